@@ -1,0 +1,111 @@
+// Package fault describes what is wrong with a caller's input, in terms that
+// every layer can produce and the handler can turn into an answer.
+package fault
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Code names a kind of fault. Codes are part of the API.
+type Code string
+
+// The codes of faults in the input.
+const (
+	MalformedBody    Code = "malformed_body"
+	UnknownField     Code = "unknown_field"
+	MissingField     Code = "missing_field"
+	InvalidOption    Code = "invalid_option"
+	NotApplicable    Code = "not_applicable"
+	Conflict         Code = "conflict"
+	InvalidParameter Code = "invalid_parameter"
+	InvalidValue     Code = "invalid_value"
+	OutOfRange       Code = "out_of_range"
+	LengthMismatch   Code = "length_mismatch"
+	NoData           Code = "no_data"
+	InvalidTime      Code = "invalid_time"
+	StrayTime        Code = "stray_time"
+	Ambiguous        Code = "ambiguous"
+	UpstreamError    Code = "upstream_error"
+	TooManyPoints    Code = "too_many_points"
+	TooManySeries    Code = "too_many_series"
+	BodyTooLarge     Code = "body_too_large"
+	Overflow         Code = "numeric_overflow"
+)
+
+// Error is a fault and, where known, its place in the request.
+type Error struct {
+	Code   Code
+	Detail string // the cause and the cure
+	Place
+}
+
+// Place is where in a request something stands.
+type Place struct {
+	Pointer      string // a JSON Pointer
+	Line, Column int    // from 1, or 0
+}
+
+func (e *Error) Error() string { return e.Detail }
+
+// New makes a fault. The pointer may be empty.
+func New(code Code, pointer, format string, args ...any) *Error {
+	return At(code, Place{Pointer: pointer}, format, args...)
+}
+
+// At makes a fault with a full place.
+func At(code Code, place Place, format string, args ...any) *Error {
+	return &Error{Code: code, Detail: fmt.Sprintf(format, args...), Place: place}
+}
+
+// Warning is something that did not stop the fit, and what to do about it.
+type Warning struct{ Code, Message string }
+
+// Warn makes a warning.
+func Warn(code, format string, args ...any) Warning {
+	return Warning{Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// maxQuoted bounds how much of a caller's text a message repeats.
+const maxQuoted = 60
+
+// Clip shortens a caller's text to what a message may repeat.
+func Clip(text string) string {
+	if len(text) <= maxQuoted {
+		return text
+	}
+	end := maxQuoted
+	for end > 0 && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	return text[:end] + "…"
+}
+
+// Quote renders a caller's text for a message: clipped, quoted and escaped.
+func Quote(text string) string { return strconv.Quote(Clip(text)) }
+
+// Nearest returns the known name that is closest to a misspelt one.
+func Nearest(name string, known []string) string {
+	name = strings.ToLower(Clip(name))
+	best, least := "", 0
+	for _, k := range known {
+		d := 2 * levenshtein.ComputeDistance(name, strings.ToLower(k))
+		if len(name) >= 3 && (strings.Contains(k, name) || strings.Contains(name, k)) {
+			d = min(d, 3) // an abbreviation beats any name that is two edits away
+		}
+		if best == "" || d < least {
+			best, least = k, d
+		}
+	}
+	return best
+}
+
+// Unknown is the fault of a name that is not in a fixed list.
+func Unknown(pointer, what, name string, known []string) *Error {
+	return New(InvalidOption, pointer, "%s is not a known %s; did you mean %q? Use one of: %s.",
+		Quote(name), what, Nearest(name, known), strings.Join(known, ", "))
+}

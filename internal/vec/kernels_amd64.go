@@ -1,0 +1,27 @@
+//go:build !purego
+
+package vec
+
+import "golang.org/x/sys/cpu"
+
+var accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// In every kernel len(dst) is a positive multiple of four.
+
+//go:noescape
+func filterAVX2(dst, src, taps []float64, stride int, add bool)
+
+//go:noescape
+func mulAVX2(dst, a, b []float64)
+
+//go:noescape
+func divAVX2(dst, a, b []float64)
+
+//go:noescape
+func sqrtAVX2(dst, src []float64)
+
+//go:noescape
+func mixAVX2(dst, a, b []float64, p, q float64)
+
+//go:noescape
+func clampAVX2(dst, src []float64, scale, shift, low, high float64)

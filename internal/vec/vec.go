@@ -1,0 +1,134 @@
+// Package vec holds the loops that a fit spends its time in, and the scratch
+// memory they work on.
+//
+// Each kernel is a plain function. On amd64 with AVX2 and FMA it hands the bulk
+// of its slices to assembly; the remainder, and everything on other processors,
+// goes to a portable twin. Sources may be longer than the destination.
+package vec
+
+import "math"
+
+// Filter sets dst[i] to the sum over k of taps[k] × src[i + k×stride].
+// dst must not overlap src.
+func Filter(dst, src, taps []float64, stride int) { filter(dst, src, taps, stride, false) }
+
+// AddFilter adds to dst what Filter would store in it.
+func AddFilter(dst, src, taps []float64, stride int) { filter(dst, src, taps, stride, true) }
+
+func filter(dst, src, taps []float64, stride int, add bool) {
+	if len(dst) == 0 {
+		return
+	}
+	_ = src[len(dst)-1+(len(taps)-1)*stride] // the assembly checks no bounds
+	n := bulk(len(dst))
+	if n > 0 {
+		filterAVX2(dst[:n], src, taps, stride, add)
+	}
+	filterPortable(dst[n:], src[n:], taps, stride, add)
+}
+
+func filterPortable(dst, src, taps []float64, stride int, add bool) {
+	if !add {
+		clear(dst)
+	}
+	// Two taps a pass halve the traffic on dst.
+	for ; len(taps) >= 2; taps = taps[2:] {
+		a, b, s, t := src[:len(dst)], src[stride:][:len(dst)], taps[0], taps[1]
+		for i := range dst {
+			dst[i] += s*a[i] + t*b[i]
+		}
+		src = src[min(2*stride, len(src)):]
+	}
+	if len(taps) == 1 {
+		for i, x := range src[:len(dst)] {
+			dst[i] += taps[0] * x
+		}
+	}
+}
+
+// Mul sets dst[i] = a[i] × b[i].
+func Mul(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		mulAVX2(dst[:n], a, b)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = a[i] * b[i]
+	}
+}
+
+// Div sets dst[i] = a[i] / b[i].
+func Div(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		divAVX2(dst[:n], a, b)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = a[i] / b[i]
+	}
+}
+
+// Sqrt sets dst[i] = √src[i].
+func Sqrt(dst, src []float64) {
+	src = src[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		sqrtAVX2(dst[:n], src)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = math.Sqrt(src[i])
+	}
+}
+
+// Mix sets dst[i] = p×a[i] + q×b[i].
+func Mix(dst []float64, p float64, a []float64, q float64, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		mixAVX2(dst[:n], a, b, p, q)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = p*a[i] + q*b[i]
+	}
+}
+
+// Clamp sets dst[i] to scale×src[i] + shift, kept between low and high.
+func Clamp(dst, src []float64, scale, shift, low, high float64) {
+	src = src[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		clampAVX2(dst[:n], src, scale, shift, low, high)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = min(max(scale*src[i]+shift, low), high)
+	}
+}
+
+// Affine sets dst[i] = scale×src[i] + shift.
+func Affine(dst, src []float64, scale, shift float64) {
+	Clamp(dst, src, scale, shift, math.Inf(-1), math.Inf(1))
+}
+
+// Fill sets every element of dst to x.
+func Fill(dst []float64, x float64) {
+	if len(dst) == 0 {
+		return
+	}
+	dst[0] = x
+	for n := 1; n < len(dst); n *= 2 {
+		copy(dst[n:], dst[:n])
+	}
+}
+
+// bulk is how many of n elements the assembly takes: whole vectors of four.
+func bulk(n int) int {
+	if !accelerated {
+		return 0
+	}
+	return n &^ 3
+}
+
+// Accelerated reports whether the assembly kernels are in use.
+func Accelerated() bool { return accelerated }
