@@ -32,6 +32,8 @@ type Family struct {
 	// A and B match the mean: H = G((S + A)/(W + B)). For V = a₀ + a₁μ + a₂μ²
 	// they are a₁/4 and −a₂/2; for any other V they are zero.
 	A, B float64
+	// Quadratic tells that V is of that form.
+	Quadratic bool
 	// Open tells that G is infinite at a finite end of the range.
 	Open bool
 	// inflation is φ for an observation of the given weight; nil means 1.
@@ -91,5 +93,5 @@ func (q quadratic) Variance(dst, mean []float64) {
 
 // matched gives a family on [low, high] the mean-matching constants of its variance.
 func (q quadratic) matched(law Law, low, high float64) Family {
-	return Family{Law: law, Low: low, High: high, A: q.a1 / 4, B: -q.a2 / 2}
+	return Family{Law: law, Low: low, High: high, A: q.a1 / 4, B: -q.a2 / 2, Quadratic: true}
 }

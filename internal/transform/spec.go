@@ -1,6 +1,7 @@
 package transform
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -171,14 +172,7 @@ func (s *Spec) Estimable() string {
 
 // Reference is the family against which noise is measured for Guess.
 func (s *Spec) Reference() Family {
-	base, p := s.base, Params{}
-	if base == nil {
-		base = s
-	}
-	if name := base.Estimable(); name != "" {
-		*p.Scalar(name) = new(1.0)
-	}
-	f, _ := base.New(p) // a parameter of 1 is valid in every family
+	f, _ := cmp.Or(s.base, s).Provisional(Params{}) // a parameter of 1 is valid in every family
 	return f
 }
 

@@ -154,3 +154,114 @@ loop:
 	VMAXPD      Y0, Y3, Y0
 	VMINPD      Y0, Y4, Y0
 	STORE_AND_REPEAT(loop)
+
+// func combineAVX2(dst []float64, base float64, weights []float64, sources [][]float64)
+TEXT ·combineAVX2(SB), NOSPLIT, $0-80
+	START
+	VBROADCASTSD base+24(FP), Y5
+	MOVQ         weights_base+32(FP), R8
+	MOVQ         weights_len+40(FP), R9
+
+loop:
+	VMOVAPD Y5, Y0
+	VMOVAPD Y5, Y1
+	VMOVAPD Y5, Y2
+	VMOVAPD Y5, Y3
+	MOVQ    sources_base+56(FP), R10
+	XORQ    BX, BX
+
+source:
+	MOVQ         (R10), SI
+	VBROADCASTSD (R8)(BX*8), Y4
+	VFMADD231PD  (SI)(AX*8), Y4, Y0
+	VFMADD231PD  32(SI)(AX*8), Y4, Y1
+	VFMADD231PD  64(SI)(AX*8), Y4, Y2
+	VFMADD231PD  96(SI)(AX*8), Y4, Y3
+	ADDQ         $24, R10
+	INCQ         BX
+	CMPQ         BX, R9
+	JLT          source
+	VMOVUPD      Y0, (DI)(AX*8)
+	VMOVUPD      Y1, 32(DI)(AX*8)
+	VMOVUPD      Y2, 64(DI)(AX*8)
+	ADDQ         $12, AX
+	VMOVAPD      Y3, Y0
+	STORE_AND_REPEAT(loop)
+
+// func saturateAVX2(dst, src []float64, p0, p1, p2, p3, limit float64)
+TEXT ·saturateAVX2(SB), NOSPLIT, $0-88
+	START
+	MOVQ         src_base+24(FP), SI
+	VBROADCASTSD p0+48(FP), Y2
+	VBROADCASTSD p1+56(FP), Y3
+	VBROADCASTSD p2+64(FP), Y4
+	VBROADCASTSD p3+72(FP), Y5
+	VBROADCASTSD limit+80(FP), Y6
+	VDIVPD       Y6, Y6, Y7       // ones
+
+loop:
+	VMINPD      (SI)(AX*8), Y6, Y1
+	VMOVAPD     Y5, Y0
+	VFMADD213PD Y4, Y1, Y0
+	VFMADD213PD Y3, Y1, Y0
+	VFMADD213PD Y2, Y1, Y0
+	VADDPD      Y7, Y0, Y1
+	VDIVPD      Y1, Y0, Y0
+	STORE_AND_REPEAT(loop)
+
+// SWAP exchanges the pointers to the two halves if the flag in R8 is set.
+#define SWAP \
+	MOVQ    DI, BX; \
+	TESTQ   R8, R8; \
+	CMOVQNE DX, DI; \
+	CMOVQNE BX, DX
+
+// func unzipAVX2(even, odd, src []float64, alternate bool)
+TEXT ·unzipAVX2(SB), NOSPLIT, $0-73
+	MOVQ    even_base+0(FP), DI
+	MOVQ    even_len+8(FP), CX
+	MOVQ    odd_base+24(FP), DX
+	MOVQ    src_base+48(FP), SI
+	MOVBLZX alternate+72(FP), R8
+	XORQ    AX, AX
+
+loop:
+	VMOVUPD     (SI), X0
+	VMOVUPD     16(SI), X1
+	VINSERTF128 $1, 32(SI), Y0, Y0
+	VINSERTF128 $1, 48(SI), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y0
+	VMOVUPD     Y2, (DI)(AX*8)
+	VMOVUPD     Y0, (DX)(AX*8)
+	ADDQ        $64, SI
+	SWAP
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         loop
+	VZEROUPPER
+	RET
+
+// func zipAVX2(even, odd, dst []float64, alternate bool)
+TEXT ·zipAVX2(SB), NOSPLIT, $0-73
+	MOVQ    even_base+0(FP), DI
+	MOVQ    even_len+8(FP), CX
+	MOVQ    odd_base+24(FP), DX
+	MOVQ    dst_base+48(FP), SI
+	MOVBLZX alternate+72(FP), R8
+	XORQ    AX, AX
+
+loop:
+	VPERMPD   $0xD8, (DI)(AX*8), Y0
+	VPERMPD   $0xD8, (DX)(AX*8), Y1
+	VUNPCKLPD Y1, Y0, Y2
+	VUNPCKHPD Y1, Y0, Y0
+	VMOVUPD   Y2, (SI)
+	VMOVUPD   Y0, 32(SI)
+	ADDQ      $64, SI
+	SWAP
+	ADDQ      $4, AX
+	CMPQ      AX, CX
+	JLT       loop
+	VZEROUPPER
+	RET

@@ -5,9 +5,13 @@ package vec
 // Without assembly bulk is always zero, so the functions below are never called.
 var accelerated = false
 
-func filterAVX2(_, _, _ []float64, _ int, _ bool)  {}
-func mulAVX2(_, _, _ []float64)                    {}
-func divAVX2(_, _, _ []float64)                    {}
-func sqrtAVX2(_, _ []float64)                      {}
-func mixAVX2(_, _, _ []float64, _, _ float64)      {}
-func clampAVX2(_, _ []float64, _, _, _, _ float64) {}
+func filterAVX2(_, _, _ []float64, _ int, _ bool)                    {}
+func mulAVX2(_, _, _ []float64)                                      {}
+func divAVX2(_, _, _ []float64)                                      {}
+func sqrtAVX2(_, _ []float64)                                        {}
+func mixAVX2(_, _, _ []float64, _, _ float64)                        {}
+func clampAVX2(_, _ []float64, _, _, _, _ float64)                   {}
+func combineAVX2(_ []float64, _ float64, _ []float64, _ [][]float64) {}
+func saturateAVX2(_, _ []float64, _, _, _, _, _ float64)             {}
+func unzipAVX2(_, _, _ []float64, _ bool)                            {}
+func zipAVX2(_, _, _ []float64, _ bool)                              {}

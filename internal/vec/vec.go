@@ -111,6 +111,84 @@ func Affine(dst, src []float64, scale, shift float64) {
 	Clamp(dst, src, scale, shift, math.Inf(-1), math.Inf(1))
 }
 
+// Combine sets dst[i] to base plus the sum over k of weights[k] × sources[k][i].
+// It needs at least one source.
+func Combine(dst []float64, base float64, weights []float64, sources ...[]float64) {
+	if len(dst) == 0 {
+		return
+	}
+	for k := range max(len(weights), 1) {
+		_ = sources[k][len(dst)-1] // the assembly checks no bounds
+	}
+	n := bulk(len(dst)) &^ 15
+	if n > 0 {
+		combineAVX2(dst[:n], base, weights, sources)
+	}
+	for i := n; i < len(dst); i++ {
+		sum := base
+		for k, w := range weights {
+			sum += w * sources[k][i]
+		}
+		dst[i] = sum
+	}
+}
+
+// saturated is where Saturate stops looking at its input, so that a cube stays finite.
+const saturated = 1e50
+
+// Saturate sets dst[i] = P/(1 + P), where P is the cubic with coefficients p0 to
+// p3 at src[i]. It turns odds into a share between 0 and 1.
+func Saturate(dst, src []float64, p0, p1, p2, p3 float64) {
+	src = src[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		saturateAVX2(dst[:n], src, p0, p1, p2, p3, saturated)
+	}
+	for i := n; i < len(dst); i++ {
+		x := min(src[i], saturated)
+		p := p0 + x*(p1+x*(p2+x*p3))
+		dst[i] = p / (1 + p)
+	}
+}
+
+// Unzip deals src into its even and its odd elements. With alternate, the two
+// change places after every four pairs.
+func Unzip(even, odd, src []float64, alternate bool) {
+	odd, src = odd[:len(even)], src[:2*len(even)]
+	n := bulk(len(even))
+	if n > 0 {
+		unzipAVX2(even[:n], odd, src, alternate)
+	}
+	for i := n; i < len(even); i++ {
+		swap := swapped(i, alternate)
+		even[i], odd[i] = src[2*i+swap], src[2*i+1-swap]
+	}
+}
+
+// Zip undoes Unzip.
+func Zip(dst, even, odd []float64, alternate bool) {
+	odd, dst = odd[:len(even)], dst[:2*len(even)]
+	n := bulk(len(even))
+	if n > 0 {
+		zipAVX2(even[:n], odd, dst, alternate)
+	}
+	for i := n; i < len(even); i++ {
+		swap := swapped(i, alternate)
+		dst[2*i+swap], dst[2*i+1-swap] = even[i], odd[i]
+	}
+}
+
+func swapped(pair int, alternate bool) int {
+	if !alternate {
+		return 0
+	}
+	return pair / 4 & 1
+}
+
+// Tile is how many elements to take through a chain of kernels at a time, so
+// that the arrays between them stay in the first-level cache.
+const Tile = 512
+
 // Fill sets every element of dst to x.
 func Fill(dst []float64, x float64) {
 	if len(dst) == 0 {

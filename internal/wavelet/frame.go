@@ -14,7 +14,7 @@ const (
 	// Margin is the number of samples beyond each end of every array of a Frame.
 	Margin = 5 * Shifts
 	// tile is how many outputs a thinned level computes at a time, in cache.
-	tile = 1024
+	tile = vec.Tile
 )
 
 // Frame is a wavelet transform averaged over Shifts shifts of the data.
@@ -53,16 +53,14 @@ func Inner(x []float64) []float64 { return x[Margin : len(x)-Margin] }
 // Mirror fills the margins of an array from its inner part.
 func Mirror(x []float64) {
 	inner := Inner(x)
-	for i := 1; i <= Margin; i++ {
-		x[Margin-i] = inner[Reflect(-i, len(inner))]
-		x[Margin+len(inner)-1+i] = inner[Reflect(len(inner)-1+i, len(inner))]
-	}
+	mirrored(x[:Margin], inner, -Margin)
+	mirrored(x[len(x)-Margin:], inner, len(inner))
 }
 
-// NewFrame lays out the levels for n points, up to the one that spans them all.
+// NewFrame lays out the levels for n points, up to the one that spans them and their mirror image.
 func NewFrame(n int, arena *vec.Arena) *Frame {
 	f := &Frame{n: n, arena: arena}
-	for width, length := 2, n; width < 2*n; width *= 2 {
+	for width, length := 2, n; width < 4*n; width *= 2 {
 		l := Level{
 			Len: length, Spacing: min(width, Shifts), Width: float64(width), Thinned: width > Shifts,
 			inputLen: length, stride: min(width/2, Shifts),
@@ -81,8 +79,9 @@ func (f *Frame) Size() int { return f.n + 2*Margin }
 // Taps is a filter of a Frame, centred on its output.
 type Taps struct {
 	forward, backward []float64
-	centre            float64 // of the low-pass filter, in taps
-	lag               int     // whole taps by which this filter's centre follows it
+	doubled           []float64 // backward, making up for the dropped half of a thinned level
+	centre            float64   // of the low-pass filter, in taps
+	lag               int       // whole taps by which this filter's centre follows it
 }
 
 // Basis is a wavelet of at most 8 taps, ready for a Frame.
@@ -109,14 +108,21 @@ func NewAverage(taps ...float64) Taps { return newTaps(taps, float64(len(taps)-1
 func newTaps(taps []float64, centre float64, lag int) Taps {
 	backward := slices.Clone(taps)
 	slices.Reverse(backward)
-	return Taps{forward: taps, backward: backward, centre: centre, lag: lag}
+	doubled := make([]float64, len(taps))
+	vec.Affine(doubled, backward, 2, 0)
+	return Taps{forward: taps, backward: backward, doubled: doubled, centre: centre, lag: lag}
 }
 
 // before is how many samples the filter reaches back from its output.
 func (t Taps) before(stride int) int { return int(t.centre*float64(stride)+0.25) + t.lag*stride }
 
-// odd tells whether thinned sample i stands at the odd one of its two positions.
-func (t Taps) odd(i int) int { return (i/(Shifts/2) + t.lag) & 1 }
+// phases orders the kept and the dropped samples of a thinned level as Zip and Unzip take them.
+func (t Taps) phases(kept, dropped []float64) (even, odd []float64) {
+	if t.lag&1 == 1 {
+		return dropped[:len(kept)], kept
+	}
+	return kept, dropped
+}
 
 // Split filters src, the approximation that enters level j, into dst.
 func (f *Frame) Split(dst, src []float64, j int, t Taps) {
@@ -127,11 +133,12 @@ func (f *Frame) Split(dst, src []float64, j int, t Taps) {
 		return
 	}
 	defer f.arena.Release(f.arena.Mark())
-	full := f.arena.Take(2 * tile)
+	full, dropped := f.arena.Take(2*tile), f.arena.Take(tile)
 	for at := 0; at < len(dst); at += tile {
 		out := dst[at:min(at+tile, len(dst))]
 		f.filterMirrored(full[:2*len(out)], src, 2*at-Margin-before, t.forward, l.stride)
-		thin(out, full, t)
+		even, odd := t.phases(out, dropped)
+		vec.Unzip(even, odd, full, true)
 	}
 }
 
@@ -148,23 +155,15 @@ func (f *Frame) filterMirrored(dst, src []float64, from int, taps []float64, str
 		if edge[0] == edge[1] {
 			continue
 		}
-		mark, inner := f.arena.Mark(), Inner(src)
+		mark := f.arena.Mark()
 		padded := f.arena.Take(edge[1] - edge[0] + reach)
-		for i := range padded {
-			if at := from + edge[0] + i; at >= 0 && at < len(src) {
-				padded[i] = src[at]
-			} else {
-				padded[i] = inner[Reflect(at-Margin, len(inner))]
-			}
-		}
+		start := from + edge[0]
+		head := min(max(-start, 0), len(padded))
+		body := copy(padded[head:], src[min(max(start, 0), len(src)):])
+		mirrored(padded[:head], Inner(src), start-Margin)
+		mirrored(padded[head+body:], Inner(src), start+head+body-Margin)
 		vec.Filter(dst[edge[0]:edge[1]], padded, taps, stride)
 		f.arena.Release(mark)
-	}
-}
-
-func thin(dst, full []float64, t Taps) {
-	for i := range dst {
-		dst[i] = full[2*i+t.odd(i)]
 	}
 }
 
@@ -197,15 +196,11 @@ func (f *Frame) spread(dst, src []float64, j int, t Taps, apply func(dst, src, t
 		from := at + Margin - after // in positions of the unthinned level
 		first := from / 2 &^ (Shifts - 1)
 		part := src[first:min((from+len(out)+reach+1)/2, len(src))]
-		stuff(full, part, t)
-		apply(out, full[from-2*first:], t.backward, l.stride)
+		even, odd := t.phases(part, zeros[:])
+		vec.Zip(full, even, odd, true)
+		apply(out, full[from-2*first:], t.doubled, l.stride)
 	}
 }
 
-// stuff undoes thin, with zeros at the dropped positions and the rest doubled.
-func stuff(full, src []float64, t Taps) {
-	clear(full[:2*len(src)])
-	for i, x := range src {
-		full[2*i+t.odd(i)] = 2 * x
-	}
-}
+// zeros stand at the dropped positions of a thinned level.
+var zeros [tile + 2*Margin]float64

@@ -1,5 +1,5 @@
 // Package wavelet provides orthonormal wavelet filters and two transforms on
-// them: the decimated one of the paper's methods (Decompose), and one that
+// them: the decimated one of the paper's methods (Decimated), and one that
 // averages over shifts in linear time (Frame).
 package wavelet
 
@@ -43,16 +43,18 @@ func Names() []string {
 	return names
 }
 
-// Reflect maps any index into [0, n) as a mirror at each end would.
-func Reflect(i, n int) int {
-	if i < 0 {
-		i = -1 - i
+// mirrored sets dst[i] to x[from+i], where x repeats as between two mirrors.
+func mirrored(dst, x []float64, from int) {
+	period := 2 * len(x)
+	at := (from%period + period) % period
+	for len(dst) > 0 {
+		if at < len(x) {
+			dst, at = dst[copy(dst, x[at:]):], len(x)
+		}
+		back := x[max(period-at-len(dst), 0) : period-at]
+		for i, v := range back {
+			dst[len(back)-1-i] = v
+		}
+		dst, at = dst[len(back):], 0
 	}
-	if i >= 2*n {
-		i %= 2 * n
-	}
-	if i >= n {
-		i = 2*n - 1 - i
-	}
-	return i
 }

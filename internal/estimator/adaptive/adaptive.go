@@ -1,0 +1,154 @@
+// Package adaptive is the default estimator. It takes the paper's four steps
+// with fewer arbitrary choices, in linear time:
+//
+//  1. Bin at every width, and judge each split on the stabilised scale (pilot.go).
+//  2. Stabilise the data around that pilot (stabilise.go).
+//  3. Shrink them in a smooth wavelet, averaged over shifts (shrink.go), and
+//     blend the result with the pilot (blend.go).
+//  4. Stabilise around the blend, shrink once in the smooth wavelet and once in
+//     Haar's, guided by it, and blend those two.
+//
+// Every shrinkage uses one form of gain (gain.go). Its constants are fitted by
+// cmd/tune on generated curves.
+package adaptive
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
+	"ratecurve/internal/wavelet"
+)
+
+// Data is a series with exactly its family's noise: total i has mean Wμ and
+// variance W V(μ), for weight W. A gap has total and weight zero.
+type Data struct {
+	Totals, Weights []float64
+	Family          transform.Family
+	Low, High       float64 // bounds on the mean, from Family.Bounds
+}
+
+// Fit is a curve and what is known about its error. Its slices are the arena's.
+type Fit struct {
+	Curve []float64
+	// Freedom is each point's share of the effective degrees of freedom.
+	Freedom []float64
+	// Doubt is the difference between the stepped and the smooth curve, on the stabilised scale.
+	Doubt []float64
+	// Kept is the summed gain on each level, finest first.
+	Kept []float64
+	// Stepped is the stepped curve's mean share of the blend.
+	Stepped float64
+}
+
+var (
+	haar = wavelet.NewBasis(wavelet.Lookup("haar"))
+	sym4 = wavelet.NewBasis(wavelet.Lookup("sym4"))
+)
+
+// fitter holds what the steps of one fit share. Its arrays have a Frame's margins.
+type fitter struct {
+	Data
+	k     *Constants
+	ctx   context.Context //nolint:containedctx // a fitter lives for one call
+	arena *vec.Arena
+	frame *wavelet.Frame
+
+	even       bool      // all weights are equal
+	meanWeight float64   // over the observed points
+	mean       float64   // of the whole series
+	skew       float64   // squared skewness of one typical observation
+	local      []float64 // the weight by which each residual is scaled
+	lift       lift
+}
+
+// candidate is a curve on the stabilised scale, with its cost.
+type candidate struct{ curve, freedom, kept []float64 }
+
+// Smooth fits the curve, as if the noise had smoothing times its variance. It
+// returns early with the context's error.
+func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) (Fit, error) {
+	f := newFitter(ctx, data, smoothing, k, arena)
+	mean, freedom := f.take(), f.take()
+
+	mark := arena.Mark()
+	pilot := f.pilot(mean, freedom)
+	s := f.stabilise(mean)
+	pilot.curve = s.guide
+	edges := f.edgeTrend(s)
+	smooth := f.shrinkSmooth(s, edges, &k.Rules[firstRule])
+	f.blend(s, pilot, smooth, &k.Blends[0])
+	f.restore(mean, smooth.curve)
+	arena.Release(mark)
+
+	s = f.stabilise(mean)
+	stepped := f.shrink(s, haar, &k.Rules[steppedRule], candidate{curve: mean, freedom: freedom})
+	smooth = f.shrinkSmooth(s, edges, &k.Rules[smoothRule])
+	share := f.blend(s, stepped, smooth, &k.Blends[1])
+	f.restore(smooth.curve, smooth.curve)
+	for j := range smooth.kept {
+		smooth.kept[j] += share * (stepped.kept[j] - smooth.kept[j])
+	}
+	return Fit{
+		Curve: wavelet.Inner(smooth.curve), Freedom: wavelet.Inner(smooth.freedom), Doubt: wavelet.Inner(stepped.curve),
+		Kept: smooth.kept, Stepped: share,
+	}, ctx.Err()
+}
+
+func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) *fitter {
+	f := &fitter{Data: data, k: k, ctx: ctx, arena: arena, frame: wavelet.NewFrame(len(data.Totals), arena), even: true}
+	observed := 0
+	for _, w := range data.Weights {
+		if w > 0 {
+			observed++
+		}
+		if w != data.Weights[0] {
+			f.even = false
+		}
+	}
+	weight := floats.Sum(data.Weights)
+	f.meanWeight = weight / float64(observed) / smoothing
+	f.mean = min(max(floats.Sum(data.Totals)/weight, f.Low), f.High)
+	f.Totals, f.Weights = f.padded(data.Totals, 1/smoothing), f.padded(data.Weights, 1/smoothing)
+	f.local = f.localWeights()
+	f.lift = f.newLift()
+	f.skew = f.skewness()
+	return f
+}
+
+func (f *fitter) take() []float64 { return f.arena.Take(f.frame.Size()) }
+
+func (f *fitter) padded(x []float64, scale float64) []float64 {
+	out := f.take()
+	vec.Affine(wavelet.Inner(out), x, scale, 0)
+	wavelet.Mirror(out)
+	return out
+}
+
+// split filters the approximation that enters level j into a new array.
+func (f *fitter) split(src []float64, j int, t wavelet.Taps) []float64 {
+	dst := f.arena.Take(f.frame.Levels[j].Size())
+	f.frame.Split(dst, src, j, t)
+	return dst
+}
+
+// skewness is V′²/(V W) at the overall mean: how far the noise is from normal.
+func (f *fitter) skewness() float64 {
+	step := 1e-4 * min(f.mean-f.Low, f.High-f.mean, math.Abs(f.mean))
+	variance := f.Family.VarianceAt(f.mean)
+	if !(step > 0 && variance > 0) {
+		return 0
+	}
+	slope := (f.Family.VarianceAt(f.mean+step) - variance) / step
+	return slope / variance * slope / f.meanWeight
+}
+
+// tiles calls do for consecutive stretches of n elements, each small enough to stay in cache.
+func tiles(n int, do func(from, to int)) {
+	for from := 0; from < n; from += vec.Tile {
+		do(from, min(from+vec.Tile, n))
+	}
+}

@@ -1,0 +1,119 @@
+package adaptive
+
+import (
+	"math"
+
+	"ratecurve/internal/vec"
+)
+
+// halves describes the pairs of neighbouring bins on one level.
+type halves struct {
+	mean []float64 // of both bins together
+	step []float64 // half the difference of their means
+	tilt []float64 // (left − right)/(left + right) of their weights; nil if weights are even
+}
+
+// pilot bins the data at every width and shift, compares neighbouring bins on
+// the mean-matching scale, and rebuilds the mean from the differences that hold up.
+func (f *fitter) pilot(mean, freedom []float64) candidate {
+	defer f.arena.Release(f.arena.Mark())
+	levels, pairs := make([]level, len(f.frame.Levels)), make([]halves, len(f.frame.Levels))
+	curve, cost := turns{mean, f.take()}, turns{freedom, f.take()}
+	totals, weights, means := f.Totals, f.Weights, f.ratio(f.take(), f.Totals, f.Weights)
+	for j, l := range f.frame.Levels {
+		// Totals and weights are averages over l.Width/2 points.
+		h := f.matched(curve[0][:len(means)], means, weights, l.Width/2)
+		levels[j] = level{Level: l, data: f.split(h, j, haar.High), typical: l.Width * f.meanWeight}
+		pairs[j].step = f.split(means, j, haar.High)
+		if f.even {
+			means = f.split(means, j, haar.Low)
+		} else {
+			totals, pairs[j].tilt, weights = f.split(totals, j, haar.Low), f.split(weights, j, haar.High), f.split(weights, j, haar.Low)
+			means = f.ratio(f.arena.Take(l.Size()), totals, weights)
+			levels[j].precision = f.weigh(pairs[j], weights, l.Width)
+		}
+		pairs[j].mean = means
+		f.survey(&levels[j])
+	}
+	top := len(levels) - 1
+	vec.Fill(curve.after(top, levels[top].Level), f.mean)
+	kept := f.rebuild(levels, haar, &f.k.Rules[pilotRule], curve, cost, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
+		sum := f.shrinkLevel(&levels[j], g, pairs[j].step, freedom)
+		f.confine(approx, pairs[j])
+		return sum, pairs[j].step
+	})
+	return candidate{curve: mean, freedom: freedom, kept: kept}
+}
+
+// empty is the share of the mean weight below which a bin counts as empty.
+const empty = 1e-30
+
+func (f *fitter) ratio(dst, totals, weights []float64) []float64 {
+	if f.even {
+		vec.Affine(dst, totals, 1/f.meanWeight, 0)
+		return dst
+	}
+	vec.Affine(dst, weights, 1, empty*f.meanWeight)
+	vec.Div(dst, totals, dst)
+	return dst
+}
+
+// matched computes H = G((S + a)/(W + b)) of bins of the given number of points.
+func (f *fitter) matched(dst, means, weights []float64, points float64) []float64 {
+	a, b := f.Family.A/points, f.Family.B/points
+	tiles(len(dst), func(from, to int) {
+		out := dst[from:to]
+		if w := f.meanWeight; f.even {
+			vec.Clamp(out, means[from:], w/max(w+b, w/2), a/max(w+b, w/2), f.Low, f.High)
+		} else {
+			for i, w := range weights[from:to] {
+				w += empty * f.meanWeight
+				out[i] = (means[from+i]*w + a) / max(w+b, w/2)
+			}
+			vec.Clamp(out, out, 1, 0, f.Low, f.High)
+		}
+		f.Family.Forward(out, out)
+	})
+	return dst
+}
+
+// weigh turns the difference of the weights into their tilt, drops the steps
+// beside empty bins, and returns the precision of the others.
+func (f *fitter) weigh(p halves, weights []float64, width float64) []float64 {
+	precision := f.arena.Take(len(weights))
+	for i, w := range weights {
+		tilt := p.tilt[i] / (w + empty*f.meanWeight)
+		balance := 1 - tilt*tilt
+		if balance < 1e-12 {
+			p.step[i], balance = 0, 0
+		}
+		p.tilt[i], precision[i] = tilt, width*(w*balance+empty*f.meanWeight)
+	}
+	return precision
+}
+
+// confine scales down the steps about a mean that is nearer to an end of the
+// range than the data's was, so that both halves stay in range. It then moves
+// the mean from the pair's centre of weight to its middle.
+func (f *fitter) confine(mean []float64, p halves) {
+	defer f.arena.Release(f.arena.Mark())
+	room, had := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
+	const tiny = 1e-300
+	tiles(len(mean), func(from, to int) {
+		step, room, had := p.step[from:to], room[:to-from], had[:to-from]
+		for _, end := range [2]struct{ at, sign float64 }{{f.Family.Low, 1}, {f.Family.High, -1}} {
+			if math.IsInf(end.at, 0) {
+				continue
+			}
+			vec.Clamp(room, mean[from:], end.sign, -end.sign*end.at, 0, math.MaxFloat64)
+			vec.Clamp(had, p.mean[from:], end.sign, -end.sign*end.at, tiny, math.MaxFloat64)
+			vec.Div(room, room, had)
+			vec.Clamp(room, room, 1, 0, 0, 1)
+			vec.Mul(step, step, room)
+		}
+		if p.tilt != nil {
+			vec.Mul(room, step, p.tilt[from:])
+			vec.Mix(mean[from:to], 1, mean[from:], -1, room)
+		}
+	})
+}

@@ -1,0 +1,63 @@
+package adaptive
+
+import (
+	"ratecurve/internal/vec"
+	"ratecurve/internal/wavelet"
+)
+
+// shrink estimates the curve in one basis, into out's arrays.
+func (f *fitter) shrink(s stabilised, basis wavelet.Basis, rule *Rule, out candidate) candidate {
+	defer f.arena.Release(f.arena.Mark())
+	levels := make([]level, len(f.frame.Levels))
+	// Each approximation is needed by the next level only, so two arrays take turns.
+	data, guide := turns{out.curve, f.take()}, turns{out.freedom, f.take()}
+	approx, guideApprox := s.data, s.guide
+	for j, l := range f.frame.Levels {
+		levels[j] = level{Level: l, precision: s.precision[j]}
+		levels[j].data, levels[j].guide = f.split(approx, j, basis.High), f.split(guideApprox, j, basis.High)
+		f.survey(&levels[j])
+		f.frame.Split(data.after(j, l), approx, j, basis.Low)
+		f.frame.Split(guide.after(j, l), guideApprox, j, basis.Low)
+		approx, guideApprox = data.after(j, l), guide.after(j, l)
+	}
+	out.kept = f.rebuild(levels, basis, rule, data, guide, func(j int, _ []float64, g gains, freedom []float64) (float64, []float64) {
+		return f.shrinkLevel(&levels[j], g, levels[j].data, freedom), levels[j].data
+	})
+	return out
+}
+
+// turns is two arrays that hold the approximations of alternate levels. The
+// first holds the one that enters level 0: the curve.
+type turns [2][]float64
+
+func (t turns) after(j int, l wavelet.Level) []float64 { return t[(j+1)%2][:l.Size()] }
+
+// rebuild goes from the coarsest approximation, which stands in curve, to the
+// finest. On each level, details returns the summed gain and what to merge.
+func (f *fitter) rebuild(levels []level, basis wavelet.Basis, rule *Rule, curve, freedom turns,
+	details func(j int, approx []float64, g gains, freedom []float64) (float64, []float64),
+) (kept []float64) {
+	kept = make([]float64, len(levels))
+	top := len(levels) - 1
+	vec.Fill(freedom.after(top, levels[top].Level), 1/float64(levels[0].Len))
+	for j := top; j >= 0 && f.ctx.Err() == nil; j-- {
+		l, finer := levels[j].Level, levels[max(j-1, 0)].Level
+		var detail []float64
+		kept[j], detail = details(j, curve.after(j, l), f.gainsOf(rule, levels, j), freedom.after(j, l))
+		f.frame.Merge(curve.after(j-1, finer), curve.after(j, l), detail, j, basis)
+		f.frame.Merge(freedom.after(j-1, finer), freedom.after(j, l), nil, j, haar)
+	}
+	return kept
+}
+
+// shrinkSmooth shrinks in the smooth wavelet, with the slopes at the ends taken
+// out meanwhile: a mirror would fold them into corners.
+func (f *fitter) shrinkSmooth(s stabilised, edges trend, rule *Rule) candidate {
+	edges.add(s.data, -1)
+	edges.add(s.guide, -1)
+	out := f.shrink(s, sym4, rule, candidate{curve: f.take(), freedom: f.take()})
+	edges.add(s.data, 1)
+	edges.add(s.guide, 1)
+	edges.add(out.curve, 1)
+	return out
+}

@@ -1,0 +1,137 @@
+package adaptive
+
+import (
+	"math"
+
+	"ratecurve/internal/vec"
+	"ratecurve/internal/wavelet"
+)
+
+// stabilised is the data on a scale where their noise is about even: G at an
+// estimate, plus G′ there times the residual. That needs no minimum count.
+type stabilised struct {
+	guide, data []float64
+	variance    []float64   // of the data
+	precision   [][]float64 // of each level's coefficients
+}
+
+// lift moves the mean away from an end of the range at which G has no slope:
+// lifted = scale × mean + shift.
+type lift struct {
+	scale, shift float64
+	low, high    float64 // the variance is taken at a mean within these
+}
+
+func (f *fitter) newLift() lift {
+	l := lift{scale: 1, low: f.Low, high: f.High}
+	if f.Family.Open {
+		return l
+	}
+	// The distance from an end at which a typical observation's noise reaches it: one count.
+	reach := func(end, sign float64) (offset, floor float64) {
+		if math.IsInf(end, 0) {
+			return 0, 0
+		}
+		x := []float64{end}
+		f.Family.Forward(x, x)
+		x[0] += sign * 2 / math.Sqrt(f.meanWeight)
+		f.Family.Inverse(x, x)
+		distance := math.Abs(f.mean - end)
+		offset = max(math.Abs(x[0]-end), 1e-12*distance, 1e-100)
+		return offset * math.Exp(f.k.Lift), max(min(offset, distance), 1e-9*offset) * math.Exp(f.k.VarianceFloor)
+	}
+	below, lowFloor := reach(f.Low, 1)
+	above, highFloor := reach(f.High, -1)
+	l.shift, l.low, l.high = below-above, f.Low+lowFloor, f.High-highFloor
+	if span := f.High - f.Low; !math.IsInf(span, 0) {
+		l.scale = span / (span + below + above)
+		l.shift = f.Low + (below-f.Low)*l.scale
+	}
+	return l
+}
+
+// localWeights averages the weights over nine points. Scaling residuals by that,
+// not by their own weight, makes a thin point count for less than its neighbours.
+func (f *fitter) localWeights() []float64 {
+	if f.even {
+		return f.Weights
+	}
+	local := f.take()
+	box := [9]float64{}
+	vec.Fill(box[:], 1.0/float64(len(box)))
+	vec.Filter(wavelet.Inner(local), f.Weights[wavelet.Margin-len(box)/2:], box[:], 1)
+	wavelet.Mirror(local)
+	for i, w := range f.Weights {
+		// One heavy point may outweigh its neighbours only so far.
+		if local[i] = max(local[i], w/1.5); local[i] == 0 {
+			local[i] = f.meanWeight
+		}
+	}
+	return local
+}
+
+// gapNoise is the variance, relative to an observed point's, that a filled-in
+// point is given. Without any, the estimate would never be smoothed in a gap.
+const gapNoise = 0.05
+
+func (f *fitter) stabilise(mean []float64) stabilised {
+	s := stabilised{guide: f.take(), data: f.take(), variance: f.take()}
+	wavelet.Mirror(mean)
+	mark := f.arena.Mark()
+	slope, scratch := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
+	tiles(len(mean), func(from, to int) {
+		mean, weights := mean[from:to], f.Weights[from:to]
+		guide, data, variance := s.guide[from:to], s.data[from:to], s.variance[from:to]
+		slope, scratch := slope[:to-from], scratch[:to-from]
+		vec.Clamp(mean, mean, 1, 0, f.Low, f.High)
+		vec.Clamp(guide, mean, f.lift.scale, f.lift.shift, f.Low, f.High)
+		f.Family.Variance(slope, guide)
+		f.Family.Forward(guide, guide)
+		vec.Sqrt(slope, slope)
+		vec.Mul(slope, slope, f.local[from:])
+		vec.Fill(scratch, f.lift.scale)
+		vec.Div(slope, scratch, slope)
+
+		vec.Mul(data, weights, mean)
+		vec.Mix(data, 1, f.Totals[from:], -1, data)
+		vec.Mul(data, data, slope)
+		vec.Mix(data, 1, data, 1, guide)
+
+		vec.Clamp(variance, mean, 1, 0, f.lift.low, f.lift.high)
+		f.Family.Variance(variance, variance)
+		vec.Mul(variance, variance, slope)
+		vec.Mul(variance, variance, slope)
+		vec.Mix(scratch, 1-gapNoise, weights, gapNoise, f.local[from:])
+		vec.Mul(variance, variance, scratch)
+	})
+	f.arena.Release(mark)
+	s.precision = f.precisions(s.variance)
+	return s
+}
+
+// precisions averages the variance over the points that each coefficient rests on, and inverts it.
+func (f *fitter) precisions(variance []float64) [][]float64 {
+	levels := make([][]float64, len(f.frame.Levels))
+	width := f.arena.Take(vec.Tile)
+	invert := func(j int) {
+		vec.Fill(width[:min(len(levels[j]), vec.Tile)], f.frame.Levels[j].Width)
+		tiles(len(levels[j]), func(from, to int) { vec.Div(levels[j][from:to], width, levels[j][from:]) })
+	}
+	for j := range levels {
+		levels[j] = f.split(variance, j, haar.Low)
+		if variance = levels[j]; j > 0 {
+			invert(j - 1)
+		}
+	}
+	invert(len(levels) - 1)
+	return levels
+}
+
+// restore takes a curve from the stabilised scale back to the mean's.
+func (f *fitter) restore(dst, z []float64) {
+	tiles(len(dst), func(from, to int) {
+		out := dst[from:to]
+		f.Family.Inverse(out, z[from:])
+		vec.Clamp(out, out, 1/f.lift.scale, -f.lift.shift/f.lift.scale, f.Low, f.High)
+	})
+}

@@ -1,0 +1,136 @@
+package estimator
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"ratecurve/internal/vec"
+)
+
+// bandTerms weighs the sources of error in a band's variance. The weights were
+// set for 95% coverage on generated curves, and include an allowance for bias.
+type bandTerms struct {
+	wide   float64 // the noise in the window that the curve averages over
+	narrow float64 // the same at the weight of an eighth of that window, which widens the band in thin stretches
+	doubt  float64 // the method's disagreement with itself
+	missed float64 // what the residuals nearby show the curve to have missed
+}
+
+var (
+	adaptiveBand = bandTerms{wide: 0.6, narrow: 0.3, doubt: 0.5, missed: 0.5}
+	paperBand    = bandTerms{wide: 1, narrow: 0.5, missed: 1}
+)
+
+// band returns pointwise limits for each bin. It works out the variance of the
+// curve on the stabilised scale, and takes the limits there back through G⁻¹.
+func (b *binned) band(c curve, confidence float64, method Method) (lower, upper []float64) {
+	terms := paperBand
+	if method == Adaptive {
+		terms = adaptiveBand
+	}
+	n := len(c.mean)
+	lower, upper = b.arena.Take(n), b.arena.Take(n)
+	defer b.arena.Release(b.arena.Mark())
+	variance := b.curveVariance(c, terms)
+	if !b.even {
+		b.widenGaps(variance, c.mean)
+	}
+	// A few added counts, as in a Jeffreys interval, keep the limit on the inner side honest beside an end.
+	addTotal, addWeight := 3*b.law.A, 3*max(b.law.B, 0)
+	for i, mean := range c.mean {
+		centre := (mean + addTotal*variance[i]) / (1 + addWeight*variance[i])
+		if lower[i], upper[i] = mean, centre; centre < mean {
+			lower[i], upper[i] = centre, mean
+		}
+	}
+	vec.Sqrt(variance, variance)
+	quantile := -distuv.UnitNormal.Quantile((1 - confidence) / 2)
+	for side, limit := range [2][]float64{lower, upper} {
+		vec.Clamp(limit, limit, 1, 0, b.low, b.high)
+		b.law.Forward(limit, limit)
+		vec.Mix(limit, 1, limit, float64(2*side-1)*quantile, variance)
+		b.law.Inverse(limit, limit)
+	}
+	// The outermost limits leave room to add them up.
+	vec.Clamp(lower, lower, 1, 0, max(b.low, -1e300), b.high)
+	vec.Clamp(upper, upper, 1, 0, b.low, min(b.high, 1e300))
+	for i, mean := range c.mean {
+		if lower[i] > mean {
+			lower[i] = mean
+		}
+		if upper[i] < mean {
+			upper[i] = mean
+		}
+	}
+	return lower, upper
+}
+
+func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
+	n := len(c.mean)
+	variance := b.arena.Take(n)
+	b.pearson(variance, c.mean, 0)
+	root := b.arena.Take(n)
+	vec.Sqrt(root, b.weights)
+	vec.Mul(variance, variance, root) // each residual on the stabilised scale, times its weight
+	residuals, weights := b.cumulative(variance), b.cumulative(b.weights)
+	least := b.meanWeight() * 1e-6
+	for i, freedom := range c.freedom {
+		freedom = min(max(freedom, 1/float64(n)), 1)
+		radius := int(0.5 / freedom)
+		from, to := around(i, radius, n)
+		wide := (weights[to] - weights[from]) / float64(to-from)
+		if wide < least {
+			wide = b.meanWeight() // deep in a gap, which widenGaps takes care of
+		}
+		from, to = around(i, radius/4+1, n)
+		near := weights[to] - weights[from] + wide
+		missed := (residuals[to] - residuals[from]) / near
+		from, to = around(i, radius/8, n)
+		narrow := (weights[to]-weights[from])/float64(to-from) + wide/16
+		variance[i] = freedom*(terms.wide/wide+terms.narrow/narrow) + terms.missed*max(missed*missed-1/near, 0)
+		if c.doubt != nil {
+			variance[i] += terms.doubt * c.doubt[i] * c.doubt[i]
+		}
+	}
+	return variance
+}
+
+// widenGaps adds what the curve may have done unseen in each gap: as much as it
+// usually moves over that distance, with the shape of a Brownian bridge.
+func (b *binned) widenGaps(variance, mean []float64) {
+	n := len(mean)
+	z := b.arena.Take(n)
+	b.law.Forward(z, mean)
+	var moves [64]float64 // mean squared change over 2^k bins, worked out on first use
+	movement := func(distance float64) float64 {
+		lag := min(max(distance, 1), float64(n)/2)
+		_, k := math.Frexp(lag)
+		if step := min(1<<max(k-1, 0), n-1); moves[k] == 0 {
+			var sum, count float64
+			for i := 0; i+step < n; i += 1 + n/1024 {
+				sum, count = sum+(z[i+step]-z[i])*(z[i+step]-z[i]), count+1
+			}
+			moves[k] = sum/count/float64(step) + math.SmallestNonzeroFloat64
+		}
+		return moves[k] * distance
+	}
+	for from := 0; from < n; from++ {
+		to := from
+		for to < n && b.weights[to] == 0 {
+			to++
+		}
+		edge := max(variance[max(from-1, 0)], variance[min(to, n-1)])
+		for i := from; i < to; i++ {
+			left, right := float64(i-from+1), float64(to-i)
+			distance := left * right / (left + right)
+			if from == 0 {
+				distance = right
+			} else if to == n {
+				distance = left
+			}
+			variance[i] = max(variance[i], edge)*(1+math.Log1p(distance)/4) + movement(distance)
+		}
+		from = to
+	}
+}

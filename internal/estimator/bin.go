@@ -1,0 +1,88 @@
+package estimator
+
+import (
+	"math"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/transform"
+)
+
+// binned is a model's observations, summed into bins.
+type binned struct {
+	observations
+	bins transform.Bins
+}
+
+const (
+	// countsPerBin is the middle of the paper's guideline of 5 to 10.
+	countsPerBin = 7.5
+	// fewestBins keeps a sparse series from being binned into nothing.
+	fewestBins = 16
+)
+
+// chooseBins takes the caller's bins, or else the method's default.
+func (m *model) chooseBins(o Options) (transform.Bins, error) {
+	n := len(m.totals)
+	// H has a value only where the bin's weight exceeds −b.
+	lightest := -m.law.B / m.meanWeight()
+	if o.Method == Adaptive {
+		lightest = 0
+	}
+	var bins transform.Bins
+	pointer := "/bin_size"
+	switch {
+	case o.Bins > n:
+		return bins, fault.New(fault.InvalidOption, "/bins", "bins is %d, but the series has %d points. Send at most that many.", o.Bins, n)
+	case o.Bins > 0:
+		bins, pointer = transform.EvenBins(n, o.Bins), "/bins"
+	case o.BinSize > 0:
+		bins = transform.BinsOfSize(n, o.BinSize)
+	default:
+		size := min(m.guideline(o.Method), float64(n/fewestBins))
+		return transform.BinsOfSize(n, int(min(max(size, math.Ceil(1.5*lightest), 1), float64(n)))), nil
+	}
+	if bins.MeanSize() <= lightest {
+		return bins, fault.New(fault.InvalidOption, pointer,
+			"With these parameters the transform has no value for bins of %g points. Use bins of more than %g points, or leave the choice to the service.",
+			bins.MeanSize(), lightest)
+	}
+	return bins, nil
+}
+
+// guideline is the bin size that the paper recommends.
+func (m *model) guideline(method Method) float64 {
+	n := float64(len(m.totals))
+	switch {
+	case method == Adaptive || method == "":
+		return 1
+	case m.kind != transform.Measurements:
+		return math.Round(countsPerBin * n / math.Max(m.events(), 0))
+	case m.law.Quadratic:
+		return math.Round(math.Pow(n, 0.25))
+	}
+	return math.Round(math.Sqrt(n))
+}
+
+func (m *model) bin(bins transform.Bins) *binned {
+	b := &binned{observations: m.observations, bins: bins}
+	if bins.Size != 1 {
+		b.totals, b.weights = m.arena.Take(bins.Count), m.arena.Take(bins.Count)
+		bins.Sum(b.totals, m.totals)
+		bins.Sum(b.weights, m.weights)
+		b.survey()
+	}
+	return b
+}
+
+// cumulative returns the sums of the first 0, 1, …, len(x) elements.
+func (o *observations) cumulative(x []float64) []float64 {
+	sums := o.arena.Take(len(x) + 1)
+	sums[0] = 0
+	for i, v := range x {
+		sums[i+1] = sums[i] + v
+	}
+	return sums
+}
+
+// around returns the bounds of the window of the given radius about i, among n elements.
+func around(i, radius, n int) (from, to int) { return max(i-radius, 0), min(i+radius+1, n) }

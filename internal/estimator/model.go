@@ -1,0 +1,191 @@
+package estimator
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/estimator/noise"
+	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
+)
+
+// observations are totals and weights scaled so that they have exactly the
+// noise of their law: total i has variance weight i × V(mean).
+type observations struct {
+	totals, weights []float64
+	law             transform.Family
+	kind            transform.Kind
+	even            bool    // all weights are equal, so there are no gaps
+	low, high       float64 // bounds on any estimate
+	total, weight   float64 // sums
+	observed        int
+	arena           *vec.Arena
+}
+
+// model is a series with its noise settled.
+type model struct {
+	observations
+	raw       Series           // as it came, with the weights filled in
+	family    transform.Family // as reported; law may have a steeper variance
+	estimated string           // the parameter that was estimated, if any
+	measure   noise.Measure
+	unit      float64 // the size of one count, or 0
+	factor    float64 // the dispersion in use, at a typical point
+	auto      bool    // that factor was left to the data
+}
+
+func newModel(s Series, dispersion float64, arena *vec.Arena) (*model, error) {
+	m := &model{raw: s, factor: dispersion, auto: dispersion == AutoDispersion}
+	m.observations = observations{totals: s.Totals, weights: s.Weights, kind: s.Family.Kind, even: true, observed: len(s.Totals), arena: arena}
+	if s.Weights == nil {
+		m.weights = arena.Take(len(s.Totals))
+		vec.Fill(m.weights, 1)
+		m.raw.Weights = m.weights
+	} else {
+		m.survey()
+	}
+	if m.kind != transform.Measurements {
+		m.unit = noise.Unit(s.Totals)
+	}
+	if err := m.chooseFamily(); err != nil {
+		return nil, err
+	}
+	if m.family.Inflated() {
+		m.divide(m.family.Inflation)
+	}
+	m.measure = noise.Estimate(m.totals, m.weights, m.law, arena)
+	if m.auto {
+		m.disperse()
+	} else {
+		m.divideAll(dispersion)
+	}
+	m.total, m.weight = floats.Sum(m.totals), floats.Sum(m.weights)
+	m.bound()
+	return m, finite([]float64{m.total, m.weight, 1 / m.weight, m.measure.Ratio})
+}
+
+// survey counts the observed points, and finds whether the weights are even.
+func (o *observations) survey() {
+	o.observed, o.even = 0, true
+	for _, w := range o.weights {
+		if w > 0 {
+			o.observed++
+		}
+		if w != o.weights[0] {
+			o.even = false
+		}
+	}
+}
+
+// chooseFamily builds the family, estimating a parameter that was left out.
+func (m *model) chooseFamily() (err error) {
+	spec, params := m.raw.Family, m.raw.Params
+	if name := spec.Estimable(); name != "" && *params.Scalar(name) == nil {
+		e := noise.Estimate(m.totals, m.weights, spec.Reference(), m.arena)
+		if !e.Known && spec.Kind == transform.Measurements && e.Mean != 0 {
+			e.Ratio = e.Mean / spec.Reference().VarianceAt(e.Mean) * e.Mean // one point: as noisy as it is large
+		}
+		*params.Scalar(name), m.estimated = new(spec.Guess(e.Ratio, e.Mean, e.Weight)), name
+	}
+	m.family, err = spec.New(params)
+	m.law = m.family
+	return err
+}
+
+// disperse scales the weights by the noise that the data show. The family's own
+// noise stands unless the evidence against it is clear.
+func (m *model) disperse() {
+	e, expected := m.measure, m.unit
+	if m.kind == transform.Measurements && (m.raw.Family != transform.Tweedie || m.raw.Params.Scale != nil) {
+		expected = 1
+	}
+	m.factor = e.Ratio
+	switch {
+	case expected > 0 && !m.overdispersed(expected) && !(m.kind == transform.Measurements && e.FallsShort(1)):
+		m.factor = expected
+		m.divideAll(expected)
+	case m.raw.Family == transform.Poisson:
+		// Bursty counts usually grow burstier with their mean: V = aμ + bμ².
+		a, b := e.Growth(max(expected, e.Ratio/100), false)
+		if b > 0 {
+			m.law = transform.NewNegativeBinomial(a / b)
+		}
+		m.divideAll(a)
+	case m.raw.Family == transform.Binomial && !m.even:
+		// Trials that fail together add noise in proportion to their number.
+		a, b := e.Growth(max(expected, e.Ratio/100), true)
+		m.divide(func(trials float64) float64 { return a + b*trials })
+	default:
+		m.divideAll(e.Ratio)
+	}
+}
+
+// overdispersed reports clear evidence of noise beyond the given factor. Single trials cannot have any.
+func (m *model) overdispersed(factor float64) bool {
+	return m.raw.Family != transform.Bernoulli && m.measure.Exceeds(factor) && m.measure.Ratio > factor
+}
+
+// divide divides each total and weight by a factor that depends on the weight.
+func (m *model) divide(factor func(weight float64) float64) {
+	totals, weights := m.scratch()
+	for i, w := range m.weights {
+		f := factor(w)
+		totals[i], weights[i] = m.totals[i]/f, w/f
+	}
+	m.totals, m.weights = totals, weights
+}
+
+func (m *model) divideAll(factor float64) {
+	if factor == 1 {
+		return
+	}
+	totals, weights := m.scratch()
+	vec.Affine(totals, m.totals, 1/factor, 0)
+	vec.Affine(weights, m.weights, 1/factor, 0)
+	m.totals, m.weights = totals, weights
+}
+
+// scratch returns arrays for the totals and weights that are not the caller's.
+func (m *model) scratch() (totals, weights []float64) {
+	if &m.totals[0] != &m.raw.Totals[0] {
+		return m.totals, m.weights
+	}
+	return m.arena.Take(len(m.totals)), m.arena.Take(len(m.totals))
+}
+
+// headroom is how many times the largest value an estimate or a band may reach,
+// in the families whose inverse transform has a pole.
+const headroom = 1e3
+
+// bound sets the range of the estimates: the family's, pulled in where G or its inverse is infinite.
+func (m *model) bound() {
+	m.low, m.high = m.law.Low, m.law.High
+	if !m.law.Open && m.law.Quadratic {
+		return
+	}
+	least, most := math.Inf(1), math.Inf(-1)
+	for i, w := range m.weights {
+		if w > 0 {
+			least, most = min(least, m.totals[i]/w), max(most, m.totals[i]/w)
+		}
+	}
+	m.low, m.high = m.law.Bounds(least, most)
+	if !m.law.Quadratic && most > 0 {
+		m.high = min(m.high, headroom*most)
+	}
+}
+
+// mean is the weighted mean of the whole series.
+func (o *observations) mean() float64 { return min(max(o.total/o.weight, o.low), o.high) }
+
+// meanWeight is the weight of a typical observed point.
+func (o *observations) meanWeight() float64 { return o.weight / float64(o.observed) }
+
+// events is the number of counts, or of the rarer outcome.
+func (o *observations) events() float64 {
+	if o.kind == transform.Proportions {
+		return min(o.total, o.weight-o.total)
+	}
+	return o.total
+}

@@ -1,0 +1,190 @@
+// Package noise measures how noisy a series is, relative to its family, without
+// knowing the curve.
+//
+// Differences of neighbouring points cancel the curve and leave the noise. What
+// remains of the curve is told from noise in three ways: it is confined to a
+// few places, it falls with the order of the difference, and it is larger
+// between points two apart than between neighbours.
+package noise
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
+)
+
+// Measure is the noise of a series as a multiple of its family's variance.
+type Measure struct {
+	// Ratio is the best estimate. It is 1 if the series says nothing.
+	Ratio float64
+	// Mean and Weight are those of a typical point.
+	Mean, Weight float64
+	// Known tells that the series had enough points to say anything.
+	Known bool
+
+	least   float64 // the ratio if as much as is plausible is put down to the curve
+	error   float64 // the relative standard error of both
+	stretch []stretch
+}
+
+// stretch is a short run of points.
+type stretch struct{ ratio, mean, weight float64 }
+
+// Exceeds reports clear evidence that the ratio is above the given one.
+func (m Measure) Exceeds(ratio float64) bool {
+	return m.Known && m.least > ratio*(1.03+2.6*m.error)
+}
+
+// FallsShort reports clear evidence that the ratio is below the given one. The
+// wider margin allows for what trimming takes off a heavy tail.
+func (m Measure) FallsShort(ratio float64) bool {
+	return m.Known && m.Ratio < 0.8*ratio*math.Exp(-3.5*m.error)
+}
+
+// The differences that are taken.
+const (
+	first = iota
+	second
+	fourth
+	eighth
+	fourthApart // between points two apart
+	differenceCount
+)
+
+var differences = [differenceCount]struct {
+	taps   []float64
+	stride int
+}{
+	first:       {[]float64{1, -1}, 1},
+	second:      {[]float64{1, -2, 1}, 1},
+	fourth:      {[]float64{1, -4, 6, -4, 1}, 1},
+	eighth:      {[]float64{1, -8, 28, -56, 70, -56, 28, -8, 1}, 1},
+	fourthApart: {[]float64{1, -4, 6, -4, 1}, 2},
+}
+
+const (
+	// A squared difference beyond so many times the estimate is put down to the
+	// curve. The loose cut keeps most of a heavy tail; the strict one is for the
+	// question whether there is any excess at all.
+	looseCut, strictCut = 25, 11
+	// fewest is the number of points below which only first differences are used.
+	fewest = 16
+	// walkFall: a random walk's eighth differences are a fifteenth below its fourth.
+	walkFall = 15
+)
+
+// Estimate measures a series of totals and weights. A gap has weight zero.
+func Estimate(totals, weights []float64, family transform.Family, arena *vec.Arena) Measure {
+	defer arena.Release(arena.Mark())
+	s := collect(totals, weights, family, arena)
+	m := Measure{Ratio: 1, Mean: s.mean, Weight: s.weight}
+	n := float64(len(s.pearson[first]))
+	if n == 0 {
+		return m
+	}
+	m.Known, m.error, m.stretch = true, math.Sqrt(4.5/n), s.stretches()
+	if len(s.pearson[eighth]) < fewest-8 {
+		m.Ratio = floats.Sum(s.pearson[first]) / n
+		return m.corrected(family, s)
+	}
+	var loose, strict [differenceCount]float64
+	for k, squares := range s.pearson {
+		h := newHistogram(squares)
+		loose[k], strict[k] = h.trimmedMean(looseCut), h.trimmedMean(strictCut)
+	}
+	chance := 1 / math.Sqrt(n)
+	top := func(r [differenceCount]float64) float64 {
+		// Low orders are the more precise, so they win a near tie.
+		return min(r[first], r[second]*(1+chance), r[fourth]*(1+1.5*chance), r[eighth]*(1+2*chance))
+	}
+	// curve is how much of the top of the spectrum a random walk would explain.
+	curve := func(r [differenceCount]float64, doubt float64) float64 {
+		return max(min(r[fourthApart]-r[fourth]*(1+3*max(doubt, 0)), walkFall*(r[fourth]*(1-doubt/2)-r[eighth])), 0)
+	}
+	m.Ratio = max(top(loose)-curve(loose, 2*chance), top(loose)/4)
+	m.least = min(top(strict), m.everywhere()) - curve(strict, -2*chance)
+	if n >= longSeries {
+		m.least = max(m.least, min(top(strict), m.everywhere())/8)
+	}
+	return m.corrected(family, s)
+}
+
+// longSeries is the length from which even an eighth of the top of the spectrum is evidence.
+const longSeries = 200
+
+// corrected allows for the noise in the local means, which makes V of them too
+// large or too small, and keeps noise-free data from dividing by zero.
+func (m Measure) corrected(family transform.Family, s sample) Measure {
+	bias := max(1+2*family.B*m.Ratio/(float64(s.window)*m.Weight), 0.5)
+	m.Ratio, m.least = m.Ratio/bias, m.least/bias
+	const resolution = 1e-9 // of the values
+	if variance := family.VarianceAt(s.size); variance > 0 && s.size != 0 {
+		m.Ratio = max(m.Ratio, resolution*s.size/variance*resolution*s.size*m.Weight)
+	}
+	if !(m.Ratio > 0) {
+		m.Ratio = 1
+	}
+	return m
+}
+
+// everywhere is the ratio in the median stretch. Noise raises all stretches alike.
+func (m Measure) everywhere() float64 {
+	if len(m.stretch) < 3 {
+		return math.Inf(1)
+	}
+	ratios := make([]float64, len(m.stretch))
+	for i, s := range m.stretch {
+		ratios[i] = s.ratio
+	}
+	slices.Sort(ratios)
+	const meanOverMedian = 1.1
+	return meanOverMedian * ratios[(len(ratios)-1)/2]
+}
+
+// Growth splits the ratio into a + b×x, where x is the mean or, if byWeight, the
+// weight. a is at least the given floor.
+func (m Measure) Growth(floor float64, byWeight bool) (a, b float64) {
+	var xs, ys []float64
+	var typical float64
+	for _, s := range m.stretch {
+		x := s.mean
+		if byWeight {
+			x = s.weight
+		}
+		if x > 0 && s.ratio > 0 {
+			xs, ys = append(xs, math.Log(x)), append(ys, math.Log(s.ratio))
+		}
+	}
+	if len(xs) < 2 {
+		return m.Ratio, 0
+	}
+	// The slope of log ratio on log x, drawn towards a half where x hardly varies.
+	// Stretches far from the line hold a burst, and lose their say.
+	const prior, priorWeight = 0.5, 2
+	power, say := prior, make([]float64, len(xs))
+	vec.Fill(say, 1)
+	for range 3 {
+		meanX, meanY := stat.Mean(xs, say), stat.Mean(ys, say)
+		var xx, xy float64
+		for i := range xs {
+			dx, dy := xs[i]-meanX, ys[i]-meanY
+			say[i] = 1 / (1 + (dy-power*dx)*(dy-power*dx))
+			xx, xy = xx+say[i]*dx*dx, xy+say[i]*dx*dy
+		}
+		power, typical = (xy+prior*priorWeight)/(xx+priorWeight), math.Exp(meanX)
+	}
+	power = min(max(power, 0), max(1-floor/m.Ratio, 0))
+	// The line has that slope at the typical x, and the measured ratio at the mean x.
+	a, b = 1-power, power/typical
+	var mean float64
+	for i, x := range xs {
+		mean += say[i] * math.Exp(x)
+	}
+	scale := max(m.Ratio/(a+b*mean/floats.Sum(say)), floor/a)
+	return a * scale, b * scale
+}

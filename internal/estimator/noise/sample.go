@@ -1,0 +1,128 @@
+package noise
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
+)
+
+const (
+	// runLength is how many observed points in a row are differenced at a time.
+	runLength = 256
+	// A series is sampled down to sampled points, or a sixteenth if that is
+	// more. That gives the ratio to within about 3%.
+	sampled = 4096
+	// window is how many points give the mean at which the variance is taken.
+	window = 15
+)
+
+// sample holds squared differences, each divided by its variance under the family.
+type sample struct {
+	pearson        [differenceCount][]float64
+	means, weights []float64 // beside pearson[second]
+	mean, weight   float64   // of a typical point
+	size           float64   // the value that is farthest from zero
+	window         int
+}
+
+func collect(totals, weights []float64, family transform.Family, arena *vec.Arena) sample {
+	room := min(len(totals), max(sampled, len(totals)/16)) + 2*runLength
+	s := sample{means: arena.Take(room)[:0], weights: arena.Take(room)[:0], window: 1}
+	for k := range s.pearson {
+		s.pearson[k] = arena.Take(room)[:0]
+	}
+	runs := max((room-2*runLength)/runLength, 1)
+	run := func() []float64 { return arena.Take(2 * runLength)[:0] }
+	t, w := run(), run()
+	var points float64
+	for r, at := 0, 0; r < runs; r++ {
+		// The last run takes the remainder, if the whole series fits.
+		length := runLength
+		if r == runs-1 {
+			length = 2 * runLength
+		}
+		t, w = t[:0], w[:0]
+		for at = max(at, len(totals)/runs*r); at < len(totals) && len(t) < length; at++ {
+			if weights[at] > 0 {
+				t, w = append(t, totals[at]), append(w, weights[at])
+			}
+		}
+		if len(t) > 0 {
+			s.add(t, w, family, arena)
+			points += float64(len(t))
+		}
+	}
+	s.mean, s.weight = s.mean/points, s.weight/points
+	return s
+}
+
+// add takes the differences of one run.
+func (s *sample) add(totals, weights []float64, family transform.Family, arena *vec.Arena) {
+	defer arena.Release(arena.Mark())
+	n := len(totals)
+	values, means, variance := arena.Take(n), arena.Take(n), arena.Take(n)
+	square, expected := arena.Take(n), arena.Take(n)
+	s.window = max(s.window, min(window, n))
+	vec.Div(values, totals, weights)
+	movingSum(means, totals)
+	movingSum(variance, weights)
+	vec.Div(means, means, variance)
+	vec.Clamp(means, means, 1, 0, family.Low, family.High)
+	s.mean, s.weight = s.mean+floats.Sum(means), s.weight+floats.Sum(weights)
+	for _, x := range [2]float64{floats.Min(means), floats.Max(means)} {
+		if math.Abs(x) > math.Abs(s.size) {
+			s.size = x
+		}
+	}
+	family.Variance(variance, means)
+	vec.Div(variance, variance, weights)
+	for k, d := range differences {
+		reach := (len(d.taps) - 1) * d.stride
+		if n <= reach {
+			continue
+		}
+		var squaredTaps [9]float64
+		vec.Mul(squaredTaps[:len(d.taps)], d.taps, d.taps)
+		square := square[:n-reach]
+		vec.Filter(square, values, d.taps, d.stride)
+		vec.Filter(expected[:n-reach], variance, squaredTaps[:len(d.taps)], d.stride)
+		vec.Mul(square, square, square)
+		vec.Div(square, square, expected)
+		out := s.pearson[k]
+		for i, x := range square {
+			if !(x <= math.MaxFloat64) {
+				continue // the family allows no noise here
+			}
+			if out = append(out, x); k == second {
+				s.means, s.weights = append(s.means, means[i+1]), append(s.weights, weights[i+1])
+			}
+		}
+		s.pearson[k] = out
+	}
+}
+
+// movingSum adds up the window around each point, or the nearest whole window.
+func movingSum(dst, x []float64) {
+	var ones [window]float64
+	width := min(window, len(x))
+	vec.Fill(ones[:], 1)
+	inner := dst[width/2:][:len(x)-width+1]
+	vec.Filter(inner, x, ones[:width], 1)
+	vec.Fill(dst[:width/2], inner[0])
+	vec.Fill(dst[width/2+len(inner):], inner[len(inner)-1])
+}
+
+// stretches averages the second differences over short runs.
+func (s *sample) stretches() []stretch {
+	squares := s.pearson[second]
+	length := min(max(len(squares)/5, 12), 32)
+	out := make([]stretch, len(squares)/length)
+	for i := range out {
+		mean := func(x []float64) float64 { return floats.Sum(x[i*length:][:length]) / float64(length) }
+		out[i] = stretch{mean(squares), mean(s.means), mean(s.weights)}
+	}
+	return out
+}

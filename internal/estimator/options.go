@@ -1,0 +1,57 @@
+package estimator
+
+import (
+	"cmp"
+
+	"ratecurve/internal/transform"
+	"ratecurve/internal/wavelet"
+)
+
+// Method names a way to shrink.
+type Method string
+
+// The methods. All but Adaptive are the paper's.
+const (
+	Adaptive   Method = "adaptive"
+	BlockJS    Method = "blockjs"
+	NeighCoeff Method = "neighcoeff"
+	VisuShrink Method = "visushrink"
+)
+
+// Methods lists the methods, the default first.
+var Methods = []Method{Adaptive, BlockJS, NeighCoeff, VisuShrink}
+
+// AutoDispersion, as Options.Dispersion, estimates the factor from the data.
+const AutoDispersion = -1
+
+// Options are the choices of a fit. A zero field takes its default.
+type Options struct {
+	Method     Method
+	Confidence float64 // adds a band
+	Dispersion float64 // a factor on the family's variance, or AutoDispersion
+	Smoothing  float64 // a further factor, for the shrinkage only
+	BinSize    int
+	Bins       int  // in place of BinSize
+	PerBin     bool // answer for each bin, not each point
+	Residuals  bool
+
+	// For the paper's methods only.
+	VST         transform.VST
+	Wavelet     *wavelet.Wavelet
+	Boundary    wavelet.Boundary
+	CoarseLevel *int
+	BlockLength int
+}
+
+var defaultWavelet = wavelet.Lookup("sym8")
+
+func (o Options) withDefaults() Options {
+	o.Method, o.Smoothing = cmp.Or(o.Method, Adaptive), cmp.Or(o.Smoothing, 1)
+	if o.Method == Adaptive {
+		o.Dispersion = cmp.Or(o.Dispersion, AutoDispersion)
+		return o
+	}
+	o.Dispersion, o.VST = cmp.Or(o.Dispersion, 1), cmp.Or(o.VST, transform.MeanMatching)
+	o.Wavelet, o.Boundary = cmp.Or(o.Wavelet, defaultWavelet), cmp.Or(o.Boundary, wavelet.Symmetric)
+	return o
+}

@@ -1,0 +1,133 @@
+package synth
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"ratecurve/internal/transform"
+)
+
+// Case is a generated series and the curve behind it.
+type Case struct {
+	Shape, Noise    string
+	Family          *transform.Spec
+	Params          transform.Params
+	Truth           []float64
+	Totals, Weights []float64 // a gap has total and weight zero
+}
+
+// Noise is a way to observe a curve.
+type Noise struct {
+	Name string
+	// Share is how often it is drawn, relative to the others.
+	Share   int
+	observe func(r *rand.Rand, c *Case, curve Curve, n int)
+}
+
+// Noises are the kinds of data that the default method is tuned and tested on.
+var Noises = []Noise{
+	{"counts", 12, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Truth = intensity(r, curve, n)
+		c.Totals = Poisson(r, c.Truth)
+	}},
+	{"counts with gaps", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Truth = intensity(r, curve, n)
+		c.Totals = Poisson(r, c.Truth)
+		lost, from := r.Float64()*0.3, r.IntN(n)
+		to := from + int(float64(n)*between(r, 0.005, 0.05))
+		for i := 1; i < n-1; i++ {
+			if r.Float64() < lost || i >= from && i < to {
+				c.Totals[i], c.Weights[i] = 0, 0
+			}
+		}
+	}},
+	{"exposure", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Truth, c.Weights = intensity(r, curve, n), traffic(r, n, 1)
+		c.Totals = Poisson(r, each(c.Truth, func(i int, mean float64) float64 { return mean * c.Weights[i] }))
+	}},
+	{"bursty counts", 2, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		high := between(r, 5, 300)
+		c.Truth = curve.Sample(n, high/between(r, 2, 30), high)
+		if r.IntN(3) == 0 {
+			c.Totals = GammaPoisson(r, c.Truth, between(r, 0.7, 8))
+		} else {
+			c.Totals = NegativeBinomial(r, c.Truth, between(r, 1.5, 30))
+		}
+	}},
+	{"error rate", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		high := between(r, 0.02, 0.6)
+		c.Family, c.Truth = transform.Binomial, curve.Sample(n, high/between(r, 2, 40), high)
+		c.Weights = Poisson(r, traffic(r, n, between(r, 10, 1000)))
+		c.Weights[0]++
+		c.Totals = Binomial(r, c.Truth, c.Weights)
+	}},
+	{"outcomes", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Family, c.Truth = transform.Bernoulli, curve.Sample(n, between(r, 0.02, 0.25), between(r, 0.4, 0.95))
+		c.Totals = Binomial(r, c.Truth, nil)
+	}},
+	{"durations", 2, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Family, c.Params.Shape, c.Truth = transform.Gamma, new(between(r, 1, 12)), curve.Sample(n, 1, between(r, 2, 20))
+		c.Totals = Gamma(r, c.Truth, *c.Params.Shape)
+	}},
+	{"measurements", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Family, c.Truth = transform.Gaussian, curve.Sample(n, 0, between(r, 1, 100))
+		c.Totals = Gaussian(r, c.Truth, 1)
+	}},
+	{"chatter", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Truth = chatter(r, curve.Sample(n, 1, between(r, 1.5, 8)))
+		c.Totals = NegativeBinomial(r, c.Truth, between(r, 2, 40))
+	}},
+}
+
+// Draw makes a case of n points with this noise.
+func (noise Noise) Draw(r *rand.Rand, shape Shape, n int) Case {
+	c := Case{Shape: shape.Name, Noise: noise.Name, Family: transform.Poisson, Weights: make([]float64, n)}
+	for i := range c.Weights {
+		c.Weights[i] = 1
+	}
+	noise.observe(r, &c, shape.Draw(r), n)
+	return c
+}
+
+// RandomCase draws a shape, a noise and a length between shortest and longest.
+func RandomCase(r *rand.Rand, shortest, longest float64) Case {
+	var hat []Noise
+	for _, noise := range Noises {
+		for range noise.Share {
+			hat = append(hat, noise)
+		}
+	}
+	return hat[r.IntN(len(hat))].Draw(r, Shapes[r.IntN(len(Shapes))], int(between(r, shortest, longest)))
+}
+
+// intensity scales a curve to a peak of 1.5 to 400 counts, over a floor from near zero to half of that.
+func intensity(r *rand.Rand, curve Curve, n int) []float64 {
+	high := between(r, 1.5, 400)
+	if r.IntN(2) == 0 {
+		high = between(r, 2, 20)
+	}
+	return curve.Sample(n, high/math.Pow(between(r, 1.4, 50), 1+r.Float64()), high)
+}
+
+// traffic is a load that cycles about the given mean, with noise of its own.
+func traffic(r *rand.Rand, n int, mean float64) []float64 {
+	depth, rough := between(r, 1.5, 30), r.Float64()
+	return each(cycle(r).Sample(n, 2*mean/(1+depth), 2*mean*depth/(1+depth)), func(_ int, x float64) float64 {
+		return x * math.Exp(rough*r.NormFloat64())
+	})
+}
+
+// chatter roughens a curve as mentions and traffic are rough: a wandering
+// factor, and bursts that decay within a few points.
+func chatter(r *rand.Rand, base []float64) []float64 {
+	level, memory, spread := between(r, 0.2, 60), 1-between(r, 0.02, 0.4), between(r, 0.1, 0.6)
+	often, decay := between(r, 0.002, 0.02), between(r, 0.3, 0.85)
+	var wander, burst float64
+	return each(base, func(_ int, x float64) float64 {
+		wander = memory*wander + spread*math.Sqrt(1-memory*memory)*r.NormFloat64()
+		if burst *= decay; r.Float64() < often {
+			burst += math.Exp(0.5 + r.NormFloat64())
+		}
+		return level * x * (math.Exp(wander) + burst)
+	})
+}
