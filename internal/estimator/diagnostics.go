@@ -13,7 +13,8 @@ import (
 // Diagnostics holds the choices made for a fit, and what is needed to trust it.
 // Fields that do not apply are zero or nil.
 type Diagnostics struct {
-	Family         transform.Family
+	Family         *transform.Spec
+	Params         transform.Params
 	EstimatedParam string
 	Method         Method
 	Points         int // including gaps
@@ -49,7 +50,7 @@ type Level struct {
 
 func (m *model) describe(b *binned, o Options) Diagnostics {
 	d := Diagnostics{
-		Family: m.family, EstimatedParam: m.estimated, Method: o.Method,
+		Family: m.family.Spec, Params: m.family.Params, EstimatedParam: m.estimated, Method: o.Method,
 		Points: b.bins.N, Missing: b.bins.N - m.observed, Bins: b.bins.Count, BinSize: b.bins.MeanSize(),
 		Dispersion: m.measure.Ratio, DispersionUsed: m.factor,
 		Smoothing: o.Smoothing, VST: o.VST, Boundary: o.Boundary,

@@ -79,7 +79,7 @@ func Smooth(ctx context.Context, s Series, o Options, arena *vec.Arena) (*Result
 		r.Residuals = m.residuals(r.Estimate)
 	}
 	r.Warnings = m.warnings(&r.Diagnostics)
-	return r, finite(r.Estimate, r.Lower, r.Upper)
+	return r, finite(r.Estimate, r.Lower, r.Upper, []float64{r.Diagnostics.EffectiveDF, r.Diagnostics.ResidualVariance})
 }
 
 // answer copies a value for each bin out of the arena, on the grid that was asked for.

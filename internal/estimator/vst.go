@@ -62,8 +62,9 @@ func Stabilise(s Series, o Options, arena *vec.Arena) (*Stabilised, error) {
 	return r, nil
 }
 
-// Invert returns G⁻¹ of each stabilised value, for observations of the given trials. NaN stays.
-func Invert(family transform.Family, z []float64, trials float64) ([]float64, error) {
+// Invert returns G⁻¹ of each stabilised value, for observations of the given trials. NaN
+// stays. If a value stands for an infinite mean, bad is its index; otherwise it is −1.
+func Invert(family transform.Family, z []float64, trials float64) (means []float64, bad int) {
 	out := make([]float64, len(z))
 	vec.Affine(out, z, 1/math.Sqrt(trials), 0)
 	family.Inverse(out, out)
@@ -72,13 +73,8 @@ func Invert(family transform.Family, z []float64, trials float64) ([]float64, er
 		case math.IsNaN(z[i]):
 			out[i] = z[i]
 		case math.IsNaN(x - x):
-			return nil, &NoInverseError{Index: i}
+			return nil, i
 		}
 	}
-	return out, nil
+	return out, -1
 }
-
-// NoInverseError is a stabilised value whose mean would be infinite.
-type NoInverseError struct{ Index int }
-
-func (*NoInverseError) Error() string { return "a stabilised value has no finite mean" }

@@ -17,6 +17,7 @@ type Code string
 // The codes of faults in the input.
 const (
 	MalformedBody    Code = "malformed_body"
+	MalformedQuery   Code = "malformed_query"
 	UnknownField     Code = "unknown_field"
 	MissingField     Code = "missing_field"
 	InvalidOption    Code = "invalid_option"
@@ -74,11 +75,13 @@ func Warn(code, format string, args ...any) Warning {
 const maxQuoted = 60
 
 // Clip shortens a caller's text to what a message may repeat.
-func Clip(text string) string {
-	if len(text) <= maxQuoted {
+func Clip(text string) string { return ClipTo(text, maxQuoted) }
+
+// ClipTo shortens text to about the given number of bytes, between characters.
+func ClipTo(text string, end int) string {
+	if len(text) <= end {
 		return text
 	}
-	end := maxQuoted
 	for end > 0 && !utf8.RuneStart(text[end]) {
 		end--
 	}

@@ -20,6 +20,9 @@ const (
 	stagger = 24
 )
 
+// NewArena returns an arena with room for the given bytes in one piece.
+func NewArena(bytes int64) *Arena { return &Arena{chunks: [][]float64{make([]float64, bytes/8)}} }
+
 // Take returns a slice of n elements with arbitrary contents.
 func (a *Arena) Take(n int) []float64 {
 	size := (n+7)&^7 + stagger

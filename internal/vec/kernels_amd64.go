@@ -39,3 +39,9 @@ func unzipAVX2(even, odd, src []float64, alternate bool)
 
 //go:noescape
 func zipAVX2(even, odd, dst []float64, alternate bool)
+
+//go:noescape
+func mulClampAVX2(dst, a, b []float64, scale, shift, low, high float64)
+
+//go:noescape
+func addQuadraticAVX2(dst, a, x []float64, p0, p1, p2 float64)

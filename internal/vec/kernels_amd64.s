@@ -265,3 +265,39 @@ loop:
 	JLT       loop
 	VZEROUPPER
 	RET
+
+// func mulClampAVX2(dst, a, b []float64, scale, shift, low, high float64)
+TEXT ·mulClampAVX2(SB), NOSPLIT, $0-104
+	START
+	MOVQ         a_base+24(FP), DX
+	MOVQ         b_base+48(FP), SI
+	VBROADCASTSD scale+72(FP), Y1
+	VBROADCASTSD shift+80(FP), Y2
+	VBROADCASTSD low+88(FP), Y3
+	VBROADCASTSD high+96(FP), Y4
+
+loop:
+	VMOVUPD     (SI)(AX*8), Y0
+	VFMADD213PD Y2, Y1, Y0
+	VMAXPD      Y0, Y3, Y0
+	VMINPD      Y0, Y4, Y0
+	VMULPD      (DX)(AX*8), Y0, Y0
+	STORE_AND_REPEAT(loop)
+
+// func addQuadraticAVX2(dst, a, x []float64, p0, p1, p2 float64)
+TEXT ·addQuadraticAVX2(SB), NOSPLIT, $0-96
+	START
+	MOVQ         a_base+24(FP), DX
+	MOVQ         x_base+48(FP), SI
+	VBROADCASTSD p0+72(FP), Y2
+	VBROADCASTSD p1+80(FP), Y3
+	VBROADCASTSD p2+88(FP), Y4
+
+loop:
+	VMOVUPD     (SI)(AX*8), Y5
+	VMOVAPD     Y4, Y1
+	VFMADD213PD Y3, Y5, Y1
+	VFMADD213PD Y2, Y5, Y1
+	VMOVUPD     (DI)(AX*8), Y0
+	VFMADD231PD (DX)(AX*8), Y1, Y0
+	STORE_AND_REPEAT(loop)

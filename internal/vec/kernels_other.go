@@ -15,3 +15,5 @@ func combineAVX2(_ []float64, _ float64, _ []float64, _ [][]float64) {}
 func saturateAVX2(_, _ []float64, _, _, _, _, _ float64)             {}
 func unzipAVX2(_, _, _ []float64, _ bool)                            {}
 func zipAVX2(_, _, _ []float64, _ bool)                              {}
+func mulClampAVX2(_, _, _ []float64, _, _, _, _ float64)             {}
+func addQuadraticAVX2(_, _, _ []float64, _, _, _ float64)            {}

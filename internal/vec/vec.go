@@ -106,6 +106,30 @@ func Clamp(dst, src []float64, scale, shift, low, high float64) {
 	}
 }
 
+// MulClamp sets dst[i] to a[i] times what Clamp makes of b[i].
+func MulClamp(dst, a, b []float64, scale, shift, low, high float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		mulClampAVX2(dst[:n], a, b, scale, shift, low, high)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = a[i] * min(max(scale*b[i]+shift, low), high)
+	}
+}
+
+// AddQuadratic adds to dst[i] a[i] times the quadratic with coefficients p0 to p2 at x[i].
+func AddQuadratic(dst, a, x []float64, p0, p1, p2 float64) {
+	a, x = a[:len(dst)], x[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		addQuadraticAVX2(dst[:n], a, x, p0, p1, p2)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] += a[i] * (p0 + x[i]*(p1+x[i]*p2))
+	}
+}
+
 // Affine sets dst[i] = scale×src[i] + shift.
 func Affine(dst, src []float64, scale, shift float64) {
 	Clamp(dst, src, scale, shift, math.Inf(-1), math.Inf(1))

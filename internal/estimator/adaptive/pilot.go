@@ -38,7 +38,7 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 	top := len(levels) - 1
 	vec.Fill(curve.after(top, levels[top].Level), f.mean)
 	kept := f.rebuild(levels, haar, &f.k.Rules[pilotRule], curve, cost, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
-		sum := f.shrinkLevel(&levels[j], g, pairs[j].step, freedom)
+		sum := f.shrinkLevel(&levels[j], g, pairs[j].step, approx, freedom)
 		f.confine(approx, pairs[j])
 		return sum, pairs[j].step
 	})

@@ -20,8 +20,8 @@ func (f *fitter) shrink(s stabilised, basis wavelet.Basis, rule *Rule, out candi
 		f.frame.Split(guide.after(j, l), guideApprox, j, basis.Low)
 		approx, guideApprox = data.after(j, l), guide.after(j, l)
 	}
-	out.kept = f.rebuild(levels, basis, rule, data, guide, func(j int, _ []float64, g gains, freedom []float64) (float64, []float64) {
-		return f.shrinkLevel(&levels[j], g, levels[j].data, freedom), levels[j].data
+	out.kept = f.rebuild(levels, basis, rule, data, guide, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
+		return f.shrinkLevel(&levels[j], g, levels[j].data, approx, freedom), levels[j].data
 	})
 	return out
 }

@@ -1,0 +1,129 @@
+package chart
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// extent is the least and the most of some values.
+type extent struct {
+	low, high float64
+	rising    bool // the most came after the least
+}
+
+var nothing = extent{low: math.Inf(1), high: math.Inf(-1)}
+
+func (e *extent) add(y float64) {
+	if y < e.low {
+		e.low, e.rising = y, false
+	}
+	if y > e.high {
+		e.high, e.rising = y, true
+	}
+}
+
+// strip is the points of one column of pixels. Keeping their extremes keeps every spike.
+type strip struct {
+	x                 float64
+	data, curve, band extent
+}
+
+// marks is a panel thinned to its strips. It is a plot.Plotter.
+type marks struct {
+	strips                   []strip
+	dots                     [][2]float64 // the data themselves, if they are few
+	left, right, bottom, top float64
+}
+
+func thin(p Panel, columns int) *marks {
+	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns)}
+	if m.left == m.right {
+		m.left, m.right = m.left-max(1, math.Abs(m.left)*1e-9), m.right+max(1, math.Abs(m.left)*1e-9)
+	}
+	for i := range m.strips {
+		m.strips[i] = strip{data: nothing, curve: nothing, band: nothing}
+	}
+	for i, x := range p.X {
+		s := &m.strips[int((x-m.left)/(m.right-m.left)*float64(columns-1))]
+		s.x = x
+		s.data.add(p.Data[i])
+		s.curve.add(p.Estimate[i])
+		if p.Lower != nil {
+			s.band.add(p.Lower[i])
+			s.band.add(p.Upper[i])
+		}
+		if len(p.X) <= 3*columns && !math.IsNaN(p.Data[i]) {
+			m.dots = append(m.dots, [2]float64{x, p.Data[i]})
+		}
+	}
+	m.strips = slices.DeleteFunc(m.strips, func(s strip) bool { return s.curve == nothing })
+	m.frame()
+	return m
+}
+
+// frame sets the vertical range. A band may widen it only so far, or one long gap would flatten the curve.
+func (m *marks) frame() {
+	seen, band := nothing, nothing
+	for _, s := range m.strips {
+		seen.low, seen.high = min(seen.low, s.data.low, s.curve.low), max(seen.high, s.data.high, s.curve.high)
+		band.low, band.high = min(band.low, s.band.low), max(band.high, s.band.high)
+	}
+	reach := (seen.high - seen.low) / 2
+	if reach == 0 {
+		reach = math.Inf(1)
+	}
+	m.bottom, m.top = max(min(seen.low, band.low), seen.low-reach), min(max(seen.high, band.high), seen.high+reach)
+	pad := max((m.top-m.bottom)/25, math.Abs(m.top)*1e-9)
+	if m.top == m.bottom {
+		pad = max(math.Abs(m.top)/10, 1e-3)
+	}
+	m.bottom, m.top = m.bottom-pad, m.top+pad
+}
+
+// Plot draws the grid, the data, the band and the curve.
+func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	at := func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(min(max(y, m.bottom), m.top))} }
+	for _, tick := range p.Y.Tick.Marker.Ticks(m.bottom, m.top) {
+		c.StrokeLine2(draw.LineStyle{Color: gridColour, Width: pixel}, c.Min.X, toY(tick.Value), c.Max.X, toY(tick.Value))
+	}
+	var data vg.Path
+	var upper, lower, curve []vg.Point
+	box := func(from, to vg.Point, radius vg.Length) {
+		data = append(data, vg.Rectangle{Min: from.Sub(vg.Point{X: radius, Y: radius}), Max: to.Add(vg.Point{X: radius, Y: radius})}.Path()...)
+	}
+	for _, dot := range m.dots {
+		box(at(dot[0], dot[1]), at(dot[0], dot[1]), pixel*vg.Length(max(0.9, 1.8-float64(len(m.dots))/600)))
+	}
+	for _, s := range m.strips {
+		if m.dots == nil && s.data != nothing {
+			box(at(s.x, s.data.low), at(s.x, s.data.high), pixel/2)
+		}
+		if s.band != nothing {
+			upper, lower = append(upper, at(s.x, s.band.high)), append(lower, at(s.x, s.band.low))
+		}
+		first, last := at(s.x, s.curve.high), at(s.x, s.curve.low)
+		if s.curve.rising {
+			first, last = last, first
+		}
+		if math.Abs(float64(first.Y-last.Y)) > float64(pixel/2) {
+			curve = append(curve, first)
+		}
+		curve = append(curve, last)
+	}
+	if c.SetColor(dataColour); m.dots == nil {
+		c.SetColor(denseDataColour)
+	}
+	c.Fill(data)
+	if slices.Reverse(lower); upper != nil {
+		c.FillPolygon(bandColour, append(upper, lower...))
+	}
+	if len(curve) == 1 {
+		curve = []vg.Point{{X: c.Min.X, Y: curve[0].Y}, {X: c.Max.X, Y: curve[0].Y}}
+	}
+	c.StrokeLines(draw.LineStyle{Color: curveColour, Width: 1.6 * pixel}, curve)
+}

@@ -1,0 +1,87 @@
+package handler
+
+import (
+	"net/http"
+
+	"ratecurve/internal/chart"
+	"ratecurve/internal/estimator"
+	"ratecurve/internal/ingest"
+	"ratecurve/internal/transform"
+	"ratecurve/internal/wavelet"
+)
+
+// catalogue is the answer of /families.
+type catalogue struct {
+	Version    string             `json:"version"`
+	Families   []familyEntry      `json:"families"`
+	Methods    []estimator.Method `json:"methods"`
+	Wavelets   []string           `json:"wavelets"`
+	Transforms []transform.VST    `json:"transforms"`
+	Boundaries []wavelet.Boundary `json:"boundaries"`
+	Grids      []ingest.Grid      `json:"grids"`
+	Formats    []ingest.Format    `json:"formats"`
+	Smoothing  optionRange        `json:"smoothing"`
+	Confidence optionRange        `json:"confidence"`
+	Limits     limitsEntry        `json:"limits"`
+}
+
+type familyEntry struct {
+	Name     string       `json:"name"`
+	Use      string       `json:"use"`
+	Domain   string       `json:"domain"`
+	Variance string       `json:"variance"`
+	Estimate string       `json:"estimate"`
+	Trials   bool         `json:"trials"`
+	Exposure bool         `json:"exposure"`
+	Params   []paramEntry `json:"params"`
+}
+
+type paramEntry struct {
+	Name      string  `json:"name"`
+	Meaning   string  `json:"meaning"`
+	Required  bool    `json:"required"`
+	Estimable bool    `json:"estimable"`
+	Default   float64 `json:"default,omitempty"`
+}
+
+type optionRange struct {
+	Min       float64   `json:"min"`
+	Max       float64   `json:"max"`
+	Suggested []float64 `json:"suggested"`
+}
+
+type limitsEntry struct {
+	BodyBytes     int64   `json:"max_body_bytes"`
+	Points        int     `json:"max_points"`
+	Series        int     `json:"max_series"`
+	PictureSeries int     `json:"max_picture_series"`
+	PictureSide   int     `json:"max_picture_side"`
+	Timeout       float64 `json:"timeout_seconds"`
+	Workers       int     `json:"workers"`
+	Queue         int     `json:"queue"`
+	MemoryBytes   int64   `json:"memory_bytes"`
+}
+
+func (s *Server) families() http.HandlerFunc {
+	sizes := s.pool.Config()
+	c := catalogue{
+		Version: s.config.Version, Methods: estimator.Methods, Wavelets: wavelet.Names(), Transforms: transform.VSTs,
+		Boundaries: ingest.Boundaries, Grids: ingest.Grids, Formats: ingest.Formats,
+		Smoothing:  optionRange{1 / ingest.MaxSmoothing, ingest.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
+		Confidence: optionRange{0, 1, []float64{0.8, 0.9, 0.95, 0.99}},
+		Limits: limitsEntry{
+			BodyBytes: s.config.MaxBody, Points: s.config.Limits.Points, Series: s.config.Limits.Series,
+			PictureSeries: chart.MaxPanels, PictureSide: ingest.MaxPictureSide,
+			Timeout: s.config.Timeout.Seconds(), Workers: sizes.Workers, Queue: sizes.Queue, MemoryBytes: sizes.Memory,
+		},
+	}
+	for _, f := range transform.Specs {
+		entry := familyEntry{f.Name, f.Use, f.Domain, f.Variance, f.Estimate, f.Trials, f.Kind == transform.Counts, []paramEntry{}}
+		for _, p := range f.Params {
+			estimable := p.Name == f.Estimable()
+			entry.Params = append(entry.Params, paramEntry{p.Name, p.Meaning, !estimable && p.Default == 0, estimable, p.Default})
+		}
+		c.Families = append(c.Families, entry)
+	}
+	return static(jsonType, append(mustMarshal(c), '\n'))
+}
