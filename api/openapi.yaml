@@ -1,1 +1,946 @@
 openapi: 3.0.3
+info:
+  title: ratecurve
+  version: "1"
+  description: |
+    Turns noisy counts, proportions and durations into the curve behind them, with a band and diagnostics.
+
+    **Bodies** are JSON, a table (CSV, TSV, one number a line) or the answer of Prometheus's `query_range`, and may be
+    gzipped. With no `Content-Type`, or one that clients send by default, the body is recognised by its content.
+
+    **Options** stand in a JSON body or in the query. One given in both with different values is refused, as is an
+    unknown one and one that does not apply. Names of families, methods and other choices are read in any letter case.
+    `null` leaves a field out.
+
+    **Errors** are `application/problem+json`, with a stable `code` and a `detail` that names the cause and the cure.
+
+    The service stores nothing, calls no other host, and leaves authentication to its gateway. The same request gives
+    the same answer, whatever the load. All sample data here are made up.
+tags:
+  - {name: curves, description: Fit or stabilise a series.}
+  - {name: service, description: "What the service offers, and how it is."}
+security: []
+paths:
+  /smooth:
+    post:
+      tags: [curves]
+      operationId: smooth
+      summary: Fit one series
+      description: |
+        Every estimate is finite and inside the family's range, gaps included, with `lower ≤ estimate ≤ upper`.
+        Curves are rounded by at most a millionth of the value and a millionth of the curve's range.
+      parameters: &fitParameters
+        - $ref: "#/components/parameters/family"
+        - $ref: "#/components/parameters/method"
+        - $ref: "#/components/parameters/confidence"
+        - $ref: "#/components/parameters/dispersion"
+        - $ref: "#/components/parameters/smoothing"
+        - $ref: "#/components/parameters/grid"
+        - $ref: "#/components/parameters/residuals"
+        - $ref: "#/components/parameters/wavelet"
+        - $ref: "#/components/parameters/boundary"
+        - $ref: "#/components/parameters/coarse_level"
+        - $ref: "#/components/parameters/block_length"
+        - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/width"
+        - $ref: "#/components/parameters/height"
+        - $ref: "#/components/parameters/counter"
+        - $ref: "#/components/parameters/missing"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/start"
+        - $ref: "#/components/parameters/end"
+        - $ref: "#/components/parameters/time_unit"
+        - $ref: "#/components/parameters/date_order"
+        - $ref: "#/components/parameters/bin_size"
+        - $ref: "#/components/parameters/bins"
+        - $ref: "#/components/parameters/vst"
+        - $ref: "#/components/parameters/params.size"
+        - $ref: "#/components/parameters/params.shape"
+        - $ref: "#/components/parameters/params.sd"
+        - $ref: "#/components/parameters/params.scale"
+        - $ref: "#/components/parameters/params.concentration"
+        - $ref: "#/components/parameters/params.power"
+        - $ref: "#/components/parameters/params.variance"
+        - $ref: "#/components/parameters/trials"
+        - $ref: "#/components/parameters/exposure"
+        - $ref: "#/components/parameters/value_column"
+        - $ref: "#/components/parameters/time_column"
+        - $ref: "#/components/parameters/trials_column"
+        - $ref: "#/components/parameters/exposure_column"
+        - $ref: "#/components/parameters/series_column"
+        - $ref: "#/components/parameters/events_column"
+        - $ref: "#/components/parameters/delimiter"
+        - $ref: "#/components/parameters/decimal"
+        - $ref: "#/components/parameters/units"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              anyOf:
+                - $ref: "#/components/schemas/SmoothRequest"
+                - $ref: "#/components/schemas/PrometheusAnswer"
+                - $ref: "#/components/schemas/Values"
+            examples:
+              counts:
+                summary: Counts with an incident
+                value: {family: poisson, confidence: 0.95, values: [4, 6, 3, 5, 7, 4, 5, 3, 31, 28, 35, 30, 6, 4, 5, 7, 3, 5, 6, 4]}
+              errorRate:
+                summary: An error rate over uneven traffic, with a gap
+                value: {family: binomial, values: [3, 0, null, 7], trials: [120, 80, 0, 95], confidence: 0.95}
+              latencies:
+                summary: Latencies with times, answered as rows
+                value:
+                  family: gamma
+                  format: rows
+                  times: ["2026-03-02T10:00:00Z", "2026-03-02T10:01:00Z", "2026-03-02T10:02:00Z", "2026-03-02T10:04:00Z"]
+                  values: [81.5, 77.2, 93.1, 88.4]
+              counter:
+                summary: A counter that resets
+                value: {family: poisson, counter: true, values: [100, 112, 121, 135, 9, 22, 31]}
+              events:
+                summary: Arrival times, counted into bins
+                value: {family: poisson, events: [0.1, 0.4, 1.2, 1.3, 1.35, 1.5, 2.8, 3.9], bins: 4}
+              paper:
+                summary: The paper's BlockJS
+                value: {family: poisson, method: blockjs, bin_size: 2, wavelet: haar, coarse_level: 1, grid: bins, residuals: true, values: [2, 4, 3, 1, 9, 12, 11, 14, 13, 10, 3, 2, 4, 2, 3, 1]}
+          text/csv:
+            schema: {$ref: "#/components/schemas/Table"}
+            examples:
+              export:
+                summary: A table; set the family in the query
+                value: "time,requests\n2026-03-02 10:00,12\n2026-03-02 10:05,15\n2026-03-02 10:10,NA\n2026-03-02 10:15,11\n"
+          text/tab-separated-values:
+            schema: {$ref: "#/components/schemas/Table"}
+      responses:
+        "200":
+          description: The curve.
+          headers: &answerHeaders
+            Server-Timing: {$ref: "#/components/headers/ServerTiming"}
+            X-Request-Id: {$ref: "#/components/headers/RequestId"}
+            X-Ratecurve-Warnings: {$ref: "#/components/headers/Warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Curve"}
+            text/csv:
+              schema: {type: string, description: "Columns `time`, `value` and `estimate`, with the other fields of a Row where they apply."}
+            image/png:
+              schema: {type: string, format: binary}
+            image/svg+xml:
+              schema: {type: string}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "408": {$ref: "#/components/responses/SlowBody"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/Unsupported"}
+        "422": {$ref: "#/components/responses/Wrong"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "500": {$ref: "#/components/responses/Failed"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /smooth/batch:
+    post:
+      tags: [curves]
+      operationId: smoothBatch
+      summary: Fit many series
+      description: |
+        Each series gets its own curve or its own error. The series come from `series`, from a Prometheus answer, from
+        every value column of a wide table, or from the groups of a long one. The limits count the whole batch.
+      parameters: *fitParameters
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              anyOf:
+                - $ref: "#/components/schemas/BatchRequest"
+                - $ref: "#/components/schemas/PrometheusAnswer"
+            examples:
+              regions:
+                summary: Two good series and a bad one
+                value:
+                  family: poisson
+                  series:
+                    - {name: eu, labels: {tier: web}, values: [4, 6, 3, 5, 30, 28, 5, 4]}
+                    - {name: latency, family: gamma, values: [81.5, 77.2, 93.1, 88.4]}
+                    - {name: broken, values: [1, -2]}
+              prometheus:
+                summary: A Prometheus answer; set the family in the query
+                value:
+                  status: success
+                  data:
+                    resultType: matrix
+                    result:
+                      - {metric: {job: api}, values: [[1772445600, "12"], [1772445660, "NaN"], [1772445720, "15"]]}
+          text/csv:
+            schema: {$ref: "#/components/schemas/Table"}
+            examples:
+              long:
+                summary: A long table; set the family in the query
+                value: "Series;Time;Value\neu;2026-03-02 10:00;12\neu;2026-03-02 10:05;15\nus;2026-03-02 10:00;31\nus;2026-03-02 10:05;28\n"
+          text/tab-separated-values:
+            schema: {$ref: "#/components/schemas/Table"}
+      responses:
+        "200":
+          description: An entry for each series, in order.
+          headers: *answerHeaders
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Batch"}
+            text/csv:
+              schema:
+                type: string
+                description: |
+                  One long table, with `series` first. If a series failed, a last column `error` says why. A name that
+                  starts like a formula has an apostrophe before it.
+            image/png:
+              schema: {type: string, format: binary, description: A panel for each of up to 12 series.}
+            image/svg+xml:
+              schema: {type: string}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "408": {$ref: "#/components/responses/SlowBody"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/Unsupported"}
+        "422": {$ref: "#/components/responses/Wrong"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "500": {$ref: "#/components/responses/Failed"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /vst:
+    post:
+      tags: [curves]
+      operationId: vst
+      summary: Bin and stabilise, or invert
+      description: For callers with a Gaussian method of their own. It takes the same bodies as `/smooth`. Numbers are not rounded.
+      parameters:
+        - $ref: "#/components/parameters/family"
+        - $ref: "#/components/parameters/counter"
+        - $ref: "#/components/parameters/missing"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/start"
+        - $ref: "#/components/parameters/end"
+        - $ref: "#/components/parameters/time_unit"
+        - $ref: "#/components/parameters/date_order"
+        - $ref: "#/components/parameters/bin_size"
+        - $ref: "#/components/parameters/bins"
+        - $ref: "#/components/parameters/vst"
+        - $ref: "#/components/parameters/direction"
+        - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/params.size"
+        - $ref: "#/components/parameters/params.shape"
+        - $ref: "#/components/parameters/params.sd"
+        - $ref: "#/components/parameters/params.scale"
+        - $ref: "#/components/parameters/params.concentration"
+        - $ref: "#/components/parameters/params.power"
+        - $ref: "#/components/parameters/params.variance"
+        - $ref: "#/components/parameters/trials"
+        - $ref: "#/components/parameters/exposure"
+        - $ref: "#/components/parameters/value_column"
+        - $ref: "#/components/parameters/time_column"
+        - $ref: "#/components/parameters/trials_column"
+        - $ref: "#/components/parameters/exposure_column"
+        - $ref: "#/components/parameters/series_column"
+        - $ref: "#/components/parameters/events_column"
+        - $ref: "#/components/parameters/delimiter"
+        - $ref: "#/components/parameters/decimal"
+        - $ref: "#/components/parameters/units"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              anyOf:
+                - $ref: "#/components/schemas/VstRequest"
+                - $ref: "#/components/schemas/PrometheusAnswer"
+                - $ref: "#/components/schemas/Values"
+            examples:
+              forward:
+                summary: Bins of two, one of them empty
+                value: {family: poisson, bin_size: 2, values: [3, 5, null, null, 8, 12]}
+              inverse:
+                summary: Back to probabilities
+                value: {family: binomial, trials: 20, direction: inverse, values: [2.1, 3.4, null]}
+          text/csv:
+            schema: {$ref: "#/components/schemas/Table"}
+          text/tab-separated-values:
+            schema: {$ref: "#/components/schemas/Table"}
+      responses:
+        "200":
+          description: The stabilised bins, or the means.
+          headers: *answerHeaders
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Stabilised"}
+            text/csv:
+              schema: {type: string, description: "Forward: `time`, `transformed`, `sum`, `sd`. Inverse: `time`, `value`, `estimate`."}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "408": {$ref: "#/components/responses/SlowBody"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/Unsupported"}
+        "422": {$ref: "#/components/responses/Wrong"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "500": {$ref: "#/components/responses/Failed"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /families:
+    get:
+      tags: [service]
+      operationId: families
+      summary: Families, methods, wavelets and the limits in force
+      responses:
+        "200":
+          description: The catalogue.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Catalogue"}
+  /healthz:
+    get:
+      tags: [service]
+      operationId: healthz
+      summary: Liveness
+      responses:
+        "200": {$ref: "#/components/responses/Well"}
+  /readyz:
+    get:
+      tags: [service]
+      operationId: readyz
+      summary: Readiness
+      description: Fails from SIGTERM on. Load does not fail it.
+      responses:
+        "200": {$ref: "#/components/responses/Well"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /metrics:
+    get:
+      tags: [service]
+      operationId: metrics
+      summary: Prometheus metrics
+      description: Absent here if the server has a separate metrics address.
+      responses:
+        "200":
+          description: The text exposition format.
+          content:
+            text/plain:
+              schema: {type: string}
+        "404": {$ref: "#/components/responses/NotFound"}
+  /openapi.yaml:
+    get:
+      tags: [service]
+      operationId: spec
+      summary: This description
+      responses:
+        "200":
+          description: OpenAPI 3.0.
+          content:
+            application/yaml:
+              schema: {type: object}
+  /docs:
+    get:
+      tags: [service]
+      operationId: docs
+      summary: A viewer of this description
+      responses:
+        "200": {$ref: "#/components/responses/Page"}
+  /:
+    get:
+      tags: [service]
+      operationId: playground
+      summary: The playground
+      description: Absent if the server runs with `-playground=false`.
+      responses:
+        "200": {$ref: "#/components/responses/Page"}
+        "404": {$ref: "#/components/responses/NotFound"}
+components:
+  headers:
+    ServerTiming:
+      description: Milliseconds in `queue`, `parse` and `fit`.
+      schema: {type: string}
+    RequestId:
+      description: "The caller's, if it is 1 to 128 letters, digits and `_.:/+=@-`; otherwise a new one."
+      schema: {type: string}
+    Warnings:
+      description: The codes of the warnings, if any. CSV and pictures have no other place for them.
+      schema: {type: string}
+    RetryAfter:
+      description: Seconds to wait.
+      required: true
+      schema: {type: integer}
+  responses:
+    Well:
+      description: All is well.
+      content:
+        application/json:
+          schema: {type: object, required: [status], properties: {status: {type: string, enum: [ok]}}}
+    Page:
+      description: A page that loads nothing from any other host.
+      content:
+        text/html:
+          schema: {type: string}
+    Malformed:
+      description: The body or the query does not parse.
+      content: &problem
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    NotFound: {description: There is no such route., content: *problem}
+    NotAcceptable: {description: The `Accept` header allows no format of the route., content: *problem}
+    SlowBody: {description: The body did not arrive in time., content: *problem}
+    TooLarge: {description: "Over a limit: by default 64 MiB after decompression, 2,000,000 points or grid steps, or 10,000 series.", content: *problem}
+    Unsupported: {description: The `Content-Type` or `Content-Encoding` is not supported., content: *problem}
+    Wrong: {description: The request parses but is wrong., content: *problem}
+    Busy:
+      description: The queue or the memory is full.
+      headers: &retry
+        Retry-After: {$ref: "#/components/headers/RetryAfter"}
+      content: *problem
+    Failed: {description: The service failed., content: *problem}
+    Unavailable: {description: "The deadline passed, or the replica is shutting down.", headers: *retry, content: *problem}
+  parameters:
+    family: {name: family, in: query, schema: {$ref: "#/components/schemas/FamilyOption"}}
+    counter: {name: counter, in: query, schema: {$ref: "#/components/schemas/CounterOption"}}
+    missing: {name: missing, in: query, schema: {$ref: "#/components/schemas/MissingOption"}}
+    step: {name: step, in: query, schema: {$ref: "#/components/schemas/StepOption"}}
+    start: {name: start, in: query, schema: {$ref: "#/components/schemas/StartOption"}}
+    end: {name: end, in: query, schema: {$ref: "#/components/schemas/EndOption"}}
+    time_unit: {name: time_unit, in: query, schema: {$ref: "#/components/schemas/TimeUnitOption"}}
+    date_order: {name: date_order, in: query, schema: {$ref: "#/components/schemas/DateOrderOption"}}
+    bin_size: {name: bin_size, in: query, schema: {$ref: "#/components/schemas/BinSizeOption"}}
+    bins: {name: bins, in: query, schema: {$ref: "#/components/schemas/BinsOption"}}
+    vst: {name: vst, in: query, schema: {$ref: "#/components/schemas/VstOption"}}
+    method: {name: method, in: query, schema: {$ref: "#/components/schemas/MethodOption"}}
+    confidence: {name: confidence, in: query, schema: {$ref: "#/components/schemas/ConfidenceOption"}}
+    dispersion: {name: dispersion, in: query, schema: {$ref: "#/components/schemas/DispersionOption"}}
+    smoothing: {name: smoothing, in: query, schema: {$ref: "#/components/schemas/SmoothingOption"}}
+    grid: {name: grid, in: query, schema: {$ref: "#/components/schemas/GridOption"}}
+    residuals: {name: residuals, in: query, schema: {$ref: "#/components/schemas/ResidualsOption"}}
+    wavelet: {name: wavelet, in: query, schema: {$ref: "#/components/schemas/WaveletOption"}}
+    boundary: {name: boundary, in: query, schema: {$ref: "#/components/schemas/BoundaryOption"}}
+    coarse_level: {name: coarse_level, in: query, schema: {$ref: "#/components/schemas/CoarseLevelOption"}}
+    block_length: {name: block_length, in: query, schema: {$ref: "#/components/schemas/BlockLengthOption"}}
+    direction: {name: direction, in: query, schema: {$ref: "#/components/schemas/DirectionOption"}}
+    format: {name: format, in: query, schema: {$ref: "#/components/schemas/FormatOption"}}
+    width: {name: width, in: query, schema: {$ref: "#/components/schemas/WidthOption"}}
+    height: {name: height, in: query, schema: {$ref: "#/components/schemas/HeightOption"}}
+    params.size: {name: params.size, in: query, description: As in Params., schema: {type: number}}
+    params.shape: {name: params.shape, in: query, description: As in Params., schema: {type: number}}
+    params.sd: {name: params.sd, in: query, description: As in Params., schema: {type: number}}
+    params.scale: {name: params.scale, in: query, description: As in Params., schema: {type: number}}
+    params.concentration: {name: params.concentration, in: query, description: As in Params., schema: {type: number}}
+    params.power: {name: params.power, in: query, description: As in Params., schema: {type: number}}
+    params.variance: {name: params.variance, in: query, description: "As in Params, with commas between.", schema: {type: string}}
+    trials:
+      name: trials
+      in: query
+      description: "One number of trials for every value."
+      schema: {type: number}
+    exposure:
+      name: exposure
+      in: query
+      description: "One exposure for every value."
+      schema: {type: number}
+    value_column:
+      name: value_column
+      in: query
+      description: "A table's column of values: its header, or its number from 1."
+      schema: {type: string}
+    time_column:
+      name: time_column
+      in: query
+      description: "A table's column of times: its header, or its number from 1. `none` for no times."
+      schema: {type: string}
+    trials_column:
+      name: trials_column
+      in: query
+      description: "A table's column of trials: its header, or its number from 1."
+      schema: {type: string}
+    exposure_column:
+      name: exposure_column
+      in: query
+      description: "A table's column of exposures: its header, or its number from 1."
+      schema: {type: string}
+    series_column:
+      name: series_column
+      in: query
+      description: "A table's column of series names: its header, or its number from 1. `none` for one series."
+      schema: {type: string}
+    events_column:
+      name: events_column
+      in: query
+      description: "A table's column of arrival times: its header, or its number from 1."
+      schema: {type: string}
+    delimiter:
+      name: delimiter
+      in: query
+      description: "A table's delimiter; `none` for one column."
+      schema: {type: string, enum: [comma, semicolon, tab, pipe, none]}
+    decimal:
+      name: decimal
+      in: query
+      description: "A table's decimal mark."
+      schema: {type: string, enum: [point, comma]}
+    units:
+      name: units
+      in: query
+      description: "For cells such as `1.2 K` or `350 ms`: convert to plain numbers, seconds or bytes, or drop the units."
+      schema: {type: string, enum: [scale, ignore]}
+  schemas:
+    FamilyOption:
+      description: "Required, in the body or the query. `auto` chooses from the data and reports its choice. `/families` describes each."
+      type: string
+      enum: [poisson, bernoulli, binomial, negative_binomial, gamma, exponential, ghs, gaussian, gamma_poisson, beta_binomial, inverse_gaussian, tweedie, custom, auto]
+    CounterOption:
+      description: "The values are a cumulative counter that may reset. Its increase in each step is smoothed."
+      type: boolean
+    MissingOption:
+      description: "What an absent time step means: `gap` (default), or `zero` as after an SQL GROUP BY. A `null` stays a gap."
+      type: string
+      enum: [gap, zero]
+    StepOption:
+      description: "Seconds, or a length such as `500ms`, `30s`, `5m`, `1h`, `1d`, `1w`, `1mo` or `1y`. By default it is inferred. One well above the rows' spacing pools them, from midnight, Monday or the first of the month."
+      anyOf: [{type: string}, {type: number}]
+    StartOption:
+      description: "For `events`: where the first bin starts. By default at the first event, or at the whole `step` before it."
+      anyOf: [{type: string}, {type: number}]
+    EndOption:
+      description: "For `events`: where the last bin ends. By default at the last event."
+      anyOf: [{type: string}, {type: number}]
+    TimeUnitOption:
+      description: "The unit of numeric times. By default it follows from their size."
+      type: string
+      enum: [s, ms, us, ns]
+    DateOrderOption:
+      description: "The order in dates such as 01/02/2026, if the column does not settle it."
+      type: string
+      enum: [dmy, mdy, ymd]
+    BinSizeOption:
+      description: "Points in a bin; the last bin takes what is left. By default 1, or for the paper's methods by its guidelines."
+      type: integer
+      minimum: 1
+    BinsOption:
+      description: "In place of `bin_size`: this many bins, as even as can be."
+      type: integer
+      minimum: 1
+    VstOption:
+      description: "For `/vst` and the paper's methods. Default `mean_matching`."
+      type: string
+      enum: [mean_matching, anscombe, bartlett]
+    MethodOption:
+      description: "Default `adaptive`. The other three are the paper's methods."
+      type: string
+      enum: [adaptive, blockjs, neighcoeff, visushrink]
+    ConfidenceOption:
+      description: "Adds `lower` and `upper`: a pointwise band for the curve, not for new observations."
+      type: number
+      minimum: 0
+      exclusiveMinimum: true
+      maximum: 1
+      exclusiveMaximum: true
+    DispersionOption:
+      description: "A factor on the family's variance. Default `auto` for `adaptive`, and 1 for the others."
+      anyOf: [{type: number, minimum: 1.0e-50, maximum: 1.0e+50}, {type: string, enum: [auto]}]
+    SmoothingOption:
+      description: "Default 1. Larger is smoother: a factor on the noise variance that the shrinkage assumes."
+      type: number
+      minimum: 0.000001
+      maximum: 1000000
+    GridOption:
+      description: "An estimate for each input value in input order (default; each bin of `events`), for each time step, or for each bin."
+      type: string
+      enum: [input, regular, bins]
+    ResidualsOption:
+      description: "Adds the Pearson residuals: each point's distance from the curve, in standard deviations."
+      type: boolean
+    WaveletOption:
+      description: "For the paper's methods. Default `sym8`."
+      type: string
+      enum: [haar, db2, db3, db4, db5, db6, db7, db8, db9, db10, sym4, sym5, sym6, sym7, sym8, sym9, sym10, coif1, coif2, coif3, coif4, coif5]
+    BoundaryOption:
+      description: "For the paper's methods. Default `symmetric`, with which neither end leaks into the other."
+      type: string
+      enum: [symmetric, periodic]
+    CoarseLevelOption:
+      description: "For the paper's methods: about 2 to this power scaling coefficients are left as they are. Default 3, or less under 32 bins."
+      type: integer
+      minimum: 0
+      maximum: 30
+    BlockLengthOption:
+      description: "For `blockjs`. Default ⌊ln n⌋."
+      type: integer
+      minimum: 1
+    DirectionOption:
+      description: "Default `forward`. `inverse` takes stabilised `values`, and needs the family's parameters."
+      type: string
+      enum: [forward, inverse]
+    FormatOption:
+      description: "By default it follows `Accept`, and is `json`. `/vst` draws no pictures."
+      type: string
+      enum: [json, rows, csv, png, svg]
+    WidthOption:
+      description: "Of a picture, in pixels. Default 960."
+      type: integer
+      minimum: 200
+      maximum: 2400
+    HeightOption:
+      description: "Of a picture, in pixels. Default 400, or 200 for each series."
+      type: integer
+      minimum: 200
+      maximum: 2400
+    Params:
+      type: object
+      description: |
+        The family's parameters. `size`, `shape`, `sd`, `concentration` and the `scale` of `gamma_poisson` may be left
+        out; they are then estimated, and reported in `diagnostics.params`.
+      additionalProperties: false
+      properties:
+        size: {type: number, description: "`negative_binomial`: r, in the variance μ + μ²/r."}
+        shape: {type: number, description: "`gamma`, `exponential`, `ghs`: r. `inverse_gaussian`: λ."}
+        sd: {type: number, description: "`gaussian`: the standard deviation of one value."}
+        scale: {type: number, description: "`gamma_poisson`: σ, in the variance (1 + σ)μ. `tweedie`: the variance at mean 1, by default 1."}
+        concentration: {type: number, description: "`beta_binomial`: k."}
+        power: {type: number, description: "`tweedie`: p, from 1 to 10."}
+        variance: {type: array, minItems: 1, maxItems: 9, items: {type: number}, description: "`custom`: polynomial coefficients, constant first."}
+    Value:
+      description: A number; `true` or `false` for 1 or 0; `null` for a gap. Quoted numbers are read, and `NaN`, `"NA"` and `""` are gaps.
+      nullable: true
+      anyOf: [{type: number, nullable: true}, {type: boolean}, {type: string}]
+    Values:
+      type: array
+      description: The observations, in order unless there are `times`. Counts need not be whole.
+      items: {$ref: "#/components/schemas/Value"}
+    Weights:
+      description: One number above zero, or one for each value. Zero or `null` makes its row a gap.
+      anyOf: [{type: number}, {$ref: "#/components/schemas/Values"}]
+    Time:
+      description: |
+        Unix seconds, milliseconds, microseconds or nanoseconds, told apart by their size; or a date, in ISO 8601 or a
+        usual spelling. A date without a zone is read as UTC.
+      anyOf: [{type: number}, {type: string}]
+    Times:
+      type: array
+      items: {$ref: "#/components/schemas/Time"}
+    Labels:
+      type: object
+      maxProperties: 128
+      additionalProperties: {type: string}
+    Table:
+      type: string
+      description: |
+        A table as it was saved. The encoding, delimiter, title, header, decimal mark, date spelling and the columns'
+        roles are worked out from the whole file. What stays ambiguous is refused, naming the option that settles it.
+    Data:
+      type: object
+      properties:
+        name: {type: string, maxLength: 2048, description: "Comes back with the answer, and titles a picture."}
+        labels: {$ref: "#/components/schemas/Labels"}
+        params: {$ref: "#/components/schemas/Params"}
+        values: {$ref: "#/components/schemas/Values"}
+        trials:
+          description: For `binomial` and `beta_binomial`.
+          allOf: [{$ref: "#/components/schemas/Weights"}]
+        exposure:
+          description: For `poisson`, `negative_binomial` and `gamma_poisson`. The estimate is then per unit of exposure.
+          allOf: [{$ref: "#/components/schemas/Weights"}]
+        times:
+          description: |
+            One for each value, in any order. Jitter of a fraction of a step is absorbed, absent steps are gaps, and
+            rows that share a step are pooled. A stray time far from the others is refused.
+          allOf: [{$ref: "#/components/schemas/Times"}]
+        events:
+          description: In place of `values`, arrival times to count into `bins` bins (by default up to 1,024) or bins of `step`.
+          allOf: [{$ref: "#/components/schemas/Times"}]
+        family: {$ref: "#/components/schemas/FamilyOption"}
+        counter: {$ref: "#/components/schemas/CounterOption"}
+        missing: {$ref: "#/components/schemas/MissingOption"}
+        step: {$ref: "#/components/schemas/StepOption"}
+        start: {$ref: "#/components/schemas/StartOption"}
+        end: {$ref: "#/components/schemas/EndOption"}
+        time_unit: {$ref: "#/components/schemas/TimeUnitOption"}
+        date_order: {$ref: "#/components/schemas/DateOrderOption"}
+        bin_size: {$ref: "#/components/schemas/BinSizeOption"}
+        bins: {$ref: "#/components/schemas/BinsOption"}
+        vst: {$ref: "#/components/schemas/VstOption"}
+    Series:
+      allOf:
+        - $ref: "#/components/schemas/Data"
+        - type: object
+          properties:
+            method: {$ref: "#/components/schemas/MethodOption"}
+            confidence: {$ref: "#/components/schemas/ConfidenceOption"}
+            dispersion: {$ref: "#/components/schemas/DispersionOption"}
+            smoothing: {$ref: "#/components/schemas/SmoothingOption"}
+            grid: {$ref: "#/components/schemas/GridOption"}
+            residuals: {$ref: "#/components/schemas/ResidualsOption"}
+            wavelet: {$ref: "#/components/schemas/WaveletOption"}
+            boundary: {$ref: "#/components/schemas/BoundaryOption"}
+            coarse_level: {$ref: "#/components/schemas/CoarseLevelOption"}
+            block_length: {$ref: "#/components/schemas/BlockLengthOption"}
+    SmoothRequest:
+      allOf:
+        - $ref: "#/components/schemas/Series"
+        - type: object
+          properties:
+            format: {$ref: "#/components/schemas/FormatOption"}
+            width: {$ref: "#/components/schemas/WidthOption"}
+            height: {$ref: "#/components/schemas/HeightOption"}
+    BatchRequest:
+      description: |
+        Fields at the top are defaults for each series. A series that names another family does not take the
+        default `params`, `trials` or `exposure`.
+      allOf:
+        - $ref: "#/components/schemas/SmoothRequest"
+        - type: object
+          properties:
+            series: {type: array, items: {$ref: "#/components/schemas/Series"}}
+    VstRequest:
+      allOf:
+        - $ref: "#/components/schemas/Data"
+        - type: object
+          properties:
+            direction: {$ref: "#/components/schemas/DirectionOption"}
+            format: {$ref: "#/components/schemas/FormatOption"}
+    PrometheusAnswer:
+      type: object
+      description: The answer of `/api/v1/query_range`, as it comes. `NaN` and `±Inf` are gaps.
+      required: [status]
+      properties:
+        status: {type: string}
+        data:
+          type: object
+          properties:
+            resultType: {type: string, enum: [matrix]}
+            result:
+              type: array
+              items:
+                type: object
+                properties:
+                  metric: {$ref: "#/components/schemas/Labels"}
+                  values: {type: array, items: {type: array, minItems: 2, maxItems: 2, items: {anyOf: [{type: number}, {type: string}]}}}
+    Numbers:
+      type: array
+      items: {type: number}
+    NumbersWithGaps:
+      type: array
+      items: {type: number, nullable: true}
+    Curve:
+      type: object
+      description: Has `estimate`, or with `format=rows` has `rows` in place of all the arrays.
+      required: [diagnostics, warnings]
+      additionalProperties: false
+      properties:
+        name: {type: string}
+        labels: {$ref: "#/components/schemas/Labels"}
+        estimate: {$ref: "#/components/schemas/Numbers"}
+        lower: {$ref: "#/components/schemas/Numbers"}
+        upper: {$ref: "#/components/schemas/Numbers"}
+        residuals: {$ref: "#/components/schemas/NumbersWithGaps"}
+        times:
+          description: As they were sent on the `input` grid. Otherwise the start of each step or bin, in the same unit or in ISO 8601.
+          allOf: [{$ref: "#/components/schemas/Times"}]
+        rows: {type: array, items: {$ref: "#/components/schemas/Row"}}
+        diagnostics: {$ref: "#/components/schemas/Diagnostics"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+    Row:
+      type: object
+      required: [time]
+      additionalProperties: false
+      properties:
+        time:
+          description: The row's number from 0, if no times were sent.
+          allOf: [{$ref: "#/components/schemas/Time"}]
+        value: {type: number, nullable: true, description: "As sent on the `input` grid; otherwise the total of the step or bin."}
+        observed: {type: number, nullable: true, description: "The data on the curve's scale, where `value` is not: per trial, per unit of exposure, per point, or a counter's increase."}
+        estimate: {type: number, nullable: true, description: "Null only where `/vst` inverts a gap."}
+        lower: {type: number}
+        upper: {type: number}
+        residual: {type: number, nullable: true}
+        transformed: {type: number, nullable: true}
+        sum: {type: number}
+        sd: {type: number, nullable: true}
+    Batch:
+      type: object
+      required: [series, warnings]
+      additionalProperties: false
+      properties:
+        series:
+          type: array
+          items:
+            oneOf: [{$ref: "#/components/schemas/Curve"}, {$ref: "#/components/schemas/FailedSeries"}]
+        warnings:
+          description: About the body as a whole.
+          allOf: [{$ref: "#/components/schemas/Warnings"}]
+    FailedSeries:
+      type: object
+      required: [name, error]
+      additionalProperties: false
+      properties:
+        name: {type: string}
+        labels: {$ref: "#/components/schemas/Labels"}
+        error: {$ref: "#/components/schemas/Problem"}
+    Stabilised:
+      type: object
+      description: Forward has `transformed`, `sums` and `sd`. Inverse has `estimate`.
+      required: [diagnostics, warnings]
+      additionalProperties: false
+      properties:
+        name: {type: string}
+        labels: {$ref: "#/components/schemas/Labels"}
+        transformed:
+          description: H of each bin; `null` for an empty one.
+          allOf: [{$ref: "#/components/schemas/NumbersWithGaps"}]
+        sums: {$ref: "#/components/schemas/Numbers"}
+        sd:
+          description: The noise standard deviation of each transformed value.
+          allOf: [{$ref: "#/components/schemas/NumbersWithGaps"}]
+        estimate:
+          description: G⁻¹ of each value, clamped to the family's range.
+          allOf: [{$ref: "#/components/schemas/NumbersWithGaps"}]
+        times: {$ref: "#/components/schemas/Times"}
+        rows: {type: array, items: {$ref: "#/components/schemas/Row"}}
+        diagnostics: {$ref: "#/components/schemas/Diagnostics"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+    Diagnostics:
+      type: object
+      description: Every choice made for the caller, and what is needed to trust the fit. A field that does not apply is absent.
+      required: [family, params, "n"]
+      additionalProperties: false
+      properties:
+        family: {type: string}
+        params: {$ref: "#/components/schemas/Params"}
+        estimated_param: {type: string, description: The parameter that was estimated.}
+        "n": {type: integer, description: "Points on the grid, gaps included."}
+        rows: {type: integer, description: Values or events sent.}
+        missing: {type: integer, description: "Points that are gaps, absent time steps included."}
+        bins: {type: integer}
+        bin_size: {type: number, description: Points in a bin; their mean if `bins` does not divide `n`.}
+        mean_count_per_bin: {type: number, description: "Counts, or the rarer outcome, in a bin that is not empty."}
+        dispersion: {type: number, description: "The estimated ratio of observed to family variance, whichever factor was used."}
+        dispersion_used: {type: number, description: The factor that the fit assumed at a typical point.}
+        method: {type: string}
+        grid: {type: string}
+        confidence: {type: number}
+        smoothing: {type: number}
+        vst: {type: string}
+        wavelet: {type: string}
+        boundary: {type: string}
+        coarse_level: {type: integer}
+        block_length: {type: integer}
+        stepped_share: {type: number, description: "`adaptive`: the mean share of the stepped curve in its blend with the smooth one."}
+        effective_df: {type: number, description: "Effective degrees of freedom: the sum of the gains."}
+        residual_variance: {type: number, description: Of the bins' Pearson residuals. Near 1 or a little under is right.}
+        residual_autocorrelation: {type: number, description: Their lag-1 autocorrelation. Near 0 is right.}
+        levels:
+          type: array
+          description: The wavelet levels, coarsest first.
+          items:
+            type: object
+            required: [width, coefficients, kept]
+            properties:
+              width: {type: integer, description: Bins under one coefficient.}
+              coefficients: {type: integer}
+              kept: {type: number, description: "How many are not zero; for `adaptive`, the sum of their gains."}
+        step_seconds: {type: number}
+        step_months: {type: integer, description: If the step is calendar months.}
+        time_unit: {type: string}
+        date_order: {type: string}
+        columns:
+          type: object
+          description: The columns of a table that were read.
+          properties: {value: {type: string}, time: {type: string}, trials: {type: string}, exposure: {type: string}}
+        direction: {type: string}
+        a: {type: number, description: "`/vst`: H = G((X + a)/(m + b)) for a bin of m observations with sum X."}
+        b: {type: number}
+        trials: {type: number, description: "`/vst`: the mean trials of a point, which H is scaled for. Send it to the inverse."}
+    Warnings:
+      type: array
+      items:
+        type: object
+        required: [code, message]
+        properties:
+          code:
+            type: string
+            description: Later releases may add codes.
+            x-extensible-enum: [
+              blank_rows, correlated_residuals, counter_resets, date_order_inferred, empty_result, irregular_times,
+              low_counts, mostly_gaps, non_integer_counts, nothing_shrunk, overdispersed, partial_bin, pooled_rows,
+              same_transform, short_rows, short_series, skipped_lines, trials_inferred, unit_dropped,
+              unused_columns, unweighted_values, upstream_warning]
+          message: {type: string, description: "What happened, and what to do about it."}
+    Problem:
+      type: object
+      description: RFC 9457.
+      required: [type, title, status, code, detail]
+      additionalProperties: false
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code:
+          type: string
+          description: Stable. Later releases may add codes.
+          x-extensible-enum: [
+              ambiguous, body_too_large, caller_left, conflict, deadline_exceeded, internal_error, invalid_option,
+              invalid_parameter, invalid_time, invalid_value, length_mismatch, malformed_body, malformed_query,
+              memory_full, method_not_allowed, missing_field, no_data, not_acceptable, not_applicable, not_found,
+              numeric_overflow, out_of_range, queue_full, shutting_down, slow_body, stray_time, too_many_points,
+              too_many_series, unknown_field, unsupported_encoding, unsupported_media_type, upstream_error]
+        detail: {type: string, description: The cause and the cure.}
+        pointer: {type: string, description: "A JSON Pointer to the field or value. A query option is named as if it stood in the body."}
+        line: {type: integer, description: From 1.}
+        column: {type: integer, description: "From 1: a table's cell, or a character of JSON."}
+        request_id: {type: string}
+      example:
+        type: about:blank
+        title: Unprocessable Entity
+        status: 422
+        code: out_of_range
+        detail: "values[1] is -2, but family poisson takes 0 or more. Correct it, send null for a gap, or use family gaussian, which takes either sign."
+        pointer: /values/1
+    Catalogue:
+      type: object
+      required: [version, families, methods, wavelets, limits]
+      additionalProperties: false
+      properties:
+        version: {type: string}
+        families:
+          type: array
+          items:
+            type: object
+            required: [name, use, domain, variance, estimate, trials, exposure, params]
+            properties:
+              name: {type: string}
+              use: {type: string}
+              domain: {type: string}
+              variance: {type: string}
+              estimate: {type: string}
+              trials: {type: boolean, description: It needs trials.}
+              exposure: {type: boolean, description: It takes an exposure.}
+              params:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    name: {type: string}
+                    meaning: {type: string}
+                    required: {type: boolean}
+                    estimable: {type: boolean}
+                    default: {type: number}
+        methods: &names {type: array, items: {type: string}}
+        wavelets: *names
+        transforms: *names
+        boundaries: *names
+        grids: *names
+        formats: *names
+        smoothing: &range
+          type: object
+          properties: {min: {type: number}, max: {type: number}, suggested: {type: array, items: {type: number}}}
+        confidence: *range
+        limits:
+          type: object
+          additionalProperties: false
+          properties:
+            max_body_bytes: {type: integer}
+            max_points: {type: integer}
+            max_series: {type: integer}
+            max_picture_series: {type: integer}
+            max_picture_side: {type: integer}
+            timeout_seconds: {type: number}
+            workers: {type: integer}
+            queue: {type: integer}
+            memory_bytes: {type: integer}

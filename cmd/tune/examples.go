@@ -33,7 +33,7 @@ func drawExamples(seed uint64, count int) []example {
 		shortest, longest := 400.0, 2200.0
 		switch {
 		case i%100 == 0:
-			shortest, longest = 4000, 40000
+			shortest, longest = 5000, 80000
 		case i%4 == 0:
 			shortest, longest = 30, 400
 		}

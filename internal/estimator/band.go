@@ -76,7 +76,9 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 	residuals, weights := b.cumulative(variance), b.cumulative(b.weights)
 	least := b.meanWeight() * 1e-6
 	for i, freedom := range c.freedom {
-		freedom = min(max(freedom, 1/float64(n)), 1)
+		if freedom = min(freedom, 1); !(freedom > 1/float64(n)) {
+			freedom = 1 / float64(n)
+		}
 		radius := int(0.5 / freedom)
 		from, to := around(i, radius, n)
 		wide := (weights[to] - weights[from]) / float64(to-from)

@@ -54,7 +54,7 @@ func (m *model) warnings(d *Diagnostics) (all []fault.Warning) {
 	if d.Missing > d.Points/2 {
 		warn("mostly_gaps", "%d of %d steps are gaps, so most of the curve is interpolated. If an absent step means zero, set missing to \"zero\"; otherwise consider a longer step.", d.Missing, d.Points)
 	}
-	if d.ResidualLag1 > strongPattern+3/math.Sqrt(float64(d.Bins)) {
+	if d.ResidualVariance > 0.05 && d.ResidualLag1 > strongPattern+3/math.Sqrt(float64(d.Bins)) {
 		warn("correlated_residuals", "Neighbouring residuals are alike (lag-1 autocorrelation %.2f): the curve misses some movement, or the values were averaged already. Lower smoothing or send raw values; the band may be too narrow.", d.ResidualLag1)
 	}
 	return all

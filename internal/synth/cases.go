@@ -30,6 +30,16 @@ var Noises = []Noise{
 		c.Truth = intensity(r, curve, n)
 		c.Totals = Poisson(r, c.Truth)
 	}},
+	{"counts with alarms", 3, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		high := between(r, 3, 500)
+		c.Truth = alarms(r, curve.Sample(n, high/(1+between(r, 0.01, 10)), high))
+		c.Totals = Poisson(r, c.Truth)
+	}},
+	{"rare events", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		high := between(r, 30, 600) / float64(n)
+		c.Truth = curve.Sample(n, high/between(r, 1.5, 30), high)
+		c.Totals = Poisson(r, c.Truth)
+	}},
 	{"counts with gaps", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
 		c.Truth = intensity(r, curve, n)
 		c.Totals = Poisson(r, c.Truth)
@@ -107,6 +117,26 @@ func intensity(r *rand.Rand, curve Curve, n int) []float64 {
 		high = between(r, 2, 20)
 	}
 	return curve.Sample(n, high/math.Pow(between(r, 1.4, 50), 1+r.Float64()), high)
+}
+
+// alarms adds what a dashboard must not miss: a spike or a step of a few points,
+// well beyond the noise, and often at the very end.
+func alarms(r *rand.Rand, y []float64) []float64 {
+	for range 1 + r.IntN(2) {
+		at, length := r.IntN(len(y)), int(between(r, 1, 6))
+		if r.IntN(3) == 0 {
+			at = max(len(y)-1-r.IntN(6), 0)
+		}
+		rise := between(r, 3, 20)
+		if r.IntN(5) == 0 {
+			rise = -rise
+		}
+		for i := at; i < min(at+length, len(y)); i++ {
+			root := max(math.Sqrt(y[i])+rise/2, 0.1)
+			y[i] = root * root
+		}
+	}
+	return y
 }
 
 // traffic is a load that cycles about the given mean, with noise of its own.

@@ -42,6 +42,7 @@ var Shapes = []Shape{
 	{"broken wave", func(r *rand.Rand) Curve { return sum(wave(r), scaled(steps(r), between(r, 0.1, 0.5))) }},
 	{"incident", func(r *rand.Rand) Curve { return sum(incident(r), scaled(wave(r), r.Float64()*r.Float64()*0.2)) }},
 	{"cycle with incident", func(r *rand.Rand) Curve { return sum(incident(r), scaled(cycle(r), between(r, 0.1, 0.6))) }},
+	{"blips", func(r *rand.Rand) Curve { return sum(blips(r), scaled(wave(r), r.Float64()*r.Float64()*0.3)) }},
 	{"flat", func(*rand.Rand) Curve { return func(float64) float64 { return 0 } }},
 }
 
@@ -150,4 +151,9 @@ func incident(r *rand.Rand) Curve {
 		}
 	}
 	return sum(parts...)
+}
+
+// blips is a few very short events: a point or two of a short series.
+func blips(r *rand.Rand) Curve {
+	return scatter(r, 4, 0.002, 0.012, func(x float64) float64 { return math.Exp(-x * x * x * x) })
 }

@@ -57,12 +57,13 @@ type fitter struct {
 	arena *vec.Arena
 	frame *wavelet.Frame
 
-	even       bool      // all weights are equal
-	meanWeight float64   // over the observed points
-	mean       float64   // of the whole series
-	skew       float64   // squared skewness of one typical observation
-	local      []float64 // the weight by which each residual is scaled
-	lift       lift
+	even        bool      // all weights are equal
+	meanWeight  float64   // over the observed points
+	mean        float64   // of the whole series
+	skew        float64   // squared skewness of one typical observation
+	local       []float64 // the weight by which each residual is scaled
+	lift        lift
+	least, most float64 // bounds on the estimate
 }
 
 // candidate is a curve on the stabilised scale, with its cost.
@@ -115,6 +116,7 @@ func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, 
 	f.Totals, f.Weights = f.padded(data.Totals, 1/smoothing), f.padded(data.Weights, 1/smoothing)
 	f.local = f.localWeights()
 	f.lift = f.newLift()
+	f.least, f.most = f.hull()
 	f.skew = f.skewness()
 	return f
 }

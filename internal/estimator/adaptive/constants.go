@@ -9,8 +9,11 @@ type Constants struct {
 	// estimate. More keeps small counts nearer their own scale.
 	Lift float64
 	// VarianceFloor is the logarithm of the least mean, as a share of one count,
-	// at which noise is expected. Less lets lone events stand out.
+	// at which noise is expected.
 	VarianceFloor float64
+	// LoneEvent is the logarithm of a coefficient's least variance, in squares of
+	// what one event adds to it. Among rare events it keeps each from being a spike.
+	LoneEvent float64
 }
 
 // The four shrinkages.

@@ -40,7 +40,7 @@ const (
 // Rule holds the constants of one shrinkage. The gain is P/(1 + P), with
 //
 //	P = floor + linear × E + E² + cubic × E³
-//	E = scale × (a weighted sum of energies) × (1 + parent × coarser gains) × height
+//	E = scale × (a weighted sum of energies) × (1 + parent × coarser gains) × height + (energy/sure)³
 //
 // Each weight is the exponential of a linear function of the level's traits.
 type Rule struct {
@@ -52,12 +52,17 @@ type Rule struct {
 	// Borrow gives the share of the guide's coefficient that is added,
 	// (1 − gain) × (b₀ + b₁ × dense + b₂ × gain).
 	Borrow [3]float64
+	// Sure is the logarithm of the energy, in multiples of the largest that noise
+	// reaches on the level, beyond which a coefficient is kept however quiet the
+	// level is. It is the guide's energy where there is a guide.
+	Sure float64
 }
 
 // gains is a Rule worked out for one level.
 type gains struct {
 	terms         [termCount]float64
 	floor, height float64
+	sure          float64    // 1/sure³
 	borrow        [3]float64 // as a quadratic in the gain
 }
 
@@ -72,6 +77,8 @@ func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 	g := gains{floor: math.Exp(floats.Dot(r.Floor[:], traits[:])), height: floats.Dot(r.Height[:], traits[:mainTraits])}
 	b := r.Borrow[0] + r.Borrow[1]*min(max(l.dense, -1.5), 1.5)
 	g.borrow = [3]float64{b, r.Borrow[2] - b, -r.Borrow[2]}
+	sure := math.Exp(r.Sure) * (2*math.Log(float64(l.Len)) + 4)
+	g.sure = 1 / (sure * sure * sure)
 	scale := floats.Dot(r.Scale[:], traits[:])
 	for k, t := range r.Terms {
 		x := t[traitOne] + t[traitDense]*traits[traitDense] + t[traitSize]*traits[traitSize]
@@ -101,7 +108,10 @@ func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64
 	const span = vec.Tile + 2*halo
 	own, guide, near := f.arena.Take(span), f.arena.Take(span), f.arena.Take(span)
 	a, gain := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
-	t := &g.terms
+	t, vouched := &g.terms, guide
+	if l.guide == nil {
+		vouched = own
+	}
 	mean, scale := lopsidedness(approx)
 	scale *= g.height
 	// own and guide slide along the level, because the tile before has been shrunk already.
@@ -135,6 +145,7 @@ func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64
 		}
 		vec.MulClamp(a, a, freedom[from:], t[termParent]*l.Width, 1, 1, math.MaxFloat64)
 		vec.MulClamp(a, a, approx[from:], scale, 1-mean*scale, leastHeight, mostHeight)
+		vec.AddQuadratic(a, vouched[halo:], vouched[halo:], 0, 0, g.sure)
 		vec.Saturate(gain, a, g.floor, t[termLinear], 1, t[termCubic])
 
 		vec.Mul(steps[from:to], steps[from:], gain)

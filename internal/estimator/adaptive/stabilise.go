@@ -37,7 +37,10 @@ func (f *fitter) newLift() lift {
 		x[0] += sign * 2 / math.Sqrt(f.meanWeight)
 		f.Family.Inverse(x, x)
 		distance := math.Abs(f.mean - end)
-		offset = max(math.Abs(x[0]-end), 1e-12*distance, 1e-100)
+		if offset = math.Abs(x[0] - end); f.Family.A > 0 {
+			offset = min(offset, 4*f.Family.A/f.meanWeight) // where the variance is steep, G⁻¹ overshoots
+		}
+		offset = max(offset, 1e-12*distance, 1e-100)
 		return offset * math.Exp(f.k.Lift), max(min(offset, distance), 1e-9*offset) * math.Exp(f.k.VarianceFloor)
 	}
 	below, lowFloor := reach(f.Low, 1)
@@ -115,7 +118,12 @@ func (f *fitter) precisions(variance []float64) [][]float64 {
 	width := f.arena.Take(vec.Tile)
 	invert := func(j int) {
 		vec.Fill(width[:min(len(levels[j]), vec.Tile)], f.frame.Levels[j].Width)
-		tiles(len(levels[j]), func(from, to int) { vec.Div(levels[j][from:to], width, levels[j][from:]) })
+		least := math.Exp(f.k.LoneEvent) / f.meanWeight / f.frame.Levels[j].Width
+		tiles(len(levels[j]), func(from, to int) {
+			part := levels[j][from:to]
+			vec.Clamp(part, part, 1, 0, least, math.MaxFloat64)
+			vec.Div(part, width, part)
+		})
 	}
 	for j := range levels {
 		levels[j] = f.split(variance, j, haar.Low)
@@ -127,11 +135,29 @@ func (f *fitter) precisions(variance []float64) [][]float64 {
 	return levels
 }
 
+// hull bounds the estimate near the data, in the families where G⁻¹ is so steep
+// that a small overshoot on the stabilised scale would be absurd on the mean's.
+func (f *fitter) hull() (least, most float64) {
+	if f.Family.Quadratic && f.Family.B >= 0 {
+		return f.Low, f.High
+	}
+	least, most = f.mean, f.mean
+	for i, w := range f.Weights {
+		if x := f.Totals[i] / w; x < least {
+			least = x
+		} else if x > most {
+			most = x
+		}
+	}
+	room := (most - least) / 2
+	return max(f.Low, least-room), min(f.High, most+room)
+}
+
 // restore takes a curve from the stabilised scale back to the mean's.
 func (f *fitter) restore(dst, z []float64) {
 	tiles(len(dst), func(from, to int) {
 		out := dst[from:to]
 		f.Family.Inverse(out, z[from:])
-		vec.Clamp(out, out, 1/f.lift.scale, -f.lift.shift/f.lift.scale, f.Low, f.High)
+		vec.Clamp(out, out, 1/f.lift.scale, -f.lift.shift/f.lift.scale, f.least, f.most)
 	})
 }

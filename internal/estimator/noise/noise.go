@@ -4,7 +4,7 @@
 // Differences of neighbouring points cancel the curve and leave the noise. What
 // remains of the curve is told from noise in three ways: it is confined to a
 // few places, it falls with the order of the difference, and it is larger
-// between points two apart than between neighbours.
+// between points further apart than between neighbours.
 package noise
 
 import (
@@ -53,6 +53,7 @@ const (
 	fourth
 	eighth
 	fourthApart // between points two apart
+	firstApart  // between points four apart
 	differenceCount
 )
 
@@ -65,6 +66,7 @@ var differences = [differenceCount]struct {
 	fourth:      {[]float64{1, -4, 6, -4, 1}, 1},
 	eighth:      {[]float64{1, -8, 28, -56, 70, -56, 28, -8, 1}, 1},
 	fourthApart: {[]float64{1, -4, 6, -4, 1}, 2},
+	firstApart:  {[]float64{1, -1}, 4},
 }
 
 const (
@@ -102,20 +104,27 @@ func Estimate(totals, weights []float64, family transform.Family, arena *vec.Are
 		// Low orders are the more precise, so they win a near tie.
 		return min(r[first], r[second]*(1+chance), r[fourth]*(1+1.5*chance), r[eighth]*(1+2*chance))
 	}
-	// curve is how much of the top of the spectrum a random walk would explain.
-	curve := func(r [differenceCount]float64, doubt float64) float64 {
-		return max(min(r[fourthApart]-r[fourth]*(1+3*max(doubt, 0)), walkFall*(r[fourth]*(1-doubt/2)-r[eighth])), 0)
-	}
-	m.Ratio = max(top(loose)-curve(loose, 2*chance), top(loose)/4)
-	m.least = min(top(strict), m.everywhere()) - curve(strict, -2*chance)
-	if n >= longSeries {
-		m.least = max(m.least, min(top(strict), m.everywhere())/8)
+	// A rough curve, such as a random walk, reaches the top of the spectrum too.
+	// Its share there shows in two ways: differences grow with distance, and fall
+	// with order. The ratio loses the share that is certain, and the least ratio
+	// the share that is plausible.
+	certain := min(loose[fourthApart]-loose[fourth]*(1+6*chance), walkFall*(loose[fourth]*(1-chance)-loose[eighth]))
+	plausible := min(max(strict[fourthApart]-strict[fourth], (strict[firstApart]-strict[first])/3),
+		walkFall*(strict[fourth]*(1+chance+shortSeries*shortSeries/(n*n))-strict[eighth]))
+	m.Ratio = max(top(loose)-max(certain, 0), top(loose)/4)
+	seen := min(top(strict), m.everywhere())
+	if m.least = seen - max(plausible, 0); n >= longSeries {
+		m.least = max(m.least, seen/8)
 	}
 	return m.corrected(family, s)
 }
 
-// longSeries is the length from which even an eighth of the top of the spectrum is evidence.
-const longSeries = 200
+const (
+	// shortSeries is about the length below which the fall with order cannot be seen.
+	shortSeries = 40
+	// longSeries is the length from which even an eighth of the top of the spectrum is evidence.
+	longSeries = 200
+)
 
 // corrected allows for the noise in the local means, which makes V of them too
 // large or too small, and keeps noise-free data from dividing by zero.

@@ -1,0 +1,69 @@
+// Calls to the service. All addresses are relative, so the page works under any prefix.
+
+/**
+ * @typedef {{name: string, meaning: string, required: boolean, estimable: boolean, default?: number}} Param
+ * @typedef {{name: string, use: string, params: Param[]}} Family
+ * @typedef {{families: Family[], methods: string[], smoothing: {suggested: number[]}, confidence: {suggested: number[]}}} Catalogue
+ * @typedef {{code: string, message: string}} Warning
+ * @typedef {{time: string | number, value?: number | null, observed?: number | null, estimate?: number, lower?: number,
+ *   upper?: number, residual?: number | null, sum?: number, transformed?: number | null}} Row
+ * @typedef {{family: string, params: Record<string, number>, estimated_param?: string, n: number, missing: number,
+ *   bins: number, bin_size: number, dispersion: number, effective_df: number, step_seconds?: number, time_unit?: string,
+ *   columns?: {value?: string}}} Diagnostics
+ * @typedef {{name?: string, rows: Row[], diagnostics: Diagnostics, warnings: Warning[]}} Answer
+ * @typedef {{code: string, detail: string}} Problem
+ * @typedef {{series: (Answer | {name: string, error: Problem})[], warnings: Warning[]}} Batch
+ */
+
+/**
+ * Sends a request. A failure is thrown as an Error in plain words.
+ * @param {string} address
+ * @param {RequestInit} [options]
+ * @returns {Promise<Response>}
+ */
+export async function request(address, options) {
+  let response;
+  try {
+    response = await fetch(address, options);
+  } catch (cause) {
+    throw new Error("The service could not be reached. Check that it is running, and try again.", { cause });
+  }
+  if (!response.ok) {
+    /** @type {Partial<Problem>} */
+    const problem = await response.json().catch(() => ({}));
+    throw new Error(problem.detail ?? `The service answered with status ${response.status}. Try again.`);
+  }
+  return response;
+}
+
+/**
+ * @param {string} route
+ * @param {URLSearchParams} query
+ * @param {Blob} body
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Response>}
+ */
+export function post(route, query, body, signal) {
+  // The service tells the body's kind from its content; a browser's guess would be in the way.
+  return request(`${route}?${query}`, { method: "POST", body, signal, headers: { "Content-Type": "application/octet-stream" } });
+}
+
+/**
+ * @param {string} text
+ * @returns {string} the text as one word of a POSIX shell
+ */
+function shellWord(text) {
+  return /^[\w@./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/**
+ * @param {string} route
+ * @param {URLSearchParams} query
+ * @param {{file: string, text?: string}} source
+ * @returns {string} the equivalent command
+ */
+export function curl(route, query, source) {
+  const address = shellWord(new URL(`${route}?${query}`, location.href).href);
+  const data = source.text === undefined ? `--data-binary ${shellWord(`@${source.file}`)}` : `--data-raw ${shellWord(source.text)}`;
+  return `curl ${data} ${address}`;
+}

@@ -1,0 +1,30 @@
+// The examples. Their files are generated, and stand in the project's examples/.
+
+/**
+ * @typedef {object} Example
+ * @property {string} title
+ * @property {string} about
+ * @property {string} file
+ * @property {string} family
+ * @property {string} [extra] more of the query
+ */
+
+/** @type {Example[]} */
+export const examples = [
+  {
+    title: "Error rate", file: "examples/error-rate.csv", family: "binomial",
+    about: "A generated day of errors out of requests. The scatter at night is thin traffic; the two rises are real.",
+  },
+  {
+    title: "Gamma-ray burst", file: "examples/gamma-ray-burst.json", family: "poisson", extra: "bins=1024",
+    about: "Generated photon arrival times over two seconds, counted into bins.",
+  },
+  {
+    title: "Packet loss", file: "examples/packet-loss.json", family: "bernoulli",
+    about: "Generated probes, each just lost or not. The curve is the chance of a loss.",
+  },
+  {
+    title: "Latency", file: "examples/latency.csv", family: "gamma",
+    about: "Three generated days in milliseconds, with a collector outage, a slow release and a spike.",
+  },
+];

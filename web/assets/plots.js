@@ -1,0 +1,95 @@
+// Turns the service's answers into plots and sentences.
+
+import { formatNumber } from "./axis.js";
+
+/**
+ * @typedef {import("./api.js").Answer} Answer
+ * @typedef {import("./api.js").Row} Row
+ * @typedef {import("./chart.js").Plot} Plot
+ */
+
+/** @type {Record<string, number>} */
+const milliseconds = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
+
+/**
+ * @param {Answer} answer on the regular grid or in bins, where dates come in ISO 8601
+ * @param {number} spacing points in each row, for a series without times
+ * @returns {{x: Float64Array, dates: boolean}}
+ */
+function axisOf({ rows, diagnostics }, spacing) {
+  const first = rows[0].time, unit = milliseconds[diagnostics.time_unit ?? ""];
+  if (typeof first === "string") {
+    // The zone is dropped, to show the clock that the times were sent in.
+    const before = /^\d\d:/.test(first) ? "1970-01-01T" : "", after = first.includes(":") ? "Z" : "";
+    const x = Float64Array.from(rows, (r) => Date.parse(before + String(r.time).replace(" ", "T").replace(/Z$|[+-]\d\d:\d\d$/, "") + after));
+    return x.every(Number.isFinite) ? { x, dates: true } : { x: x.map((_, i) => i * spacing), dates: false };
+  }
+  const dates = first * unit > 1e11 && first * unit < 1e14, scale = dates ? unit : unit ? 1 : spacing;
+  return { x: Float64Array.from(rows, (r) => Number(r.time) * scale), dates };
+}
+
+/**
+ * @param {Row[]} rows
+ * @param {Exclude<keyof Row, "time">} field
+ * @returns {Float64Array}
+ */
+function column(rows, field) {
+  return Float64Array.from(rows, (r) => r[field] ?? NaN);
+}
+
+/**
+ * @param {Float64Array} y
+ * @param {number} points
+ * @returns {Float64Array} the centred mean of the values that are not gaps
+ */
+function movingAverage(y, points) {
+  const sums = new Float64Array(y.length + 1), counts = new Float64Array(y.length + 1);
+  y.forEach((value, i) => {
+    sums[i + 1] = sums[i] + (value || 0);
+    counts[i + 1] = counts[i] + Number(!Number.isNaN(value));
+  });
+  return y.map((_, i) => {
+    const from = Math.max(i - (points >> 1), 0), to = Math.min(i + (points >> 1) + 1, y.length);
+    return (sums[to] - sums[from]) / (counts[to] - counts[from]);
+  });
+}
+
+/**
+ * @param {Answer} answer
+ * @param {number} averaged the moving average's window, or 0
+ * @returns {Plot}
+ */
+export function curvePlot(answer, averaged) {
+  const { rows } = answer, data = column(rows, "observed" in rows[0] ? "observed" : "value");
+  /** @type {Plot["layers"]} */
+  const layers = [{ kind: "data", label: "data", y: data }];
+  if ("lower" in rows[0]) layers.push({ kind: "band", label: "band", y: column(rows, "lower"), upper: column(rows, "upper") });
+  if (averaged) layers.push({ kind: "average", label: "moving average", y: movingAverage(data, averaged) });
+  layers.push({ kind: "curve", label: "curve", y: column(rows, "estimate") });
+  return { ...axisOf(answer, 1), layers };
+}
+
+/**
+ * @param {Answer} fit
+ * @param {Answer} stabilised
+ * @returns {Plot[]} the bins, their stabilised values, and the residuals
+ */
+export function stepPlots(fit, stabilised) {
+  const bins = axisOf(stabilised, stabilised.diagnostics.bin_size), y = column(fit.rows, "residual");
+  return [
+    { ...bins, layers: [{ kind: "data", label: "total", y: column(stabilised.rows, "sum") }] },
+    { ...bins, layers: [{ kind: "data", label: "stabilised", y: column(stabilised.rows, "transformed") }] },
+    { ...axisOf(fit, 1), layers: [{ kind: "band", label: "usual", y: y.map(() => -2), upper: y.map(() => 2) }, { kind: "data", label: "residual", y }] },
+  ];
+}
+
+/**
+ * @param {import("./api.js").Diagnostics} d
+ * @returns {string}
+ */
+export function summary(d) {
+  const gaps = d.missing ? ` (${formatNumber(d.missing)} of them gaps)` : "";
+  const param = d.estimated_param ? `, with ${d.estimated_param} estimated at ${formatNumber(d.params[d.estimated_param], 3)}` : "";
+  return `${formatNumber(d.n)} points${gaps}, fitted as ${d.family}${param}. Their noise is ${formatNumber(d.dispersion, 2)} times ` +
+    `that family's. The curve has about ${formatNumber(Math.round(d.effective_df))} degrees of freedom.`;
+}
