@@ -71,7 +71,7 @@ func parseDate(text string) (date, bool) {
 		case strings.HasPrefix(p.rest, "\u202f"), strings.HasPrefix(p.rest, "\u00a0"):
 			p.rest = strings.TrimLeft(p.rest, "\u202f\u00a0")
 		default:
-			if ok, p.rest = strings.IndexByte(" ,-/._:", c) >= 0, p.rest[1:]; p.count == 1 && p.mark == 0 {
+			if ok, p.rest = strings.IndexByte(" ,-/._:@", c) >= 0, p.rest[1:]; p.count == 1 && p.mark == 0 {
 				p.mark = c
 			}
 		}
@@ -134,7 +134,7 @@ func (p *dateParser) readNumber() bool {
 }
 
 func (p *dateParser) setCompact(value int) {
-	p.numbers, p.digits, p.count = [3]int{value / 10000, value / 100 % 100, value % 100}, [3]int{4, 2, 2}, 3
+	p.numbers, p.digits, p.count, p.mark = [3]int{value / 10000, value / 100 % 100, value % 100}, [3]int{4, 2, 2}, 3, '-'
 }
 
 func (p *dateParser) setClock(hour, minute, second int) bool {

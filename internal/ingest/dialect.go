@@ -59,7 +59,7 @@ func (t *table) findDelimiter() error {
 				split++
 			}
 		}
-		if 2*split > len(body) || len(rows) == 0 && strings.IndexByte(t.text, d) >= 0 {
+		if split > 0 && 2*split >= len(body) || len(rows) == 0 && strings.IndexByte(t.text, d) >= 0 {
 			if t.delimiter = d; d == ',' {
 				return t.doubtComma(rows)
 			}

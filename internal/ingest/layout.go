@@ -45,6 +45,9 @@ func (l *layout) times(count int, slot func(i int) int) *Times {
 	for i := range seconds {
 		seconds[i] = l.step.after(l.origin, slot(i), l.line.sample.offset)
 	}
+	if l.step.Months > 0 {
+		return l.line.write(seconds, day)
+	}
 	return l.line.write(seconds, cmp.Or(l.step.Seconds, 1))
 }
 

@@ -61,20 +61,26 @@ func readTable(text []byte, query *Query, route Route, limits Limits) (*Request,
 	return &Request{Options: query.Options, Series: series, Warnings: t.warnings}, nil
 }
 
+// longestRow bounds the line that standUpRow copies.
+const longestRow = 8 << 20
+
 // standUpRow makes a column of a body that is one line of three or more numbers.
 func (t *table) standUpRow() {
 	line := strings.TrimSpace(t.text)
-	if t.options.given != "" || strings.Trim(line, "0123456789+-.eE,; \t") != "" {
+	if t.options.given != "" || strings.Trim(line, "0123456789+-.eE,; \t") != "" || len(line) > longestRow {
 		return
 	}
 	for _, mark := range [...]string{";", "\t", ",", " "} {
-		if strings.Count(line, mark) >= 2 {
-			t.text, t.options.delimiter = strings.ReplaceAll(strings.ReplaceAll(line, mark+mark, mark+"NA"+mark), mark, "\n"), "none"
-			if mark == " " {
-				t.text = strings.ReplaceAll(line, mark, "\n")
-			}
-			return
+		if strings.Count(line, mark) < 2 {
+			continue
 		}
+		if t.options.delimiter = "none"; mark == " " {
+			t.text = strings.Join(strings.Fields(line), "\n")
+		} else {
+			// Quotes keep an empty cell from becoming a blank row.
+			t.text = `"` + strings.ReplaceAll(strings.TrimSuffix(line, mark), mark, "\"\n\"") + `"`
+		}
+		return
 	}
 }
 

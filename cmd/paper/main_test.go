@@ -1,0 +1,15 @@
+package main
+
+import "testing"
+
+// The three shortest lengths at a fifth of the replications keep this quick.
+func TestShortStudiesAgreeWithThePaper(t *testing.T) {
+	rows, err := simulate(20, 3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := summarise(rows)
+	if s.cells != 144 || s.near < 125 || s.ahead[2] < 42 || s.aheadOfDonoho < 20 {
+		t.Errorf("%+v", s)
+	}
+}

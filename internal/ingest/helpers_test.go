@@ -1,0 +1,154 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"ratecurve/internal/estimator"
+	"ratecurve/internal/fault"
+	"ratecurve/internal/vec"
+)
+
+var testLimits = Limits{Points: 100_000, Series: 50}
+
+// laid is a series on its grid.
+type laid struct {
+	*Plan
+	grid     estimator.Series
+	warnings []string // codes, the request's among them
+	err      error
+}
+
+// values are the grid's totals, with NaN in gaps.
+func (l laid) values() []float64 {
+	y := slices.Clone(l.grid.Totals)
+	for i, w := range l.grid.Weights {
+		if w == 0 {
+			y[i] = nan
+		}
+	}
+	return y
+}
+
+// ingest takes a request as far as the estimator's door.
+func ingest(route Route, query, body string) ([]laid, error) {
+	q, err := ParseQuery(query, route)
+	if err != nil {
+		return nil, err
+	}
+	// The body is wiped afterwards, as its buffer would be reused.
+	buffer := []byte(body)
+	request, err := Read(buffer, Detect, q, route, testLimits)
+	if clear(buffer); err != nil {
+		return nil, err
+	}
+	all := make([]laid, len(request.Series))
+	for i, s := range request.Series {
+		l := &all[i]
+		if l.Plan, l.err = s.Plan(route, testLimits); l.err != nil {
+			l.Plan = &Plan{Series: s}
+			continue
+		}
+		if !l.Inverse() {
+			l.grid, l.err = l.Observations(new(vec.Arena))
+		}
+		for _, w := range slices.Concat(request.Warnings, l.Warnings) {
+			l.warnings = append(l.warnings, w.Code)
+		}
+	}
+	if route != Batch {
+		return all, all[0].err
+	}
+	return all, nil
+}
+
+func one(t *testing.T, query, body string) laid {
+	t.Helper()
+	all, err := ingest(Smooth, query, body)
+	if err != nil {
+		t.Fatalf("?%s with %.120q: %v", query, body, err)
+	}
+	return all[0]
+}
+
+func batch(t *testing.T, query, body string) []laid {
+	t.Helper()
+	all, err := ingest(Batch, query, body)
+	if err != nil {
+		t.Fatalf("?%s with %.120q: %v", query, body, err)
+	}
+	return all
+}
+
+func same(a, b []float64) bool {
+	return slices.EqualFunc(a, b, func(x, y float64) bool {
+		return math.Abs(x-y) <= 1e-12*math.Abs(y) || math.IsNaN(x) && math.IsNaN(y)
+	})
+}
+
+func (l laid) want(t *testing.T, values []float64, warnings ...string) {
+	t.Helper()
+	if l.err != nil {
+		t.Fatal(l.err)
+	}
+	if !same(l.values(), values) || !slices.Equal(l.warnings, warnings) {
+		t.Errorf("got %v with warnings %v, want %v with %v", l.values(), l.warnings, values, warnings)
+	}
+}
+
+// refusal is a request, and what its fault must say. where is a pointer, or line:column.
+type refusal struct {
+	query, body string
+	code        fault.Code
+	where, cure string
+}
+
+func (r refusal) matches(t *testing.T, err error) {
+	t.Helper()
+	f, ok := errors.AsType[*fault.Error](err)
+	if !ok {
+		t.Errorf("?%s with %.120q: got %v, want %s", r.query, r.body, err, r.code)
+		return
+	}
+	where := f.Pointer
+	if f.Line > 0 {
+		where += fmt.Sprintf("%d:%d", f.Line, f.Column)
+	}
+	if f.Code != r.code || where != r.where || !strings.Contains(f.Detail, r.cure) {
+		t.Errorf("?%s with %.120q:\n got %s at %q: %s\nwant %s at %q, with %q", r.query, r.body, f.Code, where, f.Detail, r.code, r.where, r.cure)
+	}
+}
+
+func refuses(t *testing.T, route Route, cases []refusal) {
+	t.Helper()
+	for _, c := range cases {
+		_, err := ingest(route, c.query, c.body)
+		c.matches(t, err)
+	}
+}
+
+// lines joins one text for each of n rows.
+func lines(n int, row func(i int) string) string {
+	var b strings.Builder
+	for i := range n {
+		b.WriteString(row(i) + "\n")
+	}
+	return b.String()
+}
+
+func texts(t *Times) []string {
+	out := make([]string, t.Len())
+	for i := range out {
+		out[i], _ = t.At(i)
+	}
+	return out
+}
+
+const (
+	poisson  = "family=poisson"
+	gaussian = "family=gaussian"
+)

@@ -1,0 +1,149 @@
+package pool
+
+import (
+	"context"
+	"errors"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"ratecurve/internal/vec"
+)
+
+const mebibyte = 1 << 20
+
+// inBubble runs a test in fake time, and lets the shelves empty before it ends.
+func inBubble(t *testing.T, c Config, test func(t *testing.T, p *Pool)) {
+	synctest.Test(t, func(t *testing.T) {
+		test(t, New(c))
+		time.Sleep(2 * keepIdle)
+	})
+}
+
+// occupy starts a job that runs until finish is called, which returns its error.
+func occupy(ctx context.Context, p *Pool, lane Lane, scratch int64) (finish func() error) {
+	stop, done := make(chan struct{}), make(chan error, 1)
+	go func() {
+		_, err := (&Ticket{pool: p}).Do(ctx, Job{Lane: lane, Scratch: scratch, Run: func(*vec.Arena) error { <-stop; return nil }})
+		done <- err
+	}()
+	synctest.Wait()
+	return func() error {
+		close(stop)
+		defer synctest.Wait()
+		return <-done
+	}
+}
+
+func state(t *testing.T, p *Pool, lane Lane, busy, waiting int) {
+	t.Helper()
+	if p.Busy(lane) != busy || p.Waiting(lane) != waiting {
+		t.Errorf("%v lane: %d busy and %d waiting, want %d and %d", lane, p.Busy(lane), p.Waiting(lane), busy, waiting)
+	}
+}
+
+func is(t *testing.T, err, want error) {
+	t.Helper()
+	if !errors.Is(err, want) {
+		t.Errorf("got %v, want %v", err, want)
+	}
+}
+
+func TestWorkersAndQueueAreBoundedInEachLane(t *testing.T) {
+	inBubble(t, Config{Workers: 2, Queue: 1, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
+		a, b, c := occupy(t.Context(), p, Large, 0), occupy(t.Context(), p, Large, 0), occupy(t.Context(), p, Large, 0)
+		state(t, p, Large, 2, 1)
+		_, err := p.Admit(Large, 0)
+		is(t, err, ErrQueueFull)
+		is(t, occupy(t.Context(), p, Large, 0)(), ErrQueueFull)
+		is(t, occupy(t.Context(), p, Small, mebibyte)(), nil)
+		is(t, a(), nil)
+		state(t, p, Large, 2, 0)
+		is(t, errors.Join(b(), c()), nil)
+		state(t, p, Large, 0, 0)
+	})
+}
+
+func TestWaitingEndsWithTheContext(t *testing.T) {
+	inBubble(t, Config{Workers: 1, Queue: 5, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
+		running := occupy(t.Context(), p, Small, 0)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		waited, err := (&Ticket{pool: p}).Do(ctx, Job{Run: func(*vec.Arena) error { return errors.New("it ran") }})
+		if is(t, err, context.DeadlineExceeded); waited != time.Second {
+			t.Errorf("waited %v", waited)
+		}
+		state(t, p, Small, 1, 0)
+		is(t, running(), nil)
+	})
+}
+
+func TestJobsWaitForScratchMemory(t *testing.T) {
+	inBubble(t, Config{Workers: 4, Queue: 5, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
+		const overHalf = (largeScratchShare/2 + 1) * mebibyte
+		a, b := occupy(t.Context(), p, Large, overHalf), occupy(t.Context(), p, Small, overHalf)
+		state(t, p, Large, 1, 1)
+		is(t, errors.Join(a(), b()), nil)
+		is(t, occupy(t.Context(), p, Large, loneJobShare*mebibyte)(), nil)
+		is(t, occupy(t.Context(), p, Large, (loneJobShare+1)*mebibyte)(), ErrTooLarge)
+	})
+}
+
+func TestLargeRequestsLeaveMemoryForSmallOnes(t *testing.T) {
+	p := New(Config{Workers: 1, Queue: 1, Memory: 1000 * mebibyte})
+	var tickets []*Ticket
+	for {
+		ticket, err := p.Admit(Large, 5*mebibyte)
+		if err != nil {
+			is(t, err, ErrMemoryFull)
+			break
+		}
+		is(t, ticket.Hold(5*mebibyte), nil)
+		tickets = append(tickets, ticket)
+	}
+	small, err := p.Admit(Small, mebibyte)
+	if is(t, errors.Join(err, small.Hold(mebibyte)), nil); p.Held() > p.HeldLimit() {
+		t.Errorf("%d bytes are held", p.Held())
+	}
+	for _, ticket := range append(tickets, small) {
+		ticket.Release()
+	}
+	if p.Held() != 0 {
+		t.Errorf("%d bytes are still held", p.Held())
+	}
+}
+
+func TestAPanicFreesItsWorker(t *testing.T) {
+	inBubble(t, Config{Workers: 1, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
+		_, err := (&Ticket{pool: p}).Do(t.Context(), Job{Scratch: 1, Run: func(*vec.Arena) error { panic("boom") }})
+		if e, ok := errors.AsType[*PanicError](err); !ok || e.Value != "boom" || len(e.Stack) == 0 {
+			t.Errorf("got %v", err)
+		}
+		is(t, occupy(t.Context(), p, Small, 1)(), nil)
+	})
+}
+
+func TestArenasAreReusedAndThenLetGo(t *testing.T) {
+	inBubble(t, Config{Workers: 1, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
+		arenaFor := func(bytes int64) (got *vec.Arena) {
+			_, err := (&Ticket{pool: p}).Do(t.Context(), Job{Lane: Large, Scratch: bytes, Run: func(a *vec.Arena) error { got = a; return nil }})
+			is(t, err, nil)
+			return got
+		}
+		huge := arenaFor(20 * mebibyte)
+		if arenaFor(19*mebibyte) != huge {
+			t.Error("a like job got a new arena")
+		}
+		for range 3 { // steady small jobs do not keep it alive
+			if time.Sleep(keepIdle / 2); arenaFor(mebibyte) == huge {
+				t.Error("a small job got the huge arena")
+			}
+		}
+		shelf := &p.lanes[Large].shelf
+		shelf.mu.Lock()
+		defer shelf.mu.Unlock()
+		if shelf.total > 2*mebibyte {
+			t.Errorf("%d bytes are kept", shelf.total)
+		}
+	})
+}

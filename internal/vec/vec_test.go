@@ -1,0 +1,135 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// twins runs a test on the portable kernels and, where the processor has them, on the assembly.
+func twins(t *testing.T, test func(t *testing.T)) {
+	available := accelerated
+	defer func() { accelerated = available }()
+	if available {
+		t.Run("avx2", test)
+	}
+	accelerated = false
+	t.Run("portable", test)
+}
+
+func random(r *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = 0.1 + 2*r.Float64()
+	}
+	return x
+}
+
+func TestKernelsFollowTheirFormulas(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	a, b, old := random(r, 400), random(r, 400), random(r, 400)
+	filtered := func(i, taps, stride int) (sum float64) {
+		for k, tap := range b[:taps] {
+			sum += tap * a[i+k*stride]
+		}
+		return sum
+	}
+	kernels := map[string]struct {
+		run  func(dst []float64)
+		want func(i int) float64
+	}{
+		"Filter":         {func(d []float64) { Filter(d, a, b[:8], 4) }, func(i int) float64 { return filtered(i, 8, 4) }},
+		"Filter, 1 tap":  {func(d []float64) { Filter(d, a, b[:1], 1) }, func(i int) float64 { return filtered(i, 1, 1) }},
+		"Filter, 2 taps": {func(d []float64) { Filter(d, a, b[:2], 8) }, func(i int) float64 { return filtered(i, 2, 8) }},
+		"AddFilter":      {func(d []float64) { AddFilter(d, a, b[:5], 1) }, func(i int) float64 { return old[i] + filtered(i, 5, 1) }},
+		"Mul":            {func(d []float64) { Mul(d, a, b) }, func(i int) float64 { return a[i] * b[i] }},
+		"Mul in place":   {func(d []float64) { Mul(d, d, d) }, func(i int) float64 { return old[i] * old[i] }},
+		"Div":            {func(d []float64) { Div(d, a, b) }, func(i int) float64 { return a[i] / b[i] }},
+		"Sqrt":           {func(d []float64) { Sqrt(d, a) }, func(i int) float64 { return math.Sqrt(a[i]) }},
+		"Mix":            {func(d []float64) { Mix(d, 2, a, -3, b) }, func(i int) float64 { return 2*a[i] - 3*b[i] }},
+		"Affine":         {func(d []float64) { Affine(d, a, -2, 1) }, func(i int) float64 { return 1 - 2*a[i] }},
+		"Clamp":          {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},
+		"MulClamp":       {func(d []float64) { MulClamp(d, b, a, 2, -1, 0, 2) }, func(i int) float64 { return b[i] * min(max(2*a[i]-1, 0), 2) }},
+		"AddQuadratic":   {func(d []float64) { AddQuadratic(d, b, a, 1, 2, 3) }, func(i int) float64 { return old[i] + b[i]*(1+2*a[i]+3*a[i]*a[i]) }},
+		"Combine":        {func(d []float64) { Combine(d, 5, []float64{1, 2, 3}, d, a, b) }, func(i int) float64 { return 5 + old[i] + 2*a[i] + 3*b[i] }},
+		"Fill":           {func(d []float64) { Fill(d, 7) }, func(int) float64 { return 7 }},
+		"Saturate":       {func(d []float64) { Saturate(d, a, 1, 2, 3, 4) }, func(i int) float64 { return 1 - 1/(2+2*a[i]+3*a[i]*a[i]+4*math.Pow(a[i], 3)) }},
+	}
+	twins(t, func(t *testing.T) {
+		for name, k := range kernels {
+			for n := range 140 {
+				got, want := slices.Clone(old), slices.Clone(old) // what follows dst must stay
+				k.run(got[:n])
+				for i := range n {
+					want[i] = k.want(i)
+				}
+				if !floats.EqualApprox(got, want, 1e-13) {
+					t.Fatalf("%s of %d: %v, want %v", name, n, got[:n], want[:n])
+				}
+			}
+		}
+	})
+}
+
+func TestZipUndoesUnzip(t *testing.T) {
+	twins(t, func(t *testing.T) {
+		x := floats.Span(make([]float64, 26), 0, 25)
+		for alternate, want := range map[bool][]float64{
+			false: {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24},
+			true:  {0, 2, 4, 6, 9, 11, 13, 15, 16, 18, 20, 22, 25},
+		} {
+			even, odd, back := make([]float64, 13), make([]float64, 13), make([]float64, 26)
+			Unzip(even, odd, x, alternate)
+			if Zip(back, even, odd, alternate); !slices.Equal(even, want) || !slices.Equal(back, x) {
+				t.Errorf("alternate %v: %v, then %v", alternate, even, back)
+			}
+		}
+	})
+}
+
+func TestExtremesPassThrough(t *testing.T) {
+	twins(t, func(t *testing.T) {
+		x, got := []float64{math.NaN(), math.Inf(1), 1e300, 0}, make([]float64, 4)
+		if Clamp(got, x, 1, 0, 1, 2); !floats.Same(got, []float64{math.NaN(), 2, 2, 1}) {
+			t.Errorf("Clamp: %v", got)
+		}
+		if Saturate(got, x, 0, 1, 1, 1); !floats.Same(got, []float64{math.NaN(), 1, 1, 0}) {
+			t.Errorf("Saturate: %v", got)
+		}
+	})
+}
+
+func TestShortSourcesPanicBeforeTheAssemblyRuns(t *testing.T) {
+	long, short := make([]float64, 32), make([]float64, 31)
+	for name, call := range map[string]func(){
+		"Filter":  func() { Filter(short, long, []float64{1, 1}, 2) },
+		"Mul":     func() { Mul(long, long, short) },
+		"Combine": func() { Combine(long, 0, []float64{1, 1}, long, short) },
+		"Zip":     func() { Zip(short, long[:16], long[:16], false) },
+	} {
+		func() {
+			defer func() {
+				if recover() == nil {
+					t.Errorf("%s read beyond its source", name)
+				}
+			}()
+			call()
+		}()
+	}
+}
+
+func TestArenaReusesWhatIsReleasedAndNothingElse(t *testing.T) {
+	var arena Arena
+	kept := arena.Copy([]float64{1, 2, 3})
+	mark := arena.Mark()
+	first := arena.Take(3 * minChunk)
+	Fill(first, 9)
+	arena.Release(mark)
+	size := arena.Bytes()
+	if again := arena.Take(3 * minChunk); &again[0] != &first[0] || arena.Bytes() != size || !slices.Equal(kept, []float64{1, 2, 3}) {
+		t.Errorf("%d bytes, then %d; kept %v", size, arena.Bytes(), kept)
+	}
+}
