@@ -122,7 +122,12 @@ func (b *binned) widenGaps(variance, mean []float64) {
 		for to < n && b.weights[to] == 0 {
 			to++
 		}
-		edge := max(variance[max(from-1, 0)], variance[min(to, n-1)])
+		var edge float64
+		for _, i := range [2]int{from - 1, to} {
+			if i >= 0 && i < n {
+				edge = max(edge, variance[i])
+			}
+		}
 		for i := from; i < to; i++ {
 			left, right := float64(i-from+1), float64(to-i)
 			distance := left * right / (left + right)
@@ -131,7 +136,7 @@ func (b *binned) widenGaps(variance, mean []float64) {
 			} else if to == n {
 				distance = left
 			}
-			variance[i] = max(variance[i], edge)*(1+math.Log1p(distance)/4) + movement(distance)
+			variance[i] = edge*(1+math.Log1p(distance)/4) + movement(distance)
 		}
 		from = to
 	}

@@ -50,6 +50,8 @@ func NewMetrics(p *pool.Pool, version string, reasons []string) *Metrics {
 	for _, reason := range reasons {
 		m.refusals.WithLabelValues(reason)
 	}
+	// A rate misses the step from no series to one, so the series that alerts watch start at zero.
+	m.duration.WithLabelValues("/smooth", http.MethodPost, "500")
 	for _, lane := range pool.Lanes {
 		labels := prometheus.Labels{"lane": lane.String()}
 		m.wait.With(labels)

@@ -27,7 +27,7 @@ let running = new AbortController();
 const charts = [["curve", "Data, curve and band"], ["bins", "Totals of the bins"], ["stabilised", "Stabilised data"], ["residuals", "Residuals"]]
   .map(([id, label]) => new Chart(element(id), label, setView));
 
-/** @param {typeof view} next */
+/** @param {import("./chart.js").Range | undefined} next */
 function setView(next) {
   view = next;
   for (const chart of charts) chart.setView(view);
@@ -131,6 +131,7 @@ async function load(next, family, extra, signal) {
   source = next;
   view = undefined;
   select("series").replaceChildren();
+  element("series-field").hidden = true;
   controls.reset(family, extra);
   element("title").textContent = next.title;
   element("about").textContent = next.about;

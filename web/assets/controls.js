@@ -52,7 +52,7 @@ export class Controls {
 
   #showFamily() {
     const family = this.#families.find((f) => f.name === select("family").value);
-    find("family-use", HTMLElement).textContent = family?.use ?? "The family, the kind of noise that the data have, is chosen from the data.";
+    find("family-use", HTMLElement).textContent = family?.use ?? "The family is the kind of noise. It is chosen from the data.";
     find("params", HTMLElement).replaceChildren(...(family?.params ?? []).map((param) => {
       const label = document.createElement("label");
       const placeholder = param.estimable ? "estimated" : String(param.default ?? "required");

@@ -76,9 +76,11 @@ export function curvePlot(answer, averaged) {
  */
 export function stepPlots(fit, stabilised) {
   const bins = axisOf(stabilised, stabilised.diagnostics.bin_size), y = column(fit.rows, "residual");
+  const transformed = column(stabilised.rows, "transformed");
+  const sums = column(stabilised.rows, "sum").map((sum, i) => (Number.isNaN(transformed[i]) ? NaN : sum));
   return [
-    { ...bins, layers: [{ kind: "data", label: "total", y: column(stabilised.rows, "sum") }] },
-    { ...bins, layers: [{ kind: "data", label: "stabilised", y: column(stabilised.rows, "transformed") }] },
+    { ...bins, layers: [{ kind: "data", label: "total", y: sums }] },
+    { ...bins, layers: [{ kind: "data", label: "stabilised", y: transformed }] },
     { ...axisOf(fit, 1), layers: [{ kind: "band", label: "usual", y: y.map(() => -2), upper: y.map(() => 2) }, { kind: "data", label: "residual", y }] },
   ];
 }

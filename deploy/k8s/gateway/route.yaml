@@ -1,0 +1,18 @@
+apiVersion: gateway.networking.k8s.io/v1
+kind: HTTPRoute
+metadata:
+  name: ratecurve
+spec:
+  parentRefs:
+    - name: gateway # yours, which must authenticate
+      namespace: gateway
+  rules:
+    - matches:
+        - path:
+            type: PathPrefix
+            value: /ratecurve
+      backendRefs:
+        - name: ratecurve
+          port: 80
+      timeouts:
+        request: 95s # longer than the service's own three, so that its answer gets through
