@@ -32,8 +32,8 @@ func drawExamples(seed uint64, count int) []example {
 	for i := range examples {
 		shortest, longest := 400.0, 2200.0
 		switch {
-		case i%100 == 0:
-			shortest, longest = 5000, 80000
+		case i%40 == 0:
+			shortest, longest = 4000, 60000
 		case i%4 == 0:
 			shortest, longest = 30, 400
 		}
@@ -43,14 +43,12 @@ func drawExamples(seed uint64, count int) []example {
 			log.Fatal(err)
 		}
 		e := example{data: data, truth: c.Truth, scale: make([]float64, len(c.Truth))}
-		// Errors count partly in the data's units and partly in their noise's.
-		power := -0.1
-		if c.Noise == "chatter" {
-			power = -0.5
-		}
 		weight, typical := floats.Sum(data.Weights), floats.Sum(c.Truth)/float64(len(c.Truth))
 		for k, mean := range c.Truth {
-			e.scale[k] = math.Pow(data.Family.VarianceAt((4*mean+typical)/5), power)
+			// Errors count mostly in the data's units. On rough counts, whose bursts would rule those, as Poisson deviance.
+			if e.scale[k] = math.Pow(data.Family.VarianceAt((4*mean+typical)/5), -0.1); c.Rough {
+				e.scale[k] = 1 / math.Sqrt(mean)
+			}
 			e.floor += floorFreedom * e.scale[k] * e.scale[k] * data.Family.VarianceAt(mean) / weight
 		}
 		examples[i] = e

@@ -13,6 +13,7 @@ type Case struct {
 	Family          *transform.Spec
 	Params          transform.Params
 	Truth           []float64
+	Rough           bool      // the truth moves at every point, partly below the noise
 	Totals, Weights []float64 // a gap has total and weight zero
 }
 
@@ -35,8 +36,8 @@ var Noises = []Noise{
 		c.Truth = alarms(r, curve.Sample(n, high/(1+between(r, 0.01, 10)), high))
 		c.Totals = Poisson(r, c.Truth)
 	}},
-	{"rare events", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
-		high := between(r, 30, 600) / float64(n)
+	{"rare events", 2, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		high := between(r, 30, 600+float64(n)/10) / float64(n)
 		c.Truth = curve.Sample(n, high/between(r, 1.5, 30), high)
 		c.Totals = Poisson(r, c.Truth)
 	}},
@@ -83,9 +84,15 @@ var Noises = []Noise{
 		c.Family, c.Truth = transform.Gaussian, curve.Sample(n, 0, between(r, 1, 100))
 		c.Totals = Gaussian(r, c.Truth, 1)
 	}},
-	{"chatter", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {
-		c.Truth = chatter(r, curve.Sample(n, 1, between(r, 1.5, 8)))
-		c.Totals = NegativeBinomial(r, c.Truth, between(r, 2, 40))
+	{"chatter", 3, func(r *rand.Rand, c *Case, curve Curve, n int) {
+		c.Truth, c.Rough = chatter(r, curve.Sample(n, 1, between(r, 1.5, 8))), true
+		c.Totals = NegativeBinomial(r, c.Truth, between(r, 4, 200))
+	}},
+	{"busy days", 1, func(r *rand.Rand, c *Case, _ Curve, n int) {
+		high, drift := between(r, 30, 30000), wander(r, between(r, 0.02, 0.2))
+		days := harmonics(r, float64(n)/between(r, 16, 300)).Sample(n, high/between(r, 2, 12), high)
+		c.Truth, c.Rough = each(days, func(_ int, x float64) float64 { return x * drift() }), true
+		c.Totals = Poisson(r, c.Truth)
 	}},
 }
 
@@ -150,14 +157,22 @@ func traffic(r *rand.Rand, n int, mean float64) []float64 {
 // chatter roughens a curve as mentions and traffic are rough: a wandering
 // factor, and bursts that decay within a few points.
 func chatter(r *rand.Rand, base []float64) []float64 {
-	level, memory, spread := between(r, 0.2, 60), 1-between(r, 0.02, 0.4), between(r, 0.1, 0.6)
-	often, decay := between(r, 0.002, 0.02), between(r, 0.3, 0.85)
-	var wander, burst float64
+	level, drift := between(r, 0.1, 60), wander(r, between(r, 0.1, 0.6))
+	often, decay := between(r, 0.003, 0.04), between(r, 0.15, 0.85)
+	var burst float64
 	return each(base, func(_ int, x float64) float64 {
-		wander = memory*wander + spread*math.Sqrt(1-memory*memory)*r.NormFloat64()
 		if burst *= decay; r.Float64() < often {
-			burst += math.Exp(0.5 + r.NormFloat64())
+			burst += math.Exp(0.3 + 1.2*r.NormFloat64())
 		}
-		return level * x * (math.Exp(wander) + burst)
+		return level * x * (drift() + burst)
 	})
+}
+
+// wander returns a source of factors whose logarithm is autoregressive, with the given spread.
+func wander(r *rand.Rand, spread float64) func() float64 {
+	memory, x := 1-between(r, 0.02, 0.5), 0.0
+	return func() float64 {
+		x = memory*x + spread*math.Sqrt(1-memory*memory)*r.NormFloat64()
+		return math.Exp(x)
+	}
 }

@@ -38,7 +38,7 @@ type Fit struct {
 	Freedom []float64
 	// Doubt is the difference between the stepped and the smooth curve, on the stabilised scale.
 	Doubt []float64
-	// Kept is the summed gain on each level, finest first.
+	// Kept is the sum of the squared gains on each level, finest first.
 	Kept []float64
 	// Stepped is the stepped curve's mean share of the blend.
 	Stepped float64
@@ -73,11 +73,11 @@ type candidate struct{ curve, freedom, kept []float64 }
 // returns early with the context's error.
 func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) (Fit, error) {
 	f := newFitter(ctx, data, smoothing, k, arena)
-	mean, freedom := f.take(), f.take()
+	pilotMean, mean, freedom := f.take(), f.take(), f.take()
 
 	mark := arena.Mark()
-	pilot := f.pilot(mean, freedom)
-	s := f.stabilise(mean)
+	pilot := f.pilot(pilotMean, freedom)
+	s := f.stabilise(pilotMean)
 	pilot.curve = s.guide
 	edges := f.edgeTrend(s)
 	smooth := f.shrinkSmooth(s, edges, &k.Rules[firstRule])
@@ -90,6 +90,7 @@ func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, are
 	smooth = f.shrinkSmooth(s, edges, &k.Rules[smoothRule])
 	share := f.blend(s, stepped, smooth, &k.Blends[1])
 	f.restore(smooth.curve, smooth.curve)
+	f.guard(smooth.curve, pilotMean)
 	for j := range smooth.kept {
 		smooth.kept[j] += share * (stepped.kept[j] - smooth.kept[j])
 	}

@@ -3,6 +3,8 @@ package adaptive
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
 )
@@ -10,7 +12,8 @@ import (
 // Blend holds the constants that mix a stepped curve with a smooth one.
 type Blend struct {
 	// Start is the stepped curve's share before any evidence.
-	Start float64
+	// Thrift adds to it as the stepped curve makes do with fewer coefficients.
+	Start, Thrift float64
 	// ChargeStepped and ChargeSmooth are the cost of a degree of freedom in
 	// each. They exceed 1 because the gains follow the noise too.
 	ChargeStepped, ChargeSmooth float64
@@ -52,7 +55,8 @@ func (f *fitter) blend(s stabilised, stepped, smooth candidate, b *Blend) float6
 		vec.Mul(x, x, gap)
 		sumBlocks(wavelet.Inner(mass)[from/block:], x)
 	})
-	shares := f.shares(frame, gain, mass, b)
+	start := b.Start + b.Thrift*math.Log((3+floats.Sum(smooth.kept))/(3+floats.Sum(stepped.kept)))
+	shares := f.shares(frame, gain, mass, start, b)
 
 	var sum float64
 	tiles(n, func(from, to int) {
@@ -73,7 +77,7 @@ func (f *fitter) blend(s stabilised, stepped, smooth candidate, b *Blend) float6
 }
 
 // shares returns the stepped curve's share in each block.
-func (f *fitter) shares(frame *wavelet.Frame, gain, mass []float64, b *Blend) []float64 {
+func (f *fitter) shares(frame *wavelet.Frame, gain, mass []float64, start float64, b *Blend) []float64 {
 	wavelet.Mirror(gain)
 	wavelet.Mirror(mass)
 	// The last level of a frame spans the mirror image too, which is no new evidence.
@@ -85,7 +89,7 @@ func (f *fitter) shares(frame *wavelet.Frame, gain, mass []float64, b *Blend) []
 		frame.Split(masses[j+1], masses[j], j, haar.Low)
 	}
 	share := f.arena.Take(levels[len(levels)-1].Size())
-	vec.Fill(share, b.Start)
+	vec.Fill(share, start)
 	for j := len(levels) - 1; j >= 0; j-- {
 		width := min(levels[j].Width, float64(levels[0].Len))
 		trust := math.Exp(b.Trust[0]+b.Trust[1]*float64(min(j, 8))+b.Trust[2]*width/float64(levels[0].Len)) / width

@@ -20,6 +20,8 @@ const (
 	traitFine    // 1 on the finest level, halving from there
 	traitFiner   // dense of the next finer level
 	traitCoarser // dense of the next coarser level
+	traitRough   // mean dense of the series' three finest levels
+	traitBursty  // and their mean sparse
 	traitCount
 	mainTraits = traitSize + 1
 )
@@ -66,6 +68,10 @@ type gains struct {
 	borrow        [3]float64 // as a quadratic in the gain
 }
 
+// rareSkew is the squared skewness, about 1/count, from which a level's gains are
+// scaled down. There even a hundredth of one event would dwarf the mean.
+const rareSkew = 10
+
 func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 	l := &levels[j]
 	skew := f.skew / l.Width
@@ -74,12 +80,18 @@ func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 		traitSize: math.Log1p(l.independent())/2 - 1.5, traitSkew: skew / (skew + 0.2), traitFine: 2 / l.Width,
 		traitFiner: levels[max(j-1, 0)].dense, traitCoarser: levels[min(j+1, len(levels)-1)].dense,
 	}
-	g := gains{floor: math.Exp(floats.Dot(r.Floor[:], traits[:])), height: floats.Dot(r.Height[:], traits[:mainTraits])}
-	b := r.Borrow[0] + r.Borrow[1]*min(max(l.dense, -1.5), 1.5)
+	fine := levels[:min(3, len(levels))]
+	for i := range fine {
+		traits[traitRough] += fine[i].dense / float64(len(fine))
+		traits[traitBursty] += fine[i].sparse / float64(len(fine))
+	}
+	rarity := math.Log1p(skew / rareSkew)
+	g := gains{floor: math.Exp(floats.Dot(r.Floor[:], traits[:]) - rarity), height: floats.Dot(r.Height[:], traits[:mainTraits])}
+	b := (r.Borrow[0] + r.Borrow[1]*min(max(l.dense, -1.5), 1.5)) / (1 + skew)
 	g.borrow = [3]float64{b, r.Borrow[2] - b, -r.Borrow[2]}
 	sure := math.Exp(r.Sure) * (2*math.Log(float64(l.Len)) + 4)
 	g.sure = 1 / (sure * sure * sure)
-	scale := floats.Dot(r.Scale[:], traits[:])
+	scale := floats.Dot(r.Scale[:], traits[:]) - rarity
 	for k, t := range r.Terms {
 		x := t[traitOne] + t[traitDense]*traits[traitDense] + t[traitSize]*traits[traitSize]
 		if k <= termPrior {
@@ -102,7 +114,7 @@ const (
 
 // shrinkLevel multiplies steps, which may be the level's own data, by the
 // gains. It adds them to freedom, which holds those of the coarser levels, and
-// returns their sum over one basis. approx is the curve as rebuilt so far.
+// returns the sum of their squares over one basis. approx is the curve as rebuilt so far.
 func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64) (kept float64) {
 	defer f.arena.Release(f.arena.Mark())
 	const span = vec.Tile + 2*halo
@@ -154,7 +166,7 @@ func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64
 		}
 		vec.Mix(freedom[from:to], 1, freedom[from:], 1/l.Width, gain)
 		if first, last := max(wavelet.Margin-from, 0), min(wavelet.Margin+l.Len-from, n); first < last {
-			kept += floats.Sum(gain[first:last])
+			kept += floats.Dot(gain[first:last], gain[first:last])
 		}
 	})
 	return kept / float64(l.Spacing)

@@ -99,14 +99,12 @@ func (f *fitter) confine(mean []float64, p halves) {
 	defer f.arena.Release(f.arena.Mark())
 	room, had := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
 	const tiny = 1e-300
+	ends := f.ends()
 	tiles(len(mean), func(from, to int) {
 		step, room, had := p.step[from:to], room[:to-from], had[:to-from]
-		for _, end := range [2]struct{ at, sign float64 }{{f.Family.Low, 1}, {f.Family.High, -1}} {
-			if math.IsInf(end.at, 0) {
-				continue
-			}
-			vec.Clamp(room, mean[from:], end.sign, -end.sign*end.at, 0, math.MaxFloat64)
-			vec.Clamp(had, p.mean[from:], end.sign, -end.sign*end.at, tiny, math.MaxFloat64)
+		for _, end := range ends {
+			vec.Clamp(room, mean[from:], end.inwards, -end.inwards*end.at, 0, math.MaxFloat64)
+			vec.Clamp(had, p.mean[from:], end.inwards, -end.inwards*end.at, tiny, math.MaxFloat64)
 			vec.Div(room, room, had)
 			vec.Clamp(room, room, 1, 0, 0, 1)
 			vec.Mul(step, step, room)

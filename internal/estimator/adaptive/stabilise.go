@@ -2,6 +2,7 @@ package adaptive
 
 import (
 	"math"
+	"slices"
 
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
@@ -160,4 +161,30 @@ func (f *fitter) restore(dst, z []float64) {
 		f.Family.Inverse(out, z[from:])
 		vec.Clamp(out, out, 1/f.lift.scale, -f.lift.shift/f.lift.scale, f.least, f.most)
 	})
+}
+
+// guardShare is how much of the pilot's distance from an end of the range the
+// curve keeps. More would pass on the pilot's blur at a real fall to zero.
+const guardShare = 1.0 / 3
+
+// guard keeps the smooth wavelet's ringing from taking the curve to an end of the range. The pilot does not ring.
+func (f *fitter) guard(curve, pilot []float64) {
+	defer f.arena.Release(f.arena.Mark())
+	scratch := f.arena.Take(vec.Tile)
+	for _, end := range f.ends() {
+		tiles(len(curve), func(from, to int) {
+			short := scratch[:to-from]
+			vec.Mix(short, guardShare, pilot[from:], -1, curve[from:])
+			vec.Clamp(short, short, end.inwards, end.inwards*(1-guardShare)*end.at, 0, math.MaxFloat64)
+			vec.Mix(curve[from:to], 1, curve[from:], end.inwards, short)
+		})
+	}
+	vec.Clamp(curve, curve, 1, 0, f.least, f.most)
+}
+
+// end is a finite end of the family's range. inwards is 1 at the lower, and −1 at the upper.
+type end struct{ at, inwards float64 }
+
+func (f *fitter) ends() []end {
+	return slices.DeleteFunc([]end{{f.Family.Low, 1}, {f.Family.High, -1}}, func(e end) bool { return math.IsInf(e.at, 0) })
 }

@@ -1,0 +1,57 @@
+// Command drill runs two replicas behind nginx on loopback, puts them under load
+// and faults, and reports how they hold up. It needs Linux and nginx, and runs
+// from the project's root. It fails if a request is lost or memory is not bounded.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"log"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"ratecurve/internal/launch"
+)
+
+// lengths are how long the phases last.
+type lengths struct{ pause, overload, soak time.Duration }
+
+func main() {
+	quick := flag.Bool("quick", false, "run each phase for seconds only")
+	flag.Parse()
+	l := lengths{pause: 3 * time.Second, overload: 30 * time.Second, soak: 3 * time.Minute}
+	if *quick {
+		l = lengths{pause: time.Second / 2, overload: 3 * time.Second, soak: 18 * time.Second}
+	}
+	log.SetFlags(0)
+	if err := run(l); err != nil {
+		log.Fatal("FAILED: ", err)
+	}
+}
+
+func run(l lengths) error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	dir, err := os.MkdirTemp("", "ratecurve-drill")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	binary, err := launch.Build(ctx, dir)
+	if err != nil {
+		return err
+	}
+	failures := []error{flood(ctx, binary)}
+	// Each phase has fresh replicas, so that its peak of memory is its own.
+	for _, phase := range []func(context.Context, *cluster, lengths) error{rollingRestart, overload, soak} {
+		c, err := startCluster(ctx, binary, dir)
+		if err == nil {
+			err = phase(ctx, c, l)
+		}
+		failures = append(failures, err, c.stop())
+	}
+	return errors.Join(failures...)
+}

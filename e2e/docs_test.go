@@ -1,0 +1,156 @@
+package e2e
+
+import (
+	"bufio"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+
+	"ratecurve/internal/launch"
+)
+
+var codeBlocks = regexp.MustCompile("(?s)```(\\w+)\n(.*?)```\n(?:\n```text\n(.*?)```)?")
+
+func pages(t *testing.T) []string {
+	names, err := filepath.Glob("docs/*.md")
+	must(t, err)
+	return append(names, "README.md")
+}
+
+// interpreter returns the command that runs a block.
+func interpreter(t *testing.T, language, code string) []string {
+	switch language {
+	case "python":
+		return []string{need(t, "python3"), "-c", code}
+	case "r":
+		if exec.CommandContext(t.Context(), need(t, "Rscript"), "-e", "library(curl); library(jsonlite)").Run() != nil {
+			lacking(t, "R's curl or jsonlite")
+		}
+		return []string{"Rscript", "-e", code}
+	case "js":
+		if exec.CommandContext(t.Context(), need(t, "node"), "-e", "fetch").Run() != nil {
+			lacking(t, "Node 18 or later")
+		}
+		return []string{"node", "--input-type=module", "-e", code}
+	}
+	if need(t, "curl"); strings.Contains(code, "jq ") {
+		need(t, "jq")
+	}
+	// A refusal fails the block, unless the output that follows it shows one.
+	const strict = `curl() { command curl -sS --noproxy '*' $FAIL "$@"; }; `
+	return []string{need(t, "bash"), "-euo", "pipefail", "-c", strict + code}
+}
+
+func runBlock(t *testing.T, addr, language, code, output string) {
+	command := interpreter(t, language, strings.ReplaceAll(code, "localhost:8080", addr))
+	run := exec.CommandContext(t.Context(), command[0], command[1:]...)
+	run.Dir, run.Env = t.TempDir(), append(os.Environ(), "FAIL=--fail")
+	must(t, os.CopyFS(run.Dir+"/examples", os.DirFS("examples")))
+	must(t, os.WriteFile(run.Dir+"/export.csv", []byte("time,requests\n2026-03-02 10:00,12\n2026-03-02 10:05,15\n"), 0o600))
+	if strings.Contains(output, `"detail"`) {
+		run.Env = append(run.Env, "FAIL=")
+	}
+	if strings.Contains(code, "$PROMETHEUS") {
+		p := startPrometheus(t, "")
+		run.Env = append(run.Env, "PROMETHEUS="+p.url, fmt.Sprint("START=", p.start), fmt.Sprint("END=", p.end))
+	}
+	got, err := run.CombinedOutput()
+	want := regexp.MustCompile("(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(output)), "…", ".*"))
+	if err != nil || !want.Match(got) || strings.Contains(string(got), `"error"`) != strings.Contains(output, `"error"`) {
+		t.Errorf("%s\n%v: %.600s", code, err, got)
+	}
+}
+
+func TestCommandsInTheDocsWork(t *testing.T) {
+	addr, ran := serve(t).Addr, 0
+	for _, page := range pages(t) {
+		for i, block := range codeBlocks.FindAllStringSubmatch(read(t, page), -1) {
+			if strings.Contains(block[2], "localhost:8080") {
+				ran++
+				t.Run(fmt.Sprint(page, "/", i+1), func(t *testing.T) { runBlock(t, addr, block[1], block[2], block[3]) })
+			}
+		}
+	}
+	if ran < 15 {
+		t.Errorf("only %d blocks were found", ran)
+	}
+}
+
+func TestTheREADMEStartsTheServerAndNamesTheTests(t *testing.T) {
+	readme := read(t, "README.md")
+	if test := regexp.MustCompile(`(?m)^go test .*`).FindString(readme); test == "" || !strings.Contains(read(t, ".ci/run"), test+"\n") {
+		t.Errorf("CI does not run %q", test)
+	}
+	addr, err := launch.FreeAddr(t.Context())
+	must(t, err)
+	run := exec.CommandContext(t.Context(), "sh", "-c", regexp.MustCompile(`(?m)^go run .*`).FindString(readme))
+	// go run leaves its child behind unless the whole group is signalled.
+	run.Env, run.SysProcAttr = append(os.Environ(), "RATECURVE_ADDR="+addr, "GOFLAGS=-buildvcs=false"), &syscall.SysProcAttr{Setpgid: true}
+	run.Cancel = func() error { return syscall.Kill(-run.Process.Pid, syscall.SIGTERM) }
+	must(t, run.Start())
+	t.Cleanup(func() { _ = run.Wait() })
+	await(t, "the playground is served", func() bool { status, _ := call(t, "http://"+addr, ""); return status == http.StatusOK })
+}
+
+func mentions(t *testing.T, page string, pattern, text string, least int) {
+	t.Helper()
+	doc, found := read(t, page), regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1)
+	for _, match := range found {
+		if !regexp.MustCompile(`[\x60\s]` + match[1] + `[\x60,\]]`).MatchString(doc) {
+			t.Errorf("%s lacks %s", page, match[1])
+		}
+	}
+	if len(found) < least {
+		t.Errorf("only %d matches of %s", len(found), pattern)
+	}
+}
+
+func TestTheDocsListEverySettingMetricAndCode(t *testing.T) {
+	help, err := exec.CommandContext(t.Context(), binary, "-help").Output()
+	must(t, err)
+	mentions(t, "docs/operations.md", `(?m)^  (-[a-z-]+)`, string(help), 20)
+
+	var source strings.Builder
+	must(t, filepath.WalkDir("internal", func(path string, _ fs.DirEntry, err error) error {
+		if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
+			source.WriteString(read(t, path))
+		}
+		return err
+	}))
+	mentions(t, "docs/operations.md", `"(ratecurve_\w+)"`, source.String(), 13)
+	for _, page := range []string{"docs/diagnostics.md", "api/openapi.yaml"} {
+		mentions(t, page, `[Ww]arn\("(\w+)"`, source.String(), 22)
+	}
+	mentions(t, "api/openapi.yaml", `(?:Code = |newProblem\([\w.]+, )"(\w+)"`, source.String(), 27)
+}
+
+func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
+	for _, page := range pages(t) {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`).FindAllStringSubmatch(read(t, page), -1) {
+			target := page
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(page), link[1])
+			}
+			if _, err := os.Stat(target); err != nil || link[2] != "" && !hasHeading(read(t, target), link[2]) {
+				t.Errorf("%s: %s", page, link[0])
+			}
+		}
+	}
+}
+
+func hasHeading(page, anchor string) bool {
+	for lines := bufio.NewScanner(strings.NewReader(page)); lines.Scan(); {
+		words := strings.Fields(strings.ToLower(regexp.MustCompile(`[^\w -]`).ReplaceAllString(lines.Text(), "")))
+		if strings.HasPrefix(lines.Text(), "#") && strings.Join(words, "-") == anchor {
+			return true
+		}
+	}
+	return false
+}
