@@ -13,7 +13,7 @@ import (
 
 func read(b *testing.B, body []byte) {
 	query, _ := ingest.ParseQuery("family=poisson", ingest.Smooth)
-	request, err := ingest.Read(body, ingest.Detect, query, ingest.Smooth, limits)
+	request, err := ingest.Read(body, ingest.Detect, query, ingest.Smooth, limits, nil)
 	if err == nil {
 		_, err = request.Series[0].Plan(ingest.Smooth, limits)
 	}

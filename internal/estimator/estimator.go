@@ -85,9 +85,9 @@ func Smooth(ctx context.Context, s Series, o Options, arena *vec.Arena) (*Result
 // answer copies a value for each bin out of the arena, on the grid that was asked for.
 func (b *binned) answer(y []float64, o Options) []float64 {
 	if o.PerBin || b.bins.Size == 1 {
-		return append([]float64(nil), y...)
+		return append(o.Results.Take(len(y))[:0], y...)
 	}
-	out := make([]float64, b.bins.N)
+	out := o.Results.Take(b.bins.N)
 	b.bins.Interpolate(out, y)
 	return out
 }

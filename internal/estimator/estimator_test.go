@@ -88,8 +88,9 @@ func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		s, o := anySeries(rt), anyOptions(rt)
 		size := ScratchBytes(len(s.Totals), o.Method, true)
-		arena, before := vec.NewArena(size), slices.Clone(s.Totals)
-		arena.Poison(math.NaN())
+		memory, left := constant(int(size/8), math.NaN()), math.NaN()
+		arena, before := vec.NewArena(memory), slices.Clone(s.Totals)
+		o.Results = func(n int) []float64 { return constant(n, left) }
 		r, err := Smooth(t.Context(), s, o, arena)
 		if f, ok := errors.AsType[*fault.Error](err); ok && f.Pointer == "/bin_size" {
 			return
@@ -105,7 +106,8 @@ func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 				rt.Fatalf("point %d: %g, %g, %g", i, r.Lower[i], x, r.Upper[i])
 			}
 		}
-		arena.Poison(1e300)
+		left = 1e300
+		vec.Fill(memory, left)
 		again, _ := Smooth(t.Context(), s, o, arena)
 		if !slices.Equal(again.Upper, r.Upper) || !reflect.DeepEqual(again.Diagnostics, r.Diagnostics) {
 			rt.Fatal("the answer depends on what the arena held")
@@ -121,7 +123,7 @@ func TestScratchBytesBoundsLongSeries(t *testing.T) {
 		for _, s := range []Series{counts(y), {Family: transform.Poisson, Totals: floats.MulTo(make([]float64, n), y, gaps), Weights: gaps}} {
 			for _, binSize := range []int{1, 2} {
 				size := ScratchBytes(n, method, s.Weights != nil)
-				arena := vec.NewArena(size)
+				arena := vec.NewArena(make([]float64, size/8))
 				if _, err := Smooth(t.Context(), s, Options{Method: method, Confidence: 0.9, Dispersion: AutoDispersion, BinSize: binSize}, arena); err != nil || int64(arena.Bytes()) > size {
 					t.Errorf("%s, weighted %v, bins of %d: %d bytes of %d; %v", method, s.Weights != nil, binSize, arena.Bytes(), size, err)
 				}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
 )
 
@@ -34,6 +35,7 @@ type Options struct {
 	Bins       int  // in place of BinSize
 	PerBin     bool // answer for each bin, not each point
 	Residuals  bool
+	Results    vec.Source // of the curve's and the band's arrays
 
 	// For the paper's methods only.
 	VST         transform.VST

@@ -73,6 +73,7 @@ func (c *call) smooth(ctx context.Context, p *ingest.Plan, arena *vec.Arena) (*a
 	if err != nil {
 		return nil, err
 	}
+	p.Fit.Results = c.ticket.Floats
 	r, err := estimator.Smooth(ctx, series, p.Fit, arena)
 	if err != nil {
 		return nil, err

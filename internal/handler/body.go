@@ -9,7 +9,6 @@ import (
 	"net/http"
 	"os"
 	"strings"
-	"sync"
 
 	"github.com/klauspost/compress/gzip"
 
@@ -40,18 +39,8 @@ func syntaxOf(r *http.Request) (ingest.Syntax, error) {
 		"Content-Type "+fault.Quote(header)+" is not supported. Send application/json or text/csv as the body itself; with curl, use --data-binary, not -F.")
 }
 
-// buffers are reused for bodies and answers. Larger ones are left to the collector.
-var buffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
-
-const bufferSize = 256 << 10
-
-func takeBuffer() *[bufferSize]byte {
-	b, _ := buffers.Get().(*[bufferSize]byte)
-	return b
-}
-
 // readBody reads and, if need be, decompresses the body. Memory is claimed as the
-// bytes arrive. The body may live in a reused buffer until release is called.
+// bytes arrive. The body lives in a reused buffer until release is called.
 func (s *Server) readBody(r *http.Request, ticket *pool.Ticket) (body []byte, release func(), err error) {
 	release = func() {}
 	encoding := strings.ToLower(r.Header.Get("Content-Encoding"))
@@ -76,16 +65,7 @@ func (s *Server) readBody(r *http.Request, ticket *pool.Ticket) (body []byte, re
 	if expected < 0 {
 		expected = s.config.MaxBody
 	}
-	if err := ticket.Hold(min(expected, bufferSize)); err != nil {
-		return nil, release, err
-	}
-	if expected < bufferSize/16 {
-		body = make([]byte, 0, expected+1)
-	} else {
-		buffer := takeBuffer()
-		body, release = buffer[:0], func() { buffers.Put(buffer) }
-	}
-	body, err = s.readAll(source, body, expected, ticket)
+	body, release, err = s.readAll(source, expected, ticket)
 	if raw.N == 0 {
 		err = s.bodyTooLarge()
 	}
@@ -93,23 +73,26 @@ func (s *Server) readBody(r *http.Request, ticket *pool.Ticket) (body []byte, re
 	return body, release, err
 }
 
-func (s *Server) readAll(source io.Reader, body []byte, expected int64, ticket *pool.Ticket) ([]byte, error) {
-	for {
+func (s *Server) readAll(source io.Reader, expected int64, ticket *pool.Ticket) (body []byte, release func(), err error) {
+	for release = func() {}; ; {
 		if len(body) == cap(body) {
-			size := min(4*int64(cap(body)), expected+1)
-			if err := ticket.Hold(size + int64(cap(body))); err != nil {
-				return nil, err
+			size := int(min(max(4*int64(cap(body)), bufferSize), expected+1))
+			if err := ticket.Hold(int64(size + cap(body))); err != nil {
+				return nil, release, err
 			}
-			body = append(make([]byte, 0, size), body...)
+			larger, releaseLarger := s.pool.Buffer(size)
+			body = append(larger, body...)
+			release()
+			release = releaseLarger
 		}
 		n, err := source.Read(body[len(body):cap(body)])
 		switch body = body[:len(body)+n]; {
 		case int64(len(body)) > expected:
-			return nil, s.bodyTooLarge()
+			return nil, release, s.bodyTooLarge()
 		case errors.Is(err, io.EOF):
-			return body, nil
+			return body, release, nil
 		case err != nil:
-			return nil, s.readProblem(err)
+			return nil, release, s.readProblem(err)
 		}
 	}
 }

@@ -122,7 +122,7 @@ func (c *call) parse(ctx context.Context, body []byte, syntax ingest.Syntax, que
 	}
 	return c.do(ctx, pool.Job{Lane: laneFor(int64(len(body)), smallBody), Run: func(*vec.Arena) (err error) {
 		start := time.Now()
-		if c.request, err = ingest.Read(body, syntax, query, c.route, c.config.Limits); err == nil {
+		if c.request, err = ingest.Read(body, syntax, query, c.route, c.config.Limits, c.ticket.Floats); err == nil {
 			err = c.plan(ctx)
 		}
 		c.parsing = time.Since(start)

@@ -75,7 +75,7 @@ func (c *call) write(w http.ResponseWriter, r *http.Request) {
 	if codes := c.warningCodes(); len(codes) > 0 {
 		header.Set(warningsHeader, strings.Join(codes, ", "))
 	}
-	out := newStream(w, c.format != ingest.PNGFormat && acceptsGzip(r))
+	out := c.newStream(w, c.format != ingest.PNGFormat && acceptsGzip(r))
 	switch c.format {
 	case ingest.JSONFormat, ingest.RowsFormat:
 		c.writeJSON(out)

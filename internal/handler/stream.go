@@ -17,14 +17,18 @@ type stream struct {
 	failed bool // the caller is gone or too slow
 
 	w        http.ResponseWriter
-	array    *[bufferSize]byte
+	array    []byte // empty; buffer starts there
+	release  func()
 	compress bool
 	out      io.Writer // nil until the first flush
 	zipper   *gzip.Writer
 }
 
-// leastCompressed is the size below which gzip saves no packet.
-const leastCompressed = 512
+const (
+	bufferSize = 256 << 10
+	// leastCompressed is the size below which gzip saves no packet.
+	leastCompressed = 512
+)
 
 var zippers = sync.Pool{New: func() any {
 	z, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
@@ -41,9 +45,9 @@ func acceptsGzip(r *http.Request) bool {
 	return false
 }
 
-func newStream(w http.ResponseWriter, compress bool) *stream {
-	array := takeBuffer()
-	return &stream{w: w, array: array, buffer: array[:0], compress: compress}
+func (s *Server) newStream(w http.ResponseWriter, compress bool) *stream {
+	array, release := s.pool.Buffer(bufferSize)
+	return &stream{w: w, array: array, release: release, buffer: array, compress: compress}
 }
 
 func (s *stream) text(text string) { s.buffer = append(s.buffer, text...) }
@@ -70,7 +74,7 @@ func (s *stream) flush() {
 		_, err := s.out.Write(s.buffer)
 		s.failed = err != nil
 	}
-	s.buffer = s.array[:0]
+	s.buffer = s.array
 }
 
 func (s *stream) close() {
@@ -84,5 +88,6 @@ func (s *stream) close() {
 		s.zipper.Reset(nil)
 		zippers.Put(s.zipper)
 	}
-	buffers.Put(s.array)
+	_ = http.NewResponseController(s.w).Flush() // the caller need not wait for the log
+	s.release()
 }

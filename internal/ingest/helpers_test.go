@@ -42,7 +42,7 @@ func ingest(route Route, query, body string) ([]laid, error) {
 	}
 	// The body is wiped afterwards, as its buffer would be reused.
 	buffer := []byte(body)
-	request, err := Read(buffer, Detect, q, route, testLimits)
+	request, err := Read(buffer, Detect, q, route, testLimits, nil)
 	if clear(buffer); err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"strconv"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/vec"
 )
 
 // Route is what a request asks for. Routes are bits, so that they form sets.
@@ -144,8 +145,8 @@ func ParseQuery(raw string, route Route) (*Query, error) {
 	return q, q.read(pairs, route)
 }
 
-// Read parses a body.
-func Read(body []byte, syntax Syntax, query *Query, route Route, limits Limits) (*Request, error) {
+// Read parses a body. The arrays of a JSON body come from the source.
+func Read(body []byte, syntax Syntax, query *Query, route Route, limits Limits, arrays vec.Source) (*Request, error) {
 	text, err := decodeText(body)
 	if err != nil {
 		return nil, err
@@ -160,7 +161,7 @@ func Read(body []byte, syntax Syntax, query *Query, route Route, limits Limits) 
 	if name := query.table.given; name != "" {
 		return nil, fault.New(fault.NotApplicable, "", "%s applies to a CSV body, and this one is JSON. Remove it.", name)
 	}
-	return readJSON(text, query, route, limits)
+	return readJSON(text, query, route, limits, arrays)
 }
 
 // weighBy takes trials and exposure from the query, where the body has none.

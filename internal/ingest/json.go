@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/vec"
 )
 
 // jsonReader reads a JSON body.
@@ -16,6 +17,7 @@ type jsonReader struct {
 	scanner
 	route  Route
 	limits Limits
+	arrays vec.Source
 	// used is how many elements each kind of array has had, over all series.
 	used    map[string]int
 	top     Series
@@ -28,8 +30,8 @@ const maxLabels = 128
 
 var dataFields = []string{"values", "trials", "exposure", "times", "events", "params", "name", "labels"}
 
-func readJSON(text []byte, query *Query, route Route, limits Limits) (*Request, error) {
-	r := &jsonReader{scanner: scanner{text: view(text)}, route: route, limits: limits, used: map[string]int{}}
+func readJSON(text []byte, query *Query, route Route, limits Limits, arrays vec.Source) (*Request, error) {
+	r := &jsonReader{scanner: scanner{text: view(text)}, route: route, limits: limits, arrays: arrays, used: map[string]int{}}
 	if err := r.document(); err != nil {
 		return nil, r.syntaxFirst(err)
 	}
@@ -239,7 +241,7 @@ func (r *jsonReader) column(name, pointer string) (*column, error) {
 	if err := r.take(name, pointer, length); err != nil {
 		return nil, err
 	}
-	c.x = make([]float64, 0, length)
+	c.x = r.arrays.Take(length)[:0]
 	return c, r.array(func(int) error {
 		r.peek()
 		c.x = r.numbers(c.x)

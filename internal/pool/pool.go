@@ -9,15 +9,10 @@ package pool
 import (
 	"context"
 	"errors"
-	"fmt"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sync/semaphore"
-
-	"ratecurve/internal/vec"
 )
 
 // The refusals.
@@ -77,6 +72,8 @@ const (
 	smallScratchShare = 5
 	largeScratchShare = 47
 	loneJobShare      = 62 // a job above its lane's share runs alone, up to this
+	keptFloatsShare   = 4  // arrays that are kept for the next request
+	keptBytesShare    = 1
 	// A ticket above smallTicket may use only this much of the held share.
 	largeTicketShare = 85
 	smallTicket      = 4 << 20
@@ -86,6 +83,9 @@ const (
 type Pool struct {
 	config Config
 	lanes  [len(Lanes)]lane
+	// What tickets lend. Its use counts as held.
+	floats shelf[float64]
+	bytes  shelf[byte]
 
 	mu   sync.Mutex
 	held int64
@@ -94,15 +94,16 @@ type Pool struct {
 type lane struct {
 	workers, memory *semaphore.Weighted
 	busy, waiting   atomic.Int64
-	shelf           shelf
+	shelf           shelf[float64]
 }
 
 // New makes a pool from a valid Config.
 func New(c Config) *Pool {
 	p := &Pool{config: c}
+	p.floats.budget, p.bytes.budget = c.Memory/100*keptFloatsShare, c.Memory/100*keptBytesShare
 	for i, share := range [...]int64{Small: smallScratchShare, Large: largeScratchShare} {
 		l := &p.lanes[i]
-		l.shelf.budget, l.shelf.keep = c.Memory/100*share, keepIdle
+		l.shelf.budget = c.Memory / 100 * share
 		l.workers, l.memory = semaphore.NewWeighted(int64(c.Workers)), semaphore.NewWeighted(l.shelf.budget)
 	}
 	return p
@@ -126,92 +127,6 @@ func (p *Pool) Held() int64 {
 
 // HeldLimit is the most that tickets may hold.
 func (p *Pool) HeldLimit() int64 { return p.config.Memory / 100 * heldShare }
-
-// Ticket is one request's claim on the pool. Only Do is safe for concurrent use.
-type Ticket struct {
-	pool   *Pool
-	held   int64
-	queued [len(Lanes)]atomic.Bool // the request has had its place in the lane
-}
-
-// Admit refuses a request at once if its lane's queue is full, or if the bytes it
-// expects to need are not free. It sets none aside, so that a caller who
-// announces a large body and never sends it takes nothing from the others.
-func (p *Pool) Admit(l Lane, expected int64) (*Ticket, error) {
-	if p.Waiting(l)+p.Busy(l) >= p.config.Queue+p.config.Workers {
-		return nil, ErrQueueFull
-	}
-	t := &Ticket{pool: p}
-	if err := t.Hold(expected); err != nil {
-		return nil, err
-	}
-	t.Release()
-	return t, nil
-}
-
-// Hold sets the bytes that the request holds outside its jobs. A request that
-// needs more than any may hold counts as that much, and so waits for no other.
-func (t *Ticket) Hold(bytes int64) error {
-	p := t.pool
-	limit := p.HeldLimit()
-	if bytes > smallTicket {
-		limit = limit / 100 * largeTicketShare
-		// A tenth is left, so that a few small requests do not shut it out.
-		bytes = min(bytes, limit-limit/10)
-	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if bytes > t.held && p.held-t.held+bytes > limit {
-		return ErrMemoryFull
-	}
-	p.held, t.held = p.held-t.held+bytes, bytes
-	return nil
-}
-
-// Release gives back all that the ticket holds.
-func (t *Ticket) Release() { _ = t.Hold(0) } // holding less cannot fail
-
-// Job is a piece of work.
-type Job struct {
-	Lane    Lane
-	Scratch int64 // bytes of arena; with none, Run gets nil
-	Run     func(arena *vec.Arena) error
-}
-
-// Do waits for a worker and runs the job on the calling goroutine. Only a
-// request's first job in a lane can find the queue full: work once begun is not
-// thrown away. It returns how long the job waited.
-func (t *Ticket) Do(ctx context.Context, job Job) (waited time.Duration, err error) {
-	p, start := t.pool, time.Now()
-	if job.Scratch > p.config.Memory/100*loneJobShare {
-		return 0, ErrTooLarge
-	}
-	if job.Scratch > p.lanes[Small].shelf.budget {
-		job.Lane = Large
-	}
-	l := &p.lanes[job.Lane]
-	if l.waiting.Add(1)+l.busy.Load() > int64(p.config.Queue+p.config.Workers) && !t.queued[job.Lane].Load() {
-		l.waiting.Add(-1)
-		return 0, ErrQueueFull
-	}
-	t.queued[job.Lane].Store(true)
-	release, err := l.acquire(ctx, min(job.Scratch, l.shelf.budget))
-	if waited = time.Since(start); err != nil {
-		return waited, err
-	}
-	defer release()
-	defer func() {
-		if r := recover(); r != nil {
-			err = &PanicError{Value: fmt.Sprint(r), Stack: debug.Stack()}
-		}
-	}()
-	if job.Scratch == 0 {
-		return waited, job.Run(nil)
-	}
-	arena, size := l.shelf.take(job.Scratch)
-	defer l.shelf.put(arena, size)
-	return waited, job.Run(arena)
-}
 
 // acquire moves a job from the lane's queue to a worker.
 func (l *lane) acquire(ctx context.Context, bytes int64) (release func(), err error) {

@@ -123,12 +123,27 @@ func TestAPanicFreesItsWorker(t *testing.T) {
 	})
 }
 
+func TestLoansAreReusedOnlyAfterRelease(t *testing.T) {
+	inBubble(t, Config{Workers: 1, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
+		a, b := &Ticket{pool: p}, &Ticket{pool: p}
+		first := a.Floats(1000)
+		if &b.Floats(1000)[0] == &first[0] {
+			t.Error("two requests share an array")
+		}
+		a.Release()
+		if again := b.Floats(990); &again[0] != &first[0] || cap(again) != 990 {
+			t.Errorf("a new array, or one of %d", cap(again))
+		}
+		b.Release()
+	})
+}
+
 func TestArenasAreReusedAndThenLetGo(t *testing.T) {
 	inBubble(t, Config{Workers: 1, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
-		arenaFor := func(bytes int64) (got *vec.Arena) {
-			_, err := (&Ticket{pool: p}).Do(t.Context(), Job{Lane: Large, Scratch: bytes, Run: func(a *vec.Arena) error { got = a; return nil }})
+		arenaFor := func(bytes int64) (first *float64) {
+			_, err := (&Ticket{pool: p}).Do(t.Context(), Job{Lane: Large, Scratch: bytes, Run: func(a *vec.Arena) error { first = &a.Take(1)[0]; return nil }})
 			is(t, err, nil)
-			return got
+			return first
 		}
 		huge := arenaFor(20 * mebibyte)
 		if arenaFor(19*mebibyte) != huge {

@@ -6,86 +6,89 @@ import (
 	"slices"
 	"sync"
 	"time"
-
-	"ratecurve/internal/vec"
+	"unsafe"
 )
 
 const (
-	// keepIdle is how long an unused arena is kept. Touching fresh memory costs
-	// about as much as the fit that uses it.
+	// keepIdle is how long an unused array is kept. Touching fresh memory costs
+	// about as much as the work that uses it.
 	keepIdle = 10 * time.Second
+	// mostIdle bounds the search for an array.
+	mostIdle = 256
 	// bulky is the size from which dropped memory is collected at once.
 	bulky = 32 << 20
 )
 
-// shelf keeps arenas between jobs. Those in use and those kept stay within the budget together.
-type shelf struct {
+// shelf keeps arrays between uses. It keeps none while those in use and those
+// kept would pass the budget together.
+type shelf[T byte | float64] struct {
 	budget int64
-	keep   time.Duration
 
 	mu       sync.Mutex
-	idle     []idleArena // oldest first
-	total    int64       // bytes in use or idle
+	idle     []idleArray[T] // oldest first
+	total    int64          // bytes in use or idle
 	sweeping bool
 }
 
-type idleArena struct {
-	arena *vec.Arena
-	size  int64
+type idleArray[T any] struct {
+	array []T
 	since time.Time
 }
 
-// take returns an arena of at least the given bytes, and not many more, so that
-// small jobs cannot keep a huge arena alive.
-func (s *shelf) take(bytes int64) (*vec.Arena, int64) {
+func (*shelf[T]) bytes(n int) int64 { return int64(n) * int64(unsafe.Sizeof(*new(T))) }
+
+// take returns an array of at least n elements with arbitrary contents. It has
+// not many more, so that small jobs cannot keep a huge array alive.
+func (s *shelf[T]) take(n int) []T {
 	s.mu.Lock()
 	for i, a := range slices.Backward(s.idle) {
-		if a.size >= bytes && a.size <= bytes+bytes/8+2<<20 {
+		if len(a.array) >= n && len(a.array) <= n+n/4 {
 			s.idle = slices.Delete(s.idle, i, i+1)
 			s.mu.Unlock()
-			return a.arena, a.size
+			return a.array
 		}
 	}
-	const grain = 1 << 20
-	bytes = (bytes + grain - 1) / grain * grain
-	s.total += bytes
-	dropped := s.drop(func(idleArena) bool { return s.total > s.budget })
+	n += n / 32 // so that it serves a slightly longer series too
+	s.total += s.bytes(n)
+	dropped := s.drop(s.overfull)
 	s.mu.Unlock()
 	if dropped >= bulky {
-		runtime.GC() // so that the new arena can take their place
+		runtime.GC() // so that the new array can take their place
 	}
-	return vec.NewArena(bytes), bytes
+	array := make([]T, n)
+	preferHugePages(array)
+	return array
 }
 
-func (s *shelf) put(arena *vec.Arena, size int64) {
+func (s *shelf[T]) put(array []T) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if int64(arena.Bytes()) > size {
-		s.total -= size // it outgrew its account
-		return
-	}
-	arena.Reset()
-	s.idle = append(s.idle, idleArena{arena, size, time.Now()})
+	s.idle = append(s.idle, idleArray[T]{array, time.Now()})
+	// The newest stays, even alone over the budget: its successor is likely to be its like.
+	s.drop(func() bool { return s.overfull() && len(s.idle) > 1 })
 	if !s.sweeping {
 		s.sweeping = true
-		time.AfterFunc(s.keep, s.sweep)
+		time.AfterFunc(keepIdle, s.sweep)
 	}
 }
 
-// drop forgets the oldest arenas for as long as the condition holds, and returns their bytes.
-func (s *shelf) drop(while func(idleArena) bool) (bytes int64) {
-	for len(s.idle) > 0 && while(s.idle[0]) {
-		bytes, s.total = bytes+s.idle[0].size, s.total-s.idle[0].size
+func (s *shelf[T]) overfull() bool { return s.total > s.budget || len(s.idle) > mostIdle }
+
+// drop forgets the oldest arrays for as long as the condition holds, and returns their bytes.
+func (s *shelf[T]) drop(while func() bool) int64 {
+	before := s.total
+	for len(s.idle) > 0 && while() {
+		s.total -= s.bytes(len(s.idle[0].array))
 		s.idle = slices.Delete(s.idle, 0, 1)
 	}
-	return bytes
+	return before - s.total
 }
 
-func (s *shelf) sweep() {
+func (s *shelf[T]) sweep() {
 	s.mu.Lock()
-	dropped := s.drop(func(a idleArena) bool { return time.Since(a.since) >= s.keep })
+	dropped := s.drop(func() bool { return time.Since(s.idle[0].since) >= keepIdle })
 	if s.sweeping = len(s.idle) > 0; s.sweeping {
-		time.AfterFunc(s.keep-time.Since(s.idle[0].since), s.sweep)
+		time.AfterFunc(max(keepIdle-time.Since(s.idle[0].since), keepIdle/10), s.sweep)
 	}
 	s.mu.Unlock()
 	if dropped >= bulky {

@@ -20,8 +20,8 @@ const (
 	stagger = 24
 )
 
-// NewArena returns an arena with room for the given bytes in one piece.
-func NewArena(bytes int64) *Arena { return &Arena{chunks: [][]float64{make([]float64, bytes/8)}} }
+// NewArena returns an arena that hands out the given memory before it allocates any.
+func NewArena(memory []float64) *Arena { return &Arena{chunks: [][]float64{memory}} }
 
 // Take returns a slice of n elements with arbitrary contents.
 func (a *Arena) Take(n int) []float64 {
@@ -62,10 +62,13 @@ func (a *Arena) Bytes() int {
 	return total
 }
 
-// Poison fills the arena with x. Tests use NaN to show that no result depends
-// on what an earlier request left behind.
-func (a *Arena) Poison(x float64) {
-	for _, chunk := range a.chunks {
-		Fill(chunk, x)
+// Source provides arrays that outlive an arena's. Like an arena's, they come with arbitrary contents.
+type Source func(n int) []float64
+
+// Take returns an array of n elements. A nil Source allocates it.
+func (s Source) Take(n int) []float64 {
+	if s == nil {
+		return make([]float64, n)
 	}
+	return s(n)
 }

@@ -6,7 +6,7 @@ import "golang.org/x/sys/cpu"
 
 var accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
-// In every kernel len(dst) is a positive multiple of four.
+// Except in filterAVX2, len(dst) is a positive multiple of four.
 
 //go:noescape
 func filterAVX2(dst, src, taps []float64, stride int, add bool)

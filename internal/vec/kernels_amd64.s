@@ -17,7 +17,7 @@
 	RET
 
 // func filterAVX2(dst, src, taps []float64, stride int, add bool)
-// Sixteen outputs at a time in four accumulators, then four at a time.
+// Sixteen outputs at a time in four accumulators, then four, then one.
 TEXT ·filterAVX2(SB), NOSPLIT, $0-81
 	MOVQ    dst_base+0(FP), DI
 	MOVQ    dst_len+8(FP), CX
@@ -66,8 +66,8 @@ wideTap:
 	JMP          wide
 
 narrow:
-	TESTQ   CX, CX
-	JZ      done
+	CMPQ    CX, $4
+	JLT     single
 	VXORPD  Y0, Y0, Y0
 	TESTQ   R11, R11
 	JZ      narrowTaps
@@ -89,6 +89,31 @@ narrowTap:
 	ADDQ         $32, SI
 	SUBQ         $4, CX
 	JMP          narrow
+
+single:
+	TESTQ  CX, CX
+	JZ     done
+	VXORPD X0, X0, X0
+	TESTQ  R11, R11
+	JZ     singleTaps
+	VMOVSD (DI), X0
+
+singleTaps:
+	MOVQ SI, DX
+	XORQ AX, AX
+
+singleTap:
+	VMOVSD      (R8)(AX*8), X4
+	VFMADD231SD (DX), X4, X0
+	ADDQ        R10, DX
+	INCQ        AX
+	CMPQ        AX, R9
+	JLT         singleTap
+	VMOVSD      X0, (DI)
+	ADDQ        $8, DI
+	ADDQ        $8, SI
+	DECQ        CX
+	JMP         single
 
 done:
 	VZEROUPPER

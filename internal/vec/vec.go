@@ -20,11 +20,11 @@ func filter(dst, src, taps []float64, stride int, add bool) {
 		return
 	}
 	_ = src[len(dst)-1+(len(taps)-1)*stride] // the assembly checks no bounds
-	n := bulk(len(dst))
-	if n > 0 {
-		filterAVX2(dst[:n], src, taps, stride, add)
+	if accelerated {
+		filterAVX2(dst, src, taps, stride, add)
+	} else {
+		filterPortable(dst, src, taps, stride, add)
 	}
-	filterPortable(dst[n:], src[n:], taps, stride, add)
 }
 
 func filterPortable(dst, src, taps []float64, stride int, add bool) {
@@ -215,11 +215,11 @@ const Tile = 512
 
 // Fill sets every element of dst to x.
 func Fill(dst []float64, x float64) {
-	if len(dst) == 0 {
-		return
+	const first = 32 // below this a loop beats a copy
+	for i := range min(len(dst), first) {
+		dst[i] = x
 	}
-	dst[0] = x
-	for n := 1; n < len(dst); n *= 2 {
+	for n := first; n < len(dst); n *= 2 {
 		copy(dst[n:], dst[:n])
 	}
 }

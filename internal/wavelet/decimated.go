@@ -95,12 +95,7 @@ func (t *Decimated) Merge(dst, approx, detail []float64) {
 			vec.Filter(out[:n], a, t.lowBack[p], 1)
 			vec.AddFilter(out[:n], d, t.highBack[p], 1)
 		}
-		if from := 2*at - lead; from >= 0 && from+2*n <= len(dst) {
-			vec.Zip(dst[from:], phase[0][:n], phase[1], false)
-		} else {
-			vec.Zip(full, phase[0][:n], phase[1], false)
-			copy(dst[max(from, 0):], full[max(-from, 0):2*n])
-		}
+		zipInto(dst, 2*at-lead, phase[0][:n], phase[1], full, false)
 	}
 }
 

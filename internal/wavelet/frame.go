@@ -2,6 +2,7 @@ package wavelet
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"ratecurve/internal/vec"
@@ -13,7 +14,7 @@ const (
 	Shifts = 8
 	// Margin is the number of samples beyond each end of every array of a Frame.
 	Margin = 5 * Shifts
-	// tile is how many outputs a thinned level computes at a time, in cache.
+	// tile is how many outputs a level computes at a time, in cache.
 	tile = vec.Tile
 )
 
@@ -31,7 +32,9 @@ const (
 type Frame struct {
 	Levels []Level
 	n      int
-	arena  *vec.Arena
+	// Scratch for one tile of a level's input, and for its two halves.
+	whole  []float64
+	halves [2][]float64
 }
 
 // Level describes the outputs of one step of a Frame.
@@ -41,7 +44,7 @@ type Level struct {
 	Width   float64 // data points that one coefficient averages: 2^(j+1)
 	Thinned bool    // half as long as its input
 
-	inputLen, stride int
+	stride int // between the taps, in samples of its input
 }
 
 // Size is the length of the level's arrays.
@@ -59,11 +62,12 @@ func Mirror(x []float64) {
 
 // NewFrame lays out the levels for n points, up to the one that spans them and their mirror image.
 func NewFrame(n int, arena *vec.Arena) *Frame {
-	f := &Frame{n: n, arena: arena}
+	const room = tile + 2*Margin
+	f := &Frame{Levels: make([]Level, 0, bits.Len(uint(n))+1), n: n, whole: arena.Take(2 * room), halves: [2][]float64{arena.Take(room), arena.Take(room)}} //nolint:gosec // a length is positive
 	for width, length := 2, n; width < 4*n; width *= 2 {
 		l := Level{
 			Len: length, Spacing: min(width, Shifts), Width: float64(width), Thinned: width > Shifts,
-			inputLen: length, stride: min(width/2, Shifts),
+			stride: min(width/2, Shifts),
 		}
 		if l.Thinned {
 			l.Len = (length + 1) / 2
@@ -76,131 +80,122 @@ func NewFrame(n int, arena *vec.Arena) *Frame {
 // Size is the length of an array that holds the data.
 func (f *Frame) Size() int { return f.n + 2*Margin }
 
-// Taps is a filter of a Frame, centred on its output.
-type Taps struct {
-	forward, backward []float64
-	doubled           []float64 // backward, making up for the dropped half of a thinned level
-	centre            float64   // of the low-pass filter, in taps
-	lag               int       // whole taps by which this filter's centre follows it
+// Basis is a wavelet of at most 8 taps, ready for a Frame.
+type Basis struct {
+	filters [2]filter // low-pass, high-pass
+	centre  float64   // of the low-pass filter, in taps
 }
 
-// Basis is a wavelet of at most 8 taps, ready for a Frame.
-type Basis struct{ Low, High Taps }
+// filter is one filter of a Basis, in the forms that a Frame applies.
+type filter struct {
+	forward, backward []float64
+	// On a thinned level the even and the odd taps meet separate halves of the data.
+	// Backward they are doubled, to make up for the dropped coefficients.
+	halfForward, halfBackward [2][]float64
+	lag                       int // whole taps by which its centre follows the low-pass filter's: −1 to 1
+}
 
 // NewBasis centres and scales a wavelet's filters.
-func NewBasis(w *Wavelet) Basis {
+func NewBasis(w *Wavelet) *Basis {
 	var low, high float64
 	for k := range w.Low {
 		low += float64(k) * w.Low[k] / math.Sqrt2
 		high += float64(k) * w.High[k] * w.High[k]
 	}
-	scaled := func(taps []float64) []float64 {
-		out := make([]float64, len(taps))
-		vec.Affine(out, taps, 1/math.Sqrt2, 0)
-		return out
-	}
-	return Basis{newTaps(scaled(w.Low), low, 0), newTaps(scaled(w.High), low, int(math.Round(high-low)))}
+	return &Basis{[2]filter{newFilter(w.Low, 0), newFilter(w.High, int(math.Round(high-low)))}, low}
 }
 
-// NewAverage makes a filter, for Split and Merge, that is centred on its middle.
-func NewAverage(taps ...float64) Taps { return newTaps(taps, float64(len(taps)-1)/2, 0) }
-
-func newTaps(taps []float64, centre float64, lag int) Taps {
-	backward := slices.Clone(taps)
-	slices.Reverse(backward)
-	doubled := make([]float64, len(taps))
-	vec.Affine(doubled, backward, 2, 0)
-	return Taps{forward: taps, backward: backward, doubled: doubled, centre: centre, lag: lag}
+func newFilter(taps []float64, lag int) filter {
+	f := filter{lag: lag}
+	for k, tap := range taps {
+		f.forward, f.backward = append(f.forward, tap/math.Sqrt2), slices.Insert(f.backward, 0, tap/math.Sqrt2)
+		f.halfForward[k%2], f.halfBackward[k%2] = append(f.halfForward[k%2], tap/math.Sqrt2), slices.Insert(f.halfBackward[k%2], 0, tap*math.Sqrt2)
+	}
+	return f
 }
 
-// before is how many samples the filter reaches back from its output.
-func (t Taps) before(stride int) int { return int(t.centre*float64(stride)+0.25) + t.lag*stride }
+func (b *Basis) taps() int { return len(b.filters[0].forward) }
 
-// phases orders the kept and the dropped samples of a thinned level as Zip and Unzip take them.
-func (t Taps) phases(kept, dropped []float64) (even, odd []float64) {
-	if t.lag&1 == 1 {
-		return dropped[:len(kept)], kept
-	}
-	return kept, dropped
-}
+// before is how many samples the low-pass filter reaches back from its output.
+func (b *Basis) before(stride int) int { return int(b.centre*float64(stride) + 0.25) }
 
-// Split filters src, the approximation that enters level j, into dst.
-func (f *Frame) Split(dst, src []float64, j int, t Taps) {
-	l := f.Levels[j]
-	before := t.before(l.stride)
-	if !l.Thinned {
-		f.filterMirrored(dst, src, -before, t.forward, l.stride)
-		return
-	}
-	defer f.arena.Release(f.arena.Mark())
-	full, dropped := f.arena.Take(2*tile), f.arena.Take(tile)
-	for at := 0; at < len(dst); at += tile {
-		out := dst[at:min(at+tile, len(dst))]
-		f.filterMirrored(full[:2*len(out)], src, 2*at-Margin-before, t.forward, l.stride)
-		even, odd := t.phases(out, dropped)
-		vec.Unzip(even, odd, full, true)
-	}
-}
+// halfStride is the distance between two taps, counted in a half of a thinned level's input.
+const halfStride = Shifts / 2
 
-// filterMirrored sets dst[i] to the filter applied at src[from+i], and mirrors
-// src about the ends of its inner part where that reaches outside.
-func (f *Frame) filterMirrored(dst, src []float64, from int, taps []float64, stride int) {
-	reach := (len(taps) - 1) * stride
-	first := min(max(-from, 0), len(dst))
-	last := max(min(len(src)-reach-from, len(dst)), first)
-	if first < last {
-		vec.Filter(dst[first:last], src[from+first:], taps, stride)
-	}
-	for _, edge := range [2][2]int{{0, first}, {last, len(dst)}} {
-		if edge[0] == edge[1] {
+// Split filters src, the approximation that enters level j, into the level's
+// approximation and details. Either may be nil.
+func (f *Frame) Split(approx, detail, src []float64, j int, b *Basis) {
+	l, outputs := &f.Levels[j], [2][]float64{approx, detail}
+	for at := 0; at < l.Size(); at += tile {
+		n := min(tile, l.Size()-at)
+		if !l.Thinned {
+			x := f.window(src, at-b.before(l.stride)-l.stride, n+(b.taps()+1)*l.stride)
+			for k, out := range outputs {
+				if t := &b.filters[k]; out != nil {
+					vec.Filter(out[at:at+n], x[(1-t.lag)*l.stride:], t.forward, l.stride)
+				}
+			}
 			continue
 		}
-		mark := f.arena.Mark()
-		padded := f.arena.Take(edge[1] - edge[0] + reach)
-		start := from + edge[0]
-		head := min(max(-start, 0), len(padded))
-		body := copy(padded[head:], src[min(max(start, 0), len(src)):])
-		mirrored(padded[:head], Inner(src), start-Margin)
-		mirrored(padded[head+body:], Inner(src), start+head+body-Margin)
-		vec.Filter(dst[edge[0]:edge[1]], padded, taps, stride)
-		f.arena.Release(mark)
+		// The halves start a whole period of the kept positions early, which leaves room for the lag.
+		pairs := (Shifts + n + b.taps()*halfStride + 3) &^ 3
+		vec.Unzip(f.halves[0][:pairs], f.halves[1], f.window(src, 2*(at-Shifts)-Margin-b.before(Shifts), 2*pairs), true)
+		for k, out := range outputs {
+			if t := &b.filters[k]; out != nil {
+				from := Shifts - t.lag*halfStride
+				vec.Filter(out[at:at+n], f.halves[0][from:], t.halfForward[0], Shifts)
+				vec.AddFilter(out[at:at+n], f.halves[1][from+halfStride:], t.halfForward[1], Shifts)
+			}
+		}
 	}
+}
+
+// window returns n samples of src from the given index on. Where they reach
+// outside it, src is mirrored about the ends of its inner part.
+func (f *Frame) window(src []float64, from, n int) []float64 {
+	if from >= 0 && from+n <= len(src) {
+		return src[from:]
+	}
+	head := min(max(-from, 0), n)
+	body := copy(f.whole[head:n], src[min(max(from, 0), len(src)):])
+	mirrored(f.whole[:head], Inner(src), from-Margin)
+	mirrored(f.whole[head+body:n], Inner(src), from+head+body-Margin)
+	return f.whole
 }
 
 // Merge inverts Split: it rebuilds in dst the approximation that entered level
 // j from that level's approximation and details. With nil details it only
 // carries the approximation to the finer level.
-func (f *Frame) Merge(dst, approx, detail []float64, j int, b Basis) {
-	f.spread(dst, approx, j, b.Low, vec.Filter)
-	if detail != nil {
-		f.spread(dst, detail, j, b.High, vec.AddFilter)
-	}
-}
-
-func (f *Frame) spread(dst, src []float64, j int, t Taps, apply func(dst, src, taps []float64, stride int)) {
-	l := f.Levels[j]
-	reach := (len(t.backward) - 1) * l.stride
-	after := reach - t.before(l.stride)
-	if !l.Thinned {
-		// The outermost samples have no coefficients beyond them. No inner point depends on them.
-		end := len(dst) - (reach - after)
-		apply(dst[after:end], src, t.backward, l.stride)
-		vec.Fill(dst[:after], dst[after])
-		vec.Fill(dst[end:], dst[end-1])
+func (f *Frame) Merge(dst, approx, detail []float64, j int, b *Basis) {
+	l, low, high := &f.Levels[j], &b.filters[0], &b.filters[1]
+	if l.Thinned {
+		f.mergeThinned(dst, approx, detail, b)
 		return
 	}
-	defer f.arena.Release(f.arena.Mark())
-	full := f.arena.Take(2*tile + reach + 4*Shifts)
-	for at := 0; at < len(dst); at += 2 * tile {
-		out := dst[at:min(at+2*tile, len(dst))]
-		from := at + Margin - after // in positions of the unthinned level
-		first := from / 2 &^ (Shifts - 1)
-		part := src[first:min((from+len(out)+reach+1)/2, len(src))]
-		even, odd := t.phases(part, zeros[:])
-		vec.Zip(full, even, odd, true)
-		apply(out, full[from-2*first:], t.doubled, l.stride)
+	// The outermost samples have no coefficients beyond them. No inner point depends on them.
+	after := (b.taps()-1)*l.stride - b.before(l.stride)
+	first, last := after+max(-high.lag, 0)*l.stride, len(dst)-b.before(l.stride)-max(high.lag, 0)*l.stride
+	for at := first; at < last; at += tile {
+		out := dst[at:min(at+tile, last)]
+		if vec.Filter(out, approx[at-after:], low.backward, l.stride); detail != nil {
+			vec.AddFilter(out, detail[at-after+high.lag*l.stride:], high.backward, l.stride)
+		}
 	}
+	vec.Fill(dst[:first], dst[first])
+	vec.Fill(dst[last:], dst[last-1])
 }
 
-// zeros stand at the dropped positions of a thinned level.
-var zeros [tile + 2*Margin]float64
+func (f *Frame) mergeThinned(dst, approx, detail []float64, b *Basis) {
+	low, high, lead := &b.filters[0], &b.filters[1], Margin+b.before(Shifts)
+	// Pair i of the halves holds samples 2i − lead and 2i − lead + 1.
+	for at, last := lead/2&^(Shifts-1), (len(dst)+lead+1)/2; at < last; at += tile {
+		n := min(tile, last-at)
+		for k, half := range f.halves {
+			from := at - (b.taps()-2+k)*halfStride
+			if vec.Filter(half[:n], approx[from:], low.halfBackward[k], Shifts); detail != nil {
+				vec.AddFilter(half[:n], detail[from+high.lag*halfStride:], high.halfBackward[k], Shifts)
+			}
+		}
+		zipInto(dst, 2*at-lead, f.halves[0][:n], f.halves[1], f.whole, true)
+	}
+}

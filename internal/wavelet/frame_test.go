@@ -19,14 +19,13 @@ func noise(n int, seed uint64) []float64 {
 	return x
 }
 
-func analyse(f *Frame, x []float64, b Basis) (details [][]float64, approx []float64) {
+func analyse(f *Frame, x []float64, b *Basis) (details [][]float64, approx []float64) {
 	approx = make([]float64, f.Size())
 	copy(Inner(approx), x)
 	Mirror(approx)
 	for j, l := range f.Levels {
 		low, high := make([]float64, l.Size()), make([]float64, l.Size())
-		f.Split(low, approx, j, b.Low)
-		f.Split(high, approx, j, b.High)
+		f.Split(low, high, approx, j, b)
 		details, approx = append(details, high), low
 	}
 	return details, approx
@@ -38,7 +37,7 @@ func TestFrameReconstructs(t *testing.T) {
 			f, b, x := NewFrame(n, new(vec.Arena)), NewBasis(Lookup(name)), noise(n, 1)
 			details, approx := analyse(f, x, b)
 			for j := len(details) - 1; j >= 0; j-- {
-				finer := make([]float64, f.Levels[j].inputLen+2*Margin)
+				finer := make([]float64, f.Levels[max(j-1, 0)].Size())
 				f.Merge(finer, approx, details[j], j, b)
 				approx = finer
 			}

@@ -3,7 +3,11 @@
 // averages over shifts in linear time (Frame).
 package wavelet
 
-import "strings"
+import (
+	"strings"
+
+	"ratecurve/internal/vec"
+)
 
 // Wavelet is a pair of orthonormal filters.
 type Wavelet struct {
@@ -43,10 +47,30 @@ func Names() []string {
 	return names
 }
 
+// zipInto zips two halves into dst from the given index on, and leaves out what falls beyond its ends.
+func zipInto(dst []float64, from int, even, odd, scratch []float64, alternate bool) {
+	if from >= 0 && from+2*len(even) <= len(dst) {
+		vec.Zip(dst[from:], even, odd, alternate)
+		return
+	}
+	vec.Zip(scratch, even, odd, alternate)
+	copy(dst[max(from, 0):], scratch[max(-from, 0):2*len(even)])
+}
+
 // mirrored sets dst[i] to x[from+i], where x repeats as between two mirrors.
 func mirrored(dst, x []float64, from int) {
 	period := 2 * len(x)
-	at := (from%period + period) % period
+	at := from % period
+	if at < 0 {
+		at += period
+	}
+	if len(dst) > period { // one period is built, and then repeated
+		mirrored(dst[:period], x, at)
+		for n := period; n < len(dst); n *= 2 {
+			copy(dst[n:], dst[:n])
+		}
+		return
+	}
 	for len(dst) > 0 {
 		if at < len(x) {
 			dst, at = dst[copy(dst, x[at:]):], len(x)

@@ -63,6 +63,7 @@ type fitter struct {
 	skew        float64   // squared skewness of one typical observation
 	local       []float64 // the weight by which each residual is scaled
 	lift        lift
+	ends        []end
 	least, most float64 // bounds on the estimate
 }
 
@@ -116,7 +117,7 @@ func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, 
 	f.mean = min(max(floats.Sum(data.Totals)/weight, f.Low), f.High)
 	f.Totals, f.Weights = f.padded(data.Totals, 1/smoothing), f.padded(data.Weights, 1/smoothing)
 	f.local = f.localWeights()
-	f.lift = f.newLift()
+	f.lift, f.ends = f.newLift(), endsOf(f.Family)
 	f.least, f.most = f.hull()
 	f.skew = f.skewness()
 	return f
@@ -131,10 +132,13 @@ func (f *fitter) padded(x []float64, scale float64) []float64 {
 	return out
 }
 
-// split filters the approximation that enters level j into a new array.
-func (f *fitter) split(src []float64, j int, t wavelet.Taps) []float64 {
-	dst := f.arena.Take(f.frame.Levels[j].Size())
-	f.frame.Split(dst, src, j, t)
+// takeLevel returns an array for level j.
+func (f *fitter) takeLevel(j int) []float64 { return f.arena.Take(f.frame.Levels[j].Size()) }
+
+// average takes what enters level j to its means over that level's width, in a new array.
+func (f *fitter) average(src []float64, j int) []float64 {
+	dst := f.takeLevel(j)
+	f.frame.Split(dst, nil, src, j, haar)
 	return dst
 }
 

@@ -82,11 +82,12 @@ func (f *fitter) shares(frame *wavelet.Frame, gain, mass []float64, start float6
 	wavelet.Mirror(mass)
 	// The last level of a frame spans the mirror image too, which is no new evidence.
 	levels := frame.Levels[:max(len(frame.Levels)-1, 1)]
-	gains, masses := [][]float64{gain}, [][]float64{mass}
+	gains, masses := make([][]float64, len(levels)+1), make([][]float64, len(levels)+1)
+	gains[0], masses[0] = gain, mass
 	for j, l := range levels {
-		gains, masses = append(gains, f.arena.Take(l.Size())), append(masses, f.arena.Take(l.Size()))
-		frame.Split(gains[j+1], gains[j], j, haar.Low)
-		frame.Split(masses[j+1], masses[j], j, haar.Low)
+		gains[j+1], masses[j+1] = f.arena.Take(l.Size()), f.arena.Take(l.Size())
+		frame.Split(gains[j+1], nil, gains[j], j, haar)
+		frame.Split(masses[j+1], nil, masses[j], j, haar)
 	}
 	share := f.arena.Take(levels[len(levels)-1].Size())
 	vec.Fill(share, start)

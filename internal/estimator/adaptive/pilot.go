@@ -23,16 +23,20 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 	for j, l := range f.frame.Levels {
 		// Totals and weights are averages over l.Width/2 points.
 		h := f.matched(curve[0][:len(means)], means, weights, l.Width/2)
-		levels[j] = level{Level: l, data: f.split(h, j, haar.High), typical: l.Width * f.meanWeight}
-		pairs[j].step = f.split(means, j, haar.High)
+		levels[j] = level{Level: l, data: f.takeLevel(j), typical: l.Width * f.meanWeight}
+		p := halves{mean: f.takeLevel(j), step: f.takeLevel(j)}
+		f.frame.Split(nil, levels[j].data, h, j, haar)
 		if f.even {
-			means = f.split(means, j, haar.Low)
+			f.frame.Split(p.mean, p.step, means, j, haar)
 		} else {
-			totals, pairs[j].tilt, weights = f.split(totals, j, haar.Low), f.split(weights, j, haar.High), f.split(weights, j, haar.Low)
-			means = f.ratio(f.arena.Take(l.Size()), totals, weights)
-			levels[j].precision = f.weigh(pairs[j], weights, l.Width)
+			finer := weights
+			totals, weights, p.tilt = f.average(totals, j), f.takeLevel(j), f.takeLevel(j)
+			f.frame.Split(weights, p.tilt, finer, j, haar)
+			f.frame.Split(nil, p.step, means, j, haar)
+			f.ratio(p.mean, totals, weights)
+			levels[j].precision = f.weigh(p, weights, l.Width)
 		}
-		pairs[j].mean = means
+		pairs[j], means = p, p.mean
 		f.survey(&levels[j])
 	}
 	top := len(levels) - 1
@@ -99,10 +103,9 @@ func (f *fitter) confine(mean []float64, p halves) {
 	defer f.arena.Release(f.arena.Mark())
 	room, had := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
 	const tiny = 1e-300
-	ends := f.ends()
 	tiles(len(mean), func(from, to int) {
 		step, room, had := p.step[from:to], room[:to-from], had[:to-from]
-		for _, end := range ends {
+		for _, end := range f.ends {
 			vec.Clamp(room, mean[from:], end.inwards, -end.inwards*end.at, 0, math.MaxFloat64)
 			vec.Clamp(had, p.mean[from:], end.inwards, -end.inwards*end.at, tiny, math.MaxFloat64)
 			vec.Div(room, room, had)

@@ -6,18 +6,17 @@ import (
 )
 
 // shrink estimates the curve in one basis, into out's arrays.
-func (f *fitter) shrink(s stabilised, basis wavelet.Basis, rule *Rule, out candidate) candidate {
+func (f *fitter) shrink(s stabilised, basis *wavelet.Basis, rule *Rule, out candidate) candidate {
 	defer f.arena.Release(f.arena.Mark())
 	levels := make([]level, len(f.frame.Levels))
 	// Each approximation is needed by the next level only, so two arrays take turns.
 	data, guide := turns{out.curve, f.take()}, turns{out.freedom, f.take()}
 	approx, guideApprox := s.data, s.guide
 	for j, l := range f.frame.Levels {
-		levels[j] = level{Level: l, precision: s.precision[j]}
-		levels[j].data, levels[j].guide = f.split(approx, j, basis.High), f.split(guideApprox, j, basis.High)
+		levels[j] = level{Level: l, data: f.takeLevel(j), guide: f.takeLevel(j), precision: s.precision[j]}
+		f.frame.Split(data.after(j, l), levels[j].data, approx, j, basis)
+		f.frame.Split(guide.after(j, l), levels[j].guide, guideApprox, j, basis)
 		f.survey(&levels[j])
-		f.frame.Split(data.after(j, l), approx, j, basis.Low)
-		f.frame.Split(guide.after(j, l), guideApprox, j, basis.Low)
 		approx, guideApprox = data.after(j, l), guide.after(j, l)
 	}
 	out.kept = f.rebuild(levels, basis, rule, data, guide, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
@@ -34,7 +33,7 @@ func (t turns) after(j int, l wavelet.Level) []float64 { return t[(j+1)%2][:l.Si
 
 // rebuild goes from the coarsest approximation, which stands in curve, to the
 // finest. On each level, details returns the summed gain and what to merge.
-func (f *fitter) rebuild(levels []level, basis wavelet.Basis, rule *Rule, curve, freedom turns,
+func (f *fitter) rebuild(levels []level, basis *wavelet.Basis, rule *Rule, curve, freedom turns,
 	details func(j int, approx []float64, g gains, freedom []float64) (float64, []float64),
 ) (kept []float64) {
 	kept = make([]float64, len(levels))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
 )
@@ -127,7 +128,7 @@ func (f *fitter) precisions(variance []float64) [][]float64 {
 		})
 	}
 	for j := range levels {
-		levels[j] = f.split(variance, j, haar.Low)
+		levels[j] = f.average(variance, j)
 		if variance = levels[j]; j > 0 {
 			invert(j - 1)
 		}
@@ -171,7 +172,7 @@ const guardShare = 1.0 / 3
 func (f *fitter) guard(curve, pilot []float64) {
 	defer f.arena.Release(f.arena.Mark())
 	scratch := f.arena.Take(vec.Tile)
-	for _, end := range f.ends() {
+	for _, end := range f.ends {
 		tiles(len(curve), func(from, to int) {
 			short := scratch[:to-from]
 			vec.Mix(short, guardShare, pilot[from:], -1, curve[from:])
@@ -185,6 +186,6 @@ func (f *fitter) guard(curve, pilot []float64) {
 // end is a finite end of the family's range. inwards is 1 at the lower, and −1 at the upper.
 type end struct{ at, inwards float64 }
 
-func (f *fitter) ends() []end {
-	return slices.DeleteFunc([]end{{f.Family.Low, 1}, {f.Family.High, -1}}, func(e end) bool { return math.IsInf(e.at, 0) })
+func endsOf(family transform.Family) []end {
+	return slices.DeleteFunc([]end{{family.Low, 1}, {family.High, -1}}, func(e end) bool { return math.IsInf(e.at, 0) })
 }

@@ -9,44 +9,56 @@ import (
 // histogram sorts squares into half octaves below their sum, which is all the
 // order that a trimmed mean needs, at a tenth of the cost of sorting.
 type histogram struct {
-	count, sum   [256]float64 // largest first; the last holds all that is negligible
-	total, zeros float64
+	// Largest first; the last holds all that is negligible. Each bin has its own
+	// squares and, once the histogram is built, those of the bins after it.
+	bins [257]struct{ count, sum float64 }
 }
+
+const negligible = 255
 
 func halfOctave(x float64) int { return int(math.Float64bits(x) >> 51) } //nolint:gosec // 13 bits
 
-func newHistogram(squares []float64) *histogram {
-	h := &histogram{total: float64(len(squares))}
+func (h *histogram) fill(squares []float64) {
+	clear(h.bins[:])
 	top := halfOctave(floats.Sum(squares))
 	for _, x := range squares {
-		k := uint8(min(top-halfOctave(x), len(h.count)-1)) //nolint:gosec // no square exceeds the sum
-		h.count[k]++
-		h.sum[k] += x
+		bin := &h.bins[uint8(min(top-halfOctave(x), negligible))] //nolint:gosec // no square exceeds the sum
+		bin.count++
+		bin.sum += x
 	}
-	h.zeros = h.count[len(h.count)-1]
-	return h
+	var count, sum float64
+	for k := negligible; k >= 0; k-- {
+		count, sum = count+h.bins[k].count, sum+h.bins[k].sum
+		h.bins[k].count, h.bins[k].sum = count, sum
+	}
+}
+
+// own returns the count and the sum of bin k alone.
+func (h *histogram) own(k int) (count, sum float64) {
+	return h.bins[k].count - h.bins[k+1].count, h.bins[k].sum - h.bins[k+1].sum
 }
 
 // trimmedMean is the mean of the squares below cut times that mean. It starts
 // from the median, so that many outliers cannot vouch for each other.
 func (h *histogram) trimmedMean(cut float64) float64 {
 	const medianOfSquaredNormal = 0.455
-	k, seen := 0, h.count[0]
-	for ; seen < (h.total-h.zeros)/2; seen += h.count[k] {
-		k++
+	total, zeros, median := h.bins[0].count, h.bins[negligible].count, 0
+	for h.bins[median+1].count > (total+zeros)/2 {
+		median++
 	}
-	if h.count[k] == 0 {
+	count, sum := h.own(median)
+	if count == 0 {
 		return 0
 	}
-	mean := h.sum[k] / h.count[k] / medianOfSquaredNormal * (1 - h.zeros/h.total)
+	mean := sum / count / medianOfSquaredNormal * (1 - zeros/total)
 	for range 4 {
-		var sum, count float64
-		for k, c := range h.count {
-			if h.sum[k] <= cut*mean*c {
-				sum, count = sum+h.sum[k], count+c
+		first := 0
+		for ; first <= negligible; first++ {
+			if count, sum := h.own(first); count > 0 && sum <= cut*mean*count {
+				break
 			}
 		}
-		mean = sum / max(count, 1)
+		mean = h.bins[first].sum / max(h.bins[first].count, 1)
 	}
 	return mean
 }

@@ -95,8 +95,9 @@ func Estimate(totals, weights []float64, family transform.Family, arena *vec.Are
 		return m.corrected(family, s)
 	}
 	var loose, strict [differenceCount]float64
+	var h histogram
 	for k, squares := range s.pearson {
-		h := newHistogram(squares)
+		h.fill(squares)
 		loose[k], strict[k] = h.trimmedMean(looseCut), h.trimmedMean(strictCut)
 	}
 	chance := 1 / math.Sqrt(n)
@@ -158,7 +159,7 @@ func (m Measure) everywhere() float64 {
 // Growth splits the ratio into a + b×x, where x is the mean or, if byWeight, the
 // weight. a is at least the given floor.
 func (m Measure) Growth(floor float64, byWeight bool) (a, b float64) {
-	var xs, ys []float64
+	xs, ys := make([]float64, 0, len(m.stretch)), make([]float64, 0, len(m.stretch))
 	var typical float64
 	for _, s := range m.stretch {
 		x := s.mean

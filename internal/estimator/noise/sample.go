@@ -24,7 +24,7 @@ type sample struct {
 	pearson        [differenceCount][]float64
 	means, weights []float64 // beside pearson[second]
 	mean, weight   float64   // of a typical point
-	size           float64   // the value that is farthest from zero
+	size           float64   // about the mean that is farthest from zero
 	window         int
 }
 
@@ -64,7 +64,7 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 	defer arena.Release(arena.Mark())
 	n := len(totals)
 	values, means, variance := arena.Take(n), arena.Take(n), arena.Take(n)
-	square, expected := arena.Take(n), arena.Take(n)
+	square, expected, squaredTaps := arena.Take(n), arena.Take(n), arena.Take(len(differences[eighth].taps))
 	s.window = max(s.window, min(window, n))
 	vec.Div(values, totals, weights)
 	movingSum(means, totals)
@@ -72,9 +72,9 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 	vec.Div(means, means, variance)
 	vec.Clamp(means, means, 1, 0, family.Low, family.High)
 	s.mean, s.weight = s.mean+floats.Sum(means), s.weight+floats.Sum(weights)
-	for _, x := range [2]float64{floats.Min(means), floats.Max(means)} {
-		if math.Abs(x) > math.Abs(s.size) {
-			s.size = x
+	for i := 0; i < n; i += window / 2 { // the means change little in between
+		if math.Abs(means[i]) > math.Abs(s.size) {
+			s.size = means[i]
 		}
 	}
 	family.Variance(variance, means)
@@ -84,24 +84,34 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 		if n <= reach {
 			continue
 		}
-		var squaredTaps [9]float64
-		vec.Mul(squaredTaps[:len(d.taps)], d.taps, d.taps)
+		squaredTaps := squaredTaps[:len(d.taps)]
+		vec.Mul(squaredTaps, d.taps, d.taps)
 		square := square[:n-reach]
 		vec.Filter(square, values, d.taps, d.stride)
-		vec.Filter(expected[:n-reach], variance, squaredTaps[:len(d.taps)], d.stride)
+		vec.Filter(expected[:n-reach], variance, squaredTaps, d.stride)
 		vec.Mul(square, square, square)
 		vec.Div(square, square, expected)
-		out := s.pearson[k]
-		for i, x := range square {
+		s.keep(k, square, means[1:], weights[1:])
+	}
+}
+
+// keep stores the squares of one difference, except where the family allows no noise.
+func (s *sample) keep(k int, squares, means, weights []float64) {
+	store := func(from, to int) {
+		if s.pearson[k] = append(s.pearson[k], squares[from:to]...); k == second {
+			s.means, s.weights = append(s.means, means[from:to]...), append(s.weights, weights[from:to]...)
+		}
+	}
+	from := 0
+	if !(floats.Sum(squares) <= math.MaxFloat64) {
+		for i, x := range squares {
 			if !(x <= math.MaxFloat64) {
-				continue // the family allows no noise here
-			}
-			if out = append(out, x); k == second {
-				s.means, s.weights = append(s.means, means[i+1]), append(s.weights, weights[i+1])
+				store(from, i)
+				from = i + 1
 			}
 		}
-		s.pearson[k] = out
 	}
+	store(from, len(squares))
 }
 
 // movingSum adds up the window around each point, or the nearest whole window.

@@ -1,0 +1,126 @@
+package pool
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"ratecurve/internal/vec"
+)
+
+// Ticket is one request's claim on the pool. Only Do and Floats are safe for concurrent use.
+type Ticket struct {
+	pool   *Pool
+	held   int64
+	queued [len(Lanes)]atomic.Bool // the request has had its place in the lane
+
+	mu   sync.Mutex
+	lent [][]float64
+}
+
+// Admit refuses a request at once if its lane's queue is full, or if the bytes it
+// expects to need are not free. It sets none aside, so that a caller who
+// announces a large body and never sends it takes nothing from the others.
+func (p *Pool) Admit(l Lane, expected int64) (*Ticket, error) {
+	if p.Waiting(l)+p.Busy(l) >= p.config.Queue+p.config.Workers {
+		return nil, ErrQueueFull
+	}
+	t := &Ticket{pool: p}
+	if err := t.Hold(expected); err != nil {
+		return nil, err
+	}
+	t.Release()
+	return t, nil
+}
+
+// Hold sets the bytes that the request holds outside its jobs. A request that
+// needs more than any may hold counts as that much, and so waits for no other.
+func (t *Ticket) Hold(bytes int64) error {
+	p := t.pool
+	limit := p.HeldLimit()
+	if bytes > smallTicket {
+		limit = limit / 100 * largeTicketShare
+		// A tenth is left, so that a few small requests do not shut it out.
+		bytes = min(bytes, limit-limit/10)
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if bytes > t.held && p.held-t.held+bytes > limit {
+		return ErrMemoryFull
+	}
+	p.held, t.held = p.held-t.held+bytes, bytes
+	return nil
+}
+
+// Release gives back all that the ticket holds.
+func (t *Ticket) Release() {
+	for _, array := range t.lent {
+		t.pool.floats.put(array)
+	}
+	t.lent = nil
+	_ = t.Hold(0) // holding less cannot fail
+}
+
+// Floats lends an array of n numbers until Release. It may hold another
+// request's, so the borrower must write every element that it reads.
+func (t *Ticket) Floats(n int) []float64 {
+	const least, mostLoans = 512, 16 // beyond these the allocator is quicker than the shelf
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if n < least || len(t.lent) == mostLoans {
+		return make([]float64, n)
+	}
+	t.lent = append(t.lent, t.pool.floats.take(n))
+	return t.lent[len(t.lent)-1][:n:n]
+}
+
+// Buffer lends an empty buffer with room for n bytes, until release is called.
+func (p *Pool) Buffer(n int) (buffer []byte, release func()) {
+	array := p.bytes.take(n)
+	return array[:0:n], func() { p.bytes.put(array) }
+}
+
+// Job is a piece of work.
+type Job struct {
+	Lane    Lane
+	Scratch int64 // bytes of arena; with none, Run gets nil
+	Run     func(arena *vec.Arena) error
+}
+
+// Do waits for a worker and runs the job on the calling goroutine. Only a
+// request's first job in a lane can find the queue full: work once begun is not
+// thrown away. It returns how long the job waited.
+func (t *Ticket) Do(ctx context.Context, job Job) (waited time.Duration, err error) {
+	p, start := t.pool, time.Now()
+	if job.Scratch > p.config.Memory/100*loneJobShare {
+		return 0, ErrTooLarge
+	}
+	if job.Scratch > p.lanes[Small].shelf.budget {
+		job.Lane = Large
+	}
+	l := &p.lanes[job.Lane]
+	if l.waiting.Add(1)+l.busy.Load() > int64(p.config.Queue+p.config.Workers) && !t.queued[job.Lane].Load() {
+		l.waiting.Add(-1)
+		return 0, ErrQueueFull
+	}
+	t.queued[job.Lane].Store(true)
+	release, err := l.acquire(ctx, min(job.Scratch, l.shelf.budget))
+	if waited = time.Since(start); err != nil {
+		return waited, err
+	}
+	defer release()
+	defer func() {
+		if r := recover(); r != nil {
+			err = &PanicError{Value: fmt.Sprint(r), Stack: debug.Stack()}
+		}
+	}()
+	if job.Scratch == 0 {
+		return waited, job.Run(nil)
+	}
+	scratch := l.shelf.take(int(job.Scratch / 8))
+	defer l.shelf.put(scratch)
+	return waited, job.Run(vec.NewArena(scratch))
+}
