@@ -57,34 +57,71 @@ func NewRounder(curves ...[]float64) Rounder {
 	return r
 }
 
-// Append appends a finite x as a JSON number.
-func (r *Rounder) Append(dst []byte, x float64) []byte {
-	size := math.Abs(x)
-	if !(size >= r.low && size < r.high) && !r.retune(size) {
-		return Exact(dst, x)
+// Append appends x as a JSON number, or null if it is not finite.
+func (r *Rounder) Append(dst []byte, x float64) []byte { return r.AppendAll(dst, []float64{x}) }
+
+// AppendAll appends the values with commas between them, and null for any that is not finite.
+func (r *Rounder) AppendAll(dst []byte, values []float64) []byte {
+	if len(values) == 0 {
+		return dst
 	}
-	if x < 0 {
-		dst = append(dst, '-')
+	for len(values) > 0 {
+		x, done := values[0], 1
+		switch size := math.Abs(x); {
+		case x-x != 0:
+			dst = append(dst, "null,"...)
+		case !(size >= r.low && size < r.high) && !r.retune(size):
+			dst = append(Exact(dst, x), ',')
+		case r.decimals < 8 && size*powers[r.decimals] < shortLimit:
+			dst, done = r.appendShort(dst, values)
+		default:
+			if x < 0 {
+				dst = append(dst, '-')
+			}
+			dst = append(appendLong(dst, uint64(size*powers[r.decimals]+0.5), r.decimals), ',')
+		}
+		values = values[done:]
 	}
-	n := uint64(int64(size*powers[r.decimals] + 0.5)) //nolint:gosec // below 1e15
-	if n >= 1e8 || r.decimals > 7 {
-		return appendLong(dst, n, r.decimals)
+	return dst[:len(dst)-1]
+}
+
+// shortLimit is where a scaled value rounds to more than eight digits.
+const shortLimit = 1e8 - 1
+
+// appendShort appends the leading values for as long as they need the same decimals
+// and at most eight digits. It returns how many. Each has a comma after it.
+func (r *Rounder) appendShort(dst []byte, values []float64) ([]byte, int) {
+	// Two passes, each of short independent steps, keep the processor busier than one would.
+	var words [64]uint64
+	n, scale, low, high := 0, powers[r.decimals], r.low, r.high
+	for _, x := range values[:min(len(values), len(words))] {
+		size := math.Abs(x)
+		if !(size >= low && size < high && size*scale < shortLimit) {
+			break
+		}
+		words[n] = eightDigits(uint64(int64(size*scale + 0.5))) //nolint:gosec // below 1e8
+		n++
 	}
-	// Eight digits sit in one word, first digit lowest. Two overlapping stores put the point between them.
-	digits := eightDigits(n)
-	wholeBits := uint(64-8*r.decimals) & 127                        //nolint:gosec // 8 to 64
-	skip := min(uint(bits.TrailingZeros64(digits))&^7, wholeBits-8) //nolint:gosec // at most 64
 	at := len(dst)
-	dst = slices.Grow(dst, 24)
-	out := dst[at : at+24]
-	binary.LittleEndian.PutUint64(out, (digits|asciiZeros)>>skip)
-	length := (wholeBits - skip) / 8 & 15
-	if fraction := digits >> wholeBits; fraction != 0 {
-		out[length] = '.'
-		binary.LittleEndian.PutUint64(out[length+1:], fraction|asciiZeros)
-		length += 1 + uint(bits.Len64(fraction)+7)/8 //nolint:gosec // at most 64
+	dst = slices.Grow(dst, len("-0.1234567,")*n+32)
+	dst = dst[:cap(dst)]
+	lastWholeBit := uint(56-8*r.decimals) & 63 //nolint:gosec // 0 to 56
+	for i, digits := range words[:n] {
+		if values[i] < 0 {
+			dst[at], at = '-', at+1
+		}
+		// Eight digits sit in one word, first digit lowest. Two overlapping stores put the point between them.
+		out, skip := (*[32]byte)(dst[at:at+32]), uint(bits.TrailingZeros64(digits|1<<lastWholeBit))&56 //nolint:gosec // at most 56
+		binary.LittleEndian.PutUint64(out[:], (digits|asciiZeros)>>skip)
+		length := ((lastWholeBit-skip)/8 + 1) & 15
+		if fraction := digits >> lastWholeBit &^ 0xFF; fraction != 0 {
+			binary.LittleEndian.PutUint64(out[length:], (fraction|asciiZeros)^('0'^'.'))
+			length += uint(bits.Len64(fraction)+7) / 8 //nolint:gosec // at most 64
+		}
+		out[length&31] = ','
+		at += int(length) + 1 //nolint:gosec // at most 9
 	}
-	return dst[:at+int(length)] //nolint:gosec // at most 16
+	return dst[:at], n
 }
 
 // retune picks the decimals for a magnitude, or reports that it must be written exactly.
@@ -106,7 +143,8 @@ const asciiZeros = 0x3030303030303030
 
 // eightDigits splits n < 1e8 into halves, quarters and eighths, all lanes of a word at once.
 func eightDigits(n uint64) uint64 {
-	halves := n/1e4 | n%1e4<<32
+	upper := n * 109951163 >> 40 // n/1e4
+	halves := upper | (n-1e4*upper)<<32
 	hundreds := halves * 10486 >> 20 & 0x7F0000007F
 	quarters := hundreds | (halves-100*hundreds)<<16
 	tens := quarters * 103 >> 10 & 0x0F000F000F000F
@@ -143,16 +181,4 @@ func Exact(dst []byte, x float64) []byte {
 		return strconv.AppendFloat(dst, x, 'e', -1, 64)
 	}
 	return strconv.AppendFloat(dst, x, 'f', -1, 64)
-}
-
-// AppendAll appends the values with commas between them, and null for any that is not finite.
-func (r *Rounder) AppendAll(dst []byte, values []float64) []byte {
-	for _, x := range values {
-		if x-x == 0 {
-			dst = append(r.Append(dst, x), ',')
-		} else {
-			dst = append(dst, "null,"...)
-		}
-	}
-	return dst[:len(dst)-min(len(values), 1)]
 }

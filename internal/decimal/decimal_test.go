@@ -1,7 +1,9 @@
 package decimal
 
 import (
+	"encoding/binary"
 	"encoding/json"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -60,4 +62,12 @@ func FuzzRounder(f *testing.F) {
 		}
 		check(t, []float64{a, math.Nextafter(a, 0), b, c, a/2 + b/2})
 	})
+}
+
+func TestEightDigits(t *testing.T) {
+	for _, n := range []uint64{0, 1, 9999, 10_000, 10_099, 12_345_678, 99_989_999, 99_990_000, 99_999_999} {
+		if got := binary.LittleEndian.AppendUint64(nil, eightDigits(n)|asciiZeros); string(got) != fmt.Sprintf("%08d", n) {
+			t.Errorf("%d is %s", n, got)
+		}
+	}
 }

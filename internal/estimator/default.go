@@ -40,6 +40,7 @@ func (b *binned) adaptive(ctx context.Context, o Options, d *Diagnostics) (curve
 
 	d.SteppedShare = new(fit.Stepped)
 	d.EffectiveDF = min(1+floats.Sum(fit.Kept), float64(b.observed))
+	d.Levels = make([]Level, 0, len(fit.Kept))
 	for j, kept := range slices.Backward(fit.Kept) {
 		if count := (to - from) >> (j + 1); count > 0 {
 			d.Levels = append(d.Levels, Level{Width: 2 << j, Coefficients: count, Kept: min(kept, float64(count))})

@@ -1,7 +1,6 @@
 package handler
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -136,11 +135,7 @@ func (s *stream) rows(a *answer) {
 		for k := range columns {
 			c := &columns[k]
 			s.buffer = append(append(append(s.buffer, `,"`...), c.rowName...), `":`...)
-			if math.IsNaN(c.y[i] - c.y[i]) {
-				s.text("null")
-			} else {
-				s.buffer = c.rounder.Append(s.buffer, c.y[i])
-			}
+			s.buffer = c.rounder.Append(s.buffer, c.y[i])
 		}
 		s.text("}")
 	}

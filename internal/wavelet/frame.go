@@ -80,7 +80,8 @@ func NewFrame(n int, arena *vec.Arena) *Frame {
 // Size is the length of an array that holds the data.
 func (f *Frame) Size() int { return f.n + 2*Margin }
 
-// Basis is a wavelet of at most 8 taps, ready for a Frame.
+// Basis is a wavelet ready for a Frame. It has at most 8 taps, and is so nearly
+// symmetric that its two filters' centres are at most one tap apart.
 type Basis struct {
 	filters [2]filter // low-pass, high-pass
 	centre  float64   // of the low-pass filter, in taps

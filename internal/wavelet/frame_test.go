@@ -32,7 +32,7 @@ func analyse(f *Frame, x []float64, b *Basis) (details [][]float64, approx []flo
 }
 
 func TestFrameReconstructs(t *testing.T) {
-	for _, name := range []string{"haar", "db2", "coif1", "sym4"} {
+	for _, name := range []string{"haar", "sym4"} {
 		for _, n := range []int{1, 2, 3, 9, 17, 60, 255, 1024, 5001} {
 			f, b, x := NewFrame(n, new(vec.Arena)), NewBasis(Lookup(name)), noise(n, 1)
 			details, approx := analyse(f, x, b)

@@ -86,20 +86,28 @@ func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 		traits[traitBursty] += fine[i].sparse / float64(len(fine))
 	}
 	rarity := math.Log1p(skew / rareSkew)
-	g := gains{floor: math.Exp(floats.Dot(r.Floor[:], traits[:]) - rarity), height: floats.Dot(r.Height[:], traits[:mainTraits])}
+	g := gains{floor: math.Exp(dot(r.Floor[:], &traits) - rarity), height: dot(r.Height[:], &traits)}
 	b := (r.Borrow[0] + r.Borrow[1]*min(max(l.dense, -1.5), 1.5)) / (1 + skew)
 	g.borrow = [3]float64{b, r.Borrow[2] - b, -r.Borrow[2]}
 	sure := math.Exp(r.Sure) * (2*math.Log(float64(l.Len)) + 4)
 	g.sure = 1 / (sure * sure * sure)
-	scale := floats.Dot(r.Scale[:], traits[:]) - rarity
-	for k, t := range r.Terms {
-		x := t[traitOne] + t[traitDense]*traits[traitDense] + t[traitSize]*traits[traitSize]
+	scale := dot(r.Scale[:], &traits) - rarity
+	for k := range r.Terms {
+		x := dot(r.Terms[k][:], &traits)
 		if k <= termPrior {
 			x += scale
 		}
 		g.terms[k] = math.Exp(x)
 	}
 	return g
+}
+
+// dot weighs the first traits.
+func dot(weights []float64, traits *[traitCount]float64) (sum float64) {
+	for i, w := range weights {
+		sum += w * traits[i]
+	}
+	return sum
 }
 
 // nearTaps average the neighbours, half a place and one place away.

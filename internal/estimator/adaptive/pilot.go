@@ -17,7 +17,7 @@ type halves struct {
 // the mean-matching scale, and rebuilds the mean from the differences that hold up.
 func (f *fitter) pilot(mean, freedom []float64) candidate {
 	defer f.arena.Release(f.arena.Mark())
-	levels, pairs := make([]level, len(f.frame.Levels)), make([]halves, len(f.frame.Levels))
+	levels, pairs := f.levels, make([]halves, len(f.frame.Levels))
 	curve, cost := turns{mean, f.take()}, turns{freedom, f.take()}
 	totals, weights, means := f.Totals, f.Weights, f.ratio(f.take(), f.Totals, f.Weights)
 	for j, l := range f.frame.Levels {

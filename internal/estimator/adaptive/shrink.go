@@ -8,7 +8,7 @@ import (
 // shrink estimates the curve in one basis, into out's arrays.
 func (f *fitter) shrink(s stabilised, basis *wavelet.Basis, rule *Rule, out candidate) candidate {
 	defer f.arena.Release(f.arena.Mark())
-	levels := make([]level, len(f.frame.Levels))
+	levels := f.levels
 	// Each approximation is needed by the next level only, so two arrays take turns.
 	data, guide := turns{out.curve, f.take()}, turns{out.freedom, f.take()}
 	approx, guideApprox := s.data, s.guide
