@@ -26,11 +26,6 @@ func mixAVX2(dst, a, b []float64, p, q float64)
 //go:noescape
 func clampAVX2(dst, src []float64, scale, shift, low, high float64)
 
-// combineAVX2 needs a multiple of sixteen.
-//
-//go:noescape
-func combineAVX2(dst []float64, base float64, weights []float64, sources [][]float64)
-
 //go:noescape
 func saturateAVX2(dst, src []float64, p0, p1, p2, p3, limit float64)
 
@@ -41,7 +36,7 @@ func unzipAVX2(even, odd, src []float64, alternate bool)
 func zipAVX2(even, odd, dst []float64, alternate bool)
 
 //go:noescape
-func mulClampAVX2(dst, a, b []float64, scale, shift, low, high float64)
+func energyAVX2(dst, a, b, w []float64, p, q float64)
 
 //go:noescape
-func addQuadraticAVX2(dst, a, x []float64, p0, p1, p2 float64)
+func shrinkAVX2(c *Coefficients, weights *Gain, n int, limit float64)

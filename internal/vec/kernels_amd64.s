@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // The pointwise kernels walk DI (dst) and their sources with the index AX, up to CX.
@@ -180,39 +181,6 @@ loop:
 	VMINPD      Y0, Y4, Y0
 	STORE_AND_REPEAT(loop)
 
-// func combineAVX2(dst []float64, base float64, weights []float64, sources [][]float64)
-TEXT ·combineAVX2(SB), NOSPLIT, $0-80
-	START
-	VBROADCASTSD base+24(FP), Y5
-	MOVQ         weights_base+32(FP), R8
-	MOVQ         weights_len+40(FP), R9
-
-loop:
-	VMOVAPD Y5, Y0
-	VMOVAPD Y5, Y1
-	VMOVAPD Y5, Y2
-	VMOVAPD Y5, Y3
-	MOVQ    sources_base+56(FP), R10
-	XORQ    BX, BX
-
-source:
-	MOVQ         (R10), SI
-	VBROADCASTSD (R8)(BX*8), Y4
-	VFMADD231PD  (SI)(AX*8), Y4, Y0
-	VFMADD231PD  32(SI)(AX*8), Y4, Y1
-	VFMADD231PD  64(SI)(AX*8), Y4, Y2
-	VFMADD231PD  96(SI)(AX*8), Y4, Y3
-	ADDQ         $24, R10
-	INCQ         BX
-	CMPQ         BX, R9
-	JLT          source
-	VMOVUPD      Y0, (DI)(AX*8)
-	VMOVUPD      Y1, 32(DI)(AX*8)
-	VMOVUPD      Y2, 64(DI)(AX*8)
-	ADDQ         $12, AX
-	VMOVAPD      Y3, Y0
-	STORE_AND_REPEAT(loop)
-
 // func saturateAVX2(dst, src []float64, p0, p1, p2, p3, limit float64)
 TEXT ·saturateAVX2(SB), NOSPLIT, $0-88
 	START
@@ -291,38 +259,99 @@ loop:
 	VZEROUPPER
 	RET
 
-// func mulClampAVX2(dst, a, b []float64, scale, shift, low, high float64)
-TEXT ·mulClampAVX2(SB), NOSPLIT, $0-104
+// func energyAVX2(dst, a, b, w []float64, p, q float64)
+TEXT ·energyAVX2(SB), NOSPLIT, $0-112
 	START
-	MOVQ         a_base+24(FP), DX
-	MOVQ         b_base+48(FP), SI
-	VBROADCASTSD scale+72(FP), Y1
-	VBROADCASTSD shift+80(FP), Y2
-	VBROADCASTSD low+88(FP), Y3
-	VBROADCASTSD high+96(FP), Y4
+	MOVQ         a_base+24(FP), SI
+	MOVQ         b_base+48(FP), DX
+	MOVQ         w_base+72(FP), BX
+	VBROADCASTSD p+96(FP), Y4
+	VBROADCASTSD q+104(FP), Y5
 
 loop:
 	VMOVUPD     (SI)(AX*8), Y0
-	VFMADD213PD Y2, Y1, Y0
-	VMAXPD      Y0, Y3, Y0
-	VMINPD      Y0, Y4, Y0
-	VMULPD      (DX)(AX*8), Y0, Y0
+	VMOVUPD     (DX)(AX*8), Y1
+	VMOVUPD     (BX)(AX*8), Y2
+	VMULPD      Y0, Y2, Y3
+	VMULPD      Y3, Y0, Y0
+	VMULPD      Y1, Y2, Y3
+	VMULPD      Y3, Y1, Y1
+	VMULPD      Y4, Y0, Y0
+	VFMADD231PD Y1, Y5, Y0
 	STORE_AND_REPEAT(loop)
 
-// func addQuadraticAVX2(dst, a, x []float64, p0, p1, p2 float64)
-TEXT ·addQuadraticAVX2(SB), NOSPLIT, $0-96
-	START
-	MOVQ         a_base+24(FP), DX
-	MOVQ         x_base+48(FP), SI
-	VBROADCASTSD p0+72(FP), Y2
-	VBROADCASTSD p1+80(FP), Y3
-	VBROADCASTSD p2+88(FP), Y4
+// func shrinkAVX2(c *Coefficients, weights *Gain, n int, limit float64)
+// The weights that find no register are broadcast into Y5 and Y6 as they are needed.
+TEXT ·shrinkAVX2(SB), NOSPLIT, $0-32
+	MOVQ         c+0(FP), AX
+	MOVQ         Coefficients_Data(AX), SI
+	MOVQ         Coefficients_Guide(AX), DX
+	MOVQ         Coefficients_Precision(AX), R8
+	MOVQ         Coefficients_Near(AX), DI
+	MOVQ         Coefficients_Height(AX), R9
+	MOVQ         Coefficients_Freedom(AX), R10
+	MOVQ         Coefficients_Steps(AX), R11
+	MOVQ         weights+8(FP), BX
+	MOVQ         n+16(FP), CX
+	XORQ         AX, AX
+	VBROADCASTSD limit+24(FP), Y7
+	VDIVPD       Y7, Y7, Y8               // ones
+	VBROADCASTSD Gain_Own(BX), Y9
+	VBROADCASTSD Gain_Guide(BX), Y10
+	VBROADCASTSD Gain_Prior(BX), Y11
+	VBROADCASTSD Gain_Parent(BX), Y12
+	VBROADCASTSD Gain_HeightScale(BX), Y13
+	VBROADCASTSD Gain_Sure(BX), Y14
 
 loop:
-	VMOVUPD     (SI)(AX*8), Y5
-	VMOVAPD     Y4, Y1
-	VFMADD213PD Y3, Y5, Y1
-	VFMADD213PD Y2, Y5, Y1
+	// Y0 gathers the evidence. Y2 is Guide, and Y3 its energy.
+	VMOVUPD     (R8)(AX*8), Y4
+	VMOVUPD     (SI)(AX*8), Y1
+	VMOVUPD     (DX)(AX*8), Y2
 	VMOVUPD     (DI)(AX*8), Y0
-	VFMADD231PD (DX)(AX*8), Y1, Y0
+	VFMADD231PD Y4, Y11, Y0
+	VMULPD      Y1, Y4, Y3
+	VMULPD      Y3, Y1, Y1
+	VMULPD      Y2, Y4, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y1, Y9, Y0
+	VFMADD231PD Y3, Y10, Y0
+
+	// Y1 is the factor of the height and the parents. Y4 is Freedom.
+	VBROADCASTSD Gain_HeightShift(BX), Y1
+	VFMADD231PD  (R9)(AX*8), Y13, Y1
+	VBROADCASTSD Gain_HeightLow(BX), Y5
+	VBROADCASTSD Gain_HeightHigh(BX), Y6
+	VMAXPD       Y1, Y5, Y1
+	VMINPD       Y1, Y6, Y1
+	VMOVUPD      (R10)(AX*8), Y4
+	VMULPD       Y4, Y12, Y5
+	VFMADD231PD  Y5, Y1, Y1
+
+	// Y1 becomes E, and Y0 the gain.
+	VMULPD       Y3, Y14, Y5
+	VMULPD       Y3, Y5, Y5
+	VMULPD       Y3, Y5, Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VMINPD       Y1, Y7, Y1
+	VBROADCASTSD Gain_Cubic(BX), Y0
+	VBROADCASTSD Gain_Linear(BX), Y5
+	VBROADCASTSD Gain_Floor(BX), Y6
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y5, Y1, Y0
+	VFMADD213PD  Y6, Y1, Y0
+	VADDPD       Y8, Y0, Y1
+	VDIVPD       Y1, Y0, Y0
+
+	VBROADCASTSD (Gain_Borrow+16)(BX), Y1
+	VBROADCASTSD (Gain_Borrow+8)(BX), Y5
+	VBROADCASTSD Gain_Borrow(BX), Y6
+	VFMADD213PD  Y5, Y0, Y1
+	VFMADD213PD  Y6, Y0, Y1
+	VMULPD       Y2, Y1, Y1
+	VFMADD231PD  (R11)(AX*8), Y0, Y1
+	VMOVUPD      Y1, (R11)(AX*8)
+	VBROADCASTSD Gain_Freedom(BX), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VMOVUPD      Y4, (R10)(AX*8)
 	STORE_AND_REPEAT(loop)

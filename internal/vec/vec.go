@@ -106,27 +106,15 @@ func Clamp(dst, src []float64, scale, shift, low, high float64) {
 	}
 }
 
-// MulClamp sets dst[i] to a[i] times what Clamp makes of b[i].
-func MulClamp(dst, a, b []float64, scale, shift, low, high float64) {
-	a, b = a[:len(dst)], b[:len(dst)]
+// Energy sets dst[i] = (p×a[i]² + q×b[i]²) × w[i].
+func Energy(dst []float64, p float64, a []float64, q float64, b, w []float64) {
+	a, b, w = a[:len(dst)], b[:len(dst)], w[:len(dst)]
 	n := bulk(len(dst))
 	if n > 0 {
-		mulClampAVX2(dst[:n], a, b, scale, shift, low, high)
+		energyAVX2(dst[:n], a, b, w, p, q)
 	}
 	for i := n; i < len(dst); i++ {
-		dst[i] = a[i] * min(max(scale*b[i]+shift, low), high)
-	}
-}
-
-// AddQuadratic adds to dst[i] a[i] times the quadratic with coefficients p0 to p2 at x[i].
-func AddQuadratic(dst, a, x []float64, p0, p1, p2 float64) {
-	a, x = a[:len(dst)], x[:len(dst)]
-	n := bulk(len(dst))
-	if n > 0 {
-		addQuadraticAVX2(dst[:n], a, x, p0, p1, p2)
-	}
-	for i := n; i < len(dst); i++ {
-		dst[i] += a[i] * (p0 + x[i]*(p1+x[i]*p2))
+		dst[i] = a[i]*w[i]*a[i]*p + b[i]*w[i]*b[i]*q
 	}
 }
 
@@ -135,29 +123,7 @@ func Affine(dst, src []float64, scale, shift float64) {
 	Clamp(dst, src, scale, shift, math.Inf(-1), math.Inf(1))
 }
 
-// Combine sets dst[i] to base plus the sum over k of weights[k] × sources[k][i].
-// It needs at least one source.
-func Combine(dst []float64, base float64, weights []float64, sources ...[]float64) {
-	if len(dst) == 0 {
-		return
-	}
-	for k := range max(len(weights), 1) {
-		_ = sources[k][len(dst)-1] // the assembly checks no bounds
-	}
-	n := bulk(len(dst)) &^ 15
-	if n > 0 {
-		combineAVX2(dst[:n], base, weights, sources)
-	}
-	for i := n; i < len(dst); i++ {
-		sum := base
-		for k, w := range weights {
-			sum += w * sources[k][i]
-		}
-		dst[i] = sum
-	}
-}
-
-// saturated is where Saturate stops looking at its input, so that a cube stays finite.
+// saturated is where Saturate and Shrink stop looking at their input, so that a cube stays finite.
 const saturated = 1e50
 
 // Saturate sets dst[i] = P/(1 + P), where P is the cubic with coefficients p0 to

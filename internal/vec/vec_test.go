@@ -52,9 +52,7 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 		"Mix":            {func(d []float64) { Mix(d, 2, a, -3, b) }, func(i int) float64 { return 2*a[i] - 3*b[i] }},
 		"Affine":         {func(d []float64) { Affine(d, a, -2, 1) }, func(i int) float64 { return 1 - 2*a[i] }},
 		"Clamp":          {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},
-		"MulClamp":       {func(d []float64) { MulClamp(d, b, a, 2, -1, 0, 2) }, func(i int) float64 { return b[i] * min(max(2*a[i]-1, 0), 2) }},
-		"AddQuadratic":   {func(d []float64) { AddQuadratic(d, b, a, 1, 2, 3) }, func(i int) float64 { return old[i] + b[i]*(1+2*a[i]+3*a[i]*a[i]) }},
-		"Combine":        {func(d []float64) { Combine(d, 5, []float64{1, 2, 3}, d, a, b) }, func(i int) float64 { return 5 + old[i] + 2*a[i] + 3*b[i] }},
+		"Energy":         {func(d []float64) { Energy(d, 2, a, 3, d, b) }, func(i int) float64 { return (2*a[i]*a[i] + 3*old[i]*old[i]) * b[i] }},
 		"Fill":           {func(d []float64) { Fill(d, 7) }, func(int) float64 { return 7 }},
 		"Saturate":       {func(d []float64) { Saturate(d, a, 1, 2, 3, 4) }, func(i int) float64 { return 1 - 1/(2+2*a[i]+3*a[i]*a[i]+4*math.Pow(a[i], 3)) }},
 	}
@@ -69,6 +67,27 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 				if !floats.EqualApprox(got, want, 1e-13) {
 					t.Fatalf("%s of %d: %v, want %v", name, n, got[:n], want[:n])
 				}
+			}
+		}
+	})
+}
+
+func TestShrinkFollowsItsFormula(t *testing.T) {
+	g := Gain{0.1, 0.2, 0.3, 0.4, 0.5, 0.1, 0.3, 0.9, 0.001, 0.02, 0.6, 0.7, [3]float64{-0.3, 0.2, 0.15}, 0.25}
+	twins(t, func(t *testing.T) {
+		const n = 23
+		r := rand.New(rand.NewPCG(1, 2))
+		was := Coefficients{random(r, n), random(r, n), random(r, n), random(r, n), random(r, n), random(r, n), random(r, n)}
+		c := was
+		c.Near, c.Freedom, c.Steps = slices.Clone(c.Near), slices.Clone(c.Freedom), slices.Clone(c.Steps)
+		Shrink(&c, &g)
+		for i, w := range c.Precision {
+			own, guide := w*math.Pow(c.Data[i], 2), w*math.Pow(c.Guide[i], 2)
+			e := (was.Near[i]+0.1*own+0.2*guide+0.3*w)*(1+0.4*was.Freedom[i])*min(max(0.5*c.Height[i]+0.1, 0.3), 0.9) + 0.001*math.Pow(guide, 3)
+			gain := 1 - 1/(1.02+0.6*e+e*e+0.7*e*e*e)
+			want := []float64{gain, was.Freedom[i] + gain/4, gain*was.Steps[i] + (0.15*gain*gain+0.2*gain-0.3)*c.Guide[i]}
+			if got := []float64{c.Near[i], c.Freedom[i], c.Steps[i]}; !floats.EqualApprox(got, want, 1e-13) {
+				t.Errorf("%d: %v, want %v", i, got, want)
 			}
 		}
 	})
@@ -105,10 +124,10 @@ func TestExtremesPassThrough(t *testing.T) {
 func TestShortSourcesPanicBeforeTheAssemblyRuns(t *testing.T) {
 	long, short := make([]float64, 32), make([]float64, 31)
 	for name, call := range map[string]func(){
-		"Filter":  func() { Filter(short, long, []float64{1, 1}, 2) },
-		"Mul":     func() { Mul(long, long, short) },
-		"Combine": func() { Combine(long, 0, []float64{1, 1}, long, short) },
-		"Zip":     func() { Zip(short, long[:16], long[:16], false) },
+		"Filter": func() { Filter(short, long, []float64{1, 1}, 2) },
+		"Mul":    func() { Mul(long, long, short) },
+		"Shrink": func() { Shrink(&Coefficients{long, long, long, long, long, long, short}, new(Gain)) },
+		"Zip":    func() { Zip(short, long[:16], long[:16], false) },
 	} {
 		func() {
 			defer func() {

@@ -62,10 +62,8 @@ type Rule struct {
 
 // gains is a Rule worked out for one level.
 type gains struct {
-	terms         [termCount]float64
-	floor, height float64
-	sure          float64    // 1/sure³
-	borrow        [3]float64 // as a quadratic in the gain
+	vec.Gain
+	nearOwn, nearGuide, height float64
 }
 
 // rareSkew is the squared skewness, about 1/count, from which a level's gains are
@@ -86,18 +84,19 @@ func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 		traits[traitBursty] += fine[i].sparse / float64(len(fine))
 	}
 	rarity := math.Log1p(skew / rareSkew)
-	g := gains{floor: math.Exp(dot(r.Floor[:], &traits) - rarity), height: dot(r.Height[:], &traits)}
-	b := (r.Borrow[0] + r.Borrow[1]*min(max(l.dense, -1.5), 1.5)) / (1 + skew)
-	g.borrow = [3]float64{b, r.Borrow[2] - b, -r.Borrow[2]}
-	sure := math.Exp(r.Sure) * (2*math.Log(float64(l.Len)) + 4)
-	g.sure = 1 / (sure * sure * sure)
 	scale := dot(r.Scale[:], &traits) - rarity
-	for k := range r.Terms {
-		x := dot(r.Terms[k][:], &traits)
-		if k <= termPrior {
-			x += scale
-		}
-		g.terms[k] = math.Exp(x)
+	term := func(k int, scale float64) float64 { return math.Exp(scale + dot(r.Terms[k][:], &traits)) }
+	sure := math.Exp(r.Sure) * (2*math.Log(float64(l.Len)) + 4)
+	g := gains{nearOwn: term(termNearOwn, scale), height: dot(r.Height[:], &traits), Gain: vec.Gain{
+		Own: term(termOwn, scale), Parent: term(termParent, 0) * l.Width, HeightLow: leastHeight, HeightHigh: mostHeight,
+		Sure: 1 / (sure * sure * sure), Floor: math.Exp(dot(r.Floor[:], &traits) - rarity),
+		Linear: term(termLinear, 0), Cubic: term(termCubic, 0), Freedom: 1 / l.Width,
+	}}
+	g.Prior = term(termPrior, scale) / l.typical
+	if l.guide != nil {
+		// Where the noise is far from normal, the guide's own is not to be cancelled.
+		b := (r.Borrow[0] + r.Borrow[1]*min(max(l.dense, -1.5), 1.5)) / (1 + skew)
+		g.Guide, g.nearGuide, g.Borrow = term(termGuide, scale), term(termNearGuide, scale), [3]float64{b, r.Borrow[2] - b, -r.Borrow[2]}
 	}
 	return g
 }
@@ -125,55 +124,30 @@ const (
 // returns the sum of their squares over one basis. approx is the curve as rebuilt so far.
 func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64) (kept float64) {
 	defer f.arena.Release(f.arena.Mark())
-	const span = vec.Tile + 2*halo
-	own, guide, near := f.arena.Take(span), f.arena.Take(span), f.arena.Take(span)
-	a, gain := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
-	t, vouched := &g.terms, guide
-	if l.guide == nil {
-		vouched = own
+	near, gain, precision := f.arena.Take(vec.Tile+2*halo), f.arena.Take(vec.Tile), f.precisionOf(l)
+	guide := l.guide
+	if guide == nil {
+		guide = l.data // which then vouches for itself
 	}
 	mean, scale := lopsidedness(approx)
-	scale *= g.height
-	// own and guide slide along the level, because the tile before has been shrunk already.
-	load := func(at, from int) {
-		n := min(span-at, max(l.Size()-from, 0))
-		if n > 0 {
-			l.energy(own[at:at+n], l.data, from)
-			l.energy(guide[at:at+n], l.guide, from)
-		}
-		clear(own[at+n : min(at+n+halo, span)])
-		clear(guide[at+n : min(at+n+halo, span)])
-	}
-	clear(own[:halo])
-	clear(guide[:halo])
-	load(halo, 0)
+	g.HeightScale, g.HeightShift = scale*g.height, 1-mean*scale*g.height
+	// near slides along the level, because the tile before has been shrunk already.
+	clear(near[:halo])
 	tiles(l.Size(), func(from, to int) {
+		known := 0
 		if from > 0 {
-			copy(own, own[vec.Tile:])
-			copy(guide, guide[vec.Tile:])
-			load(2*halo, from+halo)
+			known = min(halo, l.Size()-from)
+			copy(near, near[vec.Tile:])
 		}
-		n := to - from
-		a, gain := a[:n], gain[:n]
-
-		vec.Mix(near[:n+2*halo], t[termNearOwn], own, t[termNearGuide], guide)
-		vec.Filter(a, near[halo-l.Spacing:], nearTaps, l.Spacing/2)
-		if l.precision == nil {
-			vec.Combine(a, t[termPrior], []float64{1, t[termOwn]}, a, own[halo:])
-		} else {
-			vec.Combine(a, 0, []float64{1, t[termOwn], t[termGuide], t[termPrior] / l.typical}, a, own[halo:], guide[halo:], l.precision[from:])
-		}
-		vec.MulClamp(a, a, freedom[from:], t[termParent]*l.Width, 1, 1, math.MaxFloat64)
-		vec.MulClamp(a, a, approx[from:], scale, 1-mean*scale, leastHeight, mostHeight)
-		vec.AddQuadratic(a, vouched[halo:], vouched[halo:], 0, 0, g.sure)
-		vec.Saturate(gain, a, g.floor, t[termLinear], 1, t[termCubic])
-
-		vec.Mul(steps[from:to], steps[from:], gain)
-		if l.guide != nil {
-			vec.AddQuadratic(steps[from:to], l.guide[from:], gain, g.borrow[0], g.borrow[1], g.borrow[2])
-		}
-		vec.Mix(freedom[from:to], 1, freedom[from:], 1/l.Width, gain)
-		if first, last := max(wavelet.Margin-from, 0), min(wavelet.Margin+l.Len-from, n); first < last {
+		first, last := from+known, min(to+halo, l.Size())
+		vec.Energy(near[halo+known:halo+last-from], g.nearOwn, l.data[first:], g.nearGuide, guide[first:], precision.from(first))
+		clear(near[halo+last-from : 2*halo+to-from])
+		vec.Filter(gain[:to-from], near[halo-l.Spacing:], nearTaps, l.Spacing/2)
+		vec.Shrink(&vec.Coefficients{
+			Data: l.data[from:to], Guide: guide[from:], Precision: precision.from(from), Near: gain,
+			Height: approx[from:], Freedom: freedom[from:], Steps: steps[from:],
+		}, &g.Gain)
+		if first, last := max(wavelet.Margin-from, 0), min(wavelet.Margin+l.Len, to)-from; first < last {
 			kept += floats.Dot(gain[first:last], gain[first:last])
 		}
 	})

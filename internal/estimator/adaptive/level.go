@@ -30,18 +30,26 @@ type activity struct {
 // independent is the number of the level's coefficients in one basis.
 func (l *level) independent() float64 { return float64(l.Len) / float64(l.Spacing) }
 
-// energy sets dst to the squares of coefficients[from:], in units of the noise.
-func (l *level) energy(dst, coefficients []float64, from int) {
-	if coefficients == nil {
-		clear(dst)
-		return
+// precisions are a level's, or one tile of the value that all its coefficients have.
+type precisions struct {
+	values []float64
+	even   bool
+}
+
+func (f *fitter) precisionOf(l *level) precisions {
+	if l.precision != nil {
+		return precisions{values: l.precision}
 	}
-	if l.precision == nil {
-		vec.MulClamp(dst, coefficients[from:], coefficients[from:], l.typical, 0, -math.MaxFloat64, math.MaxFloat64)
-		return
+	tile := f.arena.Take(min(l.Size(), vec.Tile+halo))
+	vec.Fill(tile, l.typical)
+	return precisions{tile, true}
+}
+
+func (p precisions) from(i int) []float64 {
+	if p.even {
+		return p.values
 	}
-	vec.Mul(dst, coefficients[from:], l.precision[from:])
-	vec.Mul(dst, dst, coefficients[from:])
+	return p.values[i:]
 }
 
 const (
@@ -54,17 +62,17 @@ const (
 // survey works out the level's activity, from an even sample if it is long.
 func (f *fitter) survey(l *level) {
 	defer f.arena.Release(f.arena.Mark())
-	energy, share := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
+	energy, share, weights := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile), f.precisionOf(l)
 	var dense, sparse, guided, precision, seen float64
 	for at := 0; at < l.Len; at += vec.Tile * (1 + l.Len/(surveyTiles*vec.Tile)) {
 		n, from := min(vec.Tile, l.Len-at), at+wavelet.Margin
-		l.energy(energy[:n], l.data, from)
+		vec.Energy(energy[:n], 1, l.data[from:], 0, l.data[from:], weights.from(from))
 		vec.Saturate(share[:n], energy, 0, 0.25, 0, 0)
 		dense += floats.Sum(share[:n])
 		vec.Saturate(share[:n], energy, 0, 0, 0, 1.0/(20*20*20))
 		sparse += floats.Sum(share[:n])
 		if l.guide != nil {
-			l.energy(energy[:n], l.guide, from)
+			vec.Energy(energy[:n], 1, l.guide[from:], 0, l.guide[from:], weights.from(from))
 			vec.Saturate(share[:n], energy, 0, 0.5, 0, 0)
 			guided += floats.Sum(share[:n])
 		}
