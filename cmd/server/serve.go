@@ -7,9 +7,7 @@ import (
 	stdlog "log"
 	"net"
 	"net/http"
-	"os"
 	"runtime"
-	"runtime/debug"
 	"time"
 
 	"ratecurve/internal/handler"
@@ -20,7 +18,7 @@ import (
 // serve listens until the context ends. Then readiness fails, the listener stays
 // for the delay, and requests in flight finish.
 func serve(ctx context.Context, s *settings) error {
-	defer runtime.KeepAlive(tuneCollector(s.pool.Memory))
+	defer runtime.KeepAlive(tuneHeap(s.pool.Memory))
 	service := handler.New(s.handler, pool.New(s.pool), s.log)
 	failed := make(chan error, 2)
 
@@ -79,22 +77,6 @@ func listen(ctx context.Context, s *settings, addr string, routes http.Handler, 
 		}
 	}()
 	return server, listener.Addr().String(), nil
-}
-
-// tuneCollector keeps garbage within the memory setting, unless the runtime's own
-// variables are set. It returns a ballast that must stay alive.
-func tuneCollector(memory int64) []byte {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(memory / 100 * 85)
-	}
-	if os.Getenv("GOGC") != "" {
-		return nil
-	}
-	// The heap is mostly arenas, which hold no pointers, so collecting is cheap and
-	// doubling is dear. The ballast is never touched, and keeps a small heap from
-	// being collected every few requests.
-	debug.SetGCPercent(35)
-	return make([]byte, memory/24)
 }
 
 // healthcheck asks a running server whether it is well, for an image that has no shell.

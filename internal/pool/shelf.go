@@ -55,9 +55,7 @@ func (s *shelf[T]) take(n int) []T {
 	if dropped >= bulky {
 		runtime.GC() // so that the new array can take their place
 	}
-	array := make([]T, n)
-	preferHugePages(array)
-	return array
+	return make([]T, n)
 }
 
 func (s *shelf[T]) put(array []T) {
