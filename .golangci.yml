@@ -24,9 +24,14 @@ linters:
   settings:
     exhaustive:
       default-signifies-exhaustive: true
+    gosec:
+      excludes:
+        - G115 # conversions of lengths and digits, which the limits on a request bound
     misspell:
       locale: UK
       mode: restricted
+    staticcheck:
+      checks: [all, -QF1005] # a formula reads better with its powers
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -36,7 +41,7 @@ linters:
       # Tests start programs and read files by computed names, and seed their random numbers.
       - path: _test\.go
         linters: [gosec]
-        text: G(204|304|404|306|301|702|703|704)
+        text: G(104|204|304|404|602|702|703|704)
 formatters:
   enable: [gofmt, goimports]
   settings:

@@ -469,7 +469,7 @@ components:
       name: delimiter
       in: query
       description: "A table's delimiter; `none` for one column."
-      schema: {type: string, enum: [comma, semicolon, tab, pipe, none]}
+      schema: {type: string, enum: [comma, semicolon, tab, pipe, space, none]}
     decimal:
       name: decimal
       in: query

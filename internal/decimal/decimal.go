@@ -99,27 +99,27 @@ func (r *Rounder) appendShort(dst []byte, values []float64) ([]byte, int) {
 		if !(size >= low && size < high && size*scale < shortLimit) {
 			break
 		}
-		words[n] = eightDigits(uint64(int64(size*scale + 0.5))) //nolint:gosec // below 1e8
+		words[n] = eightDigits(uint64(int64(size*scale + 0.5)))
 		n++
 	}
 	at := len(dst)
 	dst = slices.Grow(dst, len("-0.1234567,")*n+32)
 	dst = dst[:cap(dst)]
-	lastWholeBit := uint(56-8*r.decimals) & 63 //nolint:gosec // 0 to 56
+	lastWholeBit := uint(56-8*r.decimals) & 63
 	for i, digits := range words[:n] {
 		if values[i] < 0 {
 			dst[at], at = '-', at+1
 		}
 		// Eight digits sit in one word, first digit lowest. Two overlapping stores put the point between them.
-		out, skip := (*[32]byte)(dst[at:at+32]), uint(bits.TrailingZeros64(digits|1<<lastWholeBit))&56 //nolint:gosec // at most 56
+		out, skip := (*[32]byte)(dst[at:at+32]), uint(bits.TrailingZeros64(digits|1<<lastWholeBit))&56
 		binary.LittleEndian.PutUint64(out[:], (digits|asciiZeros)>>skip)
 		length := ((lastWholeBit-skip)/8 + 1) & 15
 		if fraction := digits >> lastWholeBit &^ 0xFF; fraction != 0 {
 			binary.LittleEndian.PutUint64(out[length:], (fraction|asciiZeros)^('0'^'.'))
-			length += uint(bits.Len64(fraction)+7) / 8 //nolint:gosec // at most 64
+			length += uint(bits.Len64(fraction)+7) / 8
 		}
 		out[length&31] = ','
-		at += int(length) + 1 //nolint:gosec // at most 9
+		at += int(length) + 1
 	}
 	return dst[:at], n
 }

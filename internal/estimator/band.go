@@ -18,7 +18,7 @@ type bandTerms struct {
 }
 
 var (
-	adaptiveBand = bandTerms{wide: 0.6, narrow: 0.3, doubt: 0.5, missed: 0.5}
+	adaptiveBand = bandTerms{wide: 0.55, narrow: 0.25, doubt: 0.3, missed: 0.2}
 	paperBand    = bandTerms{wide: 1, narrow: 0.5, missed: 1}
 )
 
@@ -74,7 +74,7 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 	vec.Sqrt(root, b.weights)
 	vec.Mul(variance, variance, root) // each residual on the stabilised scale, times its weight
 	residuals, weights := b.cumulative(variance), b.cumulative(b.weights)
-	least := b.meanWeight() * 1e-6
+	least, radii := b.meanWeight()*1e-6, root
 	for i, freedom := range c.freedom {
 		if freedom = min(freedom, 1); !(freedom > 1/float64(n)) {
 			freedom = 1 / float64(n)
@@ -94,6 +94,13 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 		if c.doubt != nil {
 			variance[i] += terms.doubt * c.doubt[i] * c.doubt[i]
 		}
+		radii[i] = float64(radius)
+	}
+	// These terms are noisy themselves, and an error lies near its evidence, not on it.
+	sums := b.cumulative(variance)
+	for i, radius := range radii {
+		from, to := around(i, int(radius/4)+1, n)
+		variance[i] = max((sums[to]-sums[from])/float64(to-from), variance[i]/4)
 	}
 	return variance
 }

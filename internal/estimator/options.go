@@ -22,7 +22,7 @@ const (
 // Methods lists the methods, the default first.
 var Methods = []Method{Adaptive, BlockJS, NeighCoeff, VisuShrink}
 
-// AutoDispersion, as Options.Dispersion, estimates the factor from the data.
+// AutoDispersion is the Options.Dispersion that estimates the factor from the data.
 const AutoDispersion = -1
 
 // Options are the choices of a fit. A zero field takes its default.

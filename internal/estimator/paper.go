@@ -18,7 +18,7 @@ const defaultCoarseLevel = 3
 
 // paper runs the procedure of Brown, Cai and Zhou on the bins: stabilise, shrink, invert.
 func (b *binned) paper(ctx context.Context, o Options, d *Diagnostics) (curve, error) {
-	finest := bits.Len(uint(b.bins.Count)) - 1 //nolint:gosec // a count is positive
+	finest := bits.Len(uint(b.bins.Count)) - 1
 	coarse := *cmp.Or(o.CoarseLevel, new(min(defaultCoarseLevel, max(finest-2, 0))))
 	p := ruleParams{points: b.bins.N, bins: b.bins.Count, periodic: o.Boundary == wavelet.Periodic}
 	p.block = cmp.Or(o.BlockLength, max(int(math.Log(float64(p.points))), 1))
@@ -38,7 +38,7 @@ func (b *binned) paper(ctx context.Context, o Options, d *Diagnostics) (curve, e
 		c.freedom = b.arena.Take(len(z))
 		vec.Fill(c.freedom, math.Ldexp(1, min(coarse-finest, 0)))
 	}
-	for j := 0; j < finest-coarse; j++ {
+	for j := range finest - coarse {
 		if err := ctx.Err(); err != nil {
 			return c, err
 		}

@@ -130,9 +130,9 @@ func validationInput(r *http.Request) *openapi3filter.RequestValidationInput {
 	}
 }
 
-func (s *service) get(target string, headers ...string) reply {
+func (s *service) get(target string) reply {
 	s.t.Helper()
-	return s.send(s.request(http.MethodGet, target, "", headers...))
+	return s.send(s.request(http.MethodGet, target, ""))
 }
 
 func (s *service) post(target, body string, headers ...string) reply {

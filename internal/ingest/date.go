@@ -127,6 +127,9 @@ func (p *dateParser) readNumber() bool {
 	case p.count == 0 && digits == 8:
 		p.setCompact(value)
 		return true
+	case p.count == 0 && digits == 6:
+		p.setCompact(100*value + 1)
+		return p.rest == ""
 	}
 	p.numbers[p.count], p.digits[p.count] = value, digits
 	p.count++

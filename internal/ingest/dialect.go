@@ -2,13 +2,12 @@ package ingest
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"ratecurve/internal/fault"
 )
 
-var delimiters = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|', "none": 0}
+var delimiters = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|', "space": ' ', "none": 0}
 
 // The dialect is judged from the first rows, or fewer if they hold many cells.
 const (
@@ -44,13 +43,12 @@ func (t *table) findDelimiter() error {
 		}
 	}
 	if t.options.delimiter != "" {
-		t.delimiter = delimiters[t.options.delimiter]
+		t.delimiter, declared = delimiters[t.options.delimiter], true
+	}
+	if declared {
 		return nil
 	}
 	for _, d := range [...]byte{'\t', ';', '|', ','} {
-		if declared {
-			break
-		}
 		rows := t.sample(d)
 		body := rows[len(rows)/2:] // below any title
 		split := 0
@@ -63,10 +61,42 @@ func (t *table) findDelimiter() error {
 			if t.delimiter = d; d == ',' {
 				return t.doubtComma(rows)
 			}
-			break
+			return nil
 		}
 	}
+	return t.trySpaces()
+}
+
+// trySpaces splits at spaces if that gives even rows of numbers and dates, as shell tools write them.
+func (t *table) trySpaces() error {
+	rows, lines := t.sample(' '), t.sample(0)
+	if len(rows) < 2 || len(rows) != len(lines) {
+		return nil
+	}
+	width, numerals := len(rows[1].cells), true
+	for i, row := range rows[1:] {
+		var kinds [cellKinds]int
+		for _, cell := range row.cells {
+			kinds[kindOf(cell)]++
+		}
+		whole := lines[i+1].cells[0]
+		if d, _ := parseDate(whole); len(row.cells) != width || width < 2 || kinds[textCell] > 0 || kinds[dateCell] == width || d.hasZone {
+			return nil
+		}
+		numerals = numerals && kindOf(whole) == numberCell
+	}
+	switch {
+	case !numerals:
+		t.delimiter = ' '
+	case len(rows[0].cells) == width:
+		return oneOrTwo(lines[1], "space")
+	}
 	return nil
+}
+
+func oneOrTwo(line sampledRow, delimiter string) error {
+	return fault.At(fault.Ambiguous, fault.Place{Line: line.line, Column: 1},
+		"Line %d is %s, which may be one number or two columns. Set delimiter=none or delimiter=%s.", line.line, fault.Quote(line.cells[0]), delimiter)
 }
 
 // doubtComma tells a table split by commas from one column of numbers such as 1,5 or 12,345.
@@ -88,8 +118,7 @@ func (t *table) doubtComma(rows []sampledRow) error {
 	case first > 0 || uneven || t.options.decimal == "comma":
 		t.delimiter = 0
 	case t.options.value == "" && t.options.time == "" && !evenlySpaced(body):
-		return fault.At(fault.Ambiguous, fault.Place{Line: body[0].line, Column: 1},
-			"Line %d is %s, which may be one number or two columns. Set delimiter=none or delimiter=comma, or add a header.", body[0].line, fault.Quote(lines[first].cells[0]))
+		return oneOrTwo(lines[first], "comma")
 	}
 	return nil
 }
@@ -102,117 +131,4 @@ func evenlySpaced(rows []sampledRow) bool {
 	}
 	steps := differences(x)
 	return x[0] > 1e8 || len(steps) > 1 && steps[0] > 0 && slices.Min(steps) == slices.Max(steps)
-}
-
-// findHeader finds the first row of data and the header above it, and sets up the columns.
-func (t *table) findHeader() error {
-	rows := t.sample(t.delimiter)
-	if len(rows) == 0 {
-		r := newRecords(t.text, t.firstLine, t.delimiter, t.limits)
-		if r.scan(); r.err != nil {
-			return r.err
-		}
-		return fault.New(fault.NoData, "", "The table has no rows. Send at least one value.")
-	}
-	t.guessKinds(rows[len(rows)/2:])
-	first := slices.IndexFunc(rows, t.isData)
-	if first < 0 {
-		last := rows[len(rows)-1]
-		code := fault.NoData
-		if len(rows) > 1 || len(last.cells) == 1 {
-			code = fault.MalformedBody
-		}
-		return fault.At(code, fault.Place{Line: last.line, Column: 1},
-			"No row of numbers was found; line %d is %s. Send JSON, or a table with one row on each line; with curl, use --data-binary, not -d.", last.line, fault.Quote(strings.Join(last.cells, string(max(t.delimiter, ' ')))))
-	}
-	// A row of data with a bad cell must be refused, not taken for a title.
-	for first > 0 && t.isPartlyData(rows[first-1]) {
-		first--
-	}
-	t.body = rows[first].before
-	titles := rows[:first]
-	if first > 0 && len(rows[first-1].cells) >= t.typedWidth() {
-		titles = rows[:first-1]
-		t.name(rows[first-1])
-	}
-	if len(titles) > 0 {
-		t.warn("skipped_lines", "Lines %d to %d stand above the table and were taken for a title, starting with %s. Remove them if they are one; if they hold data, correct them.",
-			titles[0].line, titles[len(titles)-1].line, fault.Quote(titles[0].cells[0]))
-	}
-	return nil
-}
-
-// guessKinds makes the columns, each of the kind of most of its cells in the given rows.
-func (t *table) guessKinds(rows []sampledRow) {
-	widths := make([]float64, len(rows))
-	for i, row := range rows {
-		widths[i] = -float64(len(row.cells))
-	}
-	for i := range int(-median(widths)) {
-		p := t.addColumn()
-		for _, row := range rows {
-			if i < len(row.cells) {
-				p.cells[kindOf(row.cells[i])]++
-			}
-		}
-		p.settle()
-		p.cells = [cellKinds]int{}
-	}
-}
-
-func (t *table) addColumn() *profile {
-	p := &profile{index: len(t.columns), name: strconv.Itoa(len(t.columns) + 1)}
-	t.columns = append(t.columns, p)
-	return p
-}
-
-func (p *profile) typed() bool { return p.kind == numberCell || p.kind == dateCell }
-
-// typedWidth is how many cells a row needs to reach the last column of numbers or dates.
-func (t *table) typedWidth() (width int) {
-	for i, p := range t.columns {
-		if p.typed() {
-			width = i + 1
-		}
-	}
-	return width
-}
-
-// isData reports whether a row has numbers and dates where the table has them.
-func (t *table) isData(row sampledRow) bool {
-	found := false
-	for i, p := range t.columns[:min(len(t.columns), len(row.cells))] {
-		switch kind := kindOf(row.cells[i]); {
-		case p.kind == dateCell && kind != dateCell, p.kind == numberCell && kind > numberCell:
-			return false
-		case kind == numberCell && (p.kind == numberCell || p.kind == gapCell), kind == dateCell && p.kind == dateCell:
-			found = true
-		}
-	}
-	return found && len(row.cells) >= t.typedWidth()
-}
-
-// isPartlyData reports whether a row starts as data do, or holds only gaps.
-func (t *table) isPartlyData(row sampledRow) bool {
-	i := slices.IndexFunc(t.columns, (*profile).typed)
-	if i >= 0 && i < len(row.cells) && len(row.cells) > 1 && kindOf(row.cells[i]) == t.columns[i].kind {
-		return true
-	}
-	return !slices.ContainsFunc(row.cells, func(cell string) bool { return kindOf(cell) != gapCell })
-}
-
-func (t *table) name(header sampledRow) {
-	t.headed = true
-	for i, cell := range header.cells {
-		if i == len(t.columns) {
-			t.addColumn()
-		}
-		// Some programs write the header as a comment.
-		if t.columns[i].name = strings.Clone(fault.ClipTo(strings.TrimPrefix(cell, "# "), maxNameBytes)); cell == "" && i > 0 {
-			t.columns[i].name = strconv.Itoa(i + 1)
-		}
-	}
-	if len(t.columns) == 1 && strings.ContainsAny(t.columns[0].name[:min(1, len(t.columns[0].name))], "0123456789") {
-		t.warn("skipped_lines", "Line %d, %s, was taken for the header. If it is a value, correct it.", header.line, fault.Quote(header.cells[0]))
-	}
 }

@@ -58,7 +58,7 @@ func layEvents(t *Times, o *Options, limits Limits) (*layout, error) {
 func (l *layout) eventRange(t *Times, o *Options) (first, last float64, err error) {
 	sorted := l.sort()
 	first, last = sorted[0], sorted[len(sorted)-1]
-	if gaps := sampleGaps(sorted); len(gaps) > 0 && !(o.start.Set && o.end.Set) {
+	if gaps := sampleGaps(sorted); len(gaps) > 0 && (!o.start.Set || !o.end.Set) {
 		err = refuseStray(t, sorted, l.row, gaps[(len(gaps)-1)/2])
 	}
 	if o.start.Set && err == nil {

@@ -253,7 +253,9 @@ func (r *jsonReader) column(name, pointer string) (*column, error) {
 		if !ok {
 			x, ok = word(strings.TrimSpace(t.text))
 		}
-		if !ok {
+		if t.kind == nestedKind {
+			return c.fault(fault.InvalidValue, len(c.x), `is %s, not a number. Send rows as flat arrays: {"times": [1, 2], "values": [3, 5]}.`, fault.Quote(t.text))
+		} else if !ok {
 			return c.fault(fault.InvalidValue, len(c.x), "is %s; send a finite number, true, false, or null for a gap.", fault.Quote(t.text))
 		}
 		c.x = append(c.x, x)

@@ -70,7 +70,7 @@ func TestBadJSONIsRefusedWithItsPlace(t *testing.T) {
 		{poisson, `{"velues":[1],`, fault.MalformedBody, "1:15", "whole body"},
 		{poisson, `{"values":` + strings.Repeat("[", 1e5), fault.MalformedBody, "1:42", "flat array"},
 		{poisson, `{"values":[1,2,"x"]}`, fault.InvalidValue, "/values/2", "null for a gap"},
-		{poisson, `{"values":[1,[2]]}`, fault.InvalidValue, "/values/1", "finite number"},
+		{poisson, `{"values":[1,[2]]}`, fault.InvalidValue, "/values/1", "flat arrays"},
 		{poisson, `{"values":[1,1e999,3,4]}`, fault.InvalidValue, "/values/1", "finite"},
 		{poisson, `{"values":[1,Infinity]}`, fault.InvalidValue, "/values/1", "finite"},
 		{poisson, `{"values":["1,234"]}`, fault.InvalidValue, "/values/0", "finite"},

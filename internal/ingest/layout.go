@@ -79,7 +79,7 @@ func (l *layout) sort() []float64 {
 	}
 	l.order = make([]int32, len(seconds))
 	for i := range l.order {
-		l.order[i] = int32(i) //nolint:gosec // within the limit on points
+		l.order[i] = int32(i)
 	}
 	slices.SortFunc(l.order, func(a, b int32) int { return cmp.Or(cmp.Compare(seconds[a], seconds[b]), cmp.Compare(a, b)) })
 	return gather(seconds, l.order)
@@ -184,7 +184,7 @@ func (l *layout) warnOfPooling(t *Times) {
 	}
 	if l.pooled = shared > 0; l.pooled {
 		l.warnings = append(l.warnings, fault.Warn("pooled_rows",
-			"%d rows share a time step with an earlier one, first at %s. They were pooled and get one estimate, which is still per row. If they are different series, send them apart; if they are local times at a clock change, add the zone.",
+			"%d rows share a time step with an earlier one, first at %s. They were pooled and get one estimate, which is still per row. If they are different series, send them apart or set series_column; if they are local times at a clock change, add the zone.",
 			shared, t.quote(example)))
 	}
 }

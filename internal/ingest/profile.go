@@ -118,7 +118,7 @@ func (p *profile) ordered() bool {
 func (p *profile) place(line int) fault.Place { return fault.Place{Line: line, Column: p.index + 1} }
 
 func (p *profile) fault(code fault.Code, line int, format string, args ...any) error {
-	l := locator{name: p.name, lines: []int32{int32(line)}, column: p.index + 1} //nolint:gosec // a body is under 1 GiB
+	l := locator{name: p.name, lines: []int32{int32(line)}, column: p.index + 1}
 	return l.fault(code, 0, format, args...)
 }
 

@@ -26,7 +26,7 @@ var tableOptionsByName = map[string]tableOption{
 	"exposure_column": {func(t *tableOptions) *string { return &t.exposure }, verbatim},
 	"series_column":   {func(t *tableOptions) *string { return &t.series }, verbatim},
 	"events_column":   {func(t *tableOptions) *string { return &t.events }, verbatim},
-	"delimiter":       {func(t *tableOptions) *string { return &t.delimiter }, oneOf("comma", "semicolon", "tab", "pipe", "none")},
+	"delimiter":       {func(t *tableOptions) *string { return &t.delimiter }, oneOf("comma", "semicolon", "tab", "pipe", "space", "none")},
 	"decimal":         {func(t *tableOptions) *string { return &t.decimal }, oneOf("point", "comma")},
 	"units":           {func(t *tableOptions) *string { return &t.units }, oneOf("scale", "ignore")},
 }

@@ -40,6 +40,9 @@ func (r *records) scan() bool {
 				r.err = fault.At(fault.TooManySeries, fault.Place{Line: r.line}, "Line %d has more than %d cells. Put one row on each line; with curl, send the file with --data-binary, not -d.", r.line, r.widest)
 			}
 		}
+		if isRule(r.text[start:r.at]) {
+			continue
+		}
 		// A lone pair of quotes is how a one-column file writes an empty cell.
 		if filled || len(r.cells) == 1 && r.text[start] == '"' {
 			return r.err == nil
@@ -47,6 +50,11 @@ func (r *records) scan() bool {
 		r.blanks++
 	}
 	return false
+}
+
+// isRule recognises the line that database shells and Markdown draw under a header.
+func isRule(line string) bool {
+	return !isDigit(line[0]) && strings.Contains(line, "---") && strings.ContainsAny(line, "+|") && strings.Trim(line, "-+|: \r\n") == ""
 }
 
 // cell reads one cell, and reports whether another follows on its row.

@@ -145,7 +145,7 @@ func (t *table) findTime(r *roles) error {
 	}
 	// A column of times under a telling name, even if its cells could not be read as such.
 	if r.time == nil {
-		if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); i >= 0 && !(r.keysCertain && t.options.series != "") {
+		if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); i >= 0 && t.options.series == "" {
 			r.time, r.keys = r.keys[i], slices.Delete(r.keys, i, i+1)
 		}
 	}

@@ -190,11 +190,11 @@ func (s *scanner) numbers(x []float64) []float64 {
 		// predicted, so that choice is made without a branch.
 		a, b := int(text[i])-'0', int(text[i+1])-'0'
 		two := 0
-		if uint(b) < 10 { //nolint:gosec // a negative number is meant to wrap
+		if uint(b) < 10 { // a negative number wraps
 			two = 1
 		}
 		value, n := float64(a+two*(9*a+b)), 1+two
-		if uint(a-two) >= uint(10-two) || text[i+n] != ',' { //nolint:gosec // likewise
+		if uint(a-two) >= uint(10-two) || text[i+n] != ',' {
 			if value, n = scanNumber(text[i:]); n == 0 || i+n >= len(text) || text[i+n] != ',' || math.IsInf(value, 0) {
 				break
 			}

@@ -158,7 +158,7 @@ func (t *table) read(r roles) (*sheet, error) {
 	}
 	rows := t.body
 	for row := 0; rows.scan(); row++ {
-		s.lines[row] = int32(rows.line) //nolint:gosec // a body is under 1 GiB
+		s.lines[row] = int32(rows.line)
 		for i := range readers {
 			if faults[i] == nil {
 				columns[i].x[row], faults[i] = readers[i].read(rows.get(readers[i].index), rows.line)

@@ -59,7 +59,7 @@ func (t *Times) add(text string, number bool) {
 		t.text = slices.Grow(t.text, len(text)*cap(t.ends))
 	}
 	t.text = append(t.text, text...)
-	t.ends, t.number = append(t.ends, uint32(len(t.text))), append(t.number, number) //nolint:gosec // a body is under 1 GiB
+	t.ends, t.number = append(t.ends, uint32(len(t.text))), append(t.number, number)
 }
 
 func (t *Times) quote(i int) string {
@@ -108,11 +108,11 @@ func isPlain(text string) bool {
 	return ok
 }
 
-// compactDates reports whether every number is a date such as 20240131 or 20240131120000.
+// compactDates reports whether every number is a date such as 202401, 20240131 or 20240131120000.
 func (t *Times) compactDates() bool {
 	for i := range t.Len() {
 		text, _ := t.At(i)
-		if len(text) != 8 && len(text) != 14 {
+		if len(text) != 6 && len(text) != 8 && len(text) != 14 {
 			return false
 		}
 		d, ok := parseDate(text)

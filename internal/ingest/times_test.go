@@ -85,6 +85,7 @@ func TestRowsAreLaidOnTheGrid(t *testing.T) {
 		"ends of months":    {"", timed("2024-01-31", "2024-02-29", "2024-03-31", "2024-04-30"), months(1), []float64{1, 2, 3, 4}, nil},
 		"years":             {"", timed("2021-01-01", "2022-01-01", "2024-01-01", "2025-01-01"), months(12), []float64{1, 2, nan, 3, 4}, nil},
 		"weeks":             {"", timed("2024-03-04", "2024-03-11", "2024-03-25"), Step{Seconds: week}, []float64{1, 2, nan, 3}, nil},
+		"compact months":    {"", timed(202411., 202412, 202502), months(1), []float64{1, 2, nan, 3}, nil},
 		"compact days":      {"", timed(20240130., 20240131, 20240201), Step{Seconds: day}, []float64{1, 2, 3}, nil},
 		"days of 23 hours":  {"", timed("2024-03-30T00:00+01:00", "2024-03-31T00:00+01:00", "2024-04-01T00:00+02:00", "2024-04-02T00:00+02:00"), Step{Seconds: day}, []float64{1, 2, 3, 4}, nil},
 		"days into months":  {"&step=1mo", timed("2024-01-30", "2024-01-31", "2024-02-01"), months(1), []float64{3, 3}, []string{"pooled_rows"}},

@@ -7,7 +7,7 @@ import (
 )
 
 // Source returns a seeded random source.
-func Source(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x7261746573)) }
+func Source(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x7261746573)) } //nolint:gosec // it is meant to repeat
 
 func each(means []float64, draw func(i int, mean float64) float64) []float64 {
 	values := make([]float64, len(means))

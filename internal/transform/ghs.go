@@ -2,7 +2,7 @@ package transform
 
 import "math"
 
-// GHS, the generalised hyperbolic secant family, has V = r + μ²/r and
+// GHS is the generalised hyperbolic secant family. It has V = r + μ²/r and
 // H = √r asinh(X/(rm − ½)). Its mean takes either sign.
 var GHS = &Spec{
 	Name: "ghs", Use: "Values of either sign, with heavy tails and noise that grows with their size.",

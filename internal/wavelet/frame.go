@@ -63,7 +63,7 @@ func Mirror(x []float64) {
 // NewFrame lays out the levels for n points, up to the one that spans them and their mirror image.
 func NewFrame(n int, arena *vec.Arena) *Frame {
 	const room = tile + 2*Margin
-	f := &Frame{Levels: make([]Level, 0, bits.Len(uint(n))+1), n: n, whole: arena.Take(2 * room), halves: [2][]float64{arena.Take(room), arena.Take(room)}} //nolint:gosec // a length is positive
+	f := &Frame{Levels: make([]Level, 0, bits.Len(uint(n))+1), n: n, whole: arena.Take(2 * room), halves: [2][]float64{arena.Take(room), arena.Take(room)}}
 	for width, length := 2, n; width < 4*n; width *= 2 {
 		l := Level{
 			Len: length, Spacing: min(width, Shifts), Width: float64(width), Thinned: width > Shifts,

@@ -16,13 +16,13 @@ type histogram struct {
 
 const negligible = 255
 
-func halfOctave(x float64) int { return int(math.Float64bits(x) >> 51) } //nolint:gosec // 13 bits
+func halfOctave(x float64) int { return int(math.Float64bits(x) >> 51) }
 
 func (h *histogram) fill(squares []float64) {
 	clear(h.bins[:])
 	top := halfOctave(floats.Sum(squares))
 	for _, x := range squares {
-		bin := &h.bins[uint8(min(top-halfOctave(x), negligible))] //nolint:gosec // no square exceeds the sum
+		bin := &h.bins[uint8(min(top-halfOctave(x), negligible))]
 		bin.count++
 		bin.sum += x
 	}
