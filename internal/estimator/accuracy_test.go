@@ -38,6 +38,7 @@ func TestAccuracyAndCoverageDoNotRegress(t *testing.T) {
 	for _, noise := range synth.Noises {
 		r := synth.Source(2026)
 		var logRatio, cases float64
+		var rough bool
 		covered := map[Method]float64{}
 		for _, shape := range slices.Repeat(synth.Shapes, 4) {
 			c := noise.Draw(r, shape, 200+r.IntN(1300))
@@ -52,12 +53,12 @@ func TestAccuracyAndCoverageDoNotRegress(t *testing.T) {
 					logRatio += math.Log(meanSquare(f.Estimate, c.Truth) / bestMovingAverage(c))
 				}
 			}
-			cases++
+			cases, rough = cases+1, c.Rough
 		}
 		ratio := math.Exp(logRatio / cases)
 		t.Logf("%-17s error %.3f of the best moving average's; bands cover %.3f (neighcoeff %.3f)", noise.Name, ratio, covered[Adaptive]/cases, covered[NeighCoeff]/cases)
 		within(t, noise.Name+": error", ratio, 0, bars[noise.Name])
-		if noise.Name != "chatter" { // its truth moves at every point, below the noise
+		if !rough { // no band covers movement that is below the noise
 			within(t, noise.Name+": coverage", covered[Adaptive]/cases, 0.92, 0.985)
 			within(t, noise.Name+": coverage of neighcoeff", covered[NeighCoeff]/cases, 0.88, 0.99)
 		}

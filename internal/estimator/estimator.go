@@ -103,15 +103,27 @@ func finite(arrays ...[]float64) error {
 	return nil
 }
 
-// ScratchBytes bounds the arena that Smooth or Stabilise needs for n points.
-func ScratchBytes(n int, method Method, weighted bool) int64 {
-	arrays := 24
-	switch {
-	case method == Adaptive && weighted:
-		arrays = 43
-	case method == Adaptive:
-		arrays = 34
+// ScratchBytes bounds the arena that Smooth or Stabilise needs for n points. The
+// figures are arrays of one number for each point or bin, found by measurement.
+func ScratchBytes(n int, o Options, weighted bool) int64 {
+	const perPoint, fixed = 4, 1 << 18 // the latter for tiles, margins and the sample of the noise
+	arrays := func(uneven bool) (perBin int) {
+		switch {
+		case o.Method == Adaptive && uneven:
+			return 29
+		case o.Method == Adaptive:
+			return 24
+		case uneven:
+			perBin = 10
+		default:
+			perBin = 3
+		}
+		if o.Confidence > 0 {
+			perBin += 9
+		}
+		return perBin
 	}
-	const fixed = 1 << 19 // tiles, margins and the sample of the noise
-	return 8*int64(arrays)*int64(n) + fixed
+	// Bins of several points have their own totals and weights, and the last may be lighter.
+	binned := (arrays(true) + 2) * max(min(o.Bins, n), n/max(o.BinSize, 2)+1)
+	return 8*int64(perPoint*n+max(arrays(weighted)*n, binned)) + fixed
 }

@@ -82,12 +82,12 @@ func anyOptions(t *rapid.T) Options {
 	return o
 }
 
-// The arena is poisoned and of exactly the promised size. So this also shows that
+// The arena is full of junk and of exactly the promised size. So this also shows that
 // nothing of an earlier request reaches a later one, and that ScratchBytes holds.
 func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		s, o := anySeries(rt), anyOptions(rt)
-		size := ScratchBytes(len(s.Totals), o.Method, true)
+		size := ScratchBytes(len(s.Totals), o, true)
 		memory, left := constant(int(size/8), math.NaN()), math.NaN()
 		arena, before := vec.NewArena(memory), slices.Clone(s.Totals)
 		o.Results = func(n int) []float64 { return constant(n, left) }
@@ -116,16 +116,17 @@ func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 }
 
 func TestScratchBytesBoundsLongSeries(t *testing.T) {
-	const n = 150_001
+	const n = 100_001
 	y := synth.Gamma(synth.Source(1), wave(n, 5, 50), 2)
 	gaps := tabulate(n, func(i int) float64 { return float64(min(i%50, 1)) })
 	for _, method := range []Method{Adaptive, NeighCoeff} {
 		for _, s := range []Series{counts(y), {Family: transform.Poisson, Totals: floats.MulTo(make([]float64, n), y, gaps), Weights: gaps}} {
-			for _, binSize := range []int{1, 2} {
-				size := ScratchBytes(n, method, s.Weights != nil)
+			for _, o := range []Options{{BinSize: 1}, {BinSize: 1, Confidence: 0.9}, {BinSize: 2}, {Bins: n - 1, Confidence: 0.9}} {
+				o.Method, o.Dispersion = method, AutoDispersion
+				size := ScratchBytes(n, o, s.Weights != nil)
 				arena := vec.NewArena(make([]float64, size/8))
-				if _, err := Smooth(t.Context(), s, Options{Method: method, Confidence: 0.9, Dispersion: AutoDispersion, BinSize: binSize}, arena); err != nil || int64(arena.Bytes()) > size {
-					t.Errorf("%s, weighted %v, bins of %d: %d bytes of %d; %v", method, s.Weights != nil, binSize, arena.Bytes(), size, err)
+				if _, err := Smooth(t.Context(), s, o, arena); err != nil || int64(arena.Bytes()) > size {
+					t.Errorf("%+v, weighted %v: %d bytes of %d; %v", o, s.Weights != nil, arena.Bytes(), size, err)
 				}
 			}
 		}

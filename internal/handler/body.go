@@ -73,10 +73,13 @@ func (s *Server) readBody(r *http.Request, ticket *pool.Ticket) (body []byte, re
 	return body, release, err
 }
 
+// firstBuffer is all that a caller gets before sending anything.
+const firstBuffer = 64 << 10
+
 func (s *Server) readAll(source io.Reader, expected int64, ticket *pool.Ticket) (body []byte, release func(), err error) {
 	for release = func() {}; ; {
 		if len(body) == cap(body) {
-			size := int(min(max(4*int64(cap(body)), bufferSize), expected+1))
+			size := int(min(max(4*int64(cap(body)), firstBuffer), expected+1))
 			if err := ticket.Hold(int64(size + cap(body))); err != nil {
 				return nil, release, err
 			}

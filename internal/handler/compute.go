@@ -216,7 +216,7 @@ func (c *call) fitOne(ctx context.Context, i int) error {
 	const leastWork = 256 // a fit costs as much as so many points, however few it has
 	job := pool.Job{
 		Lane:    laneFor(int64(c.points+leastWork*len(c.plans)), smallPoints),
-		Scratch: estimator.ScratchBytes(p.Steps, p.Fit.Method, p.Weighted()) + p.GridBytes(),
+		Scratch: estimator.ScratchBytes(p.Steps, p.Fit, p.Weighted()) + p.GridBytes(),
 	}
 	job.Run = func(arena *vec.Arena) (err error) {
 		switch {

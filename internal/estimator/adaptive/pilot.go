@@ -19,9 +19,10 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 	defer f.arena.Release(f.arena.Mark())
 	levels, pairs := f.levels, make([]halves, len(f.frame.Levels))
 	curve, cost := turns{mean, f.take()}, turns{freedom, f.take()}
-	totals, weights, means := f.Totals, f.Weights, f.ratio(f.take(), f.Totals, f.Weights)
+	// Until the rebuilding, those arrays hold what is needed for one level only.
+	weights, means := f.Weights, f.ratio(f.take(), f.Totals, f.Weights)
 	for j, l := range f.frame.Levels {
-		// Totals and weights are averages over l.Width/2 points.
+		// Weights are averages over l.Width/2 points.
 		h := f.matched(curve[0][:len(means)], means, weights, l.Width/2)
 		levels[j] = level{Level: l, data: f.takeLevel(j), typical: l.Width * f.meanWeight}
 		p := halves{mean: f.takeLevel(j), step: f.takeLevel(j)}
@@ -29,11 +30,13 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 		if f.even {
 			f.frame.Split(p.mean, p.step, means, j, haar)
 		} else {
-			finer := weights
-			totals, weights, p.tilt = f.average(totals, j), f.takeLevel(j), f.takeLevel(j)
+			finer, totals := weights, h
+			weights, p.tilt = cost.after(j, l), f.takeLevel(j)
+			vec.Mul(totals, means, finer)
+			f.frame.Split(p.mean, nil, totals, j, haar)
 			f.frame.Split(weights, p.tilt, finer, j, haar)
 			f.frame.Split(nil, p.step, means, j, haar)
-			f.ratio(p.mean, totals, weights)
+			f.ratio(p.mean, p.mean, weights)
 			levels[j].precision = f.weigh(p, weights, l.Width)
 		}
 		pairs[j], means = p, p.mean
@@ -57,8 +60,12 @@ func (f *fitter) ratio(dst, totals, weights []float64) []float64 {
 		vec.Affine(dst, totals, 1/f.meanWeight, 0)
 		return dst
 	}
-	vec.Affine(dst, weights, 1, empty*f.meanWeight)
-	vec.Div(dst, totals, dst)
+	defer f.arena.Release(f.arena.Mark())
+	divisor := f.arena.Take(vec.Tile)
+	tiles(len(dst), func(from, to int) {
+		vec.Affine(divisor[:to-from], weights[from:], 1, empty*f.meanWeight)
+		vec.Div(dst[from:to], totals[from:], divisor)
+	})
 	return dst
 }
 
