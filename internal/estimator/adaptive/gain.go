@@ -9,23 +9,6 @@ import (
 	"ratecurve/internal/wavelet"
 )
 
-// The traits of a level, on which the weights of its gain depend.
-const (
-	traitOne = iota
-	traitDense
-	traitSize // the logarithm of the number of independent coefficients
-	traitSparse
-	traitGuided
-	traitSkew    // how far the level's noise is from normal
-	traitFine    // 1 on the finest level, halving from there
-	traitFiner   // dense of the next finer level
-	traitCoarser // dense of the next coarser level
-	traitRough   // mean dense of the series' three finest levels
-	traitBursty  // and their mean sparse
-	traitCount
-	mainTraits = traitSize + 1
-)
-
 // The terms of a gain. Energies are squared coefficients in units of the noise.
 const (
 	termOwn       = iota // the coefficient's energy
@@ -52,7 +35,7 @@ type Rule struct {
 	// stands towards its long tail. It is linear in the traits.
 	Height [mainTraits]float64
 	// Borrow gives the share of the guide's coefficient that is added,
-	// (1 − gain) × (b₀ + b₁ × dense + b₂ × gain).
+	// (1 − gain) × (b₀ + b₁ × dense + b₂ × gain). It is mostly negative, and cancels noise that the guide kept.
 	Borrow [3]float64
 	// Sure is the logarithm of the energy, in multiples of the largest that noise
 	// reaches on the level, beyond which a coefficient is kept however quiet the
@@ -73,23 +56,14 @@ const rareSkew = 10
 func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 	l := &levels[j]
 	skew := f.skew / l.Width
-	traits := [traitCount]float64{
-		traitOne: 1, traitDense: l.dense, traitSparse: l.sparse, traitGuided: l.guided,
-		traitSize: math.Log1p(l.independent())/2 - 1.5, traitSkew: skew / (skew + 0.2), traitFine: 2 / l.Width,
-		traitFiner: levels[max(j-1, 0)].dense, traitCoarser: levels[min(j+1, len(levels)-1)].dense,
-	}
-	fine := levels[:min(3, len(levels))]
-	for i := range fine {
-		traits[traitRough] += fine[i].dense / float64(len(fine))
-		traits[traitBursty] += fine[i].sparse / float64(len(fine))
-	}
+	t := traitsOf(levels, j, skew)
 	rarity := math.Log1p(skew / rareSkew)
-	scale := dot(r.Scale[:], &traits) - rarity
-	term := func(k int, scale float64) float64 { return math.Exp(scale + dot(r.Terms[k][:], &traits)) }
+	scale := t.weigh(r.Scale[:]) - rarity
+	term := func(k int, scale float64) float64 { return math.Exp(scale + t.weigh(r.Terms[k][:])) }
 	sure := math.Exp(r.Sure) * (2*math.Log(float64(l.Len)) + 4)
-	g := gains{nearOwn: term(termNearOwn, scale), height: dot(r.Height[:], &traits), Gain: vec.Gain{
+	g := gains{nearOwn: term(termNearOwn, scale), height: t.weigh(r.Height[:]), Gain: vec.Gain{
 		Own: term(termOwn, scale), Parent: term(termParent, 0) * l.Width, HeightLow: leastHeight, HeightHigh: mostHeight,
-		Sure: 1 / (sure * sure * sure), Floor: math.Exp(dot(r.Floor[:], &traits) - rarity),
+		Sure: 1 / (sure * sure * sure), Floor: math.Exp(t.weigh(r.Floor[:]) - rarity),
 		Linear: term(termLinear, 0), Cubic: term(termCubic, 0), Freedom: 1 / l.Width,
 	}}
 	g.Prior = term(termPrior, scale) / l.typical
@@ -99,14 +73,6 @@ func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 		g.Guide, g.nearGuide, g.Borrow = term(termGuide, scale), term(termNearGuide, scale), [3]float64{b, r.Borrow[2] - b, -r.Borrow[2]}
 	}
 	return g
-}
-
-// dot weighs the first traits.
-func dot(weights []float64, traits *[traitCount]float64) (sum float64) {
-	for i, w := range weights {
-		sum += w * traits[i]
-	}
-	return sum
 }
 
 // nearTaps average the neighbours, half a place and one place away.

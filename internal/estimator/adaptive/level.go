@@ -19,12 +19,18 @@ type level struct {
 	activity
 }
 
-// activity sums up a level. Each figure is a logarithm, and falls with the
-// level's size when there is only noise.
+// activity sums up a level. Each figure is shifted and scaled to lie near zero on a typical series.
 type activity struct {
-	dense  float64 // how much larger the coefficients are than noise, all in all
-	sparse float64 // the share that are far beyond noise
-	guided float64 // the share that the guide holds to be signal
+	// These are logarithms, and fall with the level's size when there is only noise.
+	dense   float64 // how much larger the coefficients are than noise, all in all
+	sparse  float64 // the share that are far beyond noise
+	guided  float64 // the share that the guide holds to be signal
+	parents float64 // the share that lie under coarser coefficients that were kept
+
+	// heirs is how much larger than noise those last are. It tells cusps from round peaks.
+	heirs float64
+	// power follows the mean energy, whose fall from level to level shows how smooth the curve is.
+	power float64
 }
 
 // independent is the number of the level's coefficients in one basis.
@@ -59,39 +65,55 @@ const (
 	surveyTiles = 32
 )
 
-// survey works out the level's activity, from an even sample if it is long.
-func (f *fitter) survey(l *level) {
+// sample calls do for the level's tiles, or an even sample of them if it is long,
+// with their energies and scratch of the same length. It returns how many it saw.
+func (f *fitter) sample(l *level, do func(from int, precision, energy, scratch []float64)) (seen float64) {
 	defer f.arena.Release(f.arena.Mark())
-	energy, share, weights := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile), f.precisionOf(l)
-	var dense, sparse, guided, precision, seen float64
+	energy, scratch, precision := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile), f.precisionOf(l)
 	for at := 0; at < l.Len; at += vec.Tile * (1 + l.Len/(surveyTiles*vec.Tile)) {
 		n, from := min(vec.Tile, l.Len-at), at+wavelet.Margin
-		vec.Energy(energy[:n], 1, l.data[from:], 0, l.data[from:], weights.from(from))
-		vec.Saturate(share[:n], energy, 0, 0.25, 0, 0)
-		dense += floats.Sum(share[:n])
-		vec.Saturate(share[:n], energy, 0, 0, 0, 1.0/(20*20*20))
-		sparse += floats.Sum(share[:n])
-		if l.guide != nil {
-			vec.Energy(energy[:n], 1, l.guide[from:], 0, l.guide[from:], weights.from(from))
-			vec.Saturate(share[:n], energy, 0, 0.5, 0, 0)
-			guided += floats.Sum(share[:n])
-		}
-		if l.precision != nil {
-			precision += floats.Sum(l.precision[from : from+n])
-		}
+		vec.Energy(energy[:n], 1, l.data[from:], 0, l.data[from:], precision.from(from))
+		do(from, precision.from(from)[:n], energy[:n], scratch[:n])
 		seen += float64(n)
 	}
-	if l.precision != nil {
-		l.typical = precision / seen
-	}
-	count := seen / float64(l.Spacing)
-	excess := dense/seen - noiseActivity
-	// The shifts and scales centre each trait near zero on typical series.
+	return seen
+}
+
+// survey works out what of the level's activity depends on no other level.
+func (f *fitter) survey(l *level) {
+	var dense, sparse, guided, power, precisions float64
+	seen := f.sample(l, func(from int, precision, energy, share []float64) {
+		power, precisions = power+floats.Sum(energy), precisions+floats.Sum(precision)
+		vec.Saturate(share, energy, 0, 0.25, 0, 0)
+		dense += floats.Sum(share)
+		vec.Saturate(share, energy, 0, 0, 0, 1.0/(20*20*20))
+		sparse += floats.Sum(share)
+		if l.guide != nil {
+			vec.Energy(energy, 1, l.guide[from:], 0, l.guide[from:], precision)
+			vec.Saturate(share, energy, 0, 0.5, 0, 0)
+			guided += floats.Sum(share)
+		}
+	})
+	count, excess := seen/float64(l.Spacing), dense/seen-noiseActivity
+	l.typical, l.power = precisions/seen, 3-3/(1+math.Log(max(power/seen, 1))/4)
 	l.dense = math.Log((excess+math.Sqrt(excess*excess+0.04/count))/2)/2 + 1.5
 	l.sparse = math.Log(sparse/seen+0.05/count)/2 + 2
 	if l.guide != nil {
 		l.guided = math.Log(guided/seen+0.05/count)/2 + 1.5
 	}
+}
+
+// surveyHeirs works out the rest, once the coarser levels' gains are in freedom.
+func (f *fitter) surveyHeirs(l *level, freedom []float64) {
+	var active, total float64
+	seen := f.sample(l, func(from int, _, share, say []float64) {
+		vec.Saturate(share, share, 0, 0.25, 0, 0)
+		vec.Mul(say, freedom[from:], freedom[from:])
+		active, total = active+floats.Dot(say, share), total+floats.Sum(say)
+	})
+	scale := 2 * l.Width * l.Width / float64(l.Spacing) // takes a say to about a count of coefficients
+	l.heirs = 5 * scale * (active - noiseActivity*total) / (scale*total + 2)
+	l.parents = math.Log((scale*total+0.05)/(seen/float64(l.Spacing)+1))/3 + 1
 }
 
 // lopsidedness returns the mean of an approximation, and a scale that takes

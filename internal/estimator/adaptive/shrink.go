@@ -42,6 +42,7 @@ func (f *fitter) rebuild(levels []level, basis *wavelet.Basis, rule *Rule, curve
 	for j := top; j >= 0 && f.ctx.Err() == nil; j-- {
 		l, finer := levels[j].Level, levels[max(j-1, 0)].Level
 		var detail []float64
+		f.surveyHeirs(&levels[j], freedom.after(j, l))
 		kept[j], detail = details(j, curve.after(j, l), f.gainsOf(rule, levels, j), freedom.after(j, l))
 		f.frame.Merge(curve.after(j-1, finer), curve.after(j, l), detail, j, basis)
 		f.frame.Merge(freedom.after(j-1, finer), freedom.after(j, l), nil, j, haar)

@@ -1,0 +1,55 @@
+package adaptive
+
+import "math"
+
+// traits describe a level and its place in the series. The weights of its gain depend on them.
+type traits [traitCount]float64
+
+// Most traits are fields of an activity.
+const (
+	traitOne = iota
+	traitDense
+	traitSize // the logarithm of the number of independent coefficients
+	traitHeirs
+	traitSparse
+	traitGuided
+	traitSkew // how far the level's noise is from normal
+	traitFine // 1 on the finest level, halving from there
+	traitDenseFiner
+	traitDenseCoarser
+	traitRough  // mean dense of the series' three finest levels
+	traitBursty // and their mean sparse
+	traitParents
+	traitHeirsCoarser
+	traitPower
+	traitPowerCoarser
+	traitPowerTwiceCoarser
+	traitCount
+	mainTraits = traitHeirs + 1
+)
+
+func traitsOf(levels []level, j int, skew float64) traits {
+	l, finer := &levels[j], &levels[max(j-1, 0)]
+	coarser, twiceCoarser := &levels[min(j+1, len(levels)-1)], &levels[min(j+2, len(levels)-1)]
+	t := traits{
+		traitOne: 1, traitSize: math.Log1p(l.independent())/2 - 1.5, traitSkew: skew / (skew + 0.2), traitFine: 2 / l.Width,
+		traitDense: l.dense, traitDenseFiner: finer.dense, traitDenseCoarser: coarser.dense,
+		traitSparse: l.sparse, traitGuided: l.guided,
+		traitParents: l.parents, traitHeirs: l.heirs, traitHeirsCoarser: coarser.heirs,
+		traitPower: l.power, traitPowerCoarser: coarser.power, traitPowerTwiceCoarser: twiceCoarser.power,
+	}
+	fine := levels[:min(3, len(levels))]
+	for i := range fine {
+		t[traitRough] += fine[i].dense / float64(len(fine))
+		t[traitBursty] += fine[i].sparse / float64(len(fine))
+	}
+	return t
+}
+
+// weigh adds up the first traits with the given weights.
+func (t *traits) weigh(weights []float64) (sum float64) {
+	for i, w := range weights {
+		sum += w * t[i]
+	}
+	return sum
+}
