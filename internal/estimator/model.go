@@ -54,7 +54,7 @@ func newModel(s Series, dispersion float64, arena *vec.Arena) (*model, error) {
 	if m.family.Inflated() {
 		m.divide(m.family.Inflation)
 	}
-	m.measure = noise.Estimate(m.totals, m.weights, m.law, arena)
+	m.measure = m.measureAgainst(m.law)
 	if m.auto {
 		m.disperse()
 	} else {
@@ -63,6 +63,15 @@ func newModel(s Series, dispersion float64, arena *vec.Arena) (*model, error) {
 	m.total, m.weight = floats.Sum(m.totals), floats.Sum(m.weights)
 	m.bound()
 	return m, finite([]float64{m.total, m.weight, 1 / m.weight, m.measure.Ratio})
+}
+
+// measureAgainst measures the noise. Where the data cannot show it, counts have that of their unit.
+func (m *model) measureAgainst(law transform.Family) noise.Measure {
+	e := noise.Estimate(m.totals, m.weights, law, m.arena)
+	if e.Lone && m.unit > 0 {
+		e.Ratio = m.unit
+	}
+	return e
 }
 
 // survey counts the observed points, and finds whether the weights are even.
@@ -82,7 +91,7 @@ func (o *observations) survey() {
 func (m *model) chooseFamily() (err error) {
 	spec, params := m.raw.Family, m.raw.Params
 	if name := spec.Estimable(); name != "" && *params.Scalar(name) == nil {
-		e := noise.Estimate(m.totals, m.weights, spec.Reference(), m.arena)
+		e := m.measureAgainst(spec.Reference())
 		if !e.Known && spec.Kind == transform.Measurements && e.Mean != 0 {
 			e.Ratio = e.Mean / spec.Reference().VarianceAt(e.Mean) * e.Mean // one point: as noisy as it is large
 		}

@@ -36,9 +36,11 @@ var Noises = []Noise{
 		c.Truth = alarms(r, curve.Sample(n, high/(1+between(r, 0.01, 10)), high))
 		c.Totals = Poisson(r, c.Truth)
 	}},
-	{"rare events", 2, func(r *rand.Rand, c *Case, curve Curve, n int) {
+	{"rare events", 3, func(r *rand.Rand, c *Case, curve Curve, n int) {
 		high := between(r, 30, 600+float64(n)/10) / float64(n)
-		c.Truth = curve.Sample(n, high/between(r, 1.5, 30), high)
+		if c.Truth = curve.Sample(n, high/between(r, 1.5, 30), high); r.IntN(2) == 0 {
+			alarms(r, c.Truth)
+		}
 		c.Totals = Poisson(r, c.Truth)
 	}},
 	{"counts with gaps", 1, func(r *rand.Rand, c *Case, curve Curve, n int) {

@@ -40,7 +40,8 @@ type Rule struct {
 	// Sure is the logarithm of the energy, in multiples of the largest that noise
 	// reaches on the level, beyond which a coefficient is kept however quiet the
 	// level is. It is the guide's energy where there is a guide.
-	Sure float64
+	// The second constant is a factor on the trait of skewness.
+	Sure [2]float64
 }
 
 // gains is a Rule worked out for one level.
@@ -49,21 +50,16 @@ type gains struct {
 	nearOwn, nearGuide, height float64
 }
 
-// rareSkew is the squared skewness, about 1/count, from which a level's gains are
-// scaled down. There even a hundredth of one event would dwarf the mean.
-const rareSkew = 10
-
 func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 	l := &levels[j]
 	skew := f.skew / l.Width
 	t := traitsOf(levels, j, skew)
-	rarity := math.Log1p(skew / rareSkew)
-	scale := t.weigh(r.Scale[:]) - rarity
+	scale := t.weigh(r.Scale[:])
 	term := func(k int, scale float64) float64 { return math.Exp(scale + t.weigh(r.Terms[k][:])) }
-	sure := math.Exp(r.Sure) * (2*math.Log(float64(l.Len)) + 4)
+	sure := math.Exp(r.Sure[0]+r.Sure[1]*t[traitSkew]) * (2*math.Log(float64(l.Len)) + 4)
 	g := gains{nearOwn: term(termNearOwn, scale), height: t.weigh(r.Height[:]), Gain: vec.Gain{
 		Own: term(termOwn, scale), Parent: term(termParent, 0) * l.Width, HeightLow: leastHeight, HeightHigh: mostHeight,
-		Sure: 1 / (sure * sure * sure), Floor: math.Exp(t.weigh(r.Floor[:]) - rarity),
+		Sure: 1 / (sure * sure * sure), Floor: math.Exp(t.weigh(r.Floor[:]) - t[traitRare]),
 		Linear: term(termLinear, 0), Cubic: term(termCubic, 0), Freedom: 1 / l.Width,
 	}}
 	g.Prior = term(termPrior, scale) / l.typical

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"ratecurve/internal/vec"
+	"ratecurve/internal/wavelet"
 )
 
 // halves describes the pairs of neighbouring bins on one level.
@@ -43,13 +44,30 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 		f.survey(&levels[j])
 	}
 	top := len(levels) - 1
-	vec.Fill(curve.after(top, levels[top].Level), f.mean)
+	copy(curve.after(top, levels[top].Level), means)
 	kept := f.rebuild(levels, haar, &f.k.Rules[pilotRule], curve, cost, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
 		sum := f.shrinkLevel(&levels[j], g, pairs[j].step, approx, freedom)
 		f.confine(approx, pairs[j])
 		return sum, pairs[j].step
 	})
+	if !f.even {
+		f.bridge(mean)
+	}
 	return candidate{curve: mean, freedom: freedom, kept: kept}
+}
+
+// bridge draws a straight line across each gap. The wider bins that fill it may hold a spike from beyond its ends.
+func (f *fitter) bridge(mean []float64) {
+	mean, before := wavelet.Inner(mean), 0
+	for i, w := range wavelet.Inner(f.Weights) {
+		if w == 0 {
+			continue
+		}
+		for k := before + 1; k < i; k++ {
+			mean[k] = mean[before] + (mean[i]-mean[before])*float64(k-before)/float64(i-before)
+		}
+		before = i
+	}
 }
 
 // empty is the share of the mean weight below which a bin counts as empty.

@@ -24,15 +24,20 @@ const (
 	traitPower
 	traitPowerCoarser
 	traitPowerTwiceCoarser
+	traitRare // zero unless a coefficient rests on far less than one count
 	traitCount
 	mainTraits = traitHeirs + 1
 )
+
+// rareSkew is the squared skewness, about 1/count, from which even a hundredth of one event dwarfs the mean.
+const rareSkew = 10
 
 func traitsOf(levels []level, j int, skew float64) traits {
 	l, finer := &levels[j], &levels[max(j-1, 0)]
 	coarser, twiceCoarser := &levels[min(j+1, len(levels)-1)], &levels[min(j+2, len(levels)-1)]
 	t := traits{
 		traitOne: 1, traitSize: math.Log1p(l.independent())/2 - 1.5, traitSkew: skew / (skew + 0.2), traitFine: 2 / l.Width,
+		traitRare:  math.Log1p(skew / rareSkew),
 		traitDense: l.dense, traitDenseFiner: finer.dense, traitDenseCoarser: coarser.dense,
 		traitSparse: l.sparse, traitGuided: l.guided,
 		traitParents: l.parents, traitHeirs: l.heirs, traitHeirsCoarser: coarser.heirs,

@@ -26,6 +26,9 @@ type Measure struct {
 	Mean, Weight float64
 	// Known tells that the series had enough points to say anything.
 	Known bool
+	// Lone tells that the series is a few bursts among zeros. Those are taken for
+	// incidents, not for noise, and Ratio is only a scale well below them.
+	Lone bool
 
 	least   float64 // the ratio if as much as is plausible is put down to the curve
 	error   float64 // the relative standard error of both
@@ -76,6 +79,9 @@ const (
 	looseCut, strictCut = 25, 11
 	// fewest is the number of points below which only first differences are used.
 	fewest = 16
+	// From manyMoves rises and falls on, bursts among zeros are the series' habit. Below it,
+	// a burst of unknown unit is taken for loneCounts events.
+	manyMoves, loneCounts = 40, 200
 	// walkFall: a random walk's eighth differences are a fifteenth below its fourth.
 	walkFall = 15
 )
@@ -90,6 +96,10 @@ func Estimate(totals, weights []float64, family transform.Family, arena *vec.Are
 		return m
 	}
 	m.Known, m.error, m.stretch = true, math.Sqrt(4.5/n), s.stretches()
+	if m.Lone = s.moves < min(manyMoves, s.points/4) && int(n) < s.points-1-s.points/runLength; m.Lone {
+		m.Ratio = floats.Sum(s.pearson[first]) / n / loneCounts
+		return m.corrected(family, s)
+	}
 	if len(s.pearson[eighth]) < fewest-8 {
 		m.Ratio = floats.Sum(s.pearson[first]) / n
 		return m.corrected(family, s)

@@ -26,6 +26,7 @@ type sample struct {
 	mean, weight   float64   // of a typical point
 	size           float64   // about the mean that is farthest from zero
 	window         int
+	points, moves  int // sampled, and unlike the one before
 }
 
 func collect(totals, weights []float64, family transform.Family, arena *vec.Arena) sample {
@@ -37,7 +38,6 @@ func collect(totals, weights []float64, family transform.Family, arena *vec.Aren
 	runs := max((room-2*runLength)/runLength, 1)
 	run := func() []float64 { return arena.Take(2 * runLength)[:0] }
 	t, w := run(), run()
-	var points float64
 	for r, at := 0, 0; r < runs; r++ {
 		// The last run takes the remainder, if the whole series fits.
 		length := runLength
@@ -52,10 +52,9 @@ func collect(totals, weights []float64, family transform.Family, arena *vec.Aren
 		}
 		if len(t) > 0 {
 			s.add(t, w, family, arena)
-			points += float64(len(t))
 		}
 	}
-	s.mean, s.weight = s.mean/points, s.weight/points
+	s.mean, s.weight = s.mean/float64(s.points), s.weight/float64(s.points)
 	return s
 }
 
@@ -67,6 +66,12 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 	square, expected, squaredTaps := arena.Take(n), arena.Take(n), arena.Take(len(differences[eighth].taps))
 	s.window = max(s.window, min(window, n))
 	vec.Div(values, totals, weights)
+	s.points += n
+	for i := 1; i < n && s.moves < manyMoves; i++ {
+		if values[i] != values[i-1] {
+			s.moves++
+		}
+	}
 	movingSum(means, totals)
 	movingSum(variance, weights)
 	vec.Div(means, means, variance)
