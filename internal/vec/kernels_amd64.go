@@ -27,7 +27,7 @@ func mixAVX2(dst, a, b []float64, p, q float64)
 func clampAVX2(dst, src []float64, scale, shift, low, high float64)
 
 //go:noescape
-func saturateAVX2(dst, src []float64, p0, p1, p2, p3, limit float64)
+func surveyAVX2(s *Sums, c *Coefficients, n int, constants *[4]float64)
 
 //go:noescape
 func unzipAVX2(even, odd, src []float64, alternate bool)

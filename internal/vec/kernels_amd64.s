@@ -181,27 +181,6 @@ loop:
 	VMINPD      Y0, Y4, Y0
 	STORE_AND_REPEAT(loop)
 
-// func saturateAVX2(dst, src []float64, p0, p1, p2, p3, limit float64)
-TEXT ·saturateAVX2(SB), NOSPLIT, $0-88
-	START
-	MOVQ         src_base+24(FP), SI
-	VBROADCASTSD p0+48(FP), Y2
-	VBROADCASTSD p1+56(FP), Y3
-	VBROADCASTSD p2+64(FP), Y4
-	VBROADCASTSD p3+72(FP), Y5
-	VBROADCASTSD limit+80(FP), Y6
-	VDIVPD       Y6, Y6, Y7       // ones
-
-loop:
-	VMINPD      (SI)(AX*8), Y6, Y1
-	VMOVAPD     Y5, Y0
-	VFMADD213PD Y4, Y1, Y0
-	VFMADD213PD Y3, Y1, Y0
-	VFMADD213PD Y2, Y1, Y0
-	VADDPD      Y7, Y0, Y1
-	VDIVPD      Y1, Y0, Y0
-	STORE_AND_REPEAT(loop)
-
 // SWAP exchanges the pointers to the two halves if the flag in R8 is set.
 #define SWAP \
 	MOVQ    DI, BX; \
@@ -355,3 +334,78 @@ loop:
 	VFMADD231PD  Y5, Y0, Y4
 	VMOVUPD      Y4, (R10)(AX*8)
 	STORE_AND_REPEAT(loop)
+
+// ADD_LANES adds the four lanes of a sum, whose lower half is named too, to a field of the Sums at DI.
+#define ADD_LANES(whole, lower, field) \
+	VEXTRACTF128 $1, whole, X0;     \
+	VADDPD       lower, X0, X0;     \
+	VHADDPD      X0, X0, X0;        \
+	VADDSD       field(DI), X0, X0; \
+	VMOVSD       X0, field(DI)
+
+// func surveyAVX2(s *Sums, c *Coefficients, n int, constants *[4]float64)
+// The three quotients share one division.
+TEXT ·surveyAVX2(SB), NOSPLIT, $0-32
+	MOVQ         s+0(FP), DI
+	MOVQ         c+8(FP), AX
+	MOVQ         Coefficients_Data(AX), SI
+	MOVQ         Coefficients_Guide(AX), DX
+	MOVQ         Coefficients_Precision(AX), R8
+	MOVQ         Coefficients_Freedom(AX), R9
+	MOVQ         n+16(FP), CX
+	MOVQ         constants+24(FP), BX
+	XORQ         AX, AX
+	VZEROALL
+	VBROADCASTSD (BX), Y7
+	VDIVPD       Y7, Y7, Y8 // ones
+
+loop:
+	// Y0 is e, Y1 is g and Y2 is e³.
+	VMOVUPD (R8)(AX*8), Y2
+	VADDPD  Y2, Y9, Y9
+	VMULPD  (SI)(AX*8), Y2, Y0
+	VMULPD  (SI)(AX*8), Y0, Y0
+	VMULPD  (DX)(AX*8), Y2, Y1
+	VMULPD  (DX)(AX*8), Y1, Y1
+	VMINPD  Y0, Y7, Y0
+	VMINPD  Y1, Y7, Y1
+	VADDPD  Y0, Y10, Y10
+	VMULPD  Y0, Y0, Y2
+	VMULPD  Y0, Y2, Y2
+
+	// Y3 to Y5 are the divisors. Each numerator is multiplied by the other two.
+	VBROADCASTSD 8(BX), Y3
+	VBROADCASTSD 16(BX), Y4
+	VBROADCASTSD 24(BX), Y5
+	VADDPD       Y0, Y3, Y3
+	VADDPD       Y2, Y4, Y4
+	VADDPD       Y1, Y5, Y5
+	VMULPD       Y3, Y4, Y6
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y5, Y6, Y6
+	VDIVPD       Y6, Y8, Y6
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y6, Y5, Y5
+
+	VMULPD      Y5, Y0, Y0
+	VADDPD      Y0, Y11, Y11
+	VFMADD231PD Y5, Y2, Y12
+	VFMADD231PD Y6, Y1, Y13
+	VMOVUPD     (R9)(AX*8), Y1
+	VMULPD      Y1, Y1, Y1
+	VADDPD      Y1, Y14, Y14
+	VFMADD231PD Y1, Y0, Y15
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         loop
+
+	ADD_LANES(Y9, X9, Sums_Precision)
+	ADD_LANES(Y10, X10, Sums_Energy)
+	ADD_LANES(Y11, X11, Sums_Dense)
+	ADD_LANES(Y12, X12, Sums_Sparse)
+	ADD_LANES(Y13, X13, Sums_Guided)
+	ADD_LANES(Y14, X14, Sums_Say)
+	ADD_LANES(Y15, X15, Sums_Heirs)
+	VZEROUPPER
+	RET

@@ -5,14 +5,14 @@ package vec
 // Without assembly bulk is always zero, so the functions below are never called.
 var accelerated = false
 
-func filterAVX2(_, _, _ []float64, _ int, _ bool)        {}
-func mulAVX2(_, _, _ []float64)                          {}
-func divAVX2(_, _, _ []float64)                          {}
-func sqrtAVX2(_, _ []float64)                            {}
-func mixAVX2(_, _, _ []float64, _, _ float64)            {}
-func clampAVX2(_, _ []float64, _, _, _, _ float64)       {}
-func saturateAVX2(_, _ []float64, _, _, _, _, _ float64) {}
-func unzipAVX2(_, _, _ []float64, _ bool)                {}
-func zipAVX2(_, _, _ []float64, _ bool)                  {}
-func energyAVX2(_, _, _, _ []float64, _, _ float64)      {}
-func shrinkAVX2(*Coefficients, *Gain, int, float64)      {}
+func filterAVX2(_, _, _ []float64, _ int, _ bool)       {}
+func mulAVX2(_, _, _ []float64)                         {}
+func divAVX2(_, _, _ []float64)                         {}
+func sqrtAVX2(_, _ []float64)                           {}
+func mixAVX2(_, _, _ []float64, _, _ float64)           {}
+func clampAVX2(_, _ []float64, _, _, _, _ float64)      {}
+func surveyAVX2(*Sums, *Coefficients, int, *[4]float64) {}
+func unzipAVX2(_, _, _ []float64, _ bool)               {}
+func zipAVX2(_, _, _ []float64, _ bool)                 {}
+func energyAVX2(_, _, _, _ []float64, _, _ float64)     {}
+func shrinkAVX2(*Coefficients, *Gain, int, float64)     {}

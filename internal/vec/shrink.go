@@ -20,6 +20,9 @@ type Gain struct {
 	Freedom                                         float64
 }
 
+// saturated is where Shrink stops looking at E, so that its cube stays finite.
+const saturated = 1e50
+
 // Shrink works out each coefficient's gain and applies it. It is one kernel
 // because its seven arrays then come from memory side by side. With own and guide
 // the energies of Data and Guide:

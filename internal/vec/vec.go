@@ -123,24 +123,6 @@ func Affine(dst, src []float64, scale, shift float64) {
 	Clamp(dst, src, scale, shift, math.Inf(-1), math.Inf(1))
 }
 
-// saturated is where Saturate and Shrink stop looking at their input, so that a cube stays finite.
-const saturated = 1e50
-
-// Saturate sets dst[i] = P/(1 + P), where P is the cubic with coefficients p0 to
-// p3 at src[i]. It turns odds into a share between 0 and 1.
-func Saturate(dst, src []float64, p0, p1, p2, p3 float64) {
-	src = src[:len(dst)]
-	n := bulk(len(dst))
-	if n > 0 {
-		saturateAVX2(dst[:n], src, p0, p1, p2, p3, saturated)
-	}
-	for i := n; i < len(dst); i++ {
-		x := min(src[i], saturated)
-		p := p0 + x*(p1+x*(p2+x*p3))
-		dst[i] = p / (1 + p)
-	}
-}
-
 // Unzip deals src into its even and its odd elements. With alternate, the two
 // change places after every four pairs.
 func Unzip(even, odd, src []float64, alternate bool) {

@@ -54,7 +54,6 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 		"Clamp":          {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},
 		"Energy":         {func(d []float64) { Energy(d, 2, a, 3, d, b) }, func(i int) float64 { return (2*a[i]*a[i] + 3*old[i]*old[i]) * b[i] }},
 		"Fill":           {func(d []float64) { Fill(d, 7) }, func(int) float64 { return 7 }},
-		"Saturate":       {func(d []float64) { Saturate(d, a, 1, 2, 3, 4) }, func(i int) float64 { return 1 - 1/(2+2*a[i]+3*a[i]*a[i]+4*math.Pow(a[i], 3)) }},
 	}
 	twins(t, func(t *testing.T) {
 		for name, k := range kernels {
@@ -93,6 +92,20 @@ func TestShrinkFollowsItsFormula(t *testing.T) {
 	})
 }
 
+func TestSurveyFollowsItsFormulas(t *testing.T) {
+	twins(t, func(t *testing.T) {
+		// Nine times over: e = 20 and g = 2 at a say of 9, then e = 4 and g = 0 at a say of 1.
+		repeat := func(a, b float64) []float64 { return slices.Repeat([]float64{a, b}, 9) }
+		s := Sums{Energy: 100}
+		Survey(&s, &Coefficients{Data: repeat(2, -2), Guide: repeat(math.Sqrt(0.4), 0), Precision: repeat(5, 1), Freedom: repeat(3, 1)})
+		got := []float64{s.Precision, s.Energy - 100, s.Dense, s.Sparse, s.Guided, s.Say, s.Heirs}
+		want := []float64{6, 24, 5.0/6 + 0.5, 0.5 + 64.0/8064, 0.5, 10, 8}
+		if floats.Scale(9, want); !floats.EqualApprox(got, want, 1e-13) {
+			t.Errorf("%v, want %v", got, want)
+		}
+	})
+}
+
 func TestZipUndoesUnzip(t *testing.T) {
 	twins(t, func(t *testing.T) {
 		x := floats.Span(make([]float64, 26), 0, 25)
@@ -115,8 +128,11 @@ func TestExtremesPassThrough(t *testing.T) {
 		if Clamp(got, x, 1, 0, 1, 2); !floats.Same(got, []float64{math.NaN(), 2, 2, 1}) {
 			t.Errorf("Clamp: %v", got)
 		}
-		if Saturate(got, x, 0, 1, 1, 1); !floats.Same(got, []float64{math.NaN(), 1, 1, 0}) {
-			t.Errorf("Saturate: %v", got)
+		var s Sums
+		x[0] = 1e100
+		ones := []float64{1, 1, 1, 1}
+		if Survey(&s, &Coefficients{Data: x, Guide: x, Precision: ones, Freedom: ones}); !floats.EqualApprox([]float64{s.Dense, s.Sparse, s.Guided}, []float64{3, 3, 3}, 1e-13) {
+			t.Errorf("Survey: %+v", s)
 		}
 	})
 }

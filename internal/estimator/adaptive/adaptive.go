@@ -52,11 +52,12 @@ var (
 // fitter holds what the steps of one fit share. Its arrays have a Frame's margins.
 type fitter struct {
 	Data
-	k      *Constants
-	ctx    context.Context //nolint:containedctx // a fitter lives for one call
-	arena  *vec.Arena
-	frame  *wavelet.Frame
-	levels []level // of the shrinkage in hand
+	k       *Constants
+	ctx     context.Context //nolint:containedctx // a fitter lives for one call
+	arena   *vec.Arena
+	frame   *wavelet.Frame
+	levels  []level   // of the shrinkage in hand
+	outlook []outlook // of the pilot's levels
 
 	even        bool      // all weights are equal
 	meanWeight  float64   // over the observed points
@@ -104,7 +105,7 @@ func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, are
 
 func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) *fitter {
 	f := &fitter{Data: data, k: k, ctx: ctx, arena: arena, frame: wavelet.NewFrame(len(data.Totals), arena), even: true}
-	f.levels = make([]level, len(f.frame.Levels))
+	f.levels, f.outlook = make([]level, len(f.frame.Levels)), make([]outlook, len(f.frame.Levels))
 	observed := 0
 	for _, w := range data.Weights {
 		if w > 0 {

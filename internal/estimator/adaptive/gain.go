@@ -53,7 +53,7 @@ type gains struct {
 func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
 	l := &levels[j]
 	skew := f.skew / l.Width
-	t := traitsOf(levels, j, skew)
+	t := f.traitsOf(levels, j, skew)
 	scale := t.weigh(r.Scale[:])
 	term := func(k int, scale float64) float64 { return math.Exp(scale + t.weigh(r.Terms[k][:])) }
 	sure := math.Exp(r.Sure[0]+r.Sure[1]*t[traitSkew]) * (2*math.Log(float64(l.Len)) + 4)
@@ -87,10 +87,7 @@ const (
 func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64) (kept float64) {
 	defer f.arena.Release(f.arena.Mark())
 	near, gain, precision := f.arena.Take(vec.Tile+2*halo), f.arena.Take(vec.Tile), f.precisionOf(l)
-	guide := l.guide
-	if guide == nil {
-		guide = l.data // which then vouches for itself
-	}
+	guide := l.guideOrData()
 	mean, scale := lopsidedness(approx)
 	g.HeightScale, g.HeightShift = scale*g.height, 1-mean*scale*g.height
 	// near slides along the level, because the tile before has been shrunk already.

@@ -3,8 +3,6 @@ package adaptive
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
 )
@@ -36,6 +34,14 @@ type activity struct {
 // independent is the number of the level's coefficients in one basis.
 func (l *level) independent() float64 { return float64(l.Len) / float64(l.Spacing) }
 
+// guideOrData lets a level without a guide vouch for itself.
+func (l *level) guideOrData() []float64 {
+	if l.guide == nil {
+		return l.data
+	}
+	return l.guide
+}
+
 // precisions are a level's, or one tile of the value that all its coefficients have.
 type precisions struct {
 	values []float64
@@ -65,55 +71,27 @@ const (
 	surveyTiles = 32
 )
 
-// sample calls do for the level's tiles, or an even sample of them if it is long,
-// with their energies and scratch of the same length. It returns how many it saw.
-func (f *fitter) sample(l *level, do func(from int, precision, energy, scratch []float64)) (seen float64) {
+// survey works out the level's activity, from an even sample if it is long.
+// freedom holds the coarser levels' gains.
+func (f *fitter) survey(l *level, freedom []float64) {
 	defer f.arena.Release(f.arena.Mark())
-	energy, scratch, precision := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile), f.precisionOf(l)
+	var s vec.Sums
+	seen, precision := 0.0, f.precisionOf(l)
 	for at := 0; at < l.Len; at += vec.Tile * (1 + l.Len/(surveyTiles*vec.Tile)) {
 		n, from := min(vec.Tile, l.Len-at), at+wavelet.Margin
-		vec.Energy(energy[:n], 1, l.data[from:], 0, l.data[from:], precision.from(from))
-		do(from, precision.from(from)[:n], energy[:n], scratch[:n])
+		vec.Survey(&s, &vec.Coefficients{Data: l.data[from : from+n], Guide: l.guideOrData()[from:], Precision: precision.from(from), Freedom: freedom[from:]})
 		seen += float64(n)
 	}
-	return seen
-}
-
-// survey works out what of the level's activity depends on no other level.
-func (f *fitter) survey(l *level) {
-	var dense, sparse, guided, power, precisions float64
-	seen := f.sample(l, func(from int, precision, energy, share []float64) {
-		power, precisions = power+floats.Sum(energy), precisions+floats.Sum(precision)
-		vec.Saturate(share, energy, 0, 0.25, 0, 0)
-		dense += floats.Sum(share)
-		vec.Saturate(share, energy, 0, 0, 0, 1.0/(20*20*20))
-		sparse += floats.Sum(share)
-		if l.guide != nil {
-			vec.Energy(energy, 1, l.guide[from:], 0, l.guide[from:], precision)
-			vec.Saturate(share, energy, 0, 0.5, 0, 0)
-			guided += floats.Sum(share)
-		}
-	})
-	count, excess := seen/float64(l.Spacing), dense/seen-noiseActivity
-	l.typical, l.power = precisions/seen, 3-3/(1+math.Log(max(power/seen, 1))/4)
+	count, excess := seen/float64(l.Spacing), s.Dense/seen-noiseActivity
+	l.typical, l.power = s.Precision/seen, 3-3/(1+math.Log(max(s.Energy/seen, 1))/4)
 	l.dense = math.Log((excess+math.Sqrt(excess*excess+0.04/count))/2)/2 + 1.5
-	l.sparse = math.Log(sparse/seen+0.05/count)/2 + 2
+	l.sparse = math.Log(s.Sparse/seen+0.05/count)/2 + 2
 	if l.guide != nil {
-		l.guided = math.Log(guided/seen+0.05/count)/2 + 1.5
+		l.guided = math.Log(s.Guided/seen+0.05/count)/2 + 1.5
 	}
-}
-
-// surveyHeirs works out the rest, once the coarser levels' gains are in freedom.
-func (f *fitter) surveyHeirs(l *level, freedom []float64) {
-	var active, total float64
-	seen := f.sample(l, func(from int, _, share, say []float64) {
-		vec.Saturate(share, share, 0, 0.25, 0, 0)
-		vec.Mul(say, freedom[from:], freedom[from:])
-		active, total = active+floats.Dot(say, share), total+floats.Sum(say)
-	})
-	scale := 2 * l.Width * l.Width / float64(l.Spacing) // takes a say to about a count of coefficients
-	l.heirs = 5 * scale * (active - noiseActivity*total) / (scale*total + 2)
-	l.parents = math.Log((scale*total+0.05)/(seen/float64(l.Spacing)+1))/3 + 1
+	scale := 2 * l.Width * l.Width / float64(l.Spacing) // takes the say to about a count of coefficients
+	l.heirs = 5 * scale * (s.Heirs - noiseActivity*s.Say) / (scale*s.Say + 2)
+	l.parents = math.Log((scale*s.Say+0.05)/(count+1))/3 + 1
 }
 
 // lopsidedness returns the mean of an approximation, and a scale that takes

@@ -41,7 +41,8 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 			levels[j].precision = f.weigh(p, weights, l.Width)
 		}
 		pairs[j], means = p, p.mean
-		f.survey(&levels[j])
+		f.survey(&levels[j], levels[j].data) // there are no gains yet, so the rebuilding surveys it again
+		f.outlook[j] = outlook{levels[j].dense, levels[j].sparse}
 	}
 	top := len(levels) - 1
 	copy(curve.after(top, levels[top].Level), means)

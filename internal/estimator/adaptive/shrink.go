@@ -16,7 +16,6 @@ func (f *fitter) shrink(s stabilised, basis *wavelet.Basis, rule *Rule, out cand
 		levels[j] = level{Level: l, data: f.takeLevel(j), guide: f.takeLevel(j), precision: s.precision[j]}
 		f.frame.Split(data.after(j, l), levels[j].data, approx, j, basis)
 		f.frame.Split(guide.after(j, l), levels[j].guide, guideApprox, j, basis)
-		f.survey(&levels[j])
 		approx, guideApprox = data.after(j, l), guide.after(j, l)
 	}
 	out.kept = f.rebuild(levels, basis, rule, data, guide, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
@@ -42,7 +41,7 @@ func (f *fitter) rebuild(levels []level, basis *wavelet.Basis, rule *Rule, curve
 	for j := top; j >= 0 && f.ctx.Err() == nil; j-- {
 		l, finer := levels[j].Level, levels[max(j-1, 0)].Level
 		var detail []float64
-		f.surveyHeirs(&levels[j], freedom.after(j, l))
+		f.survey(&levels[j], freedom.after(j, l))
 		kept[j], detail = details(j, curve.after(j, l), f.gainsOf(rule, levels, j), freedom.after(j, l))
 		f.frame.Merge(curve.after(j-1, finer), curve.after(j, l), detail, j, basis)
 		f.frame.Merge(freedom.after(j-1, finer), freedom.after(j, l), nil, j, haar)

@@ -25,6 +25,7 @@ const (
 	traitPowerCoarser
 	traitPowerTwiceCoarser
 	traitRare // zero unless a coefficient rests on far less than one count
+	traitDensePilot
 	traitCount
 	mainTraits = traitHeirs + 1
 )
@@ -32,18 +33,22 @@ const (
 // rareSkew is the squared skewness, about 1/count, from which even a hundredth of one event dwarfs the mean.
 const rareSkew = 10
 
-func traitsOf(levels []level, j int, skew float64) traits {
-	l, finer := &levels[j], &levels[max(j-1, 0)]
+// outlook is the activity of one of the pilot's levels. A shrinkage works from coarse
+// to fine, and this is all that it knows of the levels ahead.
+type outlook struct{ dense, sparse float64 }
+
+func (f *fitter) traitsOf(levels []level, j int, skew float64) traits {
+	l := &levels[j]
 	coarser, twiceCoarser := &levels[min(j+1, len(levels)-1)], &levels[min(j+2, len(levels)-1)]
 	t := traits{
 		traitOne: 1, traitSize: math.Log1p(l.independent())/2 - 1.5, traitSkew: skew / (skew + 0.2), traitFine: 2 / l.Width,
 		traitRare:  math.Log1p(skew / rareSkew),
-		traitDense: l.dense, traitDenseFiner: finer.dense, traitDenseCoarser: coarser.dense,
+		traitDense: l.dense, traitDensePilot: f.outlook[j].dense, traitDenseFiner: f.outlook[max(j-1, 0)].dense, traitDenseCoarser: coarser.dense,
 		traitSparse: l.sparse, traitGuided: l.guided,
 		traitParents: l.parents, traitHeirs: l.heirs, traitHeirsCoarser: coarser.heirs,
 		traitPower: l.power, traitPowerCoarser: coarser.power, traitPowerTwiceCoarser: twiceCoarser.power,
 	}
-	fine := levels[:min(3, len(levels))]
+	fine := f.outlook[:min(3, len(levels))]
 	for i := range fine {
 		t[traitRough] += fine[i].dense / float64(len(fine))
 		t[traitBursty] += fine[i].sparse / float64(len(fine))
