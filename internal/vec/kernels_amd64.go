@@ -4,7 +4,11 @@ package vec
 
 import "golang.org/x/sys/cpu"
 
-var accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var (
+	accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	// VBMI2 leaves out the first processors with AVX-512, which slow their clock for it.
+	avx512 = cpu.X86.HasAVX512F && cpu.X86.HasAVX512VBMI2
+)
 
 // Except in filterAVX2, len(dst) is a positive multiple of four.
 

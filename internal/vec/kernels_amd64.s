@@ -18,7 +18,8 @@
 	RET
 
 // func filterAVX2(dst, src, taps []float64, stride int, add bool)
-// Sixteen outputs at a time in four accumulators, then four, then one.
+// Sixteen outputs at a time in four accumulators, then four, then one. With
+// AVX-512 it starts with thirty-two at a time, and gives the same bits.
 TEXT ·filterAVX2(SB), NOSPLIT, $0-81
 	MOVQ    dst_base+0(FP), DI
 	MOVQ    dst_len+8(FP), CX
@@ -28,6 +29,45 @@ TEXT ·filterAVX2(SB), NOSPLIT, $0-81
 	MOVQ    stride+72(FP), R10
 	MOVBLZX add+80(FP), R11
 	SHLQ    $3, R10
+	CMPB    ·avx512(SB), $0
+	JEQ     wide
+
+widest:
+	CMPQ    CX, $32
+	JLT     wide
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	TESTQ   R11, R11
+	JZ      widestTaps
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+
+widestTaps:
+	MOVQ SI, DX
+	XORQ AX, AX
+
+widestTap:
+	VBROADCASTSD (R8)(AX*8), Z4
+	VFMADD231PD  (DX), Z4, Z0
+	VFMADD231PD  64(DX), Z4, Z1
+	VFMADD231PD  128(DX), Z4, Z2
+	VFMADD231PD  192(DX), Z4, Z3
+	ADDQ         R10, DX
+	INCQ         AX
+	CMPQ         AX, R9
+	JLT          widestTap
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      Z1, 64(DI)
+	VMOVUPD      Z2, 128(DI)
+	VMOVUPD      Z3, 192(DI)
+	ADDQ         $256, DI
+	ADDQ         $256, SI
+	SUBQ         $32, CX
+	JMP          widest
 
 wide:
 	CMPQ    CX, $16

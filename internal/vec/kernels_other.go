@@ -3,7 +3,7 @@
 package vec
 
 // Without assembly bulk is always zero, so the functions below are never called.
-var accelerated = false
+var accelerated, avx512 bool
 
 func filterAVX2(_, _, _ []float64, _ int, _ bool)       {}
 func mulAVX2(_, _, _ []float64)                         {}

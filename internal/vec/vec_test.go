@@ -11,9 +11,11 @@ import (
 
 // twins runs a test on the portable kernels and, where the processor has them, on the assembly.
 func twins(t *testing.T, test func(t *testing.T)) {
-	available := accelerated
-	defer func() { accelerated = available }()
-	if available {
+	defer func(a, b bool) { accelerated, avx512 = a, b }(accelerated, avx512)
+	if avx512 {
+		t.Run("avx512", test)
+	}
+	if avx512 = false; accelerated {
 		t.Run("avx2", test)
 	}
 	accelerated = false

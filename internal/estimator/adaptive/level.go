@@ -100,7 +100,7 @@ func (f *fitter) survey(l *level, freedom []float64) {
 // between them.
 func lopsidedness(approx []float64) (mean, scale float64) {
 	inner := wavelet.Inner(approx)
-	every := 1 + len(inner)/96
+	every := 1 + len(inner)/64
 	var count, squares, cubes float64
 	for i := 0; i < len(inner); i += every {
 		mean, count = mean+inner[i], count+1
