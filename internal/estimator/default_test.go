@@ -41,10 +41,41 @@ func TestSpikesAndStepsSurviveWithoutRinging(t *testing.T) {
 				}
 				name := fmt.Sprintf("%s at %d of %d", event.name, at, n)
 				within(t, name+": share of the height", height, 0.88, 1.08)
-				within(t, name+": worst error beside it, in noise sd", ringing/math.Sqrt(base), 0, 1+event.level/1e5)
+				within(t, name+": worst error beside it, in noise sd", ringing/math.Sqrt(base), 0, 1.5)
 			}
 		}
 	}
+}
+
+func TestABurstAmongZerosIsNotTakenForNoise(t *testing.T) {
+	for _, n := range []int{12, 60, 1440, 100_000} {
+		for _, c := range []struct {
+			series Series
+			total  float64
+			trials float64
+		}{
+			{Series{Family: transform.Poisson}, 40, 1},
+			{Series{Family: transform.Poisson}, 1e6, 1},
+			{Series{Family: transform.Poisson}, 0.7, 1}, // a rate
+			{Series{Family: transform.Binomial, Weights: constant(n, 500)}, 40, 500},
+			{Series{Family: transform.Tweedie, Params: transform.Params{Power: new(1.5)}}, 40, 1},
+		} {
+			c.series.Totals = constant(n, 0)
+			c.series.Totals[7] = c.total
+			e := scaled(fit(t, c.series, Options{}).Estimate, c.trials/c.total)
+			name := fmt.Sprintf("%s, %g in %d", c.series.Family.Name, c.total, n)
+			within(t, name+": share of the height", e[7], 0.9, 1.01)
+			within(t, name+": beside it", max(e[6], e[8]), 0, 0.03)
+		}
+	}
+}
+
+func TestASpikeDoesNotFillAGapNearby(t *testing.T) {
+	s := Series{Family: transform.Poisson, Totals: synth.Poisson(synth.Source(1), constant(500, 20)), Weights: constant(500, 1)}
+	s.Totals[200] = 1e5
+	clear(s.Totals[190:198])
+	clear(s.Weights[190:198])
+	within(t, "most in the gap", slices.Max(fit(t, s, Options{}).Estimate[190:198]), 10, 35)
 }
 
 func TestTrendIsNotFlattenedAtTheEnds(t *testing.T) {

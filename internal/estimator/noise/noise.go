@@ -96,7 +96,7 @@ func Estimate(totals, weights []float64, family transform.Family, arena *vec.Are
 		return m
 	}
 	m.Known, m.error, m.stretch = true, math.Sqrt(4.5/n), s.stretches()
-	if m.Lone = s.moves < min(manyMoves, s.points/4) && int(n) < s.points-1-s.points/runLength; m.Lone {
+	if m.Lone = s.moves < min(manyMoves, s.points/4) && s.zeros > s.points/2; m.Lone {
 		m.Ratio = floats.Sum(s.pearson[first]) / n / loneCounts
 		return m.corrected(family, s)
 	}

@@ -26,7 +26,9 @@ type sample struct {
 	mean, weight   float64   // of a typical point
 	size           float64   // about the mean that is farthest from zero
 	window         int
-	points, moves  int // sampled, and unlike the one before
+	points         int
+	// Until there are manyMoves: the points unlike the one before, and those at an end of the range.
+	moves, zeros int
 }
 
 func collect(totals, weights []float64, family transform.Family, arena *vec.Arena) sample {
@@ -70,6 +72,9 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 	for i := 1; i < n && s.moves < manyMoves; i++ {
 		if values[i] != values[i-1] {
 			s.moves++
+		}
+		if values[i] == family.Low || values[i] == family.High {
+			s.zeros++
 		}
 	}
 	movingSum(means, totals)
