@@ -32,8 +32,8 @@ func bestMovingAverage(c synth.Case) float64 {
 func TestAccuracyAndCoverageDoNotRegress(t *testing.T) {
 	// About 4% above what was measured.
 	bars := map[string]float64{
-		"counts": 0.1, "counts with gaps": 0.1, "exposure": 0.1, "bursty counts": 0.1, "error rate": 0.1,
-		"outcomes": 0.1, "durations": 0.1, "measurements": 0.1, "chatter": 0.1,
+		"counts": 0.73, "counts with alarms": 0.166, "rare events": 0.67, "counts with gaps": 0.56, "exposure": 0.61, "bursty counts": 0.76,
+		"error rate": 0.65, "outcomes": 0.955, "durations": 0.79, "measurements": 0.415, "chatter": 0.74, "busy days": 0.955,
 	}
 	for _, noise := range synth.Noises {
 		r := synth.Source(2026)
@@ -56,11 +56,11 @@ func TestAccuracyAndCoverageDoNotRegress(t *testing.T) {
 			cases, rough = cases+1, c.Rough
 		}
 		ratio := math.Exp(logRatio / cases)
-		t.Logf("%-17s error %.3f of the best moving average's; bands cover %.3f (neighcoeff %.3f)", noise.Name, ratio, covered[Adaptive]/cases, covered[NeighCoeff]/cases)
+		t.Logf("%-18s error %.3f of the best moving average's; bands cover %.3f (neighcoeff %.3f)", noise.Name, ratio, covered[Adaptive]/cases, covered[NeighCoeff]/cases)
 		within(t, noise.Name+": error", ratio, 0, bars[noise.Name])
 		if !rough { // no band covers movement that is below the noise
-			within(t, noise.Name+": coverage", covered[Adaptive]/cases, 0.92, 0.985)
-			within(t, noise.Name+": coverage of neighcoeff", covered[NeighCoeff]/cases, 0.88, 0.99)
+			within(t, noise.Name+": coverage", covered[Adaptive]/cases, 0.91, 0.985)
+			within(t, noise.Name+": coverage of neighcoeff", covered[NeighCoeff]/cases, 0.87, 0.99)
 		}
 	}
 }

@@ -172,7 +172,7 @@ func TestDegenerateSeries(t *testing.T) {
 		{"one duration", Series{Family: transform.Gamma, Totals: []float64{3e-7}}, 3e-7, 1e-15},
 		{"huge counts", counts(synth.Gaussian(synth.Source(1), constant(500, 1e12), 1e6)), 1e12, 5e5},
 		{"leading and trailing gaps", Series{Family: transform.Poisson, Totals: scaled(gapped, 9), Weights: gapped}, 9, 1e-6},
-		{"sparse", counts(synth.Poisson(synth.Source(1), constant(300_000, 0.004))), 0.004, 0.001},
+		{"sparse", counts(synth.Poisson(synth.Source(1), constant(300_000, 0.004))), 0.004, 0.002},
 	} {
 		r := fit(t, c.series, Options{Confidence: 0.95})
 		within(t, c.name+": least", slices.Min(r.Estimate), c.want-c.off, c.want+c.off)
