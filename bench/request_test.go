@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"runtime"
 	"sync"
 	"testing"
 	"time"
@@ -17,10 +18,17 @@ import (
 	"ratecurve/internal/ingest"
 	"ratecurve/internal/launch"
 	"ratecurve/internal/pool"
+	"ratecurve/internal/process"
 	"ratecurve/internal/synth"
 )
 
 var limits = ingest.Limits{Points: 2_000_000, Series: 10_000}
+
+// The benchmarks run on a heap like the server's.
+func TestMain(m *testing.M) {
+	defer runtime.KeepAlive(process.TuneHeap(1 << 30))
+	m.Run()
+}
 
 func curve(n int) []float64 { return synth.Curve(synth.Doppler).Sample(n, 3, 20) }
 

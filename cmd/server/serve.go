@@ -12,13 +12,15 @@ import (
 
 	"ratecurve/internal/handler"
 	"ratecurve/internal/pool"
+	"ratecurve/internal/process"
 	"ratecurve/internal/vec"
 )
 
 // serve listens until the context ends. Then readiness fails, the listener stays
 // for the delay, and requests in flight finish.
 func serve(ctx context.Context, s *settings) error {
-	defer runtime.KeepAlive(tuneHeap(s.pool.Memory))
+	defer runtime.KeepAlive(process.TuneHeap(s.pool.Memory))
+	process.SpareAThread(s.pool.Workers)
 	service := handler.New(s.handler, pool.New(s.pool), s.log)
 	failed := make(chan error, 2)
 

@@ -109,14 +109,13 @@ func readSettings(args []string, lookup func(string) (string, bool), stdout, std
 // containerLimit is the memory limit of the process's control group.
 var containerLimit = memlimit.FromCgroup
 
-const defaultMost = 1 << 30
-
 // defaultMemory does not grow with the container's limit, which is often the whole machine.
 func defaultMemory() int64 {
-	if limit, err := containerLimit(); err == nil && limit > 0 && limit < defaultMost {
+	const most = 1 << 30
+	if limit, err := containerLimit(); err == nil && limit > 0 && limit < most {
 		return int64(limit)
 	}
-	return defaultMost
+	return most
 }
 
 // byteSize is a flag such as 64MiB.

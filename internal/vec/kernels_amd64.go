@@ -15,6 +15,11 @@ var (
 //go:noescape
 func filterAVX2(dst, src, taps []float64, stride int, add bool)
 
+// filterPairAVX2 needs a multiple of sixteen.
+//
+//go:noescape
+func filterPairAVX2(dst, other []float64, src *[2][]float64, taps *[2][2][]float64)
+
 //go:noescape
 func mulAVX2(dst, a, b []float64)
 

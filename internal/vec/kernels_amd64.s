@@ -160,6 +160,72 @@ done:
 	VZEROUPPER
 	RET
 
+// PAIR_TAP adds tap BX of two filters, on sixteen samples of a source, to Y0–Y3 and Y4–Y7.
+#define PAIR_TAP(source, first, second) \
+	VBROADCASTSD (first)(BX*8), Y8;     \
+	VBROADCASTSD (second)(BX*8), Y9;    \
+	VMOVUPD      (source)(BX*8), Y10;   \
+	VMOVUPD      32(source)(BX*8), Y11; \
+	VMOVUPD      64(source)(BX*8), Y12; \
+	VMOVUPD      96(source)(BX*8), Y13; \
+	VFMADD231PD  Y10, Y8, Y0;           \
+	VFMADD231PD  Y11, Y8, Y1;           \
+	VFMADD231PD  Y12, Y8, Y2;           \
+	VFMADD231PD  Y13, Y8, Y3;           \
+	VFMADD231PD  Y10, Y9, Y4;           \
+	VFMADD231PD  Y11, Y9, Y5;           \
+	VFMADD231PD  Y12, Y9, Y6;           \
+	VFMADD231PD  Y13, Y9, Y7
+
+// func filterPairAVX2(dst, other []float64, src *[2][]float64, taps *[2][2][]float64)
+TEXT ·filterPairAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ other_base+24(FP), R12
+	MOVQ src+48(FP), AX
+	MOVQ (AX), SI
+	MOVQ 24(AX), DX
+	MOVQ taps+56(FP), AX
+	MOVQ (AX), R8
+	MOVQ 24(AX), R9
+	MOVQ 48(AX), R10
+	MOVQ 72(AX), R11
+	MOVQ 8(AX), AX // the filters' length
+
+loop:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	XORQ   BX, BX
+
+tap:
+	PAIR_TAP(SI, R8, R10)
+	PAIR_TAP(DX, R9, R11)
+	INCQ    BX
+	CMPQ    BX, AX
+	JLT     tap
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, (R12)
+	VMOVUPD Y5, 32(R12)
+	VMOVUPD Y6, 64(R12)
+	VMOVUPD Y7, 96(R12)
+	ADDQ    $128, SI
+	ADDQ    $128, DX
+	ADDQ    $128, DI
+	ADDQ    $128, R12
+	SUBQ    $16, CX
+	JGT     loop
+	VZEROUPPER
+	RET
+
 // func mulAVX2(dst, a, b []float64)
 TEXT ·mulAVX2(SB), NOSPLIT, $0-72
 	START

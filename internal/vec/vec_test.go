@@ -39,23 +39,27 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 		}
 		return sum
 	}
+	spare, taps := make([]float64, 400), [2][2][]float64{{a[:3], a[3:6]}, {a[6:9], a[9:12]}}
+	paired := func(p, i int) float64 { return floats.Dot(taps[p][0], a[i:i+3]) + floats.Dot(taps[p][1], b[i:i+3]) }
 	kernels := map[string]struct {
 		run  func(dst []float64)
 		want func(i int) float64
 	}{
-		"Filter":         {func(d []float64) { Filter(d, a, b[:8], 4) }, func(i int) float64 { return filtered(i, 8, 4) }},
-		"Filter, 1 tap":  {func(d []float64) { Filter(d, a, b[:1], 1) }, func(i int) float64 { return filtered(i, 1, 1) }},
-		"Filter, 2 taps": {func(d []float64) { Filter(d, a, b[:2], 8) }, func(i int) float64 { return filtered(i, 2, 8) }},
-		"AddFilter":      {func(d []float64) { AddFilter(d, a, b[:5], 1) }, func(i int) float64 { return old[i] + filtered(i, 5, 1) }},
-		"Mul":            {func(d []float64) { Mul(d, a, b) }, func(i int) float64 { return a[i] * b[i] }},
-		"Mul in place":   {func(d []float64) { Mul(d, d, d) }, func(i int) float64 { return old[i] * old[i] }},
-		"Div":            {func(d []float64) { Div(d, a, b) }, func(i int) float64 { return a[i] / b[i] }},
-		"Sqrt":           {func(d []float64) { Sqrt(d, a) }, func(i int) float64 { return math.Sqrt(a[i]) }},
-		"Mix":            {func(d []float64) { Mix(d, 2, a, -3, b) }, func(i int) float64 { return 2*a[i] - 3*b[i] }},
-		"Affine":         {func(d []float64) { Affine(d, a, -2, 1) }, func(i int) float64 { return 1 - 2*a[i] }},
-		"Clamp":          {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},
-		"Energy":         {func(d []float64) { Energy(d, 2, a, 3, d, b) }, func(i int) float64 { return (2*a[i]*a[i] + 3*old[i]*old[i]) * b[i] }},
-		"Fill":           {func(d []float64) { Fill(d, 7) }, func(int) float64 { return 7 }},
+		"Filter":             {func(d []float64) { Filter(d, a, b[:8], 4) }, func(i int) float64 { return filtered(i, 8, 4) }},
+		"Filter, 1 tap":      {func(d []float64) { Filter(d, a, b[:1], 1) }, func(i int) float64 { return filtered(i, 1, 1) }},
+		"Filter, 2 taps":     {func(d []float64) { Filter(d, a, b[:2], 8) }, func(i int) float64 { return filtered(i, 2, 8) }},
+		"AddFilter":          {func(d []float64) { AddFilter(d, a, b[:5], 1) }, func(i int) float64 { return old[i] + filtered(i, 5, 1) }},
+		"Mul":                {func(d []float64) { Mul(d, a, b) }, func(i int) float64 { return a[i] * b[i] }},
+		"FilterPair, first":  {func(d []float64) { FilterPair([2][]float64{d, spare}, [2][]float64{a, b}, &taps) }, func(i int) float64 { return paired(0, i) }},
+		"FilterPair, second": {func(d []float64) { FilterPair([2][]float64{spare[:len(d)], d}, [2][]float64{a, b}, &taps) }, func(i int) float64 { return paired(1, i) }},
+		"Mul in place":       {func(d []float64) { Mul(d, d, d) }, func(i int) float64 { return old[i] * old[i] }},
+		"Div":                {func(d []float64) { Div(d, a, b) }, func(i int) float64 { return a[i] / b[i] }},
+		"Sqrt":               {func(d []float64) { Sqrt(d, a) }, func(i int) float64 { return math.Sqrt(a[i]) }},
+		"Mix":                {func(d []float64) { Mix(d, 2, a, -3, b) }, func(i int) float64 { return 2*a[i] - 3*b[i] }},
+		"Affine":             {func(d []float64) { Affine(d, a, -2, 1) }, func(i int) float64 { return 1 - 2*a[i] }},
+		"Clamp":              {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},
+		"Energy":             {func(d []float64) { Energy(d, 2, a, 3, d, b) }, func(i int) float64 { return (2*a[i]*a[i] + 3*old[i]*old[i]) * b[i] }},
+		"Fill":               {func(d []float64) { Fill(d, 7) }, func(int) float64 { return 7 }},
 	}
 	twins(t, func(t *testing.T) {
 		for name, k := range kernels {

@@ -19,27 +19,24 @@ type Decimated struct {
 	wavelet  *Wavelet
 	boundary Boundary
 	arena    *vec.Arena
-	// The filters by phase: element k of phase p is tap 2k + p.
-	low, high, lowBack, highBack [2][]float64
+	// Phase p of a filter has its taps p, p + 2, and so on. forward is by filter and
+	// phase; backward is reversed, and by phase and filter.
+	forward, backward [2][2][]float64
 }
 
 // NewDecimated prepares a transform whose arrays come from the arena.
 func NewDecimated(w *Wavelet, boundary Boundary, arena *vec.Arena) *Decimated {
 	t := &Decimated{wavelet: w, boundary: boundary, arena: arena}
-	t.low, t.lowBack = t.phases(w.Low)
-	t.high, t.highBack = t.phases(w.High)
-	return t
-}
-
-func (t *Decimated) phases(taps []float64) (forward, backward [2][]float64) {
-	half := len(taps) / 2
-	for p := range 2 {
-		forward[p], backward[p] = t.arena.Take(half), t.arena.Take(half)
-		for k := range half {
-			forward[p][k], backward[p][half-1-k] = taps[2*k+p], taps[2*k+p]
+	half := len(w.Low) / 2
+	for f, taps := range [2][]float64{w.Low, w.High} {
+		for p := range 2 {
+			t.forward[f][p], t.backward[p][f] = arena.Take(half), arena.Take(half)
+			for k := range half {
+				t.forward[f][p][k], t.backward[p][f][half-1-k] = taps[2*k+p], taps[2*k+p]
+			}
 		}
 	}
-	return forward, backward
+	return t
 }
 
 // Squared returns the transform with squared taps. Its Split averages a
@@ -61,7 +58,7 @@ func (t *Decimated) lead() int {
 
 // Split returns the approximation and the details of x.
 func (t *Decimated) Split(x []float64) (approx, detail []float64) {
-	half, n := len(t.low[0]), (len(x)+1)/2
+	half, n := len(t.wavelet.Low)/2, (len(x)+1)/2
 	if t.boundary == Symmetric {
 		n += half - 1
 	}
@@ -72,10 +69,7 @@ func (t *Decimated) Split(x []float64) (approx, detail []float64) {
 		end := min(at+tile, n)
 		pairs := end - at + half - 1
 		vec.Unzip(even[:pairs], odd, t.window(edge[:2*pairs], x, 2*at-t.lead(), len(x)+len(x)%2), false)
-		vec.Filter(approx[at:end], even, t.low[0], 1)
-		vec.AddFilter(approx[at:end], odd, t.low[1], 1)
-		vec.Filter(detail[at:end], even, t.high[0], 1)
-		vec.AddFilter(detail[at:end], odd, t.high[1], 1)
+		vec.FilterPair([2][]float64{approx[at:end], detail[at:end]}, [2][]float64{even, odd}, &t.forward)
 	}
 	return approx, detail
 }
@@ -83,7 +77,7 @@ func (t *Decimated) Split(x []float64) (approx, detail []float64) {
 // Merge inverts Split into dst, which has the length of the x that was split.
 func (t *Decimated) Merge(dst, approx, detail []float64) {
 	defer t.arena.Release(t.arena.Mark())
-	half, lead := len(t.low[0]), t.lead()
+	half, lead := len(t.wavelet.Low)/2, t.lead()
 	phase := [2][]float64{t.arena.Take(tile), t.arena.Take(tile)}
 	edgeA, edgeD, full := t.arena.Take(tile+half), t.arena.Take(tile+half), t.arena.Take(2*tile)
 	// Pair k of the output holds samples 2k − lead and 2k − lead + 1.
@@ -91,10 +85,7 @@ func (t *Decimated) Merge(dst, approx, detail []float64) {
 		n := min(tile, last-at)
 		a := t.window(edgeA[:n+half-1], approx, at-half+1, len(approx))
 		d := t.window(edgeD[:n+half-1], detail, at-half+1, len(detail))
-		for p, out := range phase {
-			vec.Filter(out[:n], a, t.lowBack[p], 1)
-			vec.AddFilter(out[:n], d, t.highBack[p], 1)
-		}
+		vec.FilterPair([2][]float64{phase[0][:n], phase[1]}, [2][]float64{a, d}, &t.backward)
 		zipInto(dst, 2*at-lead, phase[0][:n], phase[1], full, false)
 	}
 }

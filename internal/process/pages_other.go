@@ -1,5 +1,5 @@
 //go:build !linux
 
-package main
+package process
 
 func preferHugePages([]byte) {}
