@@ -822,7 +822,7 @@ components:
         coarse_level: {type: integer}
         block_length: {type: integer}
         stepped_share: {type: number, description: "`adaptive`: the mean share of the stepped curve in its blend with the smooth one."}
-        effective_df: {type: number, description: "Effective degrees of freedom: the sum of the gains."}
+        effective_df: {type: number, description: "Effective degrees of freedom: 1 for a constant, and `n` for no smoothing."}
         residual_variance: {type: number, description: Of the bins' Pearson residuals. Near 1 or a little under is right.}
         residual_autocorrelation: {type: number, description: Their lag-1 autocorrelation. Near 0 is right.}
         levels:
@@ -834,7 +834,7 @@ components:
             properties:
               width: {type: integer, description: Bins under one coefficient.}
               coefficients: {type: integer}
-              kept: {type: number, description: "How many are not zero; for `adaptive`, the sum of their gains."}
+              kept: {type: number, description: "How many are not zero; for `adaptive`, the sum of their squared gains."}
         step_seconds: {type: number}
         step_months: {type: integer, description: If the step is calendar months.}
         time_unit: {type: string}

@@ -52,7 +52,7 @@ func startCluster(ctx context.Context, binary, dir string) (*cluster, error) {
 
 // start gives a replica half of the machine.
 func (c *cluster) start(ctx context.Context, i int, addr string) (err error) {
-	c.replicas[i], err = launch.Start(ctx, c.binary, "-addr", addr, "-base-path=/ratecurve", "-workers", strconv.Itoa(max(runtime.NumCPU()/2, 1)))
+	c.replicas[i], err = launch.Start(ctx, c.binary, "-addr", addr, "-base-path=/ratecurve", "-pprof", "-workers", strconv.Itoa(max(runtime.NumCPU()/2, 1)))
 	return err
 }
 
@@ -69,10 +69,11 @@ func (c *cluster) stop() (err error) {
 	return err
 }
 
-// gauge adds up a metric without labels over the replicas.
+// gauge adds up a metric without labels over the replicas, once their garbage is collected.
 func (c *cluster) gauge(ctx context.Context, name string) (sum float64, err error) {
 	for _, replica := range c.replicas {
 		var page strings.Builder
+		send(ctx, "http://"+replica.Addr, request{path: "/debug/pprof/heap?gc=1"}, nil)
 		send(ctx, "http://"+replica.Addr, request{path: "/metrics"}, &page)
 		_, rest, _ := strings.Cut(page.String(), "\n"+name+" ")
 		var x float64

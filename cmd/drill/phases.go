@@ -34,9 +34,11 @@ func reportPeak(replicas ...*launch.Server) error {
 	return nil
 }
 
-// bystanders sends small requests and probes until the context ends. The function returned reports on them.
-func bystanders(ctx context.Context, base string) func() error {
-	small, probes, metrics := openLoop(ctx, base, 20, dashboard), openLoop(ctx, base, 10, request{path: "/readyz"}), openLoop(ctx, base, 1, request{path: "/metrics"})
+// bystanders sends small requests, and probes one replica directly, until the
+// context ends. The function returned reports on them.
+func bystanders(ctx context.Context, base string, replica *launch.Server) func() error {
+	small, direct := openLoop(ctx, base, 20, dashboard), "http://"+replica.Addr
+	probes, metrics := openLoop(ctx, direct, 10, request{path: "/readyz"}), openLoop(ctx, direct, 1, request{path: "/metrics"})
 	return func() error {
 		fmt.Printf("  small requests: %v\n  probes:         %v\n", small, probes)
 		return errors.Join(small.only("small requests"), probes.only("probes"), metrics.only("scrapes"))
@@ -51,7 +53,7 @@ func flood(ctx context.Context, binary string) error {
 	}
 	base, large, r := "http://"+replica.Addr, new(tally), fit(1_000_000, "&confidence=0.95")
 	during, end := context.WithCancel(ctx)
-	report := bystanders(during, base)
+	report := bystanders(during, base, replica)
 	for range 5 {
 		for range 64 {
 			large.callers.Go(func() { large.send(ctx, base, r) })
@@ -88,7 +90,7 @@ func overload(ctx context.Context, c *cluster, l lengths) error {
 	during, end = context.WithTimeout(ctx, l.overload)
 	defer end()
 	start = time.Now()
-	load, report := openLoop(during, c.url, 10*capacity, r), bystanders(during, c.url)
+	load, report := openLoop(during, c.url, 10*capacity, r), bystanders(during, c.url, c.replicas[0])
 	fmt.Printf("  large requests: %v\n", load)
 	fmt.Printf("  served:         %.0f a second, of %.0f offered\n", float64(len(load.times))/time.Since(start).Seconds(), float64(load.sent())/l.overload.Seconds())
 	return errors.Join(load.only("the overload", busy, late), report(), reportPeak(c.replicas[:]...))
@@ -119,7 +121,7 @@ func soak(ctx context.Context, c *cluster, l lengths) error {
 	const rounds = 6
 	fmt.Printf("Good and bad requests from 8 callers, for %v; both replicas together after each sixth\n", l.soak)
 	requests, err := mixture()
-	var memory, goroutines [rounds]float64
+	var memory, objects, goroutines [rounds]float64
 	sent := 0
 	for round := 0; round < rounds && err == nil; round++ {
 		during, end := context.WithTimeout(ctx, l.soak/rounds)
@@ -127,17 +129,20 @@ func soak(ctx context.Context, c *cluster, l lengths) error {
 		sent += load.sent()
 		end()
 		time.Sleep(l.pause / 2)
-		var first, second error
+		var first, second, third error
 		memory[round], first = c.gauge(ctx, "process_resident_memory_bytes")
 		goroutines[round], second = c.gauge(ctx, "go_goroutines")
+		objects[round], third = c.gauge(ctx, "go_memstats_heap_objects")
 		memory[round] /= 1 << 20
 		// The callers who leave are the unanswered ones.
-		err = errors.Join(first, second, load.only("the soak", unanswered, 400, 404, 413, 422, busy))
+		err = errors.Join(first, second, third, load.only("the soak", unanswered, 400, 404, 413, 422, busy))
 	}
-	fmt.Printf("  requests:       %d sent\n  memory, MiB:    %.0f\n  goroutines:     %.0f\n", sent, memory, goroutines)
-	// Memory swings with what was last collected, and goroutines with nginx's idle connections.
-	if slices.Min(memory[rounds/2:]) > 1.5*slices.Max(memory[:rounds/2]) || goroutines[rounds-1] > goroutines[0]+20 {
-		err = errors.Join(err, errors.New("memory or goroutines grew"))
+	fmt.Printf("  requests:       %d sent\n  memory, MiB:    %.0f\n  live objects:   %.0f\n  goroutines:     %.0f\n", sent, memory, objects, goroutines)
+	// Memory swings with the large buffers last used, and goroutines with nginx's idle
+	// connections. One object leaked by each request would show in their count.
+	leaked := slices.Min(objects[rounds/2:]) - slices.Max(objects[:rounds/2])
+	if slices.Min(memory[rounds/2:]) > 2*slices.Max(memory[:rounds/2]) || leaked > max(float64(sent)/(2*rounds), 2000) || goroutines[rounds-1] > goroutines[0]+20 {
+		err = errors.Join(err, errors.New("memory, objects or goroutines grew"))
 	}
 	return err
 }

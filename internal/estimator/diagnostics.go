@@ -45,7 +45,7 @@ type Diagnostics struct {
 type Level struct {
 	Width        int // in bins
 	Coefficients int
-	Kept         float64 // how many are not zero; for Adaptive, the sum of their gains
+	Kept         float64 // how many are not zero; for Adaptive, the sum of their squared gains
 }
 
 func (m *model) describe(b *binned, o Options) Diagnostics {

@@ -31,7 +31,7 @@ type turns [2][]float64
 func (t turns) after(j int, l wavelet.Level) []float64 { return t[(j+1)%2][:l.Size()] }
 
 // rebuild goes from the coarsest approximation, which stands in curve, to the
-// finest. On each level, details returns the summed gain and what to merge.
+// finest. On each level, details returns the sum of the squared gains and what to merge.
 func (f *fitter) rebuild(levels []level, basis *wavelet.Basis, rule *Rule, curve, freedom turns,
 	details func(j int, approx []float64, g gains, freedom []float64) (float64, []float64),
 ) (kept []float64) {
