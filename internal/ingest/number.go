@@ -11,6 +11,8 @@ const exactDigits = 15
 
 var powersOfTen = [exactDigits + 1]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
+var nan = math.NaN()
+
 func isDigit(c byte) bool { return c-'0' < 10 }
 
 // scanNumber reads the JSON number at the start of s, and returns its length:
