@@ -1,3 +1,5 @@
+//go:build unix
+
 package e2e
 
 import (
@@ -92,7 +94,7 @@ func TestTheREADMEStartsTheServerAndNamesTheTests(t *testing.T) {
 	must(t, err)
 	run := exec.CommandContext(t.Context(), "sh", "-c", regexp.MustCompile(`(?m)^go run .*`).FindString(readme))
 	// go run leaves its child behind unless the whole group is signalled.
-	run.Env, run.SysProcAttr = append(os.Environ(), "RATECURVE_ADDR="+addr, "GOFLAGS=-buildvcs=false"), &syscall.SysProcAttr{Setpgid: true}
+	run.Env, run.SysProcAttr = append(os.Environ(), "RATECURVE_ADDR="+addr), &syscall.SysProcAttr{Setpgid: true}
 	run.Cancel = func() error { return syscall.Kill(-run.Process.Pid, syscall.SIGTERM) }
 	must(t, run.Start())
 	t.Cleanup(func() { _ = run.Wait() })

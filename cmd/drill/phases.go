@@ -41,7 +41,11 @@ func bystanders(ctx context.Context, base string, replica *launch.Server) func()
 	probes, metrics := openLoop(ctx, direct, 10, request{path: "/readyz"}), openLoop(ctx, direct, 1, request{path: "/metrics"})
 	return func() error {
 		fmt.Printf("  small requests: %v\n  probes:         %v\n", small, probes)
-		return errors.Join(small.only("small requests"), probes.only("probes"), metrics.only("scrapes"))
+		// The callers share the machine, so after a stall they may arrive in one burst that fills a queue.
+		if 10*len(small.times) < 9*small.sent() {
+			return errors.New("small requests were shut out")
+		}
+		return errors.Join(small.only("small requests", busy), probes.only("probes"), metrics.only("scrapes"))
 	}
 }
 
