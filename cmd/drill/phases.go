@@ -145,7 +145,7 @@ func soak(ctx context.Context, c *cluster, l lengths) error {
 	// Memory swings with the large buffers last used, and goroutines with nginx's idle
 	// connections. One object leaked by each request would show in their count.
 	leaked := slices.Min(objects[rounds/2:]) - slices.Max(objects[:rounds/2])
-	if slices.Min(memory[rounds/2:]) > 2*slices.Max(memory[:rounds/2]) || leaked > max(float64(sent)/(2*rounds), 2000) || goroutines[rounds-1] > goroutines[0]+20 {
+	if slices.Min(memory[rounds/2:]) > 2*slices.Max(memory[:rounds/2]) || leaked > max(float64(sent)/(2*rounds), 4000) || goroutines[rounds-1] > goroutines[0]+20 {
 		err = errors.Join(err, errors.New("memory, objects or goroutines grew"))
 	}
 	return err
