@@ -19,8 +19,8 @@ const (
 	bulky = 32 << 20
 )
 
-// shelf keeps arrays between uses. It keeps none while those in use and those
-// kept would pass the budget together.
+// shelf keeps arrays between uses. Beyond the one last returned, it keeps none
+// while those in use and those kept would pass the budget together.
 type shelf[T byte | float64] struct {
 	budget int64
 

@@ -2,7 +2,7 @@
 
 package vec
 
-// Without assembly bulk is always zero, so the functions below are never called.
+// Without assembly these stay false, so the functions below are never called.
 var accelerated, avx512 bool
 
 func filterAVX2(_, _, _ []float64, _ int, _ bool)                        {}

@@ -50,10 +50,10 @@ type gains struct {
 	nearOwn, nearGuide, height float64
 }
 
-func (f *fitter) gainsOf(r *Rule, levels []level, j int) gains {
-	l := &levels[j]
+func (f *fitter) gainsOf(r *Rule, j int) gains {
+	l := &f.levels[j]
 	skew := f.skew / l.Width
-	t := f.traitsOf(levels, j, skew)
+	t := f.traitsOf(j, skew)
 	scale := t.weigh(r.Scale[:])
 	term := func(k int, scale float64) float64 { return math.Exp(scale + t.weigh(r.Terms[k][:])) }
 	sure := math.Exp(r.Sure[0]+r.Sure[1]*t[traitSkew]) * (2*math.Log(float64(l.Len)) + 4)

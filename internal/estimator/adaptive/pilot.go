@@ -46,7 +46,7 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 	}
 	top := len(levels) - 1
 	copy(curve.after(top, levels[top].Level), means)
-	kept := f.rebuild(levels, haar, &f.k.Rules[pilotRule], curve, cost, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
+	kept := f.rebuild(haar, &f.k.Rules[pilotRule], curve, cost, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
 		sum := f.shrinkLevel(&levels[j], g, pairs[j].step, approx, freedom)
 		f.confine(approx, pairs[j])
 		return sum, pairs[j].step

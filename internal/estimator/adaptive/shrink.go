@@ -18,7 +18,7 @@ func (f *fitter) shrink(s stabilised, basis *wavelet.Basis, rule *Rule, out cand
 		f.frame.Split(guide.after(j, l), levels[j].guide, guideApprox, j, basis)
 		approx, guideApprox = data.after(j, l), guide.after(j, l)
 	}
-	out.kept = f.rebuild(levels, basis, rule, data, guide, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
+	out.kept = f.rebuild(basis, rule, data, guide, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
 		return f.shrinkLevel(&levels[j], g, levels[j].data, approx, freedom), levels[j].data
 	})
 	return out
@@ -32,9 +32,10 @@ func (t turns) after(j int, l wavelet.Level) []float64 { return t[(j+1)%2][:l.Si
 
 // rebuild goes from the coarsest approximation, which stands in curve, to the
 // finest. On each level, details returns the sum of the squared gains and what to merge.
-func (f *fitter) rebuild(levels []level, basis *wavelet.Basis, rule *Rule, curve, freedom turns,
+func (f *fitter) rebuild(basis *wavelet.Basis, rule *Rule, curve, freedom turns,
 	details func(j int, approx []float64, g gains, freedom []float64) (float64, []float64),
 ) (kept []float64) {
+	levels := f.levels
 	kept = make([]float64, len(levels))
 	top := len(levels) - 1
 	vec.Fill(freedom.after(top, levels[top].Level), 1/float64(levels[0].Len))
@@ -42,7 +43,7 @@ func (f *fitter) rebuild(levels []level, basis *wavelet.Basis, rule *Rule, curve
 		l, finer := levels[j].Level, levels[max(j-1, 0)].Level
 		var detail []float64
 		f.survey(&levels[j], freedom.after(j, l))
-		kept[j], detail = details(j, curve.after(j, l), f.gainsOf(rule, levels, j), freedom.after(j, l))
+		kept[j], detail = details(j, curve.after(j, l), f.gainsOf(rule, j), freedom.after(j, l))
 		f.frame.Merge(curve.after(j-1, finer), curve.after(j, l), detail, j, basis)
 		f.frame.Merge(freedom.after(j-1, finer), freedom.after(j, l), nil, j, haar)
 	}

@@ -37,8 +37,8 @@ const rareSkew = 10
 // to fine, and this is all that it knows of the levels ahead.
 type outlook struct{ dense, sparse float64 }
 
-func (f *fitter) traitsOf(levels []level, j int, skew float64) traits {
-	l := &levels[j]
+func (f *fitter) traitsOf(j int, skew float64) traits {
+	levels, l := f.levels, &f.levels[j]
 	coarser, twiceCoarser := &levels[min(j+1, len(levels)-1)], &levels[min(j+2, len(levels)-1)]
 	t := traits{
 		traitOne: 1, traitSize: math.Log1p(l.independent())/2 - 1.5, traitSkew: skew / (skew + 0.2), traitFine: 2 / l.Width,
