@@ -19,6 +19,7 @@ info:
 tags:
   - {name: curves, description: Fit or stabilise a series.}
   - {name: service, description: "What the service offers, and how it is."}
+servers: [{url: ., description: The server that this description came from.}]
 security: []
 paths:
   /smooth:
@@ -98,6 +99,9 @@ paths:
               counter:
                 summary: A counter that resets
                 value: {family: poisson, counter: true, values: [100, 112, 121, 135, 9, 22, 31]}
+              nulls:
+                summary: Null leaves a field out
+                value: {family: poisson, values: [4, 6, 3], name: null, labels: null, params: null, times: null, trials: null, method: null, confidence: null, dispersion: null, step: null}
               events:
                 summary: Arrival times, counted into bins
                 value: {family: poisson, events: [0.1, 0.4, 1.2, 1.3, 1.35, 1.5, 2.8, 3.9], bins: 4}
@@ -484,124 +488,145 @@ components:
     FamilyOption:
       description: "Required, in the body or the query. `auto` chooses from the data and reports its choice. `/families` describes each."
       type: string
-      enum: [poisson, bernoulli, binomial, negative_binomial, gamma, exponential, ghs, gaussian, gamma_poisson, beta_binomial, inverse_gaussian, tweedie, custom, auto]
+      nullable: true
+      enum: [poisson, bernoulli, binomial, negative_binomial, gamma, exponential, ghs, gaussian, gamma_poisson, beta_binomial, inverse_gaussian, tweedie, custom, auto, null]
     CounterOption:
       description: "The values are a cumulative counter that may reset. Its increase in each step is smoothed."
       type: boolean
+      nullable: true
     MissingOption:
       description: "What an absent time step means: `gap` (default), or `zero` as after an SQL GROUP BY. A `null` stays a gap."
       type: string
-      enum: [gap, zero]
+      nullable: true
+      enum: [gap, zero, null]
     StepOption:
       description: "Seconds, or a length such as `500ms`, `30s`, `5m`, `1h`, `1d`, `1w`, `1mo` or `1y`. By default it is inferred. One well above the rows' spacing pools them, from midnight, Monday or the first of the month."
-      anyOf: [{type: string}, {type: number}]
+      anyOf: [{type: string, nullable: true}, {type: number}]
     StartOption:
       description: "For `events`: where the first bin starts. By default at the first event, or at the whole `step` before it."
-      anyOf: [{type: string}, {type: number}]
+      anyOf: [{type: string, nullable: true}, {type: number}]
     EndOption:
       description: "For `events`: where the last bin ends. By default at the last event."
-      anyOf: [{type: string}, {type: number}]
+      anyOf: [{type: string, nullable: true}, {type: number}]
     TimeUnitOption:
       description: "The unit of numeric times. By default it follows from their size."
       type: string
-      enum: [s, ms, us, ns]
+      nullable: true
+      enum: [s, ms, us, ns, null]
     DateOrderOption:
       description: "The order in dates such as 01/02/2026, if the column does not settle it."
       type: string
-      enum: [dmy, mdy, ymd]
+      nullable: true
+      enum: [dmy, mdy, ymd, null]
     BinSizeOption:
       description: "Points in a bin; the last bin takes what is left. By default 1, or for the paper's methods by its guidelines."
       type: integer
+      nullable: true
       minimum: 1
     BinsOption:
       description: "In place of `bin_size`: this many bins, as even as can be."
       type: integer
+      nullable: true
       minimum: 1
     VstOption:
       description: "For `/vst` and the paper's methods. Default `mean_matching`."
       type: string
-      enum: [mean_matching, anscombe, bartlett]
+      nullable: true
+      enum: [mean_matching, anscombe, bartlett, null]
     MethodOption:
       description: "Default `adaptive`. The other three are the paper's methods."
       type: string
-      enum: [adaptive, blockjs, neighcoeff, visushrink]
+      nullable: true
+      enum: [adaptive, blockjs, neighcoeff, visushrink, null]
     ConfidenceOption:
       description: "Adds `lower` and `upper`: a pointwise band for the curve, not for new observations."
       type: number
-      minimum: 0
-      exclusiveMinimum: true
-      maximum: 1
-      exclusiveMaximum: true
+      nullable: true
+      # Strictly between 0 and 1. Validators disagree on how an exclusive bound is written.
+      minimum: 1.0e-300
+      maximum: 0.9999999999999999
     DispersionOption:
       description: "A factor on the family's variance. Default `auto` for `adaptive`, and 1 for the others."
-      anyOf: [{type: number, minimum: 1.0e-50, maximum: 1.0e+50}, {type: string, enum: [auto]}]
+      anyOf: [{type: number, nullable: true, minimum: 1.0e-50, maximum: 1.0e+50}, {type: string, enum: [auto]}]
     SmoothingOption:
       description: "Default 1. Larger is smoother: a factor on the noise variance that the shrinkage assumes."
       type: number
+      nullable: true
       minimum: 0.000001
       maximum: 1000000
     GridOption:
       description: "An estimate for each input value in input order (default; each bin of `events`), for each time step, or for each bin."
       type: string
-      enum: [input, regular, bins]
+      nullable: true
+      enum: [input, regular, bins, null]
     ResidualsOption:
       description: "Adds the Pearson residuals: each point's distance from the curve, in standard deviations."
       type: boolean
+      nullable: true
     WaveletOption:
       description: "For the paper's methods. Default `sym8`."
       type: string
-      enum: [haar, db2, db3, db4, db5, db6, db7, db8, db9, db10, sym4, sym5, sym6, sym7, sym8, sym9, sym10, coif1, coif2, coif3, coif4, coif5]
+      nullable: true
+      enum: [haar, db2, db3, db4, db5, db6, db7, db8, db9, db10, sym4, sym5, sym6, sym7, sym8, sym9, sym10, coif1, coif2, coif3, coif4, coif5, null]
     BoundaryOption:
       description: "For the paper's methods. Default `symmetric`, with which neither end leaks into the other."
       type: string
-      enum: [symmetric, periodic]
+      nullable: true
+      enum: [symmetric, periodic, null]
     CoarseLevelOption:
       description: "For the paper's methods: about 2 to this power scaling coefficients are left as they are. Default 3, or less under 32 bins."
       type: integer
+      nullable: true
       minimum: 0
       maximum: 30
     BlockLengthOption:
       description: "For `blockjs`. Default ⌊ln n⌋."
       type: integer
+      nullable: true
       minimum: 1
     DirectionOption:
       description: "Default `forward`. `inverse` takes stabilised `values`, and needs the family's parameters."
       type: string
-      enum: [forward, inverse]
+      nullable: true
+      enum: [forward, inverse, null]
     FormatOption:
       description: "By default it follows `Accept`, and is `json`. `/vst` draws no pictures."
       type: string
-      enum: [json, rows, csv, png, svg]
+      nullable: true
+      enum: [json, rows, csv, png, svg, null]
     WidthOption:
       description: "Of a picture, in pixels. Default 960."
       type: integer
+      nullable: true
       minimum: 200
       maximum: 2400
     HeightOption:
       description: "Of a picture, in pixels. Default 400, or 200 for each series."
       type: integer
+      nullable: true
       minimum: 200
       maximum: 2400
     Params:
       type: object
+      nullable: true
       description: |
         The family's parameters. `size`, `shape`, `sd`, `concentration` and the `scale` of `gamma_poisson` may be left
         out; they are then estimated, and reported in `diagnostics.params`.
       additionalProperties: false
       properties:
-        size: {type: number, description: "`negative_binomial`: r, in the variance μ + μ²/r."}
-        shape: {type: number, description: "`gamma`, `exponential`, `ghs`: r. `inverse_gaussian`: λ."}
-        sd: {type: number, description: "`gaussian`: the standard deviation of one value."}
-        scale: {type: number, description: "`gamma_poisson`: σ, in the variance (1 + σ)μ. `tweedie`: the variance at mean 1, by default 1."}
-        concentration: {type: number, description: "`beta_binomial`: k."}
-        power: {type: number, description: "`tweedie`: p, from 1 to 10."}
-        variance: {type: array, minItems: 1, maxItems: 9, items: {type: number}, description: "`custom`: polynomial coefficients, constant first."}
+        size: {type: number, nullable: true, description: "`negative_binomial`: r, in the variance μ + μ²/r."}
+        shape: {type: number, nullable: true, description: "`gamma`, `exponential`, `ghs`: r. `inverse_gaussian`: λ."}
+        sd: {type: number, nullable: true, description: "`gaussian`: the standard deviation of one value."}
+        scale: {type: number, nullable: true, description: "`gamma_poisson`: σ, in the variance (1 + σ)μ. `tweedie`: the variance at mean 1, by default 1."}
+        concentration: {type: number, nullable: true, description: "`beta_binomial`: k."}
+        power: {type: number, nullable: true, description: "`tweedie`: p, from 1 to 10."}
+        variance: {type: array, nullable: true, minItems: 1, maxItems: 9, items: {type: number}, description: "`custom`: polynomial coefficients, constant first."}
     Value:
       description: A number; `true` or `false` for 1 or 0; `null` for a gap. Quoted numbers are read, and `NaN`, `"NA"` and `""` are gaps.
-      nullable: true
       anyOf: [{type: number, nullable: true}, {type: boolean}, {type: string}]
     Values:
       type: array
+      nullable: true
       description: The observations, in order unless there are `times`. Counts need not be whole.
       items: {$ref: "#/components/schemas/Value"}
     Weights:
@@ -614,10 +639,11 @@ components:
       anyOf: [{type: number}, {type: string}]
     Times:
       type: array
+      nullable: true
       items: {$ref: "#/components/schemas/Time"}
     Labels:
       type: object
-      maxProperties: 128
+      nullable: true
       additionalProperties: {type: string}
     Table:
       type: string
@@ -627,7 +653,7 @@ components:
     Data:
       type: object
       properties:
-        name: {type: string, maxLength: 2048, description: "Comes back with the answer, and titles a picture."}
+        name: {type: string, nullable: true, maxLength: 2048, description: "Comes back with the answer, and titles a picture."}
         labels: {$ref: "#/components/schemas/Labels"}
         params: {$ref: "#/components/schemas/Params"}
         values: {$ref: "#/components/schemas/Values"}
@@ -858,7 +884,7 @@ components:
             description: Later releases may add codes.
             x-extensible-enum: [
               blank_rows, correlated_residuals, counter_resets, date_order_inferred, empty_result, irregular_times,
-              low_counts, mostly_gaps, non_integer_counts, nothing_shrunk, overdispersed, partial_bin, pooled_rows,
+              low_counts, mostly_gaps, non_integer_counts, nothing_shrunk, overdispersed, partial_bin, pooled_rows, partial_answer,
               same_transform, short_rows, short_series, skipped_lines, trials_inferred, unit_dropped,
               unused_columns, unweighted_values, upstream_warning]
           message: {type: string, description: "What happened, and what to do about it."}

@@ -9,13 +9,15 @@ import (
 
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/ingest"
+	"ratecurve/internal/series"
 )
 
 func read(b *testing.B, body []byte) {
-	query, _ := ingest.ParseQuery("family=poisson", ingest.Smooth)
-	request, err := ingest.Read(body, ingest.Detect, query, ingest.Smooth, limits, nil)
+	query, _ := series.ParseQuery("family=poisson", series.Smooth)
+	budget := series.NewBudget(b.Context(), limits, nil)
+	request, err := ingest.Read(body, ingest.Media{}, query, series.Smooth, budget)
 	if err == nil {
-		_, err = request.Series[0].Plan(ingest.Smooth, limits)
+		_, err = request.Series[0].Plan(series.Smooth, budget)
 	}
 	if err != nil {
 		b.Fatal(err)

@@ -15,14 +15,14 @@ import (
 	"github.com/rs/zerolog"
 
 	"ratecurve/internal/handler"
-	"ratecurve/internal/ingest"
 	"ratecurve/internal/launch"
 	"ratecurve/internal/pool"
 	"ratecurve/internal/process"
+	"ratecurve/internal/series"
 	"ratecurve/internal/synth"
 )
 
-var limits = ingest.Limits{Points: 2_000_000, Series: 10_000}
+var limits = series.Limits{Points: 2_000_000, Series: 10_000}
 
 // The benchmarks run on a heap like the server's.
 func TestMain(m *testing.M) {

@@ -69,18 +69,40 @@ func (c *cluster) stop() (err error) {
 	return err
 }
 
-// gauge adds up a metric without labels over the replicas, once their garbage is collected.
-func (c *cluster) gauge(ctx context.Context, name string) (sum float64, err error) {
+// inCluster runs a phase on fresh replicas, so that its peak of memory is its own.
+func inCluster(ctx context.Context, binary, dir string, phase func(*cluster) error) error {
+	c, err := startCluster(ctx, binary, dir)
+	if err == nil {
+		err = phase(c)
+	}
+	return errors.Join(err, c.stop())
+}
+
+// gauges adds up metrics without labels over the replicas.
+func (c *cluster) gauges(ctx context.Context, names ...string) ([]float64, error) {
+	sums := make([]float64, len(names))
 	for _, replica := range c.replicas {
-		var page strings.Builder
+		if err := addGauges(ctx, replica, sums, names); err != nil {
+			return nil, err
+		}
+	}
+	return sums, nil
+}
+
+// addGauges reads a replica's metrics, once its garbage is collected.
+func addGauges(ctx context.Context, replica *launch.Server, sums []float64, names []string) error {
+	var page strings.Builder
+	for range 2 { // a sync.Pool outlives one collection
 		send(ctx, "http://"+replica.Addr, request{path: "/debug/pprof/heap?gc=1"}, nil)
-		send(ctx, "http://"+replica.Addr, request{path: "/metrics"}, &page)
+	}
+	send(ctx, "http://"+replica.Addr, request{path: "/metrics"}, &page)
+	for i, name := range names {
 		_, rest, _ := strings.Cut(page.String(), "\n"+name+" ")
 		var x float64
 		if _, err := fmt.Sscan(rest, &x); err != nil {
-			return 0, fmt.Errorf("reading %s: %w", name, err)
+			return fmt.Errorf("reading %s: %w", name, err)
 		}
-		sum += x
+		sums[i] += x
 	}
-	return sum, nil
+	return nil
 }

@@ -45,13 +45,8 @@ func run(l lengths) error {
 		return err
 	}
 	failures := []error{flood(ctx, binary)}
-	// Each phase has fresh replicas, so that its peak of memory is its own.
 	for _, phase := range []func(context.Context, *cluster, lengths) error{rollingRestart, overload, soak} {
-		c, err := startCluster(ctx, binary, dir)
-		if err == nil {
-			err = phase(ctx, c, l)
-		}
-		failures = append(failures, err, c.stop())
+		failures = append(failures, inCluster(ctx, binary, dir, func(c *cluster) error { return phase(ctx, c, l) }))
 	}
-	return errors.Join(failures...)
+	return errors.Join(append(failures, plantedLeak(ctx, dir, l))...)
 }

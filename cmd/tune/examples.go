@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -65,32 +66,30 @@ func (e *example) errors(dst []float64, k *adaptive.Constants, arena *vec.Arena)
 	return floats.Dot(dst, dst) + e.floor
 }
 
-// each shares the examples out among the processors.
-func each(examples []example, do func(e *example, arena *vec.Arena)) {
-	next := make(chan *example)
+// each shares the examples out among the processors. What do returns is called in
+// the examples' order, so that sums do not depend on the number of processors.
+func each(examples []example, do func(e *example, arena *vec.Arena) (add func())) {
+	adds := make([]func(), len(examples))
+	var next atomic.Int64
 	var workers sync.WaitGroup
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			var arena vec.Arena
-			for e := range next {
-				do(e, &arena)
+			for i := int(next.Add(1) - 1); i < len(examples); i = int(next.Add(1) - 1) {
+				adds[i] = do(&examples[i], &arena)
 			}
 		})
 	}
-	for i := range examples {
-		next <- &examples[i]
-	}
-	close(next)
 	workers.Wait()
+	for _, add := range adds {
+		add()
+	}
 }
 
 func meanLoss(examples []example, k *adaptive.Constants) (loss float64) {
-	var mu sync.Mutex
-	each(examples, func(e *example, arena *vec.Arena) {
+	each(examples, func(e *example, arena *vec.Arena) func() {
 		term := math.Log(e.errors(make([]float64, len(e.truth)), k, arena)/e.floor) / float64(len(examples))
-		mu.Lock()
-		defer mu.Unlock()
-		loss += term
+		return func() { loss += term }
 	})
 	return loss
 }
@@ -100,8 +99,7 @@ func derivatives(examples []example, k *adaptive.Constants) ([]float64, *mat.Sym
 	const nudge = 1e-5
 	count := len(fields(k))
 	gradient, curvature := make([]float64, count), mat.NewSymDense(count, nil)
-	var mu sync.Mutex
-	each(examples, func(e *example, arena *vec.Arena) {
+	each(examples, func(e *example, arena *vec.Arena) func() {
 		n, nudged := len(e.truth), *k
 		base, moved := make([]float64, n), make([]float64, n)
 		weight := 1 / e.errors(base, k, arena) / float64(len(examples))
@@ -119,10 +117,10 @@ func derivatives(examples []example, k *adaptive.Constants) ([]float64, *mat.Sym
 				jacobian.Set(i, j, moved[j*every])
 			}
 		}
-		mu.Lock()
-		defer mu.Unlock()
-		floats.Add(gradient, slopes)
-		curvature.SymRankK(curvature, weight*float64(every), jacobian)
+		return func() {
+			floats.Add(gradient, slopes)
+			curvature.SymRankK(curvature, weight*float64(every), jacobian)
+		}
 	})
 	return gradient, curvature
 }

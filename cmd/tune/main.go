@@ -1,7 +1,7 @@
 // Command tune fits the constants of the adaptive method on generated curves,
 // and writes them as Go source:
 //
-//	go run ./cmd/tune -steps 200 -out internal/estimator/adaptive/fitted.go
+//	go generate ./internal/estimator/adaptive
 //
 // It starts from the constants that are compiled in. Each step draws fresh
 // cases and takes a damped Gauss–Newton step on the mean logarithm of their
@@ -13,6 +13,7 @@ import (
 	"flag"
 	"log"
 	"os"
+	"path/filepath"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -25,35 +26,54 @@ func main() {
 	batch := flag.Int("cases", 200, "cases drawn for each step")
 	rate := flag.Float64("rate", 0.5, "share of each Gauss–Newton step that is taken")
 	seed := flag.Uint64("seed", 1, "seed of the cases")
-	out := flag.String("out", "fitted.go", "file to write")
+	out := flag.String("out", "internal/estimator/adaptive/fitted.go", "file to write, in the source of package adaptive")
 	flag.Parse()
 
-	current, average := adaptive.Fitted, adaptive.Fitted
-	x, mean := fields(&current), fields(&average)
+	names, err := readIndexNames(filepath.Dir(*out))
+	if err != nil {
+		log.Fatal(err)
+	}
 	check := drawExamples(0, 2500)
-	log.Printf("%d constants; loss on held-out cases %.4f", len(x), meanLoss(check, &current))
-
-	curvature := mat.NewSymDense(len(x), nil)
-	for step := 1; step <= *steps; step++ {
-		gradient, fresh := derivatives(drawExamples(*seed<<32+uint64(step), *batch), &current)
-		// Curvature changes slowly, so many batches share in its estimate.
-		share := max(1/float64(step), 0.1)
-		curvature.ScaleSym(1-share, curvature)
-		fresh.ScaleSym(share, fresh)
-		curvature.AddSym(curvature, fresh)
-
-		move := solve(curvature, gradient, x)
-		floats.Scale(*rate/max(1, floats.Norm(move, 2)/longestMove), move)
-		for i := range x {
-			*x[i] -= move[i]
-			*mean[i] += (*x[i] - *mean[i]) * min(4/float64(step), 1)
+	t := newTuner(adaptive.Fitted)
+	for step := 0; step <= *steps; step++ {
+		if step > 0 {
+			t.step(drawExamples(*seed<<32+uint64(step), *batch), *rate)
 		}
 		if step%5 == 0 || step == *steps {
-			log.Printf("step %d: %.4f", step, meanLoss(check, &average))
-			if err := os.WriteFile(*out, source(&average), 0o600); err != nil {
+			log.Printf("step %d: loss on held-out cases %.4f", step, meanLoss(check, &t.average))
+			if err := os.WriteFile(*out, source(&t.average, names), 0o600); err != nil {
 				log.Fatal(err)
 			}
 		}
+	}
+}
+
+// tuner is the state of the descent.
+type tuner struct {
+	current, average adaptive.Constants
+	curvature        *mat.SymDense
+	steps            float64
+}
+
+func newTuner(start adaptive.Constants) *tuner {
+	return &tuner{current: start, average: start, curvature: mat.NewSymDense(len(fields(&start)), nil)}
+}
+
+func (t *tuner) step(examples []example, rate float64) {
+	t.steps++
+	gradient, fresh := derivatives(examples, &t.current)
+	// Curvature changes slowly, so many batches share in its estimate.
+	share := max(1/t.steps, 0.1)
+	t.curvature.ScaleSym(1-share, t.curvature)
+	fresh.ScaleSym(share, fresh)
+	t.curvature.AddSym(t.curvature, fresh)
+
+	x, mean := fields(&t.current), fields(&t.average)
+	move := solve(t.curvature, gradient, x)
+	floats.Scale(rate/max(1, floats.Norm(move, 2)/longestMove), move)
+	for i := range x {
+		*x[i] -= move[i]
+		*mean[i] += (*x[i] - *mean[i]) * min(4/t.steps, 1)
 	}
 }
 

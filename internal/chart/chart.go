@@ -24,7 +24,7 @@ const MaxPanels = 12
 // LeastPanelHeight leaves a panel room for its title and its axis, in pixels.
 const LeastPanelHeight = 100
 
-// Panel is one series. Its slices have one length; Data may hold NaN.
+// Panel is one series. Its slices have one length; Data that are not finite are left out.
 type Panel struct {
 	Title string
 	// Message stands in place of the curve if there is none.
@@ -47,6 +47,12 @@ type Picture struct {
 
 // DefaultSize is the size for a number of panels.
 func DefaultSize(panels int) (width, height int) { return 960, max(400, 200*panels) }
+
+// Bytes bounds the size of the picture, with so many panels.
+func (p Picture) Bytes(panels int) int64 {
+	const perColumn = 1 << 10 // the paths of one column of pixels in one panel
+	return int64(4*p.Width*p.Height + perColumn*p.Width*panels)
+}
 
 // pixel is a CSS pixel.
 const pixel = vg.Inch / 96

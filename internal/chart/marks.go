@@ -17,7 +17,14 @@ type extent struct {
 
 var nothing = extent{low: math.Inf(1), high: math.Inf(-1)}
 
+// farthest is where values are cut off, so that a difference of two is finite.
+const farthest = 1e300
+
 func (e *extent) add(y float64) {
+	if math.IsNaN(y - y) {
+		return
+	}
+	y = min(max(y, -farthest), farthest)
 	if y < e.low {
 		e.low, e.rising = y, false
 	}
@@ -56,7 +63,7 @@ func thin(p Panel, columns int) *marks {
 			s.band.add(p.Lower[i])
 			s.band.add(p.Upper[i])
 		}
-		if len(p.X) <= 3*columns && !math.IsNaN(p.Data[i]) {
+		if len(p.X) <= 3*columns && !math.IsNaN(p.Data[i]-p.Data[i]) {
 			m.dots = append(m.dots, [2]float64{x, p.Data[i]})
 		}
 	}
@@ -77,7 +84,7 @@ func (m *marks) frame() {
 		reach = math.Inf(1)
 	}
 	m.bottom, m.top = max(min(seen.low, band.low), seen.low-reach), min(max(seen.high, band.high), seen.high+reach)
-	pad := max((m.top-m.bottom)/25, math.Abs(m.top)*1e-9)
+	pad := max((m.top-m.bottom)/25, math.Abs(m.top)*1e-9, 1/farthest)
 	if m.top == m.bottom {
 		pad = max(math.Abs(m.top)/10, 1e-3)
 	}

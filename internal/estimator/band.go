@@ -11,14 +11,14 @@ import (
 // bandTerms weighs the sources of error in a band's variance. The weights were
 // set for 95% coverage on generated curves, and include an allowance for bias.
 type bandTerms struct {
-	wide   float64 // the noise in the window that the curve averages over
-	narrow float64 // the same at the weight of an eighth of that window, which widens the band in thin stretches
-	doubt  float64 // the method's disagreement with itself
-	missed float64 // what the residuals nearby show the curve to have missed
+	wide         float64 // the noise in the window that the curve averages over
+	narrow       float64 // the same at the weight of an eighth of that window, which widens the band in thin stretches
+	disagreement float64 // the method's disagreement with itself
+	missed       float64 // what the residuals nearby show the curve to have missed
 }
 
 var (
-	adaptiveBand = bandTerms{wide: 0.55, narrow: 0.25, doubt: 0.3, missed: 0.2}
+	adaptiveBand = bandTerms{wide: 0.55, narrow: 0.25, disagreement: 0.3, missed: 0.2}
 	paperBand    = bandTerms{wide: 1, narrow: 0.5, missed: 1}
 )
 
@@ -75,11 +75,11 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 	vec.Mul(variance, variance, root) // each residual on the stabilised scale, times its weight
 	residuals, weights := b.cumulative(variance), b.cumulative(b.weights)
 	least, radii := b.meanWeight()*1e-6, root
-	for i, freedom := range c.freedom {
-		if freedom = min(freedom, 1); !(freedom > 1/float64(n)) {
-			freedom = 1 / float64(n)
+	for i, leverage := range c.leverage {
+		if leverage = min(leverage, 1); !(leverage > 1/float64(n)) {
+			leverage = 1 / float64(n)
 		}
-		radius := int(0.5 / freedom)
+		radius := int(0.5 / leverage)
 		from, to := around(i, radius, n)
 		wide := (weights[to] - weights[from]) / float64(to-from)
 		if wide < least {
@@ -90,9 +90,9 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 		missed := (residuals[to] - residuals[from]) / near
 		from, to = around(i, radius/8, n)
 		narrow := (weights[to]-weights[from])/float64(to-from) + wide/16
-		variance[i] = freedom*(terms.wide/wide+terms.narrow/narrow) + terms.missed*max(missed*missed-1/near, 0)
-		if c.doubt != nil {
-			variance[i] += terms.doubt * c.doubt[i] * c.doubt[i]
+		variance[i] = leverage*(terms.wide/wide+terms.narrow/narrow) + terms.missed*max(missed*missed-1/near, 0)
+		if c.disagreement != nil {
+			variance[i] += terms.disagreement * c.disagreement[i] * c.disagreement[i]
 		}
 		radii[i] = float64(radius)
 	}

@@ -35,7 +35,7 @@ func (b *binned) adaptive(ctx context.Context, o Options, d *Diagnostics) (curve
 		vec.Fill(out[from+copy(out[from:], x):], x[len(x)-1])
 		return out
 	}
-	c := curve{mean: extend(fit.Curve), freedom: extend(fit.Freedom), doubt: extend(fit.Doubt)}
+	c := curve{mean: extend(fit.Curve), leverage: extend(fit.Leverage), disagreement: extend(fit.Disagreement)}
 	b.conserve(c.mean)
 
 	d.SteppedShare = new(fit.Stepped)

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,6 +40,11 @@ type Diagnostics struct {
 	EffectiveDF float64
 	// ResidualVariance and ResidualLag1 describe the bins' Pearson residuals.
 	ResidualVariance, ResidualLag1 float64
+}
+
+// numbers lists the diagnostics that extreme data could take out of range.
+func (d *Diagnostics) numbers() []float64 {
+	return []float64{d.Dispersion, d.DispersionUsed, d.EffectiveDF, d.ResidualVariance, d.ResidualLag1, *cmp.Or(d.MeanCount, new(0.0)), *cmp.Or(d.SteppedShare, new(0.0))}
 }
 
 // Level is what became of the wavelet coefficients of one scale.

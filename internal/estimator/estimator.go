@@ -35,11 +35,16 @@ type Result struct {
 	Warnings     []fault.Warning
 }
 
+// Columns lists the result's arrays.
+func (r *Result) Columns() []*[]float64 {
+	return []*[]float64{&r.Estimate, &r.Lower, &r.Upper, &r.Residuals}
+}
+
 // curve is what a method makes of the bins. Its slices are the arena's.
 type curve struct {
-	mean    []float64
-	freedom []float64 // each bin's share of the effective degrees of freedom; needed for a band only
-	doubt   []float64 // disagreement within the method, on the stabilised scale, or nil
+	mean         []float64
+	leverage     []float64 // each bin's share of the effective degrees of freedom; needed for a band only
+	disagreement []float64 // disagreement within the method, on the stabilised scale, or nil
 }
 
 // Smooth fits a curve. All scratch memory comes from the arena, and none of the result's.
@@ -79,7 +84,7 @@ func Smooth(ctx context.Context, s Series, o Options, arena *vec.Arena) (*Result
 		r.Residuals = m.residuals(r.Estimate)
 	}
 	r.Warnings = m.warnings(&r.Diagnostics)
-	return r, finite(r.Estimate, r.Lower, r.Upper, []float64{r.Diagnostics.EffectiveDF, r.Diagnostics.ResidualVariance})
+	return r, finite(r.Estimate, r.Lower, r.Upper, r.Diagnostics.numbers())
 }
 
 // answer copies a value for each bin out of the arena, on the grid that was asked for.

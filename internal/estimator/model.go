@@ -62,7 +62,7 @@ func newModel(s Series, dispersion float64, arena *vec.Arena) (*model, error) {
 	}
 	m.total, m.weight = floats.Sum(m.totals), floats.Sum(m.weights)
 	m.bound()
-	return m, finite([]float64{m.total, m.weight, 1 / m.weight, m.measure.Ratio})
+	return m, finite([]float64{m.total, m.weight, 1 / m.weight, m.measure.Ratio, floats.Sum(m.raw.Weights)})
 }
 
 // measureAgainst measures the noise. Where the data cannot show it, counts have that of their unit.
@@ -116,14 +116,14 @@ func (m *model) disperse() {
 		m.divideAll(expected)
 	case m.raw.Family == transform.Poisson:
 		// Bursty counts usually grow burstier with their mean: V = aμ + bμ².
-		a, b := e.Growth(max(expected, e.Ratio/100), false)
+		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByMean)
 		if b > 0 {
 			m.law = transform.NewNegativeBinomial(a / b)
 		}
 		m.divideAll(a)
 	case m.raw.Family == transform.Binomial && !m.even:
 		// Trials that fail together add noise in proportion to their number.
-		a, b := e.Growth(max(expected, e.Ratio/100), true)
+		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByWeight)
 		m.divide(func(trials float64) float64 { return a + b*trials })
 	default:
 		m.divideAll(e.Ratio)

@@ -57,3 +57,15 @@ func (o Options) withDefaults() Options {
 	o.Wavelet, o.Boundary = cmp.Or(o.Wavelet, defaultWavelet), cmp.Or(o.Boundary, wavelet.Symmetric)
 	return o
 }
+
+// Columns is how many arrays the result has.
+func (o Options) Columns() int {
+	columns := 1
+	if o.Confidence > 0 {
+		columns += 2
+	}
+	if o.Residuals {
+		columns++
+	}
+	return columns
+}

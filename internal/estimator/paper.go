@@ -35,8 +35,8 @@ func (b *binned) paper(ctx context.Context, o Options, d *Diagnostics) (curve, e
 	approx, details := [][]float64{z}, [][]float64{}
 	c := curve{mean: z}
 	if o.Confidence > 0 {
-		c.freedom = b.arena.Take(len(z))
-		vec.Fill(c.freedom, math.Ldexp(1, min(coarse-finest, 0)))
+		c.leverage = b.arena.Take(len(z))
+		vec.Fill(c.leverage, math.Ldexp(1, min(coarse-finest, 0)))
 	}
 	for j := range finest - coarse {
 		if err := ctx.Err(); err != nil {
@@ -68,7 +68,7 @@ func (b *binned) paper(ctx context.Context, o Options, d *Diagnostics) (curve, e
 	return c, nil
 }
 
-// account adds a level's gains to the diagnostics and, for a band, to the freedom of the bins under them.
+// account adds a level's gains to the diagnostics and, for a band, to the leverage of the bins under them.
 func (c *curve) account(gain []float64, width int, d *Diagnostics) {
 	level := Level{Width: width, Coefficients: len(gain)}
 	extra := (len(gain)*width - len(c.mean)) / 2 // bins' worth of coefficients beyond each end
@@ -78,8 +78,8 @@ func (c *curve) account(gain []float64, width int, d *Diagnostics) {
 		}
 		level.Kept++
 		d.EffectiveDF += g
-		for k := max((i-1)*width-extra, 0); k < min((i+2)*width-extra, len(c.freedom)); k++ {
-			c.freedom[k] += 1 / float64(3*width)
+		for k := max((i-1)*width-extra, 0); k < min((i+2)*width-extra, len(c.leverage)); k++ {
+			c.leverage[k] += 1 / float64(3*width)
 		}
 	}
 	d.Levels = append(d.Levels, level)

@@ -59,7 +59,7 @@ func Stabilise(s Series, o Options, arena *vec.Arena) (*Stabilised, error) {
 			return nil, err
 		}
 	}
-	return r, nil
+	return r, finite(r.Diagnostics.numbers(), []float64{r.A, r.B, r.Trials})
 }
 
 // Invert returns G⁻¹ of each stabilised value, for observations of the given trials. NaN

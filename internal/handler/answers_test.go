@@ -15,6 +15,7 @@ import (
 
 	"ratecurve/examples"
 	"ratecurve/internal/estimator"
+	"ratecurve/internal/render"
 	"ratecurve/internal/transform"
 )
 
@@ -65,7 +66,7 @@ func TestGrids(t *testing.T) {
 		"&grid=bins&bin_size=2": `["2024-03-01T10:00:00Z","2024-03-01T10:02:00Z"]`,
 	} {
 		f := s.fit(smooth+"&dispersion=1"+query, body)
-		if got := string(mustMarshal(f.Times)); got != want || !strings.Contains(string(f.Times[floats.MaxIdx(f.Estimate)]), map[bool]string{false: "10:03", true: "10:02"}[len(f.Times) == 2]) {
+		if got := string(render.MustMarshal(f.Times)); got != want || !strings.Contains(string(f.Times[floats.MaxIdx(f.Estimate)]), map[bool]string{false: "10:03", true: "10:02"}[len(f.Times) == 2]) {
 			t.Errorf("%s: %v at %s", query, f.Estimate, got)
 		}
 	}
@@ -153,7 +154,7 @@ func TestVSTGoesThereAndBack(t *testing.T) {
 	if !slices.Equal(f.Sums, []float64{2, 12}) || !floats.EqualApprox(f.Transformed, []float64{3 / 1.4142135623730951, 7 / 1.4142135623730951}, 1e-15) {
 		t.Errorf("%+v", f)
 	}
-	if back := s.fit("/vst?family=poisson&direction=inverse", string(mustMarshal(f.Transformed))); !floats.EqualApprox(back.Estimate, []float64{2.25 / 2, 12.25 / 2}, 1e-15) {
+	if back := s.fit("/vst?family=poisson&direction=inverse", string(render.MustMarshal(f.Transformed))); !floats.EqualApprox(back.Estimate, []float64{2.25 / 2, 12.25 / 2}, 1e-15) {
 		t.Errorf("%v", back.Estimate)
 	}
 }

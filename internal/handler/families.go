@@ -5,7 +5,8 @@ import (
 
 	"ratecurve/internal/chart"
 	"ratecurve/internal/estimator"
-	"ratecurve/internal/ingest"
+	"ratecurve/internal/render"
+	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/wavelet"
 )
@@ -18,8 +19,8 @@ type catalogue struct {
 	Wavelets   []string           `json:"wavelets"`
 	Transforms []transform.VST    `json:"transforms"`
 	Boundaries []wavelet.Boundary `json:"boundaries"`
-	Grids      []ingest.Grid      `json:"grids"`
-	Formats    []ingest.Format    `json:"formats"`
+	Grids      []series.Grid      `json:"grids"`
+	Formats    []series.Format    `json:"formats"`
 	Smoothing  optionRange        `json:"smoothing"`
 	Confidence optionRange        `json:"confidence"`
 	Limits     limitsEntry        `json:"limits"`
@@ -63,15 +64,15 @@ type limitsEntry struct {
 }
 
 func (s *Server) families() http.HandlerFunc {
-	sizes := s.pool.Config()
+	sizes := s.engine.Pool.Config()
 	c := catalogue{
 		Version: s.config.Version, Methods: estimator.Methods, Wavelets: wavelet.Names(), Transforms: transform.VSTs,
-		Boundaries: ingest.Boundaries, Grids: ingest.Grids, Formats: ingest.Formats,
-		Smoothing:  optionRange{1 / ingest.MaxSmoothing, ingest.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
+		Boundaries: series.Boundaries, Grids: series.Grids, Formats: series.Formats,
+		Smoothing:  optionRange{1 / series.MaxSmoothing, series.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
 		Confidence: optionRange{0, 1, []float64{0.8, 0.9, 0.95, 0.99}},
 		Limits: limitsEntry{
 			BodyBytes: s.config.MaxBody, Points: s.config.Limits.Points, Series: s.config.Limits.Series,
-			PictureSeries: chart.MaxPanels, PictureSide: ingest.MaxPictureSide,
+			PictureSeries: chart.MaxPanels, PictureSide: series.MaxPictureSide,
 			Timeout: s.config.Timeout.Seconds(), Workers: sizes.Workers, Queue: sizes.Queue, MemoryBytes: sizes.Memory,
 		},
 	}
@@ -83,5 +84,5 @@ func (s *Server) families() http.HandlerFunc {
 		}
 		c.Families = append(c.Families, entry)
 	}
-	return static(jsonType, append(mustMarshal(c), '\n'))
+	return static(jsonType, append(render.MustMarshal(c), '\n'))
 }

@@ -1,4 +1,4 @@
-// Package handler is the service's HTTP side: routes, middleware, answers and problems.
+// Package handler is the service's HTTP side: routes, middleware, bodies and problems.
 package handler
 
 import (
@@ -15,8 +15,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"ratecurve/api"
-	"ratecurve/internal/ingest"
+	"ratecurve/internal/engine"
 	"ratecurve/internal/pool"
+	"ratecurve/internal/render"
+	"ratecurve/internal/series"
 	"ratecurve/internal/telemetry"
 )
 
@@ -24,7 +26,7 @@ import (
 type Config struct {
 	Version string
 	MaxBody int64 // bytes, after decompression
-	Limits  ingest.Limits
+	Limits  series.Limits
 	// Timeout is for queueing and work. ReadTimeout is for a body to arrive, and
 	// WriteTimeout for an answer to be taken.
 	Timeout, ReadTimeout, WriteTimeout time.Duration
@@ -57,15 +59,15 @@ func (c Config) Validate() error {
 // Server answers requests.
 type Server struct {
 	config   Config
-	pool     *pool.Pool
-	metrics  *telemetry.Metrics
+	engine   *engine.Engine
 	log      zerolog.Logger
 	draining atomic.Bool
 }
 
 // New makes a server from a valid Config.
 func New(config Config, workers *pool.Pool, log zerolog.Logger) *Server {
-	return &Server{config: config, pool: workers, log: log, metrics: telemetry.NewMetrics(workers, config.Version, refusalReasons)}
+	metrics := telemetry.NewMetrics(workers, config.Version, refusalReasons)
+	return &Server{config: config, log: log, engine: &engine.Engine{Pool: workers, Metrics: metrics, Limits: config.Limits, MaxBody: config.MaxBody}}
 }
 
 // Drain fails the readiness probe, and asks each caller to open its next connection elsewhere.
@@ -77,13 +79,13 @@ func (s *Server) Public() http.Handler {
 	if len(s.config.CORSOrigins) > 0 {
 		r.Use(cors.Handler(cors.Options{
 			AllowedOrigins: s.config.CORSOrigins, AllowedMethods: []string{http.MethodGet, http.MethodPost}, MaxAge: 600,
-			AllowedHeaders: []string{"Content-Type", "Content-Encoding", "Authorization", requestIDHeader, "Traceparent"},
+			AllowedHeaders: []string{"Content-Type", "Content-Encoding", "Authorization", requestIDHeader, "Traceparent", "Tracestate", "Baggage"},
 			ExposedHeaders: []string{requestIDHeader, warningsHeader, "Server-Timing", "Retry-After"},
 		}))
 	}
-	r.Post("/smooth", s.compute(ingest.Smooth))
-	r.Post("/smooth/batch", s.compute(ingest.Batch))
-	r.Post("/vst", s.compute(ingest.VST))
+	r.Post("/smooth", s.compute(series.Smooth))
+	r.Post("/smooth/batch", s.compute(series.Batch))
+	r.Post("/vst", s.compute(series.VST))
 	r.Get("/families", s.families())
 	r.Get("/healthz", s.healthz)
 	r.Get("/readyz", s.readyz)
@@ -103,7 +105,7 @@ func (s *Server) Private() http.Handler {
 }
 
 func (s *Server) routePrivate(r chi.Router) {
-	r.Get("/metrics", s.metrics.Handler().ServeHTTP)
+	r.Get("/metrics", s.engine.Metrics.Handler().ServeHTTP)
 	if s.config.Pprof {
 		r.Mount("/debug", middleware.Profiler())
 	}
@@ -113,7 +115,7 @@ func (s *Server) newRouter() *chi.Mux {
 	r := chi.NewRouter()
 	r.Use(s.observe, middleware.GetHead)
 	r.NotFound(func(w http.ResponseWriter, req *http.Request) {
-		s.fail(w, req, newProblem(http.StatusNotFound, "not_found", "There is no such route. POST to /smooth, /smooth/batch or /vst; /openapi.yaml lists the rest."))
+		s.fail(w, req, render.NewProblem(http.StatusNotFound, "not_found", "There is no such route. POST to /smooth, /smooth/batch or /vst; /openapi.yaml lists the rest."))
 	})
 	r.MethodNotAllowed(func(w http.ResponseWriter, req *http.Request) {
 		allowed := "GET, HEAD"
@@ -121,7 +123,7 @@ func (s *Server) newRouter() *chi.Mux {
 			allowed = http.MethodPost
 		}
 		w.Header().Set("Allow", allowed)
-		s.fail(w, req, newProblem(http.StatusMethodNotAllowed, "method_not_allowed", "This route does not take that method. Use "+allowed+"."))
+		s.fail(w, req, render.NewProblem(http.StatusMethodNotAllowed, "method_not_allowed", "This route does not take that method. Use "+allowed+"."))
 	})
 	return r
 }
@@ -155,7 +157,7 @@ func (s *Server) healthz(w http.ResponseWriter, _ *http.Request) {
 
 func (s *Server) readyz(w http.ResponseWriter, r *http.Request) {
 	if s.draining.Load() {
-		s.fail(w, r, newProblem(http.StatusServiceUnavailable, "shutting_down", "This replica is shutting down. Use another."))
+		s.fail(w, r, render.NewProblem(http.StatusServiceUnavailable, "shutting_down", "This replica is shutting down. Use another."))
 		return
 	}
 	s.healthz(w, r)

@@ -47,7 +47,7 @@ func TestMetricsCountWithFixedLabels(t *testing.T) {
 	for _, want := range []string{
 		`ratecurve_http_request_duration_seconds_count{code="200",method="POST",route="/smooth"} 1`,
 		`ratecurve_bins_sum{family="poisson",method="blockjs"} 100`,
-		`ratecurve_queue_wait_seconds_count{lane="small"} 2`, `ratecurve_queue_depth{lane="small"} 0`,
+		`ratecurve_queue_wait_seconds_count{lane="small"} 3`, `ratecurve_queue_depth{lane="small"} 0`,
 		`ratecurve_refusals_total{reason="memory_full"} 0`,
 	} {
 		if !strings.Contains(metrics, want) {
@@ -74,7 +74,7 @@ func TestCORSIsOffUnlessConfigured(t *testing.T) {
 	const origin, allow = "https://dash.example", "Access-Control-Allow-Origin"
 	on := start(t, func(c *Config, _ *pool.Config) { c.CORSOrigins = []string{origin} })
 	preflight := func(s *service, from string) string {
-		return s.send(s.request(http.MethodOptions, "/smooth", "", "Origin", from, "Access-Control-Request-Method", "POST", "Access-Control-Request-Headers", "content-type")).header.Get(allow)
+		return s.send(s.request(http.MethodOptions, "/smooth", "", "Origin", from, "Access-Control-Request-Method", "POST", "Access-Control-Request-Headers", "content-type,traceparent,tracestate,baggage")).header.Get(allow)
 	}
 	if preflight(start(t), origin) != "" || preflight(on, "https://other.example") != "" || preflight(on, origin) != origin || on.post(smooth, "[-1]", "Origin", origin).header.Get(allow) != origin {
 		t.Error("the wrong origins are allowed")

@@ -18,8 +18,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"ratecurve/api"
-	"ratecurve/internal/ingest"
 	"ratecurve/internal/pool"
+	"ratecurve/internal/render"
+	"ratecurve/internal/series"
 )
 
 var spec = sync.OnceValue(func() *openapi3.T {
@@ -43,7 +44,7 @@ type service struct {
 
 func start(t *testing.T, adjust ...func(*Config, *pool.Config)) *service {
 	config := Config{
-		Version: "test", MaxBody: 8 << 20, Limits: ingest.Limits{Points: 500_000, Series: 1000}, Playground: true,
+		Version: "test", MaxBody: 8 << 20, Limits: series.Limits{Points: 500_000, Series: 1000}, Playground: true,
 		Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute,
 	}
 	sizes := pool.Config{Workers: 2, Queue: 32, Memory: 1 << 30}
@@ -72,7 +73,7 @@ type fitted struct {
 	Times                                     []json.RawMessage
 	Rows                                      []map[string]json.RawMessage
 	Series                                    []fitted
-	Error                                     *problem
+	Error                                     *render.Problem
 	Warnings                                  []struct{ Code string }
 	Diagnostics                               struct {
 		Family, Method   string
@@ -149,7 +150,7 @@ func (s *service) fit(target, body string) (f fitted) {
 	return f
 }
 
-func (r reply) refused(t *testing.T, status int, code string) (p problem) {
+func (r reply) refused(t *testing.T, status int, code string) (p render.Problem) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(r.body), &p); err != nil || r.status != status || p.Status != status || p.Code != code || r.header.Get("Content-Type") != "application/problem+json" {
 		t.Errorf("got %d %.300s, want %d %s", r.status, r.body, status, code)

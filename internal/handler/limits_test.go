@@ -58,16 +58,16 @@ func TestProblemsHaveTheirStatus(t *testing.T) {
 	if allow := s.get("/vst").header.Get("Allow"); allow != http.MethodPost {
 		t.Errorf("Allow is %q", allow)
 	}
-	eventually(t, "all memory is given back", func() bool { return s.pool.Held() == 0 })
+	eventually(t, "all memory is given back", func() bool { return s.engine.Pool.Held() == 0 })
 }
 
 // block keeps a lane's only worker busy until the test ends.
 func (s *service) block(lane pool.Lane) {
-	ticket, _ := s.pool.Admit(lane, 0)
+	ticket, _ := s.engine.Pool.Admit(lane, 0)
 	go func() {
 		_, _ = ticket.Do(s.t.Context(), pool.Job{Lane: lane, Run: func(*vec.Arena) error { <-s.t.Context().Done(); return nil }})
 	}()
-	eventually(s.t, "the worker is busy", func() bool { return s.pool.Busy(lane) == 1 })
+	eventually(s.t, "the worker is busy", func() bool { return s.engine.Pool.Busy(lane) == 1 })
 }
 
 func oneWorker(queue int, timeout time.Duration) func(*Config, *pool.Config) {
@@ -99,14 +99,14 @@ func TestACallerWhoLeavesFreesTheQueue(t *testing.T) {
 	s.block(pool.Small)
 	ctx, leave := context.WithCancel(t.Context())
 	go func() {
-		eventually(t, "the request waits", func() bool { return s.pool.Waiting(pool.Small) == 1 })
+		eventually(t, "the request waits", func() bool { return s.engine.Pool.Waiting(pool.Small) == 1 })
 		leave()
 	}()
 	if answer, err := s.http.Client().Do(s.request(http.MethodPost, smooth, "[1]").WithContext(ctx)); err == nil {
 		answer.Body.Close()
 		t.Fatal("it was answered")
 	}
-	eventually(t, "the queue empties", func() bool { return s.pool.Waiting(pool.Small) == 0 && s.pool.Held() == 0 })
+	eventually(t, "the queue empties", func() bool { return s.engine.Pool.Waiting(pool.Small) == 0 && s.engine.Pool.Held() == 0 })
 }
 
 // dial sends a request's head and some of its body.
@@ -135,8 +135,8 @@ func statusOn(t *testing.T, conn net.Conn) int {
 func TestMemoryIsRefusedBeforeTheBodyIsRead(t *testing.T) {
 	s := start(t)
 	for range 2 {
-		ticket, _ := s.pool.Admit(pool.Large, 0)
-		if err := ticket.Hold(s.pool.HeldLimit() * 4 / 10); err != nil {
+		ticket, _ := s.engine.Pool.Admit(pool.Large, 0)
+		if err := ticket.Charge(s.engine.Pool.HeldLimit() * 4 / 10); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -152,7 +152,7 @@ func TestMemoryIsRefusedBeforeTheBodyIsRead(t *testing.T) {
 func TestASlowSenderHoldsNoWorkerAndIsTimedOut(t *testing.T) {
 	s := start(t, oneWorker(0, time.Minute))
 	s.dial(smooth, 100, "[1,")
-	eventually(t, "the body is being read", func() bool { return s.pool.Held() > 0 })
+	eventually(t, "the body is being read", func() bool { return s.engine.Pool.Held() > 0 })
 	s.fit(smooth, "[1]")
 
 	impatient := httptest.NewUnstartedServer(s.Public())
@@ -169,10 +169,10 @@ func TestASlowReaderHoldsNoWorkerAndIsTimedOut(t *testing.T) {
 	// The answer is 200 MB of one long name, far more than the sockets hold.
 	body := `{"series":[{"name":"` + strings.Repeat("x", 2000) + `","values":` + counts(100_000) + `}]}`
 	conn := s.dial("/smooth/batch?family=poisson&format=csv", len(body), body)
-	if _, err := conn.Read(make([]byte, 1)); err != nil || s.pool.Busy(pool.Large) != 0 {
-		t.Errorf("%d workers are busy while the answer is sent; %v", s.pool.Busy(pool.Large), err)
+	if _, err := conn.Read(make([]byte, 1)); err != nil || s.engine.Pool.Busy(pool.Large) != 0 {
+		t.Errorf("%d workers are busy while the answer is sent; %v", s.engine.Pool.Busy(pool.Large), err)
 	}
-	eventually(t, "the request is given up", func() bool { return s.pool.Held() == 0 })
+	eventually(t, "the request is given up", func() bool { return s.engine.Pool.Held() == 0 })
 }
 
 func TestAPanicIsA500(t *testing.T) {

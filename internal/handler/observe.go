@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -23,7 +24,7 @@ const requestIDHeader = "X-Request-Id"
 
 var (
 	requestIDPattern   = regexp.MustCompile(`^[\w.:/+=@-]{1,128}$`)
-	traceparentPattern = regexp.MustCompile(`^[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}$`)
+	traceparentPattern = regexp.MustCompile(`^[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}($|-)`)
 	knownMethods       = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodOptions}
 	quietRoutes        = []string{"/healthz", "/readyz", "/metrics"}
 )
@@ -78,7 +79,7 @@ func (s *Server) report(w middleware.WrapResponseWriter, r *http.Request, rec *r
 	if !slices.Contains(knownMethods, method) {
 		method = "other"
 	}
-	s.metrics.Request(route, method, status, rec.points, took)
+	s.engine.Metrics.Request(route, method, status, rec.points, took)
 
 	level := zerolog.InfoLevel
 	if slices.Contains(quietRoutes, route) {
@@ -92,8 +93,20 @@ func (s *Server) report(w middleware.WrapResponseWriter, r *http.Request, rec *r
 	if rec.problem != "" {
 		event.Str("problem", rec.problem)
 	}
-	if trace := r.Header.Get("Traceparent"); traceparentPattern.MatchString(trace) {
-		event.Str("traceparent", trace).Str("trace_id", trace[3:35])
+	if trace := r.Header.Get("Traceparent"); validTraceparent(trace) {
+		event.Str("traceparent", trace[:traceparentLength]).Str("trace_id", trace[3:35])
 	}
 	event.Msg("request")
+}
+
+const traceparentLength = 55
+
+// validTraceparent follows W3C Trace Context: version ff and ids of all zeros are
+// invalid, and only a later version than 00 may have more fields.
+func validTraceparent(text string) bool {
+	if !traceparentPattern.MatchString(text) {
+		return false
+	}
+	version, trace, parent := text[:2], text[3:35], text[36:52]
+	return version != "ff" && strings.Trim(trace, "0") != "" && strings.Trim(parent, "0") != "" && (version != "00" || len(text) == traceparentLength)
 }

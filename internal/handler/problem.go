@@ -2,7 +2,6 @@ package handler
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -13,26 +12,8 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/pool"
+	"ratecurve/internal/render"
 )
-
-// problem is an error as RFC 9457 writes it.
-type problem struct {
-	Type      string `json:"type"`
-	Title     string `json:"title"`
-	Status    int    `json:"status"`
-	Code      string `json:"code"`
-	Detail    string `json:"detail"`
-	Pointer   string `json:"pointer,omitempty"`
-	Line      int    `json:"line,omitempty"`
-	Column    int    `json:"column,omitempty"`
-	RequestID string `json:"request_id,omitempty"`
-}
-
-func (p *problem) Error() string { return p.Detail }
-
-func newProblem(status int, code, detail string) *problem {
-	return &problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Code: code, Detail: detail}
-}
 
 // statusCallerLeft is logged, as nginx does, for a caller who did not wait.
 const statusCallerLeft = 499
@@ -50,38 +31,25 @@ var refusalReasons = []string{
 	queueFull, memoryFull, deadline, slowBody, string(fault.BodyTooLarge), string(fault.TooManyPoints), string(fault.TooManySeries),
 }
 
-func problemOfFault(f *fault.Error) *problem {
-	status := http.StatusUnprocessableEntity
-	switch f.Code { //nolint:exhaustive // the rest parse but are wrong
-	case fault.MalformedBody, fault.MalformedQuery:
-		status = http.StatusBadRequest
-	case fault.BodyTooLarge, fault.TooManyPoints, fault.TooManySeries:
-		status = http.StatusRequestEntityTooLarge
-	}
-	p := newProblem(status, string(f.Code), f.Detail)
-	p.Pointer, p.Line, p.Column = f.Pointer, f.Line, f.Column
-	return p
-}
-
 // problemOf words any error for the caller. One that is the service's own fault is logged instead.
-func (s *Server) problemOf(r *http.Request, err error) *problem {
-	if p, ok := errors.AsType[*problem](err); ok {
+func (s *Server) problemOf(r *http.Request, err error) *render.Problem {
+	if p, ok := errors.AsType[*render.Problem](err); ok {
 		return p
 	}
 	if f, ok := errors.AsType[*fault.Error](err); ok {
-		return problemOfFault(f)
+		return render.ProblemOf(f)
 	}
 	switch {
 	case errors.Is(err, pool.ErrQueueFull):
-		return newProblem(http.StatusTooManyRequests, queueFull, "The queue is full. Try again after the time in Retry-After.")
+		return render.NewProblem(http.StatusTooManyRequests, queueFull, "The queue is full. Try again after the time in Retry-After.")
 	case errors.Is(err, pool.ErrMemoryFull):
-		return newProblem(http.StatusTooManyRequests, memoryFull, "Other requests hold the memory that this one needs. Try again after the time in Retry-After, or send less at once.")
+		return render.NewProblem(http.StatusTooManyRequests, memoryFull, "Other requests hold the memory that this one needs. Try again after the time in Retry-After, or send less at once.")
 	case errors.Is(err, pool.ErrTooLarge):
-		return newProblem(http.StatusRequestEntityTooLarge, string(fault.TooManyPoints), "A series this long needs more memory than the server has. Send fewer points, or raise the server's -memory.")
+		return render.NewProblem(http.StatusRequestEntityTooLarge, string(fault.TooManyPoints), "This request needs more memory than the server has. Send fewer points at once, or raise the server's -memory.")
 	case errors.Is(err, context.DeadlineExceeded):
-		return newProblem(http.StatusServiceUnavailable, deadline, fmt.Sprintf("The request was not done within %v. Try again after the time in Retry-After, or send less at once.", s.config.Timeout))
+		return render.NewProblem(http.StatusServiceUnavailable, deadline, fmt.Sprintf("The request was not done within %v. Try again after the time in Retry-After, or send less at once.", s.config.Timeout))
 	case errors.Is(err, context.Canceled):
-		p := newProblem(statusCallerLeft, "caller_left", "The connection was closed before the answer was ready. Keep it open in both directions.")
+		p := render.NewProblem(statusCallerLeft, "caller_left", "The connection was closed before the answer was ready. Keep it open in both directions.")
 		p.Title = "Client Closed Request"
 		return p
 	}
@@ -90,7 +58,7 @@ func (s *Server) problemOf(r *http.Request, err error) *problem {
 		event.Bytes("stack", p.Stack)
 	}
 	event.Msg("request failed")
-	return newProblem(http.StatusInternalServerError, "internal_error", "The service failed on this request. Report it with the request_id.")
+	return render.NewProblem(http.StatusInternalServerError, "internal_error", "The service failed on this request. Report it with the request_id.")
 }
 
 // fail answers with a problem.
@@ -98,9 +66,9 @@ func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	p, rec := *s.problemOf(r, err), recordOf(r)
 	p.RequestID, rec.problem = rec.id, p.Code
 	if slices.Contains(refusalReasons, p.Code) {
-		s.metrics.Refused(p.Code)
+		s.engine.Metrics.Refused(p.Code)
 	}
-	body := append(mustMarshal(p), '\n')
+	body := append(render.MustMarshal(p), '\n')
 	w.Header().Set("Content-Type", "application/problem+json")
 	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	if p.Status == http.StatusTooManyRequests || p.Status == http.StatusServiceUnavailable {
@@ -130,13 +98,4 @@ const mostDiscarded = 1 << 30
 func (rec *record) leftUnread(r *http.Request) bool {
 	const discardedAnyway = 128 << 10
 	return !rec.read && (r.ContentLength < 0 || r.ContentLength > discardedAnyway)
-}
-
-// mustMarshal encodes a value of this package's answer types. Their numbers are finite, so it cannot fail.
-func mustMarshal[T any](v T) []byte {
-	text, err := json.Marshal(v)
-	if err != nil {
-		panic(err)
-	}
-	return text
 }

@@ -1,18 +1,17 @@
 package ingest
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
-	"time"
 	"unicode/utf8"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/ingest/jsonscan"
+	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 )
 
@@ -71,91 +70,20 @@ func FuzzScanner(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if !utf8.ValidString(text) || strings.ContainsAny(text, "\x00NI") || strings.Count(text, "[")+strings.Count(text, "{") >= maxDepth {
+		if !utf8.ValidString(text) || strings.ContainsAny(text, "\x00NI") || strings.Count(text, "[")+strings.Count(text, "{") >= jsonscan.MaxDepth {
 			t.Skip() // decodeText refuses the first two, and the rest differ by design
 		}
-		s := scanner{text: text}
-		if err := errors.Join(s.skip(), s.end()); (err == nil) != json.Valid([]byte(text)) {
+		s := jsonscan.New(text, series.NewBudget(t.Context(), testLimits, nil))
+		if err := errors.Join(s.Skip(), s.End()); (err == nil) != json.Valid([]byte(text)) {
 			t.Fatalf("the scanner says %v", err)
 		}
-		all, err := ingest(Smooth, gaussian, text)
+		all, err := ingest(series.Smooth, gaussian, text)
 		if !strings.HasPrefix(text, "[") || strings.ContainsAny(text, `"ntf`) {
 			return
 		}
 		var want []float64
 		if valid := json.Unmarshal([]byte(text), &want) == nil && len(want) > 0; valid != (err == nil) || valid && !slices.Equal(all[0].grid.Totals, want) {
 			t.Fatalf("%v, want %v", err, want)
-		}
-	})
-}
-
-// FuzzNumber compares the readers of numbers with strconv.
-func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"0", "-12.5", "1e22", "0.000000000000001", "999999999999999.9", "+.5", "1,234.5", "1 234,5 €"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		got, n := scanNumber(text)
-		if want, _ := strconv.ParseFloat(text[:n], 64); math.Float64bits(got) != math.Float64bits(want) || n > 0 && !json.Valid([]byte(text[:n])) {
-			t.Fatalf("scanned %v from %q, want %v", got, text[:n], want)
-		}
-		want, err := strconv.ParseFloat(text, 64)
-		if got, ok := plainNumber(text); ok && (err != nil || got != want) {
-			t.Fatalf("read %v, want %v", got, want)
-		}
-		if cell, ok := parseNumeral(text); ok && err == nil && cell.unit == "" {
-			if got, ok := cell.value(pointMark); ok && got != want {
-				t.Fatalf("the cell is %v, want %v", got, want)
-			}
-		}
-	})
-}
-
-// FuzzDate compares the reader of dates with package time, on any text and on any moment.
-func FuzzDate(f *testing.F) {
-	f.Add("2024-03-21T15:04:05.25+05:30", int64(1711033445), int8(4))
-	f.Add("Thu, 21 Mar 24 3:04 PM EST", int64(-1), int8(-20))
-	f.Fuzz(func(t *testing.T, text string, unix int64, quarters int8) {
-		if d, ok := parseDate(text); ok {
-			got, _ := d.unix("dmy")
-			if want, err := time.Parse(time.RFC3339Nano, text); err == nil && math.Abs(got-float64(want.UnixMicro())/1e6) > 1e-3 {
-				t.Fatalf("%v, want %v", got, want)
-			}
-		}
-		moment := time.Unix(unix%3e10, 0).In(time.FixedZone("", int(quarters%56)*900))
-		for _, layout := range []string{time.RFC3339, time.RFC1123Z, time.RubyDate, "02/01/2006 3:04:05 PM -07:00"} {
-			d, ok := parseDate(moment.Format(layout))
-			if got, _ := d.unix("dmy"); !ok || got != float64(moment.Unix()) {
-				t.Fatalf("%s: %v", moment.Format(layout), got)
-			}
-		}
-	})
-}
-
-// FuzzRecords compares the reader of rows with encoding/csv, on the files that that one accepts.
-func FuzzRecords(f *testing.F) {
-	f.Add("a,\"b,\"\"c\"\"\nd\"\n\n1, 2\n")
-	f.Fuzz(func(t *testing.T, text string) {
-		r := csv.NewReader(strings.NewReader(text))
-		r.FieldsPerRecord = -1
-		rows, err := r.ReadAll()
-		ours := newRecords(text, 1, ',', Limits{Series: len(text)})
-		var got, want [][]string
-		for ours.scan() {
-			if strings.Join(ours.cells, "") != "" {
-				got = append(got, slices.Clone(ours.cells))
-			}
-		}
-		for _, row := range rows {
-			for i := range row {
-				row[i] = strings.TrimSpace(row[i])
-			}
-			if strings.Join(row, "") != "" {
-				want = append(want, row)
-			}
-		}
-		if err == nil && !strings.Contains(text, "\r") && !strings.Contains(text, "---") && !slices.EqualFunc(got, want, slices.Equal) {
-			t.Fatalf("%q, want %q", got, want)
 		}
 	})
 }

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -10,14 +11,15 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
 	"ratecurve/internal/vec"
 )
 
-var testLimits = Limits{Points: 100_000, Series: 50}
+var testLimits = series.Limits{Points: 100_000, Series: 50}
 
 // laid is a series on its grid.
 type laid struct {
-	*Plan
+	*series.Plan
 	grid     estimator.Series
 	warnings []string // codes, the request's among them
 	err      error
@@ -28,29 +30,29 @@ func (l laid) values() []float64 {
 	y := slices.Clone(l.grid.Totals)
 	for i, w := range l.grid.Weights {
 		if w == 0 {
-			y[i] = nan
+			y[i] = math.NaN()
 		}
 	}
 	return y
 }
 
 // ingest takes a request as far as the estimator's door.
-func ingest(route Route, query, body string) ([]laid, error) {
-	q, err := ParseQuery(query, route)
+func ingest(route series.Route, query, body string) ([]laid, error) {
+	q, err := series.ParseQuery(query, route)
 	if err != nil {
 		return nil, err
 	}
 	// The body is wiped afterwards, as its buffer would be reused.
-	buffer := []byte(body)
-	request, err := Read(buffer, Detect, q, route, testLimits, nil)
+	buffer, budget := []byte(body), series.NewBudget(context.Background(), testLimits, nil)
+	request, err := Read(buffer, Media{}, q, route, budget)
 	if clear(buffer); err != nil {
 		return nil, err
 	}
 	all := make([]laid, len(request.Series))
 	for i, s := range request.Series {
 		l := &all[i]
-		if l.Plan, l.err = s.Plan(route, testLimits); l.err != nil {
-			l.Plan = &Plan{Series: s}
+		if l.Plan, l.err = s.Plan(route, budget); l.err != nil {
+			l.Plan = &series.Plan{Series: s}
 			continue
 		}
 		if !l.Inverse() {
@@ -60,7 +62,7 @@ func ingest(route Route, query, body string) ([]laid, error) {
 			l.warnings = append(l.warnings, w.Code)
 		}
 	}
-	if route != Batch {
+	if route != series.Batch {
 		return all, all[0].err
 	}
 	return all, nil
@@ -68,7 +70,7 @@ func ingest(route Route, query, body string) ([]laid, error) {
 
 func one(t *testing.T, query, body string) laid {
 	t.Helper()
-	all, err := ingest(Smooth, query, body)
+	all, err := ingest(series.Smooth, query, body)
 	if err != nil {
 		t.Fatalf("?%s with %.120q: %v", query, body, err)
 	}
@@ -77,7 +79,7 @@ func one(t *testing.T, query, body string) laid {
 
 func batch(t *testing.T, query, body string) []laid {
 	t.Helper()
-	all, err := ingest(Batch, query, body)
+	all, err := ingest(series.Batch, query, body)
 	if err != nil {
 		t.Fatalf("?%s with %.120q: %v", query, body, err)
 	}
@@ -123,7 +125,7 @@ func (r refusal) matches(t *testing.T, err error) {
 	}
 }
 
-func refuses(t *testing.T, route Route, cases []refusal) {
+func refuses(t *testing.T, route series.Route, cases []refusal) {
 	t.Helper()
 	for _, c := range cases {
 		_, err := ingest(route, c.query, c.body)
@@ -140,7 +142,7 @@ func lines(n int, row func(i int) string) string {
 	return b.String()
 }
 
-func texts(t *Times) []string {
+func texts(t *series.Times) []string {
 	out := make([]string, t.Len())
 	for i := range out {
 		out[i], _ = t.At(i)
@@ -152,3 +154,30 @@ const (
 	poisson  = "family=poisson"
 	gaussian = "family=gaussian"
 )
+
+const day, week = 86400, 7 * 86400
+
+func months(n int) series.Step {
+	return series.Step{Seconds: float64(n) * (365.2425 * day / 12), Months: n}
+}
+
+func (l laid) seconds(t *testing.T) []float64 {
+	t.Helper()
+	seconds, err := l.Times.Seconds(&l.Options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return seconds
+}
+
+// slots is each row's place on the grid.
+func (l laid) slots() (slots []int32) {
+	places := make([]float64, l.Steps)
+	for i := range places {
+		places[i] = float64(i)
+	}
+	for _, place := range l.InRowOrder(places) {
+		slots = append(slots, int32(place))
+	}
+	return slots
+}

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -9,6 +10,7 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 )
 
@@ -26,9 +28,9 @@ func TestJSONAsItIsWritten(t *testing.T) {
 		"bare array":      {poisson, `[3,null,10,1.5]`},
 		"query agrees":    {"family=POISSON", plain},
 	} {
-		t.Run(name, func(t *testing.T) { one(t, c.query, c.body).want(t, []float64{3, nan, 10, 1.5}) })
+		t.Run(name, func(t *testing.T) { one(t, c.query, c.body).want(t, []float64{3, math.NaN(), 10, 1.5}) })
 	}
-	one(t, "family=bernoulli", `[true,false,1,null]`).want(t, []float64{1, 0, 1, nan})
+	one(t, "family=bernoulli", `[true,false,1,null]`).want(t, []float64{1, 0, 1, math.NaN()})
 }
 
 func TestOptionsComeFromTheBodyOrTheQuery(t *testing.T) {
@@ -56,12 +58,12 @@ func TestAutoChoosesTheFamily(t *testing.T) {
 }
 
 func TestZeroWeightIsAGap(t *testing.T) {
-	one(t, "family=binomial", `{"values":[3,0,null,7],"trials":[120,0,80,95]}`).want(t, []float64{3, nan, nan, 7})
-	one(t, poisson, `{"values":[3,2],"exposure":[1,0]}`).want(t, []float64{3, nan}, "unweighted_values")
+	one(t, "family=binomial", `{"values":[3,0,null,7],"trials":[120,0,80,95]}`).want(t, []float64{3, math.NaN(), math.NaN(), 7})
+	one(t, poisson, `{"values":[3,2],"exposure":[1,0]}`).want(t, []float64{3, math.NaN()}, "unweighted_values")
 }
 
 func TestBadJSONIsRefusedWithItsPlace(t *testing.T) {
-	refuses(t, Smooth, []refusal{
+	refuses(t, series.Smooth, []refusal{
 		{poisson, `{"values":[1,2`, fault.MalformedBody, "1:15", "whole body"},
 		{poisson, "{\n\"values\":[1,2,]}", fault.MalformedBody, "2:15", "a value"},
 		{poisson, `{"values":[1,02]}`, fault.MalformedBody, "1:14", "a value"},
@@ -87,7 +89,7 @@ func TestBadJSONIsRefusedWithItsPlace(t *testing.T) {
 
 func TestBadFieldsAreRefusedWithTheCure(t *testing.T) {
 	const v = `[1,2,3]`
-	refuses(t, Smooth, []refusal{
+	refuses(t, series.Smooth, []refusal{
 		{"", `{"family":"poisson","values":[1],"confidance":0.9}`, fault.UnknownField, "/confidance", `"confidence"`},
 		{"family=poison", v, fault.InvalidOption, "/family", `"poisson"`},
 		{"family=gamma", `{"family":"poisson","values":[1]}`, fault.Conflict, "/family", "once"},
@@ -119,7 +121,7 @@ func TestBadFieldsAreRefusedWithTheCure(t *testing.T) {
 		{poisson, `{"values":[1,2],"exposure":[1]}`, fault.LengthMismatch, "/exposure", "one for each"},
 		{poisson, `{"values":[1,2],"times":[1]}`, fault.LengthMismatch, "/times", "one for each"},
 	})
-	refuses(t, VST, []refusal{
+	refuses(t, series.VST, []refusal{
 		{poisson + "&method=blockjs", v, fault.NotApplicable, "/method", "/smooth"},
 		{"family=gamma&direction=inverse", v, fault.InvalidParameter, "/params/shape", "needs"},
 	})
@@ -134,7 +136,7 @@ func TestBatchEntriesInheritAndFailAlone(t *testing.T) {
 		{"name":"too many","values":[1,9]},
 		7
 	],"family":"binomial","trials":5,"times":[60,180]}`)
-	if a := all[0]; a.Family != transform.Binomial || a.Fit.Confidence != 0.9 || !same(a.grid.Weights, []float64{5, 5}) || a.Reading().Step.Seconds != 120 || !slices.Equal(a.Labels, []Label{{"dc", "x"}}) {
+	if a := all[0]; a.Family != transform.Binomial || a.Fit.Confidence != 0.9 || !same(a.grid.Weights, []float64{5, 5}) || a.Reading().Step.Seconds != 120 || !slices.Equal(a.Labels, []series.Label{{"dc", "x"}}) {
 		t.Errorf("a: %+v", a.Plan)
 	}
 	all[2].want(t, []float64{1, 2})
@@ -145,7 +147,7 @@ func TestBatchEntriesInheritAndFailAlone(t *testing.T) {
 	if all[1].Name != "bad value" || all[3].Name != "typo" {
 		t.Errorf("failed entries are called %q and %q", all[1].Name, all[3].Name)
 	}
-	refuses(t, Batch, []refusal{
+	refuses(t, series.Batch, []refusal{
 		{poisson, `{}`, fault.MissingField, "/series", "series"},
 		{poisson, `{"series":[` + strings.Repeat(`{"values":[1]},`, testLimits.Series) + `{}]}`, fault.TooManySeries, "/series/50", "Split"},
 	})

@@ -1,10 +1,12 @@
 package ingest
 
 import (
+	"math"
 	"slices"
 	"testing"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
 )
 
 // The package e2e has the same against a real Prometheus.
@@ -17,9 +19,9 @@ const upSeries = `{"metric":{"__name__":"up","job":"a\"pi"},"values":[[171103344
 
 func TestPrometheusRange(t *testing.T) {
 	l := one(t, poisson, matrix(upSeries))
-	l.want(t, []float64{3, nan, nan, nan, 10})
-	if l.Name != `up{job="a\"pi"}` || !slices.Equal(l.Labels, []Label{{"__name__", "up"}, {"job", `a"pi`}}) || texts(l.times)[0] != "1711033445.781" {
-		t.Errorf("%s, %v, %v", l.Name, l.Labels, texts(l.times))
+	l.want(t, []float64{3, math.NaN(), math.NaN(), math.NaN(), 10})
+	if l.Name != `up{job="a\"pi"}` || !slices.Equal(l.Labels, []series.Label{{"__name__", "up"}, {"job", `a"pi`}}) || texts(l.Times)[0] != "1711033445.781" {
+		t.Errorf("%s, %v, %v", l.Name, l.Labels, texts(l.Times))
 	}
 	one(t, poisson, `{"warnings":["partial"],`+matrix(upSeries)[1:]).want(t, l.values(), "upstream_warning")
 }
@@ -29,11 +31,11 @@ func TestPrometheusSeriesFailAlone(t *testing.T) {
 	refusal{code: fault.OutOfRange, where: "/data/result/0/values/0/1"}.matches(t, all[0].err)
 	refusal{code: fault.UpstreamError, where: "/data/result/1/histograms"}.matches(t, all[1].err)
 	refusal{code: fault.NoData, where: "/data/result/2/values"}.matches(t, all[2].err)
-	all[3].want(t, []float64{3, nan, nan, nan, 10})
+	all[3].want(t, []float64{3, math.NaN(), math.NaN(), math.NaN(), 10})
 }
 
 func TestOtherPrometheusAnswersAreRefused(t *testing.T) {
-	refuses(t, Smooth, []refusal{
+	refuses(t, series.Smooth, []refusal{
 		{poisson, matrix(""), fault.NoData, "/data/result", "no series"},
 		{poisson, matrix(upSeries + "," + upSeries), fault.Ambiguous, "/data/result", "/smooth/batch"},
 		{poisson, `{"status":"error","errorType":"bad_data","error":"parse error"}`, fault.UpstreamError, "/error", "parse error"},

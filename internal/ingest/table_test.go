@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
 )
 
 func encoded(e encoding.Encoding, text string) string {
@@ -69,7 +71,7 @@ func TestFilesAsTheyAreSaved(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := one(t, gaussian, c.body)
-			l.want(t, []float64{1200.5, nan, 7, 0.25}, strings.Fields(c.warning)...)
+			l.want(t, []float64{1200.5, math.NaN(), 7, 0.25}, strings.Fields(c.warning)...)
 			if r := l.Reading(); r.Step.Seconds != 300 || r.Columns.Value != "durée" {
 				t.Errorf("read as %+v", r)
 			}
@@ -84,21 +86,21 @@ func TestTablesWithoutAHeaderOrTimes(t *testing.T) {
 	}{
 		{"", "3\n5\n4\n", []float64{3, 5, 4}},
 		{"", "7", []float64{7}},
-		{"", "requests\n3\nNA\n4\n", []float64{3, nan, 4}},
-		{"", "NA\n3\n4\n", []float64{nan, 3, 4}},
-		{"", "x\n3\n\"\"\n4\n", []float64{3, nan, 4}},
+		{"", "requests\n3\nNA\n4\n", []float64{3, math.NaN(), 4}},
+		{"", "NA\n3\n4\n", []float64{math.NaN(), 3, 4}},
+		{"", "x\n3\n\"\"\n4\n", []float64{3, math.NaN(), 4}},
 		{"", "3, 5, 4", []float64{3, 5, 4}},
 		{"", "3 5 4\n", []float64{3, 5, 4}},
-		{"", "3,,,4", []float64{3, nan, nan, 4}},
+		{"", "3,,,4", []float64{3, math.NaN(), math.NaN(), 4}},
 		{"", "ok\ntrue\nFALSE\ntrue\n", []float64{1, 0, 1}},
 		{"", "wert\n1,5\n2,25\n3\n", []float64{1.5, 2.25, 3}},
 		{"", "1,5\n2\n3,75\n", []float64{1.5, 2, 3.75}},
 		{"", "hits\n950\n1,020\n12,345\n", []float64{950, 1020, 12345}},
 		{"", "hits\n1,234,567\n1,020\n", []float64{1234567, 1020}},
-		{"", "1709287200,3\n1709287260,5\n1709287380,4\n", []float64{3, 5, nan, 4}},
+		{"", "1709287200,3\n1709287260,5\n1709287380,4\n", []float64{3, 5, math.NaN(), 4}},
 		{"", "2024-03-01,3\n2024-03-02,5\n", []float64{3, 5}},
 		{"", "1,30\n2,50\n3,40\n", []float64{30, 50, 40}},
-		{"", "      3 2024-03-01\n     12 2024-03-03\n     5 2024-03-04\n", []float64{3, nan, 12, 5}},
+		{"", "      3 2024-03-01\n     12 2024-03-03\n     5 2024-03-04\n", []float64{3, math.NaN(), 12, 5}},
 		{"", "hits\n1 300\n2 500\n", []float64{1300, 2500}},
 		{"&delimiter=space", "1 300\n2 500\n", []float64{300, 500}},
 		{"", "v\n−3\n+4\n-.5\n", []float64{-3, 4, -0.5}},
@@ -116,12 +118,12 @@ func TestTablesWithoutAHeaderOrTimes(t *testing.T) {
 
 func TestOddRowsAreReported(t *testing.T) {
 	one(t, poisson, "3\n\n5\n").want(t, []float64{3, 5}, "blank_rows")
-	one(t, poisson, "t,v\n1,3\n2,5\n3").want(t, []float64{3, 5, nan}, "short_rows")
+	one(t, poisson, "t,v\n1,3\n2,5\n3").want(t, []float64{3, 5, math.NaN()}, "short_rows")
 	one(t, poisson, "time,value,other\n1,3,9\n2,5,9\n").want(t, []float64{3, 5}, "unused_columns")
 }
 
 func TestAmbiguousOrBrokenTablesAreRefused(t *testing.T) {
-	refuses(t, Smooth, []refusal{
+	refuses(t, series.Smooth, []refusal{
 		{poisson, "time;v\n1;1,234\n2;2,345\n", fault.Ambiguous, "2:2", "decimal=comma"},
 		{poisson, "time;v\n1;1.234\n2;2.345\n", fault.Ambiguous, "2:2", "decimal=point"},
 		{poisson, "time;v\n1;1,5\n2;2.25\n", fault.Ambiguous, "3:2", "one way"},
@@ -153,7 +155,7 @@ func TestAmbiguousOrBrokenTablesAreRefused(t *testing.T) {
 		{poisson + "&value_column=hits", "time,v\n1,3\n", fault.InvalidOption, "", `"time", "v"`},
 		{poisson + "&value_column=v", "v,v\n1,3\n", fault.Ambiguous, "", "number"},
 		{poisson + "&value_column=v&time_column=v", "t,v\n1,3\n", fault.Conflict, "", "another role"},
-		{poisson + "&value_column=v", `{"values":[1]}`, fault.NotApplicable, "", "CSV body"},
+		{poisson + "&value_column=v", `{"values":[1]}`, fault.NotApplicable, "", "applies to a table"},
 		{poisson, strings.Repeat("1\n", testLimits.Points+1), fault.TooManyPoints, "100001:0", "Split"},
 		{"", "3\n4\n", fault.MissingField, "/family", "?family="},
 	})
@@ -170,7 +172,7 @@ func TestWeightsInTables(t *testing.T) {
 		{"family=poisson&exposure_column=3", "claims,years", ""},
 	} {
 		l := one(t, c.query, "time,"+c.header+"\n1,3,120\n2,0,0\n3,7,95\n")
-		if l.want(t, []float64{3, nan, 7}, strings.Fields(c.warning)...); !same(l.grid.Weights, []float64{120, 0, 95}) {
+		if l.want(t, []float64{3, math.NaN(), 7}, strings.Fields(c.warning)...); !same(l.grid.Weights, []float64{120, 0, 95}) {
 			t.Errorf("%s: weights %v", c.header, l.grid.Weights)
 		}
 	}
@@ -189,14 +191,14 @@ func TestWideAndLongTablesGiveTheSameSeries(t *testing.T) {
 				t.Fatalf("%d series, the first called %q", len(all), all[0].Name)
 			}
 			all[0].want(t, []float64{1, 2, 3})
-			all[1].want(t, []float64{10, nan, 30})
+			all[1].want(t, []float64{10, math.NaN(), 30})
 		})
 	}
 }
 
 func TestLongTablesGiveLabels(t *testing.T) {
 	all := batch(t, poisson, "time,host,code,n\n1,a,ok,5\n1,a,bad,1\n2,a,ok,6\n2,a,bad,2\n")
-	if want := []Label{{"host", "a"}, {"code", "bad"}}; !slices.Equal(all[1].Labels, want) || all[1].Name != "a bad" {
+	if want := []series.Label{{"host", "a"}, {"code", "bad"}}; !slices.Equal(all[1].Labels, want) || all[1].Name != "a bad" {
 		t.Errorf("%q with %v", all[1].Name, all[1].Labels)
 	}
 }
@@ -210,7 +212,7 @@ func TestABadColumnFailsAlone(t *testing.T) {
 
 // Evidence that comes after the sampled rows counts too.
 func TestColumnsAreSettledFromAllTheirRows(t *testing.T) {
-	const n = 3 * sampleRows
+	const n = 600
 	l := one(t, gaussian, "t;v\n"+lines(n, func(i int) string { return fmt.Sprintf("%d;1,234", i) })+fmt.Sprintf("%d;0,5\n", n))
 	if y := l.values(); y[0] != 1.234 || y[n] != 0.5 {
 		t.Errorf("first %v, last %v", y[0], y[n])

@@ -3,6 +3,7 @@ package ingest
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 )
 
@@ -57,10 +59,10 @@ func TestDateSpellings(t *testing.T) {
 		"1711033445000000000":         moment,
 		"Thu Mar 21 2024 16:04:05 GMT+0100 (Central European Standard Time)": moment,
 	} {
-		all, err := ingest(Smooth, poisson, timed(text))
+		all, err := ingest(series.Smooth, poisson, timed(text))
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
-		} else if got := all[0].layout.origin; got != float64(want.UnixMilli())/1e3 {
+		} else if got := all[0].seconds(t)[0]; got != float64(want.UnixMilli())/1e3 {
 			t.Errorf("%s: %v, want %v", text, time.Unix(int64(got), 0).UTC(), want)
 		}
 	}
@@ -69,29 +71,29 @@ func TestDateSpellings(t *testing.T) {
 func TestRowsAreLaidOnTheGrid(t *testing.T) {
 	for name, c := range map[string]struct {
 		query, body string
-		step        Step
+		step        series.Step
 		want        []float64
 		warnings    []string
 	}{
-		"absent steps":      {"", timed(0., 60, 240, 300), Step{Seconds: 60}, []float64{1, 2, nan, nan, 3, 4}, nil},
-		"absent as zero":    {"&missing=zero", timed(0., 60, 240), Step{Seconds: 60}, []float64{1, 2, 0, 0, 3}, nil},
-		"out of order":      {"", timed(120., 0, 60), Step{Seconds: 60}, []float64{2, 3, 1}, nil},
-		"shared step":       {"", timed(0., 60, 60, 120), Step{Seconds: 60}, []float64{1, 5, 4}, []string{"pooled_rows"}},
-		"given step":        {"&step=30s", timed(0., 60), Step{Seconds: 30}, []float64{1, nan, 2}, nil},
-		"longer step":       {"&step=2m", timed(0., 60, 120, 180), Step{Seconds: 120}, []float64{3, 7}, []string{"pooled_rows"}},
-		"fractions":         {"", timed(1711033445.781, 1711033446.281, 1711033447.281), Step{Seconds: 0.5}, []float64{1, 2, nan, 3}, nil},
-		"milliseconds":      {"", timed(1711033440000., 1711033500000), Step{Seconds: 60}, []float64{1, 2}, nil},
-		"months":            {"", timed("2023-12-01", "2024-01-01", "2024-02-01", "2024-03-01", "2024-05-01"), months(1), []float64{1, 2, 3, 4, nan, 5}, nil},
+		"absent steps":      {"", timed(0., 60, 240, 300), series.Step{Seconds: 60}, []float64{1, 2, math.NaN(), math.NaN(), 3, 4}, nil},
+		"absent as zero":    {"&missing=zero", timed(0., 60, 240), series.Step{Seconds: 60}, []float64{1, 2, 0, 0, 3}, nil},
+		"out of order":      {"", timed(120., 0, 60), series.Step{Seconds: 60}, []float64{2, 3, 1}, nil},
+		"shared step":       {"", timed(0., 60, 60, 120), series.Step{Seconds: 60}, []float64{1, 5, 4}, []string{"pooled_rows"}},
+		"given step":        {"&step=30s", timed(0., 60), series.Step{Seconds: 30}, []float64{1, math.NaN(), 2}, nil},
+		"longer step":       {"&step=2m", timed(0., 60, 120, 180), series.Step{Seconds: 120}, []float64{3, 7}, []string{"pooled_rows"}},
+		"fractions":         {"", timed(1711033445.781, 1711033446.281, 1711033447.281), series.Step{Seconds: 0.5}, []float64{1, 2, math.NaN(), 3}, nil},
+		"milliseconds":      {"", timed(1711033440000., 1711033500000), series.Step{Seconds: 60}, []float64{1, 2}, nil},
+		"months":            {"", timed("2023-12-01", "2024-01-01", "2024-02-01", "2024-03-01", "2024-05-01"), months(1), []float64{1, 2, 3, 4, math.NaN(), 5}, nil},
 		"ends of months":    {"", timed("2024-01-31", "2024-02-29", "2024-03-31", "2024-04-30"), months(1), []float64{1, 2, 3, 4}, nil},
-		"years":             {"", timed("2021-01-01", "2022-01-01", "2024-01-01", "2025-01-01"), months(12), []float64{1, 2, nan, 3, 4}, nil},
-		"weeks":             {"", timed("2024-03-04", "2024-03-11", "2024-03-25"), Step{Seconds: week}, []float64{1, 2, nan, 3}, nil},
-		"compact months":    {"", timed(202411., 202412, 202502), months(1), []float64{1, 2, nan, 3}, nil},
-		"compact days":      {"", timed(20240130., 20240131, 20240201), Step{Seconds: day}, []float64{1, 2, 3}, nil},
-		"days of 23 hours":  {"", timed("2024-03-30T00:00+01:00", "2024-03-31T00:00+01:00", "2024-04-01T00:00+02:00", "2024-04-02T00:00+02:00"), Step{Seconds: day}, []float64{1, 2, 3, 4}, nil},
+		"years":             {"", timed("2021-01-01", "2022-01-01", "2024-01-01", "2025-01-01"), months(12), []float64{1, 2, math.NaN(), 3, 4}, nil},
+		"weeks":             {"", timed("2024-03-04", "2024-03-11", "2024-03-25"), series.Step{Seconds: week}, []float64{1, 2, math.NaN(), 3}, nil},
+		"compact months":    {"", timed(202411., 202412, 202502), months(1), []float64{1, 2, math.NaN(), 3}, nil},
+		"compact days":      {"", timed(20240130., 20240131, 20240201), series.Step{Seconds: day}, []float64{1, 2, 3}, nil},
+		"days of 23 hours":  {"", timed("2024-03-30T00:00+01:00", "2024-03-31T00:00+01:00", "2024-04-01T00:00+02:00", "2024-04-02T00:00+02:00"), series.Step{Seconds: day}, []float64{1, 2, 3, 4}, nil},
 		"days into months":  {"&step=1mo", timed("2024-01-30", "2024-01-31", "2024-02-01"), months(1), []float64{3, 3}, []string{"pooled_rows"}},
-		"day first, told":   {"&date_order=dmy", timed("01/02/2024", "03/02/2024"), Step{Seconds: 2 * day}, []float64{1, 2}, nil},
-		"month first, seen": {"", timed("02/12/2024", "02/13/2024"), Step{Seconds: day}, []float64{1, 2}, nil},
-		"clock times":       {"", timed("09:58", "09:59", "10:01"), Step{Seconds: 60}, []float64{1, 2, nan, 3}, nil},
+		"day first, told":   {"&date_order=dmy", timed("01/02/2024", "03/02/2024"), series.Step{Seconds: 2 * day}, []float64{1, 2}, nil},
+		"month first, seen": {"", timed("02/12/2024", "02/13/2024"), series.Step{Seconds: day}, []float64{1, 2}, nil},
+		"clock times":       {"", timed("09:58", "09:59", "10:01"), series.Step{Seconds: 60}, []float64{1, 2, math.NaN(), 3}, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := one(t, poisson+c.query, c.body)
@@ -112,8 +114,8 @@ func TestJitterAndDriftAreAbsorbed(t *testing.T) {
 				times, want = append(times, 1.7e9+c.step*(float64(slot)+c.jitter*(2*r.Float64()-1))), append(want, slot)
 			}
 		}
-		if l := one(t, poisson, timed(times...)); !slices.Equal(l.layout.slots, want) || len(l.warnings) > 0 {
-			t.Errorf("%+v: step %v, %d steps, warnings %v", c, l.layout.step, l.Steps, l.warnings)
+		if l := one(t, poisson, timed(times...)); !slices.Equal(l.slots(), want) || len(l.warnings) > 0 {
+			t.Errorf("%+v: step %v, %d steps, warnings %v", c, l.Reading().Step, l.Steps, l.warnings)
 		}
 	}
 }
@@ -143,7 +145,7 @@ func TestNewTimesAreWrittenLikeTheOld(t *testing.T) {
 		timed("2024-03-01 10:00:00.5", "2024-03-01 10:00:01", "2024-03-01 10:00:02.000"): {"2024-03-01 10:00:00.5", "2024-03-01 10:00:01", "2024-03-01 10:00:01.5", "2024-03-01 10:00:02"},
 	} {
 		l := one(t, poisson, body)
-		if got := texts(l.Show(l.grid, RegularGrid, transform.Bins{}, false).Times); !slices.Equal(got, want) {
+		if got := texts(l.Show(l.grid, series.RegularGrid, transform.Bins{}, false).Times); !slices.Equal(got, want) {
 			t.Errorf("%v, want %v", got, want)
 		}
 	}
@@ -156,7 +158,7 @@ func TestBadTimesAreRefused(t *testing.T) {
 		}
 		return timed(extra...)
 	}
-	refuses(t, Smooth, []refusal{
+	refuses(t, series.Smooth, []refusal{
 		{poisson, minutes(0), fault.StrayTime, "/times/30", "54 years"},
 		{poisson, minutes(1.7e12), fault.StrayTime, "/times/30", "remove that row"},
 		{poisson, timed("2024-03-01", "2024-03-02", "1970-01-01", "2024-03-03"), fault.StrayTime, "/times/2", "1970-01-01"},
@@ -181,7 +183,7 @@ func TestEventsAreCounted(t *testing.T) {
 	if l := one(t, poisson+"&step=100", "arrival\n"+lines(450, strconv.Itoa)); !slices.Equal(l.warnings, []string{"partial_bin"}) {
 		t.Errorf("half a last bin: %v", l.warnings)
 	}
-	refuses(t, Smooth, []refusal{
+	refuses(t, series.Smooth, []refusal{
 		{poisson + "&bins=1e12", `{"events":[1,2]}`, fault.TooManyPoints, "/bins", "fewer"},
 		{poisson + "&bins=2&step=1", `{"events":[1,2]}`, fault.Conflict, "/bins", "one of them"},
 		{poisson + "&start=2&end=9", `{"events":[1,3]}`, fault.OutOfRange, "/events/0", "Widen"},
@@ -192,9 +194,9 @@ func TestEventsAreCounted(t *testing.T) {
 
 func TestCountersGiveTheirIncreases(t *testing.T) {
 	l := one(t, poisson+"&counter=true", `[100,103,null,113,4,4]`)
-	if l.want(t, []float64{nan, 3, nan, 10, 4, 0}, "counter_resets"); !same(l.grid.Weights, []float64{0, 1, 0, 2, 1, 1}) {
+	if l.want(t, []float64{math.NaN(), 3, math.NaN(), 10, 4, 0}, "counter_resets"); !same(l.grid.Weights, []float64{0, 1, 0, 2, 1, 1}) {
 		t.Errorf("weights %v", l.grid.Weights)
 	}
-	one(t, poisson+"&counter=true", `{"times":[120,0,60],"values":[9,1,4]}`).want(t, []float64{nan, 3, 5})
-	refuses(t, Smooth, []refusal{{poisson + "&counter=true", `[5]`, fault.NoData, "", "two readings"}})
+	one(t, poisson+"&counter=true", `{"times":[120,0,60],"values":[9,1,4]}`).want(t, []float64{math.NaN(), 3, 5})
+	refuses(t, series.Smooth, []refusal{{poisson + "&counter=true", `[5]`, fault.NoData, "", "two readings"}})
 }

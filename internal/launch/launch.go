@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -18,9 +19,10 @@ import (
 )
 
 // Build compiles the server into a directory, and returns its path.
-func Build(ctx context.Context, dir string) (string, error) {
+func Build(ctx context.Context, dir string, flags ...string) (string, error) {
 	binary := filepath.Join(dir, "ratecurve")
-	if out, err := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-o", binary, "ratecurve/cmd/server").CombinedOutput(); err != nil { //nolint:gosec // the path is the caller's own
+	args := slices.Concat([]string{"build", "-buildvcs=false", "-o", binary}, flags, []string{"ratecurve/cmd/server"})
+	if out, err := exec.CommandContext(ctx, "go", args...).CombinedOutput(); err != nil { //nolint:gosec // the path is the caller's own
 		return "", fmt.Errorf("building the server: %w\n%s", err, out)
 	}
 	return binary, nil

@@ -1,7 +1,7 @@
 // Package pool bounds the processor time and the memory that requests use.
 //
-// A request takes a Ticket before its body is read, and declares on it the bytes
-// that it holds. It then does its work as jobs, each of which waits for a worker
+// A request takes a Ticket before its body is read, and charges to it the bytes
+// that it is about to hold. It then does its work as jobs, each of which waits for a worker
 // and for scratch memory. Small and large jobs have separate lanes, so that a
 // small one never waits behind a large one.
 package pool
@@ -19,7 +19,7 @@ import (
 var (
 	ErrQueueFull  = errors.New("the queue is full")
 	ErrMemoryFull = errors.New("other requests hold all the memory")
-	ErrTooLarge   = errors.New("the job needs more memory than the server has")
+	ErrTooLarge   = errors.New("the request needs more memory than the server has")
 )
 
 // PanicError is a panic in a job.
@@ -65,19 +65,23 @@ func (c Config) Validate() error {
 	return nil
 }
 
-// The shares of Config.Memory, in percent. The rest is for the runtime, the
-// connections, and garbage that is not yet collected.
+// baseline is the memory of the idle process: its code, its runtime and its fonts.
+const baseline = 24 << 20
+
+// The shares of the memory above the baseline, in percent. The rest is for the
+// connections, and for garbage that is not yet collected.
 const (
-	heldShare         = 22 // bodies, parsed series and answers
+	heldShare         = 34 // bodies, parsed series and answers
 	smallScratchShare = 5
-	largeScratchShare = 47
-	loneJobShare      = 62 // a job above its lane's share runs alone, up to this
-	keptFloatsShare   = 4  // arrays that are kept for the next request
+	largeScratchShare = 42 // a job above this runs alone, and holds the excess
+	keptFloatsShare   = 3  // arrays that are kept for the next request
 	keptBytesShare    = 1
 	// A ticket above smallTicket may use only this much of the held share.
-	largeTicketShare = 85
+	largeTicketShare = 90
 	smallTicket      = 4 << 20
 )
+
+func (c Config) share(percent int64) int64 { return (c.Memory - baseline) / 100 * percent }
 
 // Pool hands out workers and memory.
 type Pool struct {
@@ -100,10 +104,10 @@ type lane struct {
 // New makes a pool from a valid Config.
 func New(c Config) *Pool {
 	p := &Pool{config: c}
-	p.floats.budget, p.bytes.budget = c.Memory/100*keptFloatsShare, c.Memory/100*keptBytesShare
+	p.floats.budget, p.bytes.budget = c.share(keptFloatsShare), c.share(keptBytesShare)
 	for i, share := range [...]int64{Small: smallScratchShare, Large: largeScratchShare} {
 		l := &p.lanes[i]
-		l.shelf.budget = c.Memory / 100 * share
+		l.shelf.budget = c.share(share)
 		l.workers, l.memory = semaphore.NewWeighted(int64(c.Workers)), semaphore.NewWeighted(l.shelf.budget)
 	}
 	return p
@@ -126,7 +130,7 @@ func (p *Pool) Held() int64 {
 }
 
 // HeldLimit is the most that tickets may hold.
-func (p *Pool) HeldLimit() int64 { return p.config.Memory / 100 * heldShare }
+func (p *Pool) HeldLimit() int64 { return p.config.share(heldShare) }
 
 // acquire moves a job from the lane's queue to a worker.
 func (l *lane) acquire(ctx context.Context, bytes int64) (release func(), err error) {

@@ -84,8 +84,9 @@ func TestJobsWaitForScratchMemory(t *testing.T) {
 		a, b := occupy(t.Context(), p, Large, overHalf), occupy(t.Context(), p, Small, overHalf)
 		state(t, p, Large, 1, 1)
 		is(t, errors.Join(a(), b()), nil)
-		is(t, occupy(t.Context(), p, Large, loneJobShare*mebibyte)(), nil)
-		is(t, occupy(t.Context(), p, Large, (loneJobShare+1)*mebibyte)(), ErrTooLarge)
+		most := p.config.share(largeScratchShare) + p.MostHeld()
+		is(t, occupy(t.Context(), p, Large, most)(), nil)
+		is(t, occupy(t.Context(), p, Large, most+1)(), ErrTooLarge)
 	})
 }
 
@@ -98,11 +99,11 @@ func TestLargeRequestsLeaveMemoryForSmallOnes(t *testing.T) {
 			is(t, err, ErrMemoryFull)
 			break
 		}
-		is(t, ticket.Hold(5*mebibyte), nil)
+		is(t, ticket.Charge(5*mebibyte), nil)
 		tickets = append(tickets, ticket)
 	}
 	small, err := p.Admit(Small, mebibyte)
-	if is(t, errors.Join(err, small.Hold(mebibyte)), nil); p.Held() > p.HeldLimit() {
+	if is(t, errors.Join(err, small.Charge(mebibyte)), nil); p.Held() > p.HeldLimit() {
 		t.Errorf("%d bytes are held", p.Held())
 	}
 	for _, ticket := range append(tickets, small) {

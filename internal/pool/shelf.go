@@ -19,8 +19,8 @@ const (
 	bulky = 32 << 20
 )
 
-// shelf keeps arrays between uses. Beyond the one last returned, it keeps none
-// while those in use and those kept would pass the budget together.
+// shelf keeps arrays between uses. It keeps none while those in use and those
+// kept would pass the budget together.
 type shelf[T byte | float64] struct {
 	budget int64
 
@@ -48,22 +48,28 @@ func (s *shelf[T]) take(n int) []T {
 			return a.array
 		}
 	}
-	n += n / 32 // so that it serves a slightly longer series too
-	s.total += s.bytes(n)
-	dropped := s.drop(s.overfull)
 	s.mu.Unlock()
-	if dropped >= bulky {
-		runtime.GC() // so that the new array can take their place
-	}
+	n += n / 32 // so that it serves a slightly longer series too
+	s.reserve(s.bytes(n))
 	return make([]T, n)
+}
+
+// reserve makes room for bytes that are about to be allocated. Negative bytes give it back.
+func (s *shelf[T]) reserve(bytes int64) {
+	s.mu.Lock()
+	s.total += bytes
+	dropped := s.drop(func() bool { return bytes > 0 && s.overfull() })
+	s.mu.Unlock()
+	if dropped >= min(bulky, s.budget/4+1<<20) {
+		runtime.GC() // so that the new memory can take their place
+	}
 }
 
 func (s *shelf[T]) put(array []T) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.idle = append(s.idle, idleArray[T]{array, time.Now()})
-	// The newest stays, even alone over the budget: its successor is likely to be its like.
-	s.drop(func() bool { return s.overfull() && len(s.idle) > 1 })
+	s.drop(s.overfull)
 	if !s.sweeping {
 		s.sweeping = true
 		time.AfterFunc(keepIdle, s.sweep)

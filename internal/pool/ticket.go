@@ -11,10 +11,10 @@ import (
 	"ratecurve/internal/vec"
 )
 
-// Ticket is one request's claim on the pool. Only Do and Floats are safe for concurrent use.
+// Ticket is one request's claim on the pool. All but Release is safe for concurrent use.
 type Ticket struct {
 	pool   *Pool
-	held   int64
+	held   int64                   // guarded by the pool
 	queued [len(Lanes)]atomic.Bool // the request has had its place in the lane
 
 	mu   sync.Mutex
@@ -29,30 +29,46 @@ func (p *Pool) Admit(l Lane, expected int64) (*Ticket, error) {
 		return nil, ErrQueueFull
 	}
 	t := &Ticket{pool: p}
-	if err := t.Hold(expected); err != nil {
+	if err := t.Charge(min(expected, p.MostHeld())); err != nil {
 		return nil, err
 	}
 	t.Release()
 	return t, nil
 }
 
-// Hold sets the bytes that the request holds outside its jobs. A request that
-// needs more than any may hold counts as that much, and so waits for no other.
-func (t *Ticket) Hold(bytes int64) error {
+// MostHeld is the most that one ticket may hold. It leaves a twentieth of the
+// large tickets' share, so that a few small requests do not shut that one out.
+func (p *Pool) MostHeld() int64 { return p.HeldLimit() / 100 * (largeTicketShare - 5) }
+
+// Charge adds to the bytes that the request holds outside its jobs. It returns
+// ErrTooLarge if no request may hold that much, and ErrMemoryFull if none may now.
+func (t *Ticket) Charge(bytes int64) error {
 	p := t.pool
-	limit := p.HeldLimit()
-	if bytes > smallTicket {
-		limit = limit / 100 * largeTicketShare
-		// A tenth is left, so that a few small requests do not shut it out.
-		bytes = min(bytes, limit-limit/10)
-	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if bytes > t.held && p.held-t.held+bytes > limit {
+	limit := p.HeldLimit()
+	if t.held+bytes > smallTicket {
+		limit = limit / 100 * largeTicketShare
+	}
+	switch {
+	case t.held+bytes > p.MostHeld():
+		return ErrTooLarge
+	case bytes > 0 && p.held+bytes > limit:
 		return ErrMemoryFull
 	}
-	p.held, t.held = p.held-t.held+bytes, bytes
+	p.held, t.held = p.held+bytes, t.held+bytes
 	return nil
+}
+
+// Refund takes back a charge.
+func (t *Ticket) Refund(bytes int64) { _ = t.Charge(-bytes) } // holding less cannot fail
+
+// Fits reports whether the request could ever run a job of so many bytes.
+func (t *Ticket) Fits(bytes int64) bool {
+	p := t.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return bytes <= p.lanes[Large].shelf.budget+p.MostHeld()-t.held
 }
 
 // Release gives back all that the ticket holds.
@@ -61,7 +77,7 @@ func (t *Ticket) Release() {
 		t.pool.floats.put(array)
 	}
 	t.lent = nil
-	_ = t.Hold(0) // holding less cannot fail
+	t.Refund(t.held)
 }
 
 // Floats lends an array of n numbers until Release. It may hold another
@@ -87,7 +103,9 @@ func (p *Pool) Buffer(n int) (buffer []byte, release func()) {
 type Job struct {
 	Lane    Lane
 	Scratch int64 // bytes of arena; with none, Run gets nil
-	Run     func(arena *vec.Arena) error
+	// Transient is the most that Run allocates and drops again without charging for it.
+	Transient int64
+	Run       func(arena *vec.Arena) error
 }
 
 // Do waits for a worker and runs the job on the calling goroutine. Only a
@@ -95,10 +113,11 @@ type Job struct {
 // thrown away. It returns how long the job waited.
 func (t *Ticket) Do(ctx context.Context, job Job) (waited time.Duration, err error) {
 	p, start := t.pool, time.Now()
-	if job.Scratch > p.config.Memory/100*loneJobShare {
+	bytes := job.Scratch + job.Transient
+	if !t.Fits(bytes) {
 		return 0, ErrTooLarge
 	}
-	if job.Scratch > p.lanes[Small].shelf.budget {
+	if bytes > p.lanes[Small].shelf.budget {
 		job.Lane = Large
 	}
 	l := &p.lanes[job.Lane]
@@ -107,11 +126,19 @@ func (t *Ticket) Do(ctx context.Context, job Job) (waited time.Duration, err err
 		return 0, ErrQueueFull
 	}
 	t.queued[job.Lane].Store(true)
-	release, err := l.acquire(ctx, min(job.Scratch, l.shelf.budget))
+	release, err := l.acquire(ctx, min(bytes, l.shelf.budget))
 	if waited = time.Since(start); err != nil {
 		return waited, err
 	}
 	defer release()
+	if excess := bytes - l.shelf.budget; excess > 0 {
+		if err := t.Charge(excess); err != nil {
+			return waited, err
+		}
+		defer t.Refund(excess)
+	}
+	l.shelf.reserve(job.Transient)
+	defer l.shelf.reserve(-job.Transient)
 	defer func() {
 		if r := recover(); r != nil {
 			err = &PanicError{Value: fmt.Sprint(r), Stack: debug.Stack()}

@@ -20,7 +20,7 @@ var Custom = &Spec{
 	Variance: "variance[0] + variance[1] μ + …", Estimate: "the mean", Kind: Measurements,
 	Domain: "the first interval above zero on which the variance is positive",
 	Params: []Param{{Name: "variance", Meaning: "up to 9 polynomial coefficients, constant first", List: true}},
-	build:  newCustom,
+	build:  newCustom, SetUp: 1 << 14,
 }
 
 func newCustom(p Params) (Family, error) {

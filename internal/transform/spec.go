@@ -35,6 +35,8 @@ type Spec struct {
 	Kind     Kind
 	Trials   bool // it needs trials
 	Params   []Param
+	// SetUp is what building the family costs, in points of a fit.
+	SetUp int
 
 	build func(Params) (Family, error)
 	// guess, with base, estimates the first parameter: it gives the parameter

@@ -12,7 +12,7 @@ TEXT ·shrinkAVX2(SB), NOSPLIT, $0-32
 	MOVQ         Coefficients_Precision(AX), R8
 	MOVQ         Coefficients_Near(AX), DI
 	MOVQ         Coefficients_Height(AX), R9
-	MOVQ         Coefficients_Freedom(AX), R10
+	MOVQ         Coefficients_Leverage(AX), R10
 	MOVQ         Coefficients_Steps(AX), R11
 	MOVQ         weights+8(FP), BX
 	MOVQ         n+16(FP), CX
@@ -24,7 +24,7 @@ TEXT ·shrinkAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD Gain_Prior(BX), Y11
 	VBROADCASTSD Gain_Parent(BX), Y12
 	VBROADCASTSD Gain_HeightScale(BX), Y13
-	VBROADCASTSD Gain_Sure(BX), Y14
+	VBROADCASTSD Gain_Threshold(BX), Y14
 
 loop:
 	// Y0 gathers the evidence. Y2 is Guide, and Y3 its energy.
@@ -40,7 +40,7 @@ loop:
 	VFMADD231PD Y1, Y9, Y0
 	VFMADD231PD Y3, Y10, Y0
 
-	// Y1 is the factor of the height and the parents. Y4 is Freedom.
+	// Y1 is the factor of the height and the parents. Y4 is Leverage.
 	VBROADCASTSD Gain_HeightShift(BX), Y1
 	VFMADD231PD  (R9)(AX*8), Y13, Y1
 	VBROADCASTSD Gain_HeightLow(BX), Y5
@@ -66,15 +66,15 @@ loop:
 	VADDPD       Y8, Y0, Y1
 	VDIVPD       Y1, Y0, Y0
 
-	VBROADCASTSD (Gain_Borrow+16)(BX), Y1
-	VBROADCASTSD (Gain_Borrow+8)(BX), Y5
-	VBROADCASTSD Gain_Borrow(BX), Y6
+	VBROADCASTSD (Gain_GuideShare+16)(BX), Y1
+	VBROADCASTSD (Gain_GuideShare+8)(BX), Y5
+	VBROADCASTSD Gain_GuideShare(BX), Y6
 	VFMADD213PD  Y5, Y0, Y1
 	VFMADD213PD  Y6, Y0, Y1
 	VMULPD       Y2, Y1, Y1
 	VFMADD231PD  (R11)(AX*8), Y0, Y1
 	VMOVUPD      Y1, (R11)(AX*8)
-	VBROADCASTSD Gain_Freedom(BX), Y5
+	VBROADCASTSD Gain_Leverage(BX), Y5
 	VFMADD231PD  Y5, Y0, Y4
 	VMOVUPD      Y4, (R10)(AX*8)
 	VMOVUPD      Y0, (DI)(AX*8)
@@ -100,7 +100,7 @@ TEXT ·surveyAVX2(SB), NOSPLIT, $0-32
 	MOVQ         Coefficients_Data(AX), SI
 	MOVQ         Coefficients_Guide(AX), DX
 	MOVQ         Coefficients_Precision(AX), R8
-	MOVQ         Coefficients_Freedom(AX), R9
+	MOVQ         Coefficients_Leverage(AX), R9
 	MOVQ         n+16(FP), CX
 	MOVQ         constants+24(FP), BX
 	XORQ         AX, AX
@@ -154,7 +154,7 @@ loop:
 	ADD_LANES(Y11, X11, Sums_Dense)
 	ADD_LANES(Y12, X12, Sums_Sparse)
 	ADD_LANES(Y13, X13, Sums_Guided)
-	ADD_LANES(Y14, X14, Sums_Say)
-	ADD_LANES(Y15, X15, Sums_Heirs)
+	ADD_LANES(Y14, X14, Sums_Parents)
+	ADD_LANES(Y15, X15, Sums_Children)
 	VZEROUPPER
 	RET

@@ -84,14 +84,14 @@ func TestShrinkFollowsItsFormula(t *testing.T) {
 		r := rand.New(rand.NewPCG(1, 2))
 		was := Coefficients{random(r, n), random(r, n), random(r, n), random(r, n), random(r, n), random(r, n), random(r, n)}
 		c := was
-		c.Near, c.Freedom, c.Steps = slices.Clone(c.Near), slices.Clone(c.Freedom), slices.Clone(c.Steps)
+		c.Near, c.Leverage, c.Steps = slices.Clone(c.Near), slices.Clone(c.Leverage), slices.Clone(c.Steps)
 		Shrink(&c, &g)
 		for i, w := range c.Precision {
 			own, guide := w*math.Pow(c.Data[i], 2), w*math.Pow(c.Guide[i], 2)
-			e := (was.Near[i]+0.1*own+0.2*guide+0.3*w)*(1+0.4*was.Freedom[i])*min(max(0.5*c.Height[i]+0.1, 0.3), 0.9) + 0.001*math.Pow(guide, 3)
+			e := (was.Near[i]+0.1*own+0.2*guide+0.3*w)*(1+0.4*was.Leverage[i])*min(max(0.5*c.Height[i]+0.1, 0.3), 0.9) + 0.001*math.Pow(guide, 3)
 			gain := 1 - 1/(1.02+0.6*e+e*e+0.7*e*e*e)
-			want := []float64{gain, was.Freedom[i] + gain/4, gain*was.Steps[i] + (0.15*gain*gain+0.2*gain-0.3)*c.Guide[i]}
-			if got := []float64{c.Near[i], c.Freedom[i], c.Steps[i]}; !floats.EqualApprox(got, want, 1e-13) {
+			want := []float64{gain, was.Leverage[i] + gain/4, gain*was.Steps[i] + (0.15*gain*gain+0.2*gain-0.3)*c.Guide[i]}
+			if got := []float64{c.Near[i], c.Leverage[i], c.Steps[i]}; !floats.EqualApprox(got, want, 1e-13) {
 				t.Errorf("%d: %v, want %v", i, got, want)
 			}
 		}
@@ -103,8 +103,8 @@ func TestSurveyFollowsItsFormulas(t *testing.T) {
 		// Nine times over: e = 20 and g = 2 at a say of 9, then e = 4 and g = 0 at a say of 1.
 		repeat := func(a, b float64) []float64 { return slices.Repeat([]float64{a, b}, 9) }
 		s := Sums{Energy: 100}
-		Survey(&s, &Coefficients{Data: repeat(2, -2), Guide: repeat(math.Sqrt(0.4), 0), Precision: repeat(5, 1), Freedom: repeat(3, 1)})
-		got := []float64{s.Precision, s.Energy - 100, s.Dense, s.Sparse, s.Guided, s.Say, s.Heirs}
+		Survey(&s, &Coefficients{Data: repeat(2, -2), Guide: repeat(math.Sqrt(0.4), 0), Precision: repeat(5, 1), Leverage: repeat(3, 1)})
+		got := []float64{s.Precision, s.Energy - 100, s.Dense, s.Sparse, s.Guided, s.Parents, s.Children}
 		want := []float64{6, 24, 5.0/6 + 0.5, 0.5 + 64.0/8064, 0.5, 10, 8}
 		if floats.Scale(9, want); !floats.EqualApprox(got, want, 1e-13) {
 			t.Errorf("%v, want %v", got, want)
@@ -137,7 +137,7 @@ func TestExtremesPassThrough(t *testing.T) {
 		var s Sums
 		x[0] = 1e100
 		ones := []float64{1, 1, 1, 1}
-		if Survey(&s, &Coefficients{Data: x, Guide: x, Precision: ones, Freedom: ones}); !floats.EqualApprox([]float64{s.Dense, s.Sparse, s.Guided}, []float64{3, 3, 3}, 1e-13) {
+		if Survey(&s, &Coefficients{Data: x, Guide: x, Precision: ones, Leverage: ones}); !floats.EqualApprox([]float64{s.Dense, s.Sparse, s.Guided}, []float64{3, 3, 3}, 1e-13) {
 			t.Errorf("Survey: %+v", s)
 		}
 	})

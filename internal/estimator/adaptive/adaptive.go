@@ -34,10 +34,10 @@ type Data struct {
 // Fit is a curve and what is known about its error. Its slices are the arena's.
 type Fit struct {
 	Curve []float64
-	// Freedom is each point's share of the effective degrees of freedom.
-	Freedom []float64
-	// Doubt is the difference between the stepped and the smooth curve, on the stabilised scale.
-	Doubt []float64
+	// Leverage is each point's share of the effective degrees of freedom.
+	Leverage []float64
+	// Disagreement is the difference between the stepped and the smooth curve, on the stabilised scale.
+	Disagreement []float64
 	// Kept is the sum of the squared gains on each level, finest first.
 	Kept []float64
 	// Stepped is the stepped curve's mean share of the blend.
@@ -57,29 +57,29 @@ type fitter struct {
 	arena   *vec.Arena
 	frame   *wavelet.Frame
 	levels  []level   // of the shrinkage in hand
-	outlook []outlook // of the pilot's levels
+	preview []preview // of the pilot's levels
 
 	even        bool      // all weights are equal
 	meanWeight  float64   // over the observed points
 	mean        float64   // of the whole series
 	skew        float64   // squared skewness of one typical observation
 	local       []float64 // the weight by which each residual is scaled
-	lift        lift
+	pseudocount pseudocount
 	ends        []end
 	least, most float64 // bounds on the estimate
 }
 
 // candidate is a curve on the stabilised scale, with its cost.
-type candidate struct{ curve, freedom, kept []float64 }
+type candidate struct{ curve, leverage, kept []float64 }
 
 // Smooth fits the curve, as if the noise had smoothing times its variance. It
 // returns early with the context's error.
 func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) (Fit, error) {
 	f := newFitter(ctx, data, smoothing, k, arena)
-	pilotMean, mean, freedom := f.take(), f.take(), f.take()
+	pilotMean, mean, leverage := f.take(), f.take(), f.take()
 
 	mark := arena.Mark()
-	pilot := f.pilot(pilotMean, freedom)
+	pilot := f.pilot(pilotMean, leverage)
 	s := f.stabilise(pilotMean)
 	pilot.curve = s.guide
 	edges := f.edgeTrend(s)
@@ -89,7 +89,7 @@ func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, are
 	arena.Release(mark)
 
 	s = f.stabilise(mean)
-	stepped := f.shrink(s, haar, &k.Rules[steppedRule], candidate{curve: mean, freedom: freedom})
+	stepped := f.shrink(s, haar, &k.Rules[steppedRule], candidate{curve: mean, leverage: leverage})
 	smooth = f.shrinkSmooth(s, edges, &k.Rules[smoothRule])
 	share := f.blend(s, stepped, smooth, &k.Blends[1])
 	f.restore(smooth.curve, smooth.curve)
@@ -98,14 +98,14 @@ func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, are
 		smooth.kept[j] += share * (stepped.kept[j] - smooth.kept[j])
 	}
 	return Fit{
-		Curve: wavelet.Inner(smooth.curve), Freedom: wavelet.Inner(smooth.freedom), Doubt: wavelet.Inner(stepped.curve),
+		Curve: wavelet.Inner(smooth.curve), Leverage: wavelet.Inner(smooth.leverage), Disagreement: wavelet.Inner(stepped.curve),
 		Kept: smooth.kept, Stepped: share,
 	}, ctx.Err()
 }
 
 func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) *fitter {
 	f := &fitter{Data: data, k: k, ctx: ctx, arena: arena, frame: wavelet.NewFrame(len(data.Totals), arena), even: true}
-	f.levels, f.outlook = make([]level, len(f.frame.Levels)), make([]outlook, len(f.frame.Levels))
+	f.levels, f.preview = make([]level, len(f.frame.Levels)), make([]preview, len(f.frame.Levels))
 	observed := 0
 	for _, w := range data.Weights {
 		if w > 0 {
@@ -120,7 +120,7 @@ func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, 
 	f.mean = min(max(floats.Sum(data.Totals)/weight, f.Low), f.High)
 	f.Totals, f.Weights = f.padded(data.Totals, 1/smoothing), f.padded(data.Weights, 1/smoothing)
 	f.local = f.localWeights()
-	f.lift, f.ends = f.newLift(), endsOf(f.Family)
+	f.pseudocount, f.ends = f.newPseudocount(), endsOf(f.Family)
 	f.least, f.most = f.hull()
 	f.skew = f.skewness()
 	return f

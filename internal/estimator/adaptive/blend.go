@@ -12,17 +12,17 @@ import (
 // Blend holds the constants that mix a stepped curve with a smooth one.
 type Blend struct {
 	// Start is the stepped curve's share before any evidence.
-	// Thrift adds to it as the stepped curve makes do with fewer coefficients.
-	Start, Thrift float64
-	// ChargeStepped and ChargeSmooth are the cost of a degree of freedom in
+	// Parsimony adds to it as the stepped curve makes do with fewer coefficients.
+	Start, Parsimony float64
+	// PenaltyStepped and PenaltySmooth are the cost of a degree of freedom in
 	// each. They exceed 1 because the gains follow the noise too.
-	ChargeStepped, ChargeSmooth float64
-	// Favour adds to the stepped curve's share wherever the two differ.
-	Favour float64
-	// Trust gives the logarithm of the evidence that it takes for a window to
+	PenaltyStepped, PenaltySmooth float64
+	// Bias adds to the stepped curve's share wherever the two differ.
+	Bias float64
+	// PriorWeight gives the logarithm of the evidence that it takes for a window to
 	// overrule the one twice as wide: a constant, a factor on the window's
 	// level, and a factor on its share of the series.
-	Trust [3]float64
+	PriorWeight [3]float64
 }
 
 // block is how many points share their evidence in a blend.
@@ -32,7 +32,7 @@ const block = 8
 // difference in the stepped one. It returns the stepped curve's mean share.
 //
 // Over a window, the share that minimises Stein's unbiased estimate of the risk
-// is Σ[(data − smooth) × gap − extra freedom]/Σ gap². The whole series decides
+// is Σ[(data − smooth) × gap − extra degrees of freedom]/Σ gap². The whole series decides
 // first. Ever narrower windows then move that share as far as their evidence goes.
 func (f *fitter) blend(s stabilised, stepped, smooth candidate, b *Blend) float64 {
 	defer f.arena.Release(f.arena.Mark())
@@ -44,9 +44,9 @@ func (f *fitter) blend(s stabilised, stepped, smooth candidate, b *Blend) float6
 		at, gap, x, y := from+wavelet.Margin, gap[:to-from], x[:to-from], y[:to-from]
 		vec.Mix(gap, 1, stepped.curve[at:], -1, smooth.curve[at:])
 		vec.Mix(x, 1, s.data[at:], -1, smooth.curve[at:])
-		vec.Mix(x, 1, x, b.Favour, gap)
+		vec.Mix(x, 1, x, b.Bias, gap)
 		vec.Mul(x, x, gap)
-		vec.Mix(y, b.ChargeStepped, stepped.freedom[at:], -b.ChargeSmooth, smooth.freedom[at:])
+		vec.Mix(y, b.PenaltyStepped, stepped.leverage[at:], -b.PenaltySmooth, smooth.leverage[at:])
 		vec.Mul(y, y, s.variance[at:])
 		vec.Mix(x, 1, x, -1, y)
 		vec.Mul(x, x, f.local[at:])
@@ -55,7 +55,7 @@ func (f *fitter) blend(s stabilised, stepped, smooth candidate, b *Blend) float6
 		vec.Mul(x, x, gap)
 		sumBlocks(wavelet.Inner(mass)[from/block:], x)
 	})
-	start := b.Start + b.Thrift*math.Log((3+floats.Sum(smooth.kept))/(3+floats.Sum(stepped.kept)))
+	start := b.Start + b.Parsimony*math.Log((3+floats.Sum(smooth.kept))/(3+floats.Sum(stepped.kept)))
 	shares := f.shares(frame, gain, mass, start, b)
 
 	var sum float64
@@ -69,9 +69,9 @@ func (f *fitter) blend(s stabilised, stepped, smooth candidate, b *Blend) float6
 		vec.Mix(stepped.curve[at:end], 1, stepped.curve[at:], -1, smooth.curve[at:])
 		vec.Mul(x[:to-from], share, stepped.curve[at:])
 		vec.Mix(smooth.curve[at:end], 1, smooth.curve[at:], 1, x)
-		vec.Mix(x[:to-from], 1, stepped.freedom[at:], -1, smooth.freedom[at:])
+		vec.Mix(x[:to-from], 1, stepped.leverage[at:], -1, smooth.leverage[at:])
 		vec.Mul(x[:to-from], x, share)
-		vec.Mix(smooth.freedom[at:end], 1, smooth.freedom[at:], 1, x)
+		vec.Mix(smooth.leverage[at:end], 1, smooth.leverage[at:], 1, x)
 	})
 	return sum / float64(len(wavelet.Inner(shares)))
 }
@@ -93,10 +93,10 @@ func (f *fitter) shares(frame *wavelet.Frame, gain, mass []float64, start float6
 	vec.Fill(share, start)
 	for j := len(levels) - 1; j >= 0; j-- {
 		width := min(levels[j].Width, float64(levels[0].Len))
-		trust := math.Exp(b.Trust[0]+b.Trust[1]*float64(min(j, 8))+b.Trust[2]*width/float64(levels[0].Len)) / width
+		prior := math.Exp(b.PriorWeight[0]+b.PriorWeight[1]*float64(min(j, 8))+b.PriorWeight[2]*width/float64(levels[0].Len)) / width
 		gain, mass := gains[j+1], masses[j+1]
-		vec.Mix(gain, 1, gain, trust, share)
-		vec.Affine(mass, mass, 1, trust)
+		vec.Mix(gain, 1, gain, prior, share)
+		vec.Affine(mass, mass, 1, prior)
 		vec.Div(gain, gain, mass)
 		vec.Clamp(gain, gain, 1, 0, 0, 1)
 		share = f.arena.Take(len(gains[j]))

@@ -9,12 +9,12 @@ import (
 // Edges holds the constants that estimate the slope at an end of the series.
 // All are logarithms.
 type Edges struct {
-	// Bend is how fast a window loses its say as the guide departs from a line in it.
-	Bend float64
-	// Width is how much more say a wider window has.
+	// Curvature is how fast a window loses weight as the guide departs from a line in it.
+	Curvature float64
+	// Width is how much more weight a wider window has.
 	Width float64
-	// Caution is the squared significance at which half of a slope is believed.
-	Caution float64
+	// Significance is the squared significance at which half of a slope is believed.
+	Significance float64
 	// Reach is how many windows from the end the slope takes to fade.
 	Reach float64
 }
@@ -48,23 +48,23 @@ func (f *fitter) edgeTrend(s stabilised) (t trend) {
 	k, n := f.k.Edges, len(data)
 	for side := range t {
 		var m moments
-		var say, slope, reach float64
+		var weight, slope, reach float64
 		at, step := walk(side, n)
 		origin := guide[at]
 		for i, end := 0, min(6, n); i < n; end = min(end+end/2, n) {
 			for ; i < end; i, at = i+1, at+step {
 				m.add(float64(i), data[at]-origin, guide[at]-origin, weights[at], variance[at])
 			}
-			b, z2, bend := m.line()
-			if bend *= math.Exp(k.Bend); !(bend < 60) {
+			b, z2, curvature := m.line()
+			if curvature *= math.Exp(k.Curvature); !(curvature < 60) {
 				break // no wider window is straight either
 			}
-			w := math.Exp(math.Exp(k.Width)*math.Log(float64(end)) - bend)
-			z2 /= math.Exp(k.Caution)
-			say, slope, reach = say+w, slope+w*b*z2*z2/(1+z2*z2), reach+w*float64(end)
+			w := math.Exp(math.Exp(k.Width)*math.Log(float64(end)) - curvature)
+			z2 /= math.Exp(k.Significance)
+			weight, slope, reach = weight+w, slope+w*b*z2*z2/(1+z2*z2), reach+w*float64(end)
 		}
-		if t[side].reach = 1; say > 0 {
-			t[side].slope, t[side].reach = slope/say, max(min(reach/say*math.Exp(k.Reach), float64(n)), 1)
+		if t[side].reach = 1; weight > 0 {
+			t[side].slope, t[side].reach = slope/weight, max(min(reach/weight*math.Exp(k.Reach), float64(n)), 1)
 		}
 	}
 	return t
@@ -82,9 +82,9 @@ func (m *moments) add(x, y, g, w, variance float64) {
 
 // line returns the data's slope with its squared significance, and the guide's
 // squared distance from its own best line, in units of the noise.
-func (m *moments) line() (slope, z2, bend float64) {
+func (m *moments) line() (slope, z2, curvature float64) {
 	noise, spread := m.noise/m.n, m.xx-m.x*m.x/m.w
 	slope = (m.xy - m.x*m.y/m.w) / spread
-	tilt := m.xg - m.x*m.g/m.w
-	return slope, min(slope*slope*spread/noise, 1e50), max(m.gg-m.g*m.g/m.w-tilt*tilt/spread, 0) / noise
+	covariance := m.xg - m.x*m.g/m.w
+	return slope, min(slope*slope*spread/noise, 1e50), max(m.gg-m.g*m.g/m.w-covariance*covariance/spread, 0) / noise
 }

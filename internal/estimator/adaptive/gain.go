@@ -25,23 +25,23 @@ const (
 // Rule holds the constants of one shrinkage. The gain is P/(1 + P), with
 //
 //	P = floor + linear × E + E² + cubic × E³
-//	E = scale × (a weighted sum of energies) × (1 + parent × coarser gains) × height + (energy/sure)³
+//	E = scale × (a weighted sum of energies) × (1 + parent × coarser gains) × height + (energy/threshold)³
 //
 // Each weight is the exponential of a linear function of the level's traits.
 type Rule struct {
-	Scale, Floor [traitCount]float64
-	Terms        [termCount][mainTraits]float64
+	Scale, Floor perTrait
+	Terms        perTerm
 	// Height is how much E grows for each standard deviation that the curve
 	// stands towards its long tail. It is linear in the traits.
-	Height [mainTraits]float64
-	// Borrow gives the share of the guide's coefficient that is added,
+	Height perMainTrait
+	// GuideShare gives the share of the guide's coefficient that is added,
 	// (1 − gain) × (b₀ + b₁ × dense + b₂ × gain). It is mostly negative, and cancels noise that the guide kept.
-	Borrow [3]float64
-	// Sure is the logarithm of the energy, in multiples of the largest that noise
+	GuideShare [3]float64
+	// Threshold is the logarithm of the energy, in multiples of the largest that noise
 	// reaches on the level, beyond which a coefficient is kept however quiet the
 	// level is. It is the guide's energy where there is a guide.
 	// The second constant is a factor on the trait of skewness.
-	Sure [2]float64
+	Threshold [2]float64
 }
 
 // gains is a Rule worked out for one level.
@@ -56,17 +56,17 @@ func (f *fitter) gainsOf(r *Rule, j int) gains {
 	t := f.traitsOf(j, skew)
 	scale := t.weigh(r.Scale[:])
 	term := func(k int, scale float64) float64 { return math.Exp(scale + t.weigh(r.Terms[k][:])) }
-	sure := math.Exp(r.Sure[0]+r.Sure[1]*t[traitSkew]) * (2*math.Log(float64(l.Len)) + 4)
+	threshold := math.Exp(r.Threshold[0]+r.Threshold[1]*t[traitSkew]) * (2*math.Log(float64(l.Len)) + 4)
 	g := gains{nearOwn: term(termNearOwn, scale), height: t.weigh(r.Height[:]), Gain: vec.Gain{
 		Own: term(termOwn, scale), Parent: term(termParent, 0) * l.Width, HeightLow: leastHeight, HeightHigh: mostHeight,
-		Sure: 1 / (sure * sure * sure), Floor: math.Exp(t.weigh(r.Floor[:]) - t[traitRare]),
-		Linear: term(termLinear, 0), Cubic: term(termCubic, 0), Freedom: 1 / l.Width,
+		Threshold: 1 / (threshold * threshold * threshold), Floor: math.Exp(t.weigh(r.Floor[:]) - t[traitRare]),
+		Linear: term(termLinear, 0), Cubic: term(termCubic, 0), Leverage: 1 / l.Width,
 	}}
 	g.Prior = term(termPrior, scale) / l.typical
 	if l.guide != nil {
 		// Where the noise is far from normal, the guide's own is not to be cancelled.
-		b := (r.Borrow[0] + r.Borrow[1]*min(max(l.dense, -1.5), 1.5)) / (1 + skew)
-		g.Guide, g.nearGuide, g.Borrow = term(termGuide, scale), term(termNearGuide, scale), [3]float64{b, r.Borrow[2] - b, -r.Borrow[2]}
+		b := (r.GuideShare[0] + r.GuideShare[1]*min(max(l.dense, -1.5), 1.5)) / (1 + skew)
+		g.Guide, g.nearGuide, g.GuideShare = term(termGuide, scale), term(termNearGuide, scale), [3]float64{b, r.GuideShare[2] - b, -r.GuideShare[2]}
 	}
 	return g
 }
@@ -82,13 +82,13 @@ const (
 )
 
 // shrinkLevel multiplies steps, which may be the level's own data, by the
-// gains. It adds them to freedom, which holds those of the coarser levels, and
+// gains. It adds them to leverage, which holds those of the coarser levels, and
 // returns the sum of their squares over one basis. approx is the curve as rebuilt so far.
-func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64) (kept float64) {
+func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, leverage []float64) (kept float64) {
 	defer f.arena.Release(f.arena.Mark())
 	near, gain, precision := f.arena.Take(vec.Tile+2*halo), f.arena.Take(vec.Tile), f.precisionOf(l)
 	guide := l.guideOrData()
-	mean, scale := lopsidedness(approx)
+	mean, scale := tailScale(approx)
 	g.HeightScale, g.HeightShift = scale*g.height, 1-mean*scale*g.height
 	// near slides along the level, because the tile before has been shrunk already.
 	clear(near[:halo])
@@ -104,7 +104,7 @@ func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, freedom []float64
 		vec.Filter(gain[:to-from], near[halo-l.Spacing:], nearTaps, l.Spacing/2)
 		vec.Shrink(&vec.Coefficients{
 			Data: l.data[from:to], Guide: guide[from:], Precision: precision.from(from), Near: gain,
-			Height: approx[from:], Freedom: freedom[from:], Steps: steps[from:],
+			Height: approx[from:], Leverage: leverage[from:], Steps: steps[from:],
 		}, &g.Gain)
 		if first, last := max(wavelet.Margin-from, 0), min(wavelet.Margin+l.Len, to)-from; first < last {
 			kept += floats.Dot(gain[first:last], gain[first:last])

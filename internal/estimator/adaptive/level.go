@@ -25,8 +25,8 @@ type activity struct {
 	guided  float64 // the share that the guide holds to be signal
 	parents float64 // the share that lie under coarser coefficients that were kept
 
-	// heirs is how much larger than noise those last are. It tells cusps from round peaks.
-	heirs float64
+	// children is how much larger than noise those last are. It tells cusps from round peaks.
+	children float64
 	// power follows the mean energy, whose fall from level to level shows how smooth the curve is.
 	power float64
 }
@@ -72,16 +72,21 @@ const (
 )
 
 // survey works out the level's activity, from an even sample if it is long.
-// freedom holds the coarser levels' gains.
-func (f *fitter) survey(l *level, freedom []float64) {
+// leverage holds the coarser levels' gains.
+func (f *fitter) survey(l *level, leverage []float64) {
 	defer f.arena.Release(f.arena.Mark())
 	var s vec.Sums
 	seen, precision := 0.0, f.precisionOf(l)
 	for at := 0; at < l.Len; at += vec.Tile * (1 + l.Len/(surveyTiles*vec.Tile)) {
 		n, from := min(vec.Tile, l.Len-at), at+wavelet.Margin
-		vec.Survey(&s, &vec.Coefficients{Data: l.data[from : from+n], Guide: l.guideOrData()[from:], Precision: precision.from(from), Freedom: freedom[from:]})
+		vec.Survey(&s, &vec.Coefficients{Data: l.data[from : from+n], Guide: l.guideOrData()[from:], Precision: precision.from(from), Leverage: leverage[from:]})
 		seen += float64(n)
 	}
+	l.summarise(s, seen)
+}
+
+// summarise works out the activity from the sums over so many coefficients.
+func (l *level) summarise(s vec.Sums, seen float64) {
 	count, excess := seen/float64(l.Spacing), s.Dense/seen-noiseActivity
 	l.typical, l.power = s.Precision/seen, 3-3/(1+math.Log(max(s.Energy/seen, 1))/4)
 	l.dense = math.Log((excess+math.Sqrt(excess*excess+0.04/count))/2)/2 + 1.5
@@ -89,16 +94,16 @@ func (f *fitter) survey(l *level, freedom []float64) {
 	if l.guide != nil {
 		l.guided = math.Log(s.Guided/seen+0.05/count)/2 + 1.5
 	}
-	scale := 2 * l.Width * l.Width / float64(l.Spacing) // takes the say to about a count of coefficients
-	l.heirs = 5 * scale * (s.Heirs - noiseActivity*s.Say) / (scale*s.Say + 2)
-	l.parents = math.Log((scale*s.Say+0.05)/(count+1))/3 + 1
+	scale := 2 * l.Width * l.Width / float64(l.Spacing) // takes their weight to about a count of coefficients
+	l.children = 5 * scale * (s.Children - noiseActivity*s.Parents) / (scale*s.Parents + 2)
+	l.parents = math.Log((scale*s.Parents+0.05)/(count+1))/3 + 1
 }
 
-// lopsidedness returns the mean of an approximation, and a scale that takes
+// tailScale returns the mean of an approximation, and a scale that takes
 // distances from it to standard deviations towards the long tail. The scale fades
 // to zero for a curve without one. Detail is likelier on peaks than on the floor
 // between them.
-func lopsidedness(approx []float64) (mean, scale float64) {
+func tailScale(approx []float64) (mean, scale float64) {
 	inner := wavelet.Inner(approx)
 	every := 1 + len(inner)/64
 	var count, squares, cubes float64

@@ -9,17 +9,17 @@ import (
 
 // halves describes the pairs of neighbouring bins on one level.
 type halves struct {
-	mean []float64 // of both bins together
-	step []float64 // half the difference of their means
-	tilt []float64 // (left − right)/(left + right) of their weights; nil if weights are even
+	mean      []float64 // of both bins together
+	step      []float64 // half the difference of their means
+	imbalance []float64 // (left − right)/(left + right) of their weights; nil if weights are even
 }
 
 // pilot bins the data at every width and shift, compares neighbouring bins on
 // the mean-matching scale, and rebuilds the mean from the differences that hold up.
-func (f *fitter) pilot(mean, freedom []float64) candidate {
+func (f *fitter) pilot(mean, leverage []float64) candidate {
 	defer f.arena.Release(f.arena.Mark())
 	levels, pairs := f.levels, make([]halves, len(f.frame.Levels))
-	curve, cost := turns{mean, f.take()}, turns{freedom, f.take()}
+	curve, cost := doubleBuffer{mean, f.take()}, doubleBuffer{leverage, f.take()}
 	// Until the rebuilding, those arrays hold what is needed for one level only.
 	weights, means := f.Weights, f.ratio(f.take(), f.Totals, f.Weights)
 	for j, l := range f.frame.Levels {
@@ -32,29 +32,29 @@ func (f *fitter) pilot(mean, freedom []float64) candidate {
 			f.frame.Split(p.mean, p.step, means, j, haar)
 		} else {
 			finer, totals := weights, h
-			weights, p.tilt = cost.after(j, l), f.takeLevel(j)
+			weights, p.imbalance = cost.after(j, l), f.takeLevel(j)
 			vec.Mul(totals, means, finer)
 			f.frame.Split(p.mean, nil, totals, j, haar)
-			f.frame.Split(weights, p.tilt, finer, j, haar)
+			f.frame.Split(weights, p.imbalance, finer, j, haar)
 			f.frame.Split(nil, p.step, means, j, haar)
 			f.ratio(p.mean, p.mean, weights)
 			levels[j].precision = f.weigh(p, weights, l.Width)
 		}
 		pairs[j], means = p, p.mean
 		f.survey(&levels[j], levels[j].data) // there are no gains yet, so the rebuilding surveys it again
-		f.outlook[j] = outlook{levels[j].dense, levels[j].sparse}
+		f.preview[j] = preview{levels[j].dense, levels[j].sparse}
 	}
 	top := len(levels) - 1
 	copy(curve.after(top, levels[top].Level), means)
-	kept := f.rebuild(haar, &f.k.Rules[pilotRule], curve, cost, func(j int, approx []float64, g gains, freedom []float64) (float64, []float64) {
-		sum := f.shrinkLevel(&levels[j], g, pairs[j].step, approx, freedom)
+	kept := f.rebuild(haar, &f.k.Rules[pilotRule], curve, cost, func(j int, approx []float64, g gains, leverage []float64) (float64, []float64) {
+		sum := f.shrinkLevel(&levels[j], g, pairs[j].step, approx, leverage)
 		f.confine(approx, pairs[j])
 		return sum, pairs[j].step
 	})
 	if !f.even {
 		f.bridge(mean)
 	}
-	return candidate{curve: mean, freedom: freedom, kept: kept}
+	return candidate{curve: mean, leverage: leverage, kept: kept}
 }
 
 // bridge draws a straight line across each gap. The wider bins that fill it may hold a spike from beyond its ends.
@@ -107,17 +107,17 @@ func (f *fitter) matched(dst, means, weights []float64, points float64) []float6
 	return dst
 }
 
-// weigh turns the difference of the weights into their tilt, drops the steps
+// weigh turns the difference of the weights into their imbalance, drops the steps
 // beside empty bins, and returns the precision of the others.
 func (f *fitter) weigh(p halves, weights []float64, width float64) []float64 {
 	precision := f.arena.Take(len(weights))
 	for i, w := range weights {
-		tilt := p.tilt[i] / (w + empty*f.meanWeight)
-		balance := 1 - tilt*tilt
+		imbalance := p.imbalance[i] / (w + empty*f.meanWeight)
+		balance := 1 - imbalance*imbalance
 		if balance < 1e-12 {
 			p.step[i], balance = 0, 0
 		}
-		p.tilt[i], precision[i] = tilt, width*(w*balance+empty*f.meanWeight)
+		p.imbalance[i], precision[i] = imbalance, width*(w*balance+empty*f.meanWeight)
 	}
 	return precision
 }
@@ -138,8 +138,8 @@ func (f *fitter) confine(mean []float64, p halves) {
 			vec.Clamp(room, room, 1, 0, 0, 1)
 			vec.Mul(step, step, room)
 		}
-		if p.tilt != nil {
-			vec.Mul(room, step, p.tilt[from:])
+		if p.imbalance != nil {
+			vec.Mul(room, step, p.imbalance[from:])
 			vec.Mix(mean[from:to], 1, mean[from:], -1, room)
 		}
 	})

@@ -17,15 +17,15 @@ type stabilised struct {
 	precision   [][]float64 // of each level's coefficients
 }
 
-// lift moves the mean away from an end of the range at which G has no slope:
-// lifted = scale × mean + shift.
-type lift struct {
+// pseudocount moves the mean away from an end of the range at which G has no slope:
+// shifted = scale × mean + shift.
+type pseudocount struct {
 	scale, shift float64
 	low, high    float64 // the variance is taken at a mean within these
 }
 
-func (f *fitter) newLift() lift {
-	l := lift{scale: 1, low: f.Low, high: f.High}
+func (f *fitter) newPseudocount() pseudocount {
+	l := pseudocount{scale: 1, low: f.Low, high: f.High}
 	if f.Family.Open {
 		return l
 	}
@@ -43,7 +43,7 @@ func (f *fitter) newLift() lift {
 			offset = min(offset, 4*f.Family.A/f.meanWeight) // where the variance is steep, G⁻¹ overshoots
 		}
 		offset = max(offset, 1e-12*distance, 1e-100)
-		return offset * math.Exp(f.k.Lift), max(min(offset, distance), 1e-9*offset) * math.Exp(f.k.VarianceFloor)
+		return offset * math.Exp(f.k.Pseudocount), max(min(offset, distance), 1e-9*offset) * math.Exp(f.k.VarianceFloor)
 	}
 	below, lowFloor := reach(f.Low, 1)
 	above, highFloor := reach(f.High, -1)
@@ -89,12 +89,12 @@ func (f *fitter) stabilise(mean []float64) stabilised {
 		guide, data, variance := s.guide[from:to], s.data[from:to], s.variance[from:to]
 		slope, scratch := slope[:to-from], scratch[:to-from]
 		vec.Clamp(mean, mean, 1, 0, f.Low, f.High)
-		vec.Clamp(guide, mean, f.lift.scale, f.lift.shift, f.Low, f.High)
+		vec.Clamp(guide, mean, f.pseudocount.scale, f.pseudocount.shift, f.Low, f.High)
 		f.Family.Variance(slope, guide)
 		f.Family.Forward(guide, guide)
 		vec.Sqrt(slope, slope)
 		vec.Mul(slope, slope, f.local[from:])
-		vec.Fill(scratch, f.lift.scale)
+		vec.Fill(scratch, f.pseudocount.scale)
 		vec.Div(slope, scratch, slope)
 
 		vec.Mul(data, weights, mean)
@@ -102,7 +102,7 @@ func (f *fitter) stabilise(mean []float64) stabilised {
 		vec.Mul(data, data, slope)
 		vec.Mix(data, 1, data, 1, guide)
 
-		vec.Clamp(variance, mean, 1, 0, f.lift.low, f.lift.high)
+		vec.Clamp(variance, mean, 1, 0, f.pseudocount.low, f.pseudocount.high)
 		f.Family.Variance(variance, variance)
 		vec.Mul(variance, variance, slope)
 		vec.Mul(variance, variance, slope)
@@ -160,7 +160,7 @@ func (f *fitter) restore(dst, z []float64) {
 	tiles(len(dst), func(from, to int) {
 		out := dst[from:to]
 		f.Family.Inverse(out, z[from:])
-		vec.Clamp(out, out, 1/f.lift.scale, -f.lift.shift/f.lift.scale, f.least, f.most)
+		vec.Clamp(out, out, 1/f.pseudocount.scale, -f.pseudocount.shift/f.pseudocount.scale, f.least, f.most)
 	})
 }
 

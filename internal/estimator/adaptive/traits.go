@@ -10,7 +10,7 @@ const (
 	traitOne = iota
 	traitDense
 	traitSize // the logarithm of the number of independent coefficients
-	traitHeirs
+	traitChildren
 	traitSparse
 	traitGuided
 	traitSkew // how far the level's noise is from normal
@@ -20,22 +20,22 @@ const (
 	traitRough  // mean dense of the series' three finest levels
 	traitBursty // and their mean sparse
 	traitParents
-	traitHeirsCoarser
+	traitChildrenCoarser
 	traitPower
 	traitPowerCoarser
 	traitPowerTwiceCoarser
 	traitRare // zero unless a coefficient rests on far less than one count
 	traitDensePilot
 	traitCount
-	mainTraits = traitHeirs + 1
+	mainTraits = traitChildren + 1
 )
 
 // rareSkew is the squared skewness, about 1/count, from which even a hundredth of one event dwarfs the mean.
 const rareSkew = 10
 
-// outlook is the activity of one of the pilot's levels. A shrinkage works from coarse
+// preview is the activity of one of the pilot's levels. A shrinkage works from coarse
 // to fine, and this is all that it knows of the levels ahead.
-type outlook struct{ dense, sparse float64 }
+type preview struct{ dense, sparse float64 }
 
 func (f *fitter) traitsOf(j int, skew float64) traits {
 	levels, l := f.levels, &f.levels[j]
@@ -43,12 +43,12 @@ func (f *fitter) traitsOf(j int, skew float64) traits {
 	t := traits{
 		traitOne: 1, traitSize: math.Log1p(l.independent())/2 - 1.5, traitSkew: skew / (skew + 0.2), traitFine: 2 / l.Width,
 		traitRare:  math.Log1p(skew / rareSkew),
-		traitDense: l.dense, traitDensePilot: f.outlook[j].dense, traitDenseFiner: f.outlook[max(j-1, 0)].dense, traitDenseCoarser: coarser.dense,
+		traitDense: l.dense, traitDensePilot: f.preview[j].dense, traitDenseFiner: f.preview[max(j-1, 0)].dense, traitDenseCoarser: coarser.dense,
 		traitSparse: l.sparse, traitGuided: l.guided,
-		traitParents: l.parents, traitHeirs: l.heirs, traitHeirsCoarser: coarser.heirs,
+		traitParents: l.parents, traitChildren: l.children, traitChildrenCoarser: coarser.children,
 		traitPower: l.power, traitPowerCoarser: coarser.power, traitPowerTwiceCoarser: twiceCoarser.power,
 	}
-	fine := f.outlook[:min(3, len(levels))]
+	fine := f.preview[:min(3, len(levels))]
 	for i := range fine {
 		t[traitRough] += fine[i].dense / float64(len(fine))
 		t[traitBursty] += fine[i].sparse / float64(len(fine))

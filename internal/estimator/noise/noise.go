@@ -166,17 +166,21 @@ func (m Measure) everywhere() float64 {
 	return meanOverMedian * ratios[(len(ratios)-1)/2]
 }
 
-// Growth splits the ratio into a + b×x, where x is the mean or, if byWeight, the
-// weight. a is at least the given floor.
-func (m Measure) Growth(floor float64, byWeight bool) (a, b float64) {
+// Covariate is what the ratio may grow with, given a point's mean and weight.
+type Covariate func(mean, weight float64) float64
+
+// The covariates.
+var (
+	ByMean   Covariate = func(mean, _ float64) float64 { return mean }
+	ByWeight Covariate = func(_, weight float64) float64 { return weight }
+)
+
+// Growth splits the ratio into a + b×x, for a covariate x. a is at least the given floor.
+func (m Measure) Growth(floor float64, covariate Covariate) (a, b float64) {
 	xs, ys := make([]float64, 0, len(m.stretch)), make([]float64, 0, len(m.stretch))
 	var typical float64
 	for _, s := range m.stretch {
-		x := s.mean
-		if byWeight {
-			x = s.weight
-		}
-		if x > 0 && s.ratio > 0 {
+		if x := covariate(s.mean, s.weight); x > 0 && s.ratio > 0 {
 			xs, ys = append(xs, math.Log(x)), append(ys, math.Log(s.ratio))
 		}
 	}
@@ -184,17 +188,17 @@ func (m Measure) Growth(floor float64, byWeight bool) (a, b float64) {
 		return m.Ratio, 0
 	}
 	// The slope of log ratio on log x, drawn towards a half where x hardly varies.
-	// Stretches far from the line hold a burst, and lose their say.
+	// Stretches far from the line hold a burst, and lose weight.
 	const prior, priorWeight = 0.5, 2
-	power, say := prior, make([]float64, len(xs))
-	vec.Fill(say, 1)
+	power, weight := prior, make([]float64, len(xs))
+	vec.Fill(weight, 1)
 	for range 3 {
-		meanX, meanY := stat.Mean(xs, say), stat.Mean(ys, say)
+		meanX, meanY := stat.Mean(xs, weight), stat.Mean(ys, weight)
 		var xx, xy float64
 		for i := range xs {
 			dx, dy := xs[i]-meanX, ys[i]-meanY
-			say[i] = 1 / (1 + (dy-power*dx)*(dy-power*dx))
-			xx, xy = xx+say[i]*dx*dx, xy+say[i]*dx*dy
+			weight[i] = 1 / (1 + (dy-power*dx)*(dy-power*dx))
+			xx, xy = xx+weight[i]*dx*dx, xy+weight[i]*dx*dy
 		}
 		power, typical = (xy+prior*priorWeight)/(xx+priorWeight), math.Exp(meanX)
 	}
@@ -203,8 +207,8 @@ func (m Measure) Growth(floor float64, byWeight bool) (a, b float64) {
 	a, b = 1-power, power/typical
 	var mean float64
 	for i, x := range xs {
-		mean += say[i] * math.Exp(x)
+		mean += weight[i] * math.Exp(x)
 	}
-	scale := max(m.Ratio/(a+b*mean/floats.Sum(say)), floor/a)
+	scale := max(m.Ratio/(a+b*mean/floats.Sum(weight)), floor/a)
 	return a * scale, b * scale
 }

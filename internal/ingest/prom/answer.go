@@ -1,0 +1,165 @@
+// Package prom reads the answers of Prometheus's query API, whether a caller
+// sends one as a body or the data source gets one from its upstream.
+package prom
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/ingest/jsonscan"
+	"ratecurve/internal/series"
+)
+
+// Members are the names at the top of an answer. The last three are VictoriaMetrics's.
+var Members = []string{"status", "data", "errorType", "error", "warnings", "infos", "stats", "isPartial", "trace"}
+
+// Answer is an answer that holds a range of samples. It keeps no reference to its text.
+type Answer struct {
+	Present                  bool // some member has been read
+	Status, ErrorType, Error string
+	Warnings, Infos          []string
+	Partial                  bool
+	Results                  []*Result // nil if the answer has no result at all
+
+	points int
+}
+
+// Result is one series of an answer.
+type Result struct {
+	Labels []series.Label
+	// Times is nil without samples. Results with the same times share them.
+	Times  *series.Times
+	Values series.Column
+	// Histograms is the JSON array of its native histograms, if it has any.
+	Histograms string
+	Err        error
+}
+
+// Parse reads a whole answer, and passes over members that it does not know.
+func Parse(text string, budget *series.Budget) (*Answer, error) {
+	a, s := new(Answer), jsonscan.New(text, budget)
+	if s.Peek() != '{' {
+		return nil, s.WrongType("the answer", "an object")
+	}
+	return a, cmp.Or(s.Object(func(name string) error { return a.ReadMember(&s, name) }), s.End())
+}
+
+// ReadMember reads the value of one member at the top of the answer.
+func (a *Answer) ReadMember(s *jsonscan.Scanner, name string) (err error) {
+	switch a.Present = true; {
+	case name == "status":
+		a.Status, err = text(s)
+	case name == "errorType":
+		a.ErrorType, err = text(s)
+	case name == "error":
+		a.Error, err = text(s)
+	case name == "isPartial":
+		var word string
+		word, err = text(s)
+		a.Partial = word == "true"
+	case name == "warnings" && s.Peek() == '[':
+		a.Warnings, err = texts(s)
+	case name == "infos" && s.Peek() == '[':
+		a.Infos, err = texts(s)
+	case name == "data" && s.Peek() == '{':
+		err = s.Object(func(name string) error { return a.readData(s, name) })
+	case name == "data" && s.Peek() == '[':
+		err = fault.New(fault.UnknownField, "/data", `"data" is not a known field; did you mean "values"? From Prometheus, send the answer of /api/v1/query_range.`)
+	default:
+		err = s.Skip()
+	}
+	return err
+}
+
+// How much of Prometheus's own words an answer repeats.
+const maxTextBytes, maxTexts = 400, 10
+
+func text(s *jsonscan.Scanner) (string, error) {
+	t, err := s.Token()
+	return strings.Clone(fault.ClipTo(t.Text, maxTextBytes)), err
+}
+
+func texts(s *jsonscan.Scanner) (all []string, err error) {
+	err = s.Array(func(i int) error {
+		one, err := text(s)
+		if i < maxTexts {
+			all = append(all, one)
+		}
+		return err
+	})
+	return all, err
+}
+
+func (a *Answer) readData(s *jsonscan.Scanner, name string) error {
+	switch {
+	case name == "resultType":
+		resultType, err := text(s)
+		if err == nil && resultType != "matrix" {
+			return notARange(resultType)
+		}
+		return err
+	case name != "result":
+		return s.Skip() // statistics, and whatever other servers add
+	case s.Peek() != '[':
+		return s.WrongType("/data/result", "the answer of /api/v1/query_range as it came")
+	}
+	a.Results = []*Result{}
+	var before *series.Times
+	return s.Array(func(i int) error {
+		root := "/data/result/" + strconv.Itoa(i)
+		if i == s.Series {
+			return s.TooManySeries(fault.Place{Pointer: root})
+		}
+		if s.Peek() != '{' {
+			return notARange("scalar")
+		}
+		r := &Result{Values: series.Column{Locator: series.Locator{Name: "values", Pointer: root + "/values", Suffix: "/1"}}}
+		a.Results = append(a.Results, r)
+		err := cmp.Or(s.Charge(series.SeriesBytes), s.Object(func(name string) error { return a.readResult(s, r, name, root, before) }))
+		before = cmp.Or(r.Times, before)
+		return err
+	})
+}
+
+func notARange(resultType string) error {
+	return fault.New(fault.UpstreamError, "/data/resultType",
+		"Prometheus's answer has the result type %s, which has no history. Ask /api/v1/query_range with start, end and step, or ask /api/v1/query for a range such as x[6h].", fault.Quote(resultType))
+}
+
+func (a *Answer) readResult(s *jsonscan.Scanner, r *Result, name, root string, before *series.Times) error {
+	switch name {
+	case "metric":
+		return r.readLabels(s, root+"/metric")
+	case "value", "histogram":
+		return notARange("vector")
+	case "histograms":
+		t, err := s.Token()
+		if err = cmp.Or(err, s.Charge(len(t.Text))); err == nil && t.Kind == jsonscan.NestedKind {
+			r.Histograms = strings.Clone(t.Text)
+		}
+		return err
+	case "values":
+		err := r.readSamples(s, s.Points-a.points, before)
+		a.points += len(r.Values.X)
+		return err
+	}
+	return s.Skip()
+}
+
+// readLabels takes labels of any size: they are whatever the upstream holds.
+func (r *Result) readLabels(s *jsonscan.Scanner, pointer string) error {
+	if s.Peek() != '{' {
+		return s.WrongType(pointer, "an object of strings")
+	}
+	r.Labels = []series.Label{}
+	return s.Object(func(name string) error {
+		t, err := s.Token()
+		// The series' name repeats the text.
+		if err = cmp.Or(err, s.Charge(series.LabelBytes+2*(len(name)+len(t.Text)))); err == nil {
+			r.Labels = append(r.Labels, series.Label{Name: strings.Clone(name), Value: strings.Clone(t.Text)})
+		}
+		return err
+	})
+}

@@ -1,0 +1,136 @@
+package table
+
+import (
+	"slices"
+	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/lex"
+	"ratecurve/internal/series"
+)
+
+var delimiters = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|', "space": ' ', "none": 0}
+
+// The dialect is judged from the first rows, or fewer if they hold many cells.
+const (
+	sampleRows  = 200
+	sampleCells = 1 << 18
+)
+
+// sampledRow is a copy of a row, and the reader as it stood before it.
+type sampledRow struct {
+	cells  []string
+	line   int
+	before records
+}
+
+func (t *table) sample(delimiter byte) (rows []sampledRow) {
+	r, cells := newRecords(t.Text, t.firstLine, delimiter, t.Budget), 0
+	for before := r; len(rows) < sampleRows && cells < sampleCells && r.scan(); before = r {
+		before.cells = nil
+		rows, cells = append(rows, sampledRow{slices.Clone(r.cells), r.line, before}), cells+len(r.cells)
+	}
+	return rows
+}
+
+// findDelimiter takes the caller's, or Excel's sep= line, or the first mark that
+// splits most rows. The comma comes last, because it stands inside numbers too.
+func (t *table) findDelimiter() error {
+	t.firstLine = 1
+	declared := false
+	if head := strings.TrimPrefix(t.Text, `"`); len(head) > 5 && strings.EqualFold(head[:4], "sep=") && head[4] != '\n' && head[4] != '\r' && head[4] < 0x80 {
+		t.delimiter, declared = head[4], true
+		if i := strings.IndexAny(t.Text, "\r\n"); i >= 0 {
+			t.Text = t.Text[i:] // its line ending stays, and counts the line
+		}
+	}
+	if t.options.Delimiter != "" {
+		t.delimiter, declared = delimiters[t.options.Delimiter], true
+	}
+	if declared {
+		return nil
+	}
+	for _, d := range [...]byte{'\t', ';', '|', ','} {
+		rows := t.sample(d)
+		body := rows[len(rows)/2:] // below any title
+		split := 0
+		for _, row := range body {
+			if len(row.cells) > 1 {
+				split++
+			}
+		}
+		if split > 0 && 2*split >= len(body) || len(rows) == 0 && strings.IndexByte(t.Text, d) >= 0 {
+			if t.delimiter = d; d == ',' {
+				return t.doubtComma(rows)
+			}
+			return nil
+		}
+	}
+	return t.trySpaces()
+}
+
+// trySpaces splits at spaces if that gives even rows of numbers and dates, as shell tools write them.
+func (t *table) trySpaces() error {
+	rows, lines := t.sample(' '), t.sample(0)
+	if len(rows) < 2 || len(rows) != len(lines) {
+		return nil
+	}
+	width, numerals := len(rows[1].cells), true
+	for i, row := range rows[1:] {
+		var kinds [lex.CellKinds]int
+		for _, cell := range row.cells {
+			kinds[lex.KindOf(cell)]++
+		}
+		whole := lines[i+1].cells[0]
+		if d, _ := lex.ParseDate(whole); len(row.cells) != width || width < 2 || kinds[lex.TextCell] > 0 || kinds[lex.DateCell] == width || d.HasZone {
+			return nil
+		}
+		numerals = numerals && lex.KindOf(whole) == lex.NumberCell
+	}
+	switch {
+	case !numerals:
+		t.delimiter = ' '
+	case len(rows[0].cells) == width:
+		return oneOrTwo(lines[1], "space")
+	}
+	return nil
+}
+
+func oneOrTwo(line sampledRow, delimiter string) error {
+	return fault.At(fault.Ambiguous, fault.Place{Line: line.line, Column: 1},
+		"Line %d is %s, which may be one number or two columns. Set delimiter=none or delimiter=%s.", line.line, fault.Quote(line.cells[0]), delimiter)
+}
+
+// doubtComma tells a table split by commas from one column of numbers such as 1,5 or 12,345.
+func (t *table) doubtComma(rows []sampledRow) error {
+	if len(rows) < 2 {
+		return nil
+	}
+	lines := t.sample(0)
+	first := len(lines)
+	for first > 0 && lex.KindOf(lines[first-1].cells[0]) <= lex.NumberCell {
+		first--
+	}
+	if first > len(lines)/2 || len(lines) != len(rows) {
+		return nil
+	}
+	body := rows[first:]
+	switch uneven := slices.ContainsFunc(body, func(r sampledRow) bool { return len(r.cells) != len(body[0].cells) }); {
+	case first > 0 && len(rows[first-1].cells) > 1:
+	case first > 0 || uneven || t.options.Decimal == "comma":
+		t.delimiter = 0
+	case t.options.Value == "" && t.options.Time == "" && !evenlySpaced(body):
+		return oneOrTwo(lines[first], "comma")
+	}
+	return nil
+}
+
+// evenlySpaced reports whether the first cells count up like row numbers or Unix times.
+func evenlySpaced(rows []sampledRow) bool {
+	x := make([]float64, len(rows))
+	for i, row := range rows {
+		x[i], _ = lex.PlainNumber(row.cells[0])
+	}
+	steps := series.Differences(x)
+	return x[0] > 1e8 || len(steps) > 1 && steps[0] > 0 && slices.Min(steps) == slices.Max(steps)
+}

@@ -1,0 +1,117 @@
+package table
+
+import (
+	"slices"
+	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
+)
+
+// A long table has a row for each series and time, and names the series in one
+// or more columns of text.
+
+// group is the rows of one series. Nil rows are all of them.
+type group struct {
+	name   string
+	labels []series.Label
+	rows   []int32
+}
+
+// grouping sorts rows by their key columns.
+type grouping struct {
+	groups []group
+	index  map[string]int
+	key    []byte
+	rows   int32
+	err    error // a limit was passed, which matters only if the columns turn out to be keys
+}
+
+func (g *grouping) add(r *records, keys []*profile, budget *series.Budget) {
+	if len(keys) == 0 || g.err != nil {
+		return
+	}
+	g.key = g.key[:0]
+	for _, p := range keys {
+		g.key = append(append(g.key, r.get(p.index)...), 0)
+	}
+	i, known := g.index[string(g.key)]
+	switch {
+	case known:
+	case len(g.groups) == budget.Series:
+		g.err = budget.TooManySeries(fault.Place{Line: r.line})
+		return
+	case len(g.key) > series.MaxNameBytes || len(keys) > series.MaxLabels:
+		g.err = series.NameTooLong(fault.Place{Line: r.line})
+		return
+	default:
+		if g.err = budget.Charge(2*len(g.key) + series.LabelBytes*(1+len(keys))); g.err != nil {
+			return
+		}
+		if i = len(g.groups); i == 0 {
+			g.index = map[string]int{}
+		}
+		key := string(g.key)
+		values := strings.Split(key, "\x00")[:len(keys)]
+		next := group{name: strings.Join(values, " ")}
+		for k, p := range keys {
+			next.labels = append(next.labels, series.Label{Name: p.name, Value: values[k]})
+		}
+		g.index[key], g.groups = i, append(g.groups, next)
+	}
+	g.groups[i].rows = append(g.groups[i].rows, g.rows)
+	g.rows++
+}
+
+// split decides whether the text columns tell series apart or are only notes.
+// They do if their header says so, or if the times repeat.
+func (t *table) split(s *sheet, r roles) ([]group, error) {
+	groups := s.groups.groups
+	repeats := t.Route == series.Batch && r.time == nil
+	if r.time != nil && len(r.keys) > 0 {
+		repeats = len(slices.Compact(slices.Sorted(slices.Values(s.seconds)))) <= t.rows*3/4
+	}
+	switch {
+	case len(groups) == 1 && s.groups.err == nil && r.keysCertain:
+		return []group{{name: groups[0].name, labels: groups[0].labels}}, nil
+	case len(groups) <= 1 && s.groups.err == nil:
+		return []group{{}}, nil
+	case !r.keysCertain && !repeats:
+		t.free = append(t.free, r.keys...)
+		return []group{{}}, nil
+	case s.groups.err != nil:
+		return nil, s.groups.err
+	case t.Route != series.Batch:
+		return nil, fault.At(fault.Ambiguous, r.keys[0].place(int(s.lines[groups[1].rows[0]])),
+			"Column %s names %d series, such as %s and %s. Send the table to /smooth/batch, or set series_column=none to pool them.",
+			listNames(r.keys), len(groups), fault.Quote(groups[0].name), fault.Quote(groups[1].name))
+	case len(groups)*len(s.values) > t.Series:
+		return nil, t.TooManySeries(fault.Place{})
+	}
+	return groups, nil
+}
+
+// pick returns the given rows of the sheet.
+func (s *sheet) pick(rows []int32, budget *series.Budget) (*sheet, error) {
+	if rows == nil {
+		return s, nil
+	}
+	err := budget.Charge(len(rows) * (4 + 8*(len(s.values)+1)))
+	if err != nil {
+		return nil, err
+	}
+	out := &sheet{lines: series.Gather(s.lines, rows)}
+	part := func(c *series.Column) *series.Column {
+		if c == nil {
+			return nil
+		}
+		return &series.Column{X: series.Gather(c.X, rows), Locator: series.Locator{Name: c.Name, Lines: out.lines, Column: c.Column}}
+	}
+	for _, c := range s.values {
+		out.values = append(out.values, part(c))
+	}
+	if out.weights = part(s.weights); s.times != nil {
+		out.times, err = s.times.Pick(rows, series.Locator{Name: s.times.Name, Lines: out.lines, Column: s.times.Column})
+	}
+	return out, err
+}

@@ -1,0 +1,124 @@
+package table
+
+import (
+	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/lex"
+	"ratecurve/internal/series"
+)
+
+// records walks over the rows of a table. Unlike encoding/csv it allocates
+// nothing for a row, bounds a row's width before storing it, and takes a lone
+// carriage return for a line ending.
+type records struct {
+	text      string
+	delimiter byte // 0 for a single column
+	widest    int
+	budget    *series.Budget
+
+	at, next int      // the position, and its line
+	line     int      // of the current row
+	cells    []string // of the current row, trimmed; views of the text
+	blanks   int      // blank rows passed over so far
+	err      error
+}
+
+func newRecords(text string, firstLine int, delimiter byte, budget *series.Budget) records {
+	const otherColumns = 64 // besides those of series
+	return records{text: text, delimiter: delimiter, widest: budget.Series + otherColumns, next: firstLine, budget: budget}
+}
+
+// scan moves to the next row that is not blank. After the last, err may be set.
+func (r *records) scan() bool {
+	for r.at < len(r.text) && r.err == nil {
+		if r.err = r.budget.Tick(); r.err != nil {
+			break
+		} else if r.text[r.at] == '\n' {
+			r.at, r.next, r.blanks = r.at+1, r.next+1, r.blanks+1
+			continue
+		}
+		start := r.at
+		r.line, r.cells = r.next, r.cells[:0]
+		filled := false
+		for more := true; more && r.err == nil; {
+			var cell string
+			cell, more = r.cell()
+			r.cells, filled = append(r.cells, cell), filled || cell != ""
+			if len(r.cells) > r.widest {
+				r.err = fault.At(fault.TooManySeries, fault.Place{Line: r.line}, "Line %d has more than %d cells. Put one row on each line; with curl, send the file with --data-binary, not -d.", r.line, r.widest)
+			}
+		}
+		if isRule(r.text[start:r.at]) {
+			continue
+		}
+		// A lone pair of quotes is how a one-column file writes an empty cell.
+		if filled || len(r.cells) == 1 && r.text[start] == '"' {
+			return r.err == nil
+		}
+		r.blanks++
+	}
+	return false
+}
+
+// isRule recognises the line that database shells and Markdown draw under a header.
+func isRule(line string) bool {
+	return !lex.IsDigit(line[0]) && strings.Contains(line, "---") && strings.ContainsAny(line, "+|") && strings.Trim(line, "-+|: \r\n") == ""
+}
+
+// cell reads one cell, and reports whether another follows on its row.
+func (r *records) cell() (cell string, more bool) {
+	text, i := r.text, r.at
+	for i < len(text) && text[i] == ' ' {
+		i++
+	}
+	if strings.HasPrefix(text[i:], `="`) {
+		i++ // how spreadsheets are told to keep a cell as text
+	}
+	quoted := i < len(text) && text[i] == '"'
+	if quoted {
+		cell, i = r.quoted(i)
+	}
+	start := i
+	for i < len(text) && text[i] != r.delimiter && text[i] != '\n' && text[i] != '\r' {
+		i++
+	}
+	if !quoted {
+		cell = text[start:i]
+	} else if rest := strings.TrimSpace(text[start:i]); rest != "" {
+		cell += `"` + rest // no number or date holds a quote, so this cannot be misread
+	}
+	more = i < len(text) && text[i] == r.delimiter
+	if strings.HasPrefix(text[i:], "\r\n") {
+		i++
+	}
+	if r.at = min(i+1, len(text)); !more {
+		r.next++
+	}
+	return strings.TrimSpace(cell), more
+}
+
+// quoted reads from an opening quote to just past the closing one.
+func (r *records) quoted(open int) (cell string, end int) {
+	for end = open + 1; ; end++ {
+		n := strings.IndexByte(r.text[end:], '"')
+		if n < 0 {
+			r.err = fault.At(fault.MalformedBody, fault.Place{Line: r.next, Column: len(r.cells) + 1}, "A quote on line %d is never closed. Close it, and write a quote inside a cell twice.", r.next)
+			return "", len(r.text)
+		}
+		if end += n + 1; end == len(r.text) || r.text[end] != '"' {
+			break
+		}
+	}
+	cell = r.text[open+1 : end-1]
+	r.next += max(strings.Count(cell, "\n"), strings.Count(cell, "\r"))
+	return strings.ReplaceAll(cell, `""`, `"`), end
+}
+
+// get is the current row's cell in a column, or "" if the row is short.
+func (r *records) get(column int) string {
+	if column >= len(r.cells) {
+		return ""
+	}
+	return r.cells[column]
+}

@@ -1,0 +1,223 @@
+package table
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/lex"
+	"ratecurve/internal/series"
+	"ratecurve/internal/transform"
+)
+
+// roles is what each column of a table is for.
+type roles struct {
+	time, clock      *profile // clock is a column of times of day beside one of dates
+	events           *profile
+	trials, exposure *profile
+	values           []*profile
+	keys             []*profile // text that may tell series apart
+	keysCertain      bool       // it does, whatever the times say
+}
+
+// Headers that give a column's role away.
+var (
+	timeNames   = []string{"time", "times", "timestamp", "ts", "t", "date", "datetime", "epoch", "unix", "unixtime", "_time", "@timestamp", "ds", "minute", "hour", "day", "week", "month", "year", "x"}
+	valueNames  = []string{"value", "values", "_value", "y"}
+	eventNames  = []string{"event", "events", "event_time", "arrival", "arrivals", "arrival_time"}
+	seriesNames = []string{"series", "metric", "name"}
+	indexNames  = []string{"", "#", "id", "index", "row", "no", "unnamed: 0"}
+)
+
+func (p *profile) called(names ...string) bool {
+	return slices.Contains(names, strings.ToLower(p.name))
+}
+
+// assignRoles gives out the roles that the caller named, and then those that are plain.
+func (t *table) assignRoles() (r roles, err error) {
+	o := &t.options
+	t.free = slices.Clone(t.columns)
+	var value, key *profile
+	for _, named := range []struct {
+		option, name string
+		role         **profile
+	}{
+		{"time_column", o.Time, &r.time}, {"events_column", o.Events, &r.events}, {"value_column", o.Value, &value},
+		{"trials_column", o.Trials, &r.trials}, {"exposure_column", o.Exposure, &r.exposure}, {"series_column", o.Series, &key},
+	} {
+		if *named.role, err = t.claimNamed(named.option, named.name); err != nil {
+			return r, err
+		}
+	}
+	if key != nil {
+		r.keys, r.keysCertain = []*profile{key}, true
+	} else if o.Series == "" {
+		for p := t.claim(lex.TextCell, nil); p != nil; p = t.claim(lex.TextCell, nil) {
+			r.keys, r.keysCertain = append(r.keys, p), r.keysCertain || p.called(seriesNames...)
+		}
+	}
+	if r.events != nil {
+		if value != nil || r.time != nil {
+			return r, fault.New(fault.Conflict, "", "events_column stands in place of value_column and time_column. Give one or the other.")
+		}
+		return r, nil
+	}
+	if value != nil {
+		r.values = []*profile{value}
+	}
+	if err := t.findTime(&r); err != nil {
+		return r, err
+	}
+	t.findWeights(&r)
+	return r, t.findValues(&r)
+}
+
+// claimNamed finds a column by its header or its number from 1. "none" names no column.
+func (t *table) claimNamed(option, name string) (*profile, error) {
+	var found []*profile
+	for _, same := range [...]func(p *profile) bool{
+		func(p *profile) bool { return p.name == name },
+		func(p *profile) bool { return strings.EqualFold(p.name, name) },
+		func(p *profile) bool { return strconv.Itoa(p.index+1) == name },
+	} {
+		if len(found) == 0 && name != "" {
+			found = slices.DeleteFunc(slices.Clone(t.columns), func(p *profile) bool { return !same(p) })
+		}
+	}
+	switch {
+	case name == "" || len(found) == 0 && name == "none":
+		return nil, nil //nolint:nilnil // no column has the role
+	case len(found) == 0:
+		return nil, fault.New(fault.InvalidOption, "", "%s is %s, but the table has no such column. Use one of %s, or a column's number from 1.", option, fault.Quote(name), listNames(t.columns))
+	case len(found) > 1:
+		return nil, fault.New(fault.Ambiguous, "", "%s is %s, but %d columns have that name. Give the column's number from 1.", option, fault.Quote(name), len(found))
+	case !slices.Contains(t.free, found[0]):
+		return nil, fault.New(fault.Conflict, "", "%s names column %s, which has another role already. Name a different one.", option, fault.Quote(found[0].name))
+	}
+	t.free = slices.DeleteFunc(t.free, func(p *profile) bool { return p == found[0] })
+	return found[0], nil
+}
+
+func listNames(columns []*profile) string {
+	const most = 12
+	var names []string
+	for _, p := range columns[:min(len(columns), most)] {
+		names = append(names, fault.Quote(p.name))
+	}
+	if len(columns) > most {
+		names = append(names, "…")
+	}
+	return strings.Join(names, ", ")
+}
+
+// claim takes the first free column of a kind that fits, or returns nil.
+func (t *table) claim(kind lex.Kind, fits func(p *profile) bool) *profile {
+	i := slices.IndexFunc(t.free, func(p *profile) bool { return p.kind == kind && (fits == nil || fits(p)) })
+	if i < 0 {
+		return nil
+	}
+	p := t.free[i]
+	t.free = slices.Delete(t.free, i, i+1)
+	return p
+}
+
+func (t *table) freeOf(kind lex.Kind) []*profile {
+	return slices.DeleteFunc(slices.Clone(t.free), func(p *profile) bool { return p.kind != kind })
+}
+
+func (t *table) findTime(r *roles) error {
+	if t.options.Time != "" {
+		return nil
+	}
+	switch dates := t.freeOf(lex.DateCell); {
+	case len(dates) == 2 && t.isDateAndClock(dates[0], dates[1]):
+		r.time, r.clock = t.claim(lex.DateCell, nil), t.claim(lex.DateCell, nil)
+	case len(dates) > 1:
+		return fault.At(fault.Ambiguous, dates[1].place(t.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates))
+	case len(dates) == 1:
+		r.time = t.claim(lex.DateCell, nil)
+	case len(t.freeOf(lex.NumberCell))+len(r.values) > 1:
+		r.time = t.claim(lex.NumberCell, func(p *profile) bool {
+			unix := min(p.first, p.last) > 1e8 && math.Abs(p.last-p.first) < p.first
+			named := p.called(timeNames...) || strings.Contains(strings.ToLower(p.name), "timestamp")
+			return named && (unix || p.ordered() || len(r.keys) > 0 || p.called("time", "timestamp", "t")) || p.index == 0 && p.ordered() && (unix || !t.headed && p.rises == t.rows-1)
+		})
+	}
+	// A column of times under a telling name, even if its cells could not be read as such.
+	if r.time == nil {
+		if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); i >= 0 && t.options.Series == "" {
+			r.time, r.keys = r.keys[i], slices.Delete(r.keys, i, i+1)
+		}
+	}
+	// Row numbers, as data frames write them.
+	if len(t.freeOf(lex.NumberCell))+len(r.values) > 1 {
+		t.claim(lex.NumberCell, func(p *profile) bool { return p.called(indexNames...) && p.rises == t.rows-1 })
+	}
+	return nil
+}
+
+func (t *table) isDateAndClock(a, b *profile) bool {
+	r := t.body
+	r.scan()
+	first, _ := lex.ParseDate(r.get(a.index))
+	second, _ := lex.ParseDate(r.get(b.index))
+	return first.HasDay && !first.HasClock && !second.HasDay
+}
+
+func (t *table) findWeights(r *roles) {
+	spec := transform.Lookup(t.Query.Options.Family)
+	if r.trials != nil || r.exposure != nil || t.Query.Trials != nil || t.Query.Exposure != nil || len(t.freeOf(lex.NumberCell))+len(r.values) < 2 {
+		return
+	}
+	if t.options.Trials == "" && (spec == nil || spec.Trials) {
+		r.trials = t.claim(lex.NumberCell, func(p *profile) bool { return p.called("trials") })
+	}
+	if t.options.Exposure == "" && r.trials == nil && (spec == nil || spec.Kind == transform.Counts) {
+		r.exposure = t.claim(lex.NumberCell, func(p *profile) bool { return p.called("exposure") })
+	}
+	// Of successes and trials, the trials are the more.
+	numbers := t.freeOf(lex.NumberCell)
+	if r.trials == nil && t.options.Trials == "" && spec != nil && spec.Trials && len(numbers)+len(r.values) == 2 {
+		most := slices.MaxFunc(numbers, func(a, b *profile) int { return cmp.Compare(a.sum, b.sum) })
+		r.trials = t.claim(lex.NumberCell, func(p *profile) bool { return p == most })
+		if !r.trials.called("total", "totals", "requests", "attempts", "n", "sent") {
+			t.warn("trials_inferred", "Column %s was taken for the trials, which must include the successes. Set trials_column to confirm it.", fault.Quote(r.trials.name))
+		}
+	}
+}
+
+func (t *table) findValues(r *roles) error {
+	if r.values != nil {
+		return nil
+	}
+	numbers := t.freeOf(lex.NumberCell)
+	counted := t.Query.Options.Fit.Bins > 0 || t.Query.Options.Step.Seconds > 0
+	switch {
+	case len(numbers) == 0 && r.time != nil && r.clock == nil && len(t.freeOf(lex.GapCell)) == 0 && (counted && len(r.keys) == 0 || r.time.called(eventNames...)):
+		r.events, r.time = r.time, nil
+	case len(numbers) == 1 && r.time == nil && (numbers[0].called(eventNames[2:]...) || counted && numbers[0].ordered() && numbers[0].called(append(timeNames, eventNames...)...)):
+		r.events = t.claim(lex.NumberCell, nil)
+	case len(numbers) == 0:
+		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values, or set events_column to count arrival times.", listNames(t.columns))
+	case t.Route == series.Batch || len(numbers) == 1:
+		// In a batch, an empty column is a series that says it has no data.
+		t.free = slices.DeleteFunc(t.free, func(p *profile) bool {
+			named := p.name != "" && p.name != strconv.Itoa(p.index+1)
+			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && t.Route == series.Batch
+			if take {
+				r.values = append(r.values, p)
+			}
+			return take
+		})
+	default:
+		p := t.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) })
+		if p == nil || t.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) }) != nil {
+			return fault.At(fault.Ambiguous, numbers[1].place(max(t.body.next-1, 1)), "Columns %s all hold numbers. Set value_column to one of them, or send the table to /smooth/batch for all.", listNames(numbers))
+		}
+		r.values = []*profile{p}
+	}
+	return nil
+}

@@ -1,0 +1,168 @@
+package lex
+
+import (
+	"math"
+	"strings"
+	"unicode"
+)
+
+// Marks is a set of decimal marks.
+type Marks uint8
+
+// The marks.
+const (
+	PointMark Marks = 1 << iota
+	CommaMark
+	eitherMark = PointMark | CommaMark
+)
+
+// Numeral is a cell that holds a number as people write it: with either decimal
+// mark, thousands separators, and perhaps a unit.
+type Numeral struct {
+	Digits   string // without the sign and the unit
+	negative bool
+	Unit     string
+	Marks    Marks // the decimal marks under which it is well formed
+	Lone     byte  // its only separator, if that could be either: 1,234
+}
+
+// maxUnitBytes keeps a sentence that starts with a number from passing for one.
+const maxUnitBytes = 12
+
+// ParseNumeral takes a cell apart, or reports that it is no number.
+func ParseNumeral(cell string) (n Numeral, ok bool) {
+	cell = n.cutSign(cell)
+	first := strings.IndexFunc(cell, func(r rune) bool { return !unicode.Is(unicode.Sc, r) && !unicode.IsSpace(r) })
+	if first < 0 {
+		return n, false
+	}
+	if n.Unit = strings.TrimSpace(cell[:first]); !n.negative {
+		cell = n.cutSign(cell[first:])
+	} else {
+		cell = cell[first:]
+	}
+	last := strings.LastIndexAny(cell, "0123456789")
+	if last < 0 {
+		return n, false
+	}
+	n.Digits = cell[:last+1]
+	suffix := strings.TrimSpace(cell[last+1:])
+	if suffix == "." {
+		suffix = ""
+	}
+	if n.Unit += suffix; len(n.Unit) > maxUnitBytes || strings.ContainsAny(suffix, `,.;:-+()"`) {
+		return n, false
+	}
+	var buffer [maxNumeralBytes]byte
+	for _, mark := range [2]Marks{PointMark, CommaMark} {
+		if _, ok := n.normalise(buffer[:0], mark); ok {
+			n.Marks |= mark
+		}
+	}
+	if i := strings.IndexAny(n.Digits, ".,"); n.Marks == eitherMark && i >= 0 {
+		n.Lone = n.Digits[i]
+	}
+	return n, n.Marks != 0
+}
+
+func (n *Numeral) cutSign(cell string) string {
+	for _, minus := range [...]string{"-", "−"} {
+		if rest, ok := strings.CutPrefix(cell, minus); ok {
+			n.negative = true
+			return rest
+		}
+	}
+	return strings.TrimPrefix(cell, "+")
+}
+
+const maxNumeralBytes = 64
+
+// normalise appends the digits as a plain number, if they are well formed under the mark.
+func (n *Numeral) normalise(dst []byte, mark Marks) ([]byte, bool) {
+	decimal, group := ".", ','
+	if mark == CommaMark {
+		decimal, group = ",", '.'
+	}
+	mantissa, exponent := n.Digits, ""
+	if i := strings.IndexAny(mantissa, "eE"); i > 0 {
+		mantissa, exponent = mantissa[:i], mantissa[i:]
+	}
+	whole, fraction, _ := strings.Cut(mantissa, decimal)
+	// The first group has one to three digits, and the last three. Between them, India writes two.
+	run, groups := 0, 0
+	for _, r := range whole {
+		switch {
+		case r >= '0' && r <= '9':
+			dst, run = append(dst, byte(r)), run+1
+		case r != group && r != '\'' && r != '’' && !unicode.IsSpace(r), run == 0, run > 3, groups > 0 && run < 2, dst[0] == '0':
+			return nil, false
+		default:
+			run, groups = 0, groups+1
+		}
+	}
+	if groups > 0 && (run != 3 || exponent != "") || strings.Trim(fraction, "0123456789") != "" || exponentLength(exponent) != len(exponent) {
+		return nil, false
+	}
+	if fraction != "" {
+		dst = append(append(dst, '.'), fraction...)
+	}
+	return append(dst, exponent...), len(dst) > 0
+}
+
+// Value reads the numeral under a decimal mark, without its unit.
+func (n *Numeral) Value(mark Marks) (float64, bool) {
+	var buffer [maxNumeralBytes]byte
+	plain, ok := n.normalise(buffer[:0], mark)
+	if !ok {
+		return 0, false
+	}
+	x, ok := PlainNumber(View(plain))
+	if n.negative {
+		x = -x
+	}
+	return x, ok
+}
+
+var (
+	secondsIn = map[string]float64{"ns": 1e-9, "µs": 1e-6, "μs": 1e-6, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "mins": 60, "h": 3600, "hour": 3600, "hours": 3600}
+	Multiples = map[string]float64{"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "Mil": 1e6, "G": 1e9, "Bil": 1e9, "T": 1e12, "Tri": 1e12, "%": 0.01}
+	bytesIn   = map[string]float64{"B": 1, "kB": 1e3, "KB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12, "KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "TiB": 1 << 40}
+)
+
+// UnitFactor converts a unit to seconds, bytes or plain numbers. It is NaN for one that is not known.
+func UnitFactor(unit string) float64 {
+	for _, table := range [...]map[string]float64{Multiples, secondsIn, bytesIn} {
+		if factor, ok := table[unit]; ok {
+			return factor
+		}
+	}
+	return math.NaN()
+}
+
+// Kind is what a cell holds.
+type Kind int
+
+// The kinds, and their number.
+const (
+	GapCell Kind = iota
+	NumberCell
+	DateCell
+	TextCell
+	CellKinds
+)
+
+// KindOf tells what a cell holds.
+func KindOf(cell string) Kind {
+	if x, ok := Word(cell); ok && math.IsNaN(x) {
+		return GapCell
+	} else if ok || IsPlain(cell) {
+		return NumberCell
+	}
+	if _, ok := ParseNumeral(cell); ok {
+		return NumberCell
+	}
+	if _, ok := ParseDate(cell); ok {
+		return DateCell
+	}
+	return TextCell
+}

@@ -1,0 +1,52 @@
+package lex
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+	"testing"
+	"time"
+)
+
+// FuzzNumber compares the readers of numbers with strconv.
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"0", "-12.5", "1e22", "0.000000000000001", "999999999999999.9", "+.5", "1,234.5", "1 234,5 €"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		got, n := ScanNumber(text)
+		if want, _ := strconv.ParseFloat(text[:n], 64); math.Float64bits(got) != math.Float64bits(want) || n != NumberLength(text) || n > 0 && !json.Valid([]byte(text[:n])) {
+			t.Fatalf("scanned %v from %q, want %v", got, text[:n], want)
+		}
+		want, err := strconv.ParseFloat(text, 64)
+		if got, ok := PlainNumber(text); ok && (err != nil || got != want) {
+			t.Fatalf("read %v, want %v", got, want)
+		}
+		if cell, ok := ParseNumeral(text); ok && err == nil && cell.Unit == "" {
+			if got, ok := cell.Value(PointMark); ok && got != want {
+				t.Fatalf("the cell is %v, want %v", got, want)
+			}
+		}
+	})
+}
+
+// FuzzDate compares the reader of dates with package time, on any text and on any moment.
+func FuzzDate(f *testing.F) {
+	f.Add("2024-03-21T15:04:05.25+05:30", int64(1711033445), int8(4))
+	f.Add("Thu, 21 Mar 24 3:04 PM EST", int64(-1), int8(-20))
+	f.Fuzz(func(t *testing.T, text string, unix int64, quarters int8) {
+		if d, ok := ParseDate(text); ok {
+			got, _ := d.Unix("dmy")
+			if want, err := time.Parse(time.RFC3339Nano, text); err == nil && math.Abs(got-float64(want.UnixMicro())/1e6) > 1e-3 {
+				t.Fatalf("%v, want %v", got, want)
+			}
+		}
+		moment := time.Unix(unix%3e10, 0).In(time.FixedZone("", int(quarters%56)*900))
+		for _, layout := range []string{time.RFC3339, time.RFC1123Z, time.RubyDate, "02/01/2006 3:04:05 PM -07:00"} {
+			d, ok := ParseDate(moment.Format(layout))
+			if got, _ := d.Unix("dmy"); !ok || got != float64(moment.Unix()) {
+				t.Fatalf("%s: %v", moment.Format(layout), got)
+			}
+		}
+	})
+}

@@ -1,0 +1,82 @@
+package render
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"ratecurve/internal/engine"
+	"ratecurve/internal/series"
+)
+
+// writeCSV writes one table. A batch's is long, with the series first, and has a
+// last column for errors if any series failed.
+func (r *Reply) writeCSV(out *Stream) {
+	batch := r.Route == series.Batch
+	present, failed := map[string]bool{"value": batch, "estimate": batch}, false
+	for _, a := range r.Answers {
+		for _, kind := range columnKinds {
+			present[kind.rowName] = present[kind.rowName] || kind.of(a) != nil
+		}
+		failed = failed || a.Err != nil
+	}
+	var names []string
+	for _, kind := range columnKinds {
+		if present[kind.rowName] && !slices.Contains(names, kind.rowName) {
+			names = append(names, kind.rowName)
+		}
+	}
+	header, end := "time,"+strings.Join(names, ","), "\n"
+	if batch {
+		header = "series," + header
+	}
+	if failed {
+		header, end = header+",error", ",\n"
+	}
+	out.Text(header + "\n")
+
+	for _, a := range r.Answers {
+		start := ""
+		if batch {
+			start = csvText(a.Series.Name) + ","
+		}
+		if a.Err != nil {
+			out.Text(start + strings.Repeat(",", len(names)+1) + csvText(string(a.Err.Code)+": "+a.Err.Detail) + "\n")
+		} else {
+			out.csvRows(a, names, start, end)
+		}
+		if !out.Proceed() {
+			return
+		}
+	}
+}
+
+func (s *Stream) csvRows(a *engine.Answer, names []string, start, end string) {
+	columns := make([]column, len(names))
+	rows := 0
+	for _, c := range columnsOf(a) {
+		columns[slices.Index(names, c.rowName)], rows = c, len(c.y)
+	}
+	quote := func(text string) { s.Text(csvText(text)) }
+	for i := 0; i < rows && s.Proceed(); i++ {
+		s.Text(start)
+		s.time(a.Times, i, quote)
+		for k := range columns {
+			if s.Text(","); columns[k].y != nil && !math.IsNaN(columns[k].y[i]-columns[k].y[i]) {
+				s.Buffer = columns[k].rounder.Append(s.Buffer, columns[k].y[i])
+			}
+		}
+		s.Text(end)
+	}
+}
+
+// csvText writes a caller's text as a cell. An apostrophe keeps a spreadsheet from running it as a formula.
+func csvText(text string) string {
+	if start := strings.TrimLeft(text, " \n"); start != "" && strings.ContainsRune("=+-@\t\r＝＋－＠", []rune(start[:min(len(start), 3)])[0]) {
+		text = "'" + text
+	}
+	if strings.ContainsAny(text, ",;\t\"\r\n") {
+		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	return text
+}

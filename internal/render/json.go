@@ -1,0 +1,157 @@
+package render
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"ratecurve/internal/engine"
+	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
+)
+
+func (r *Reply) writeJSON(out *Stream) {
+	if r.Route != series.Batch {
+		r.writeAnswer(out, r.Answers[0])
+		out.Text("\n")
+		return
+	}
+	out.Text(`{"series":[`)
+	for i := 0; i < len(r.Answers) && out.Proceed(); i++ {
+		out.Comma(i)
+		r.writeAnswer(out, r.Answers[i])
+	}
+	out.Text(`],"warnings":`)
+	out.warnings(r.Request.Warnings)
+	out.Text("}\n")
+}
+
+func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
+	out.Text("{")
+	if s := a.Series; r.Route == series.Batch || s.Labels != nil || s.Named() {
+		out.Text(`"name":`)
+		out.String(s.Name)
+		if s.Labels != nil {
+			out.Text(`,"labels":`)
+			out.Labels(s.Labels)
+		}
+		out.Text(",")
+	}
+	if a.Err != nil {
+		out.Text(`"error":` + string(MustMarshal(ProblemOf(a.Err))) + "}")
+		return
+	}
+	if r.Format == series.RowsFormat {
+		out.rows(a)
+	} else {
+		out.columns(a)
+	}
+	out.Text(`"diagnostics":`)
+	out.Buffer = append(out.Buffer, diagnosticsOf(a)...)
+	out.Text(`,"warnings":`)
+	if r.Route == series.Batch {
+		out.warnings(a.Warnings)
+	} else {
+		out.warnings(slices.Concat(r.Request.Warnings, a.Warnings))
+	}
+	out.Text("}")
+}
+
+// Comma writes a comma before any item but number 0.
+func (s *Stream) Comma(i int) {
+	if i > 0 {
+		s.Buffer = append(s.Buffer, ',')
+	}
+}
+
+// String writes a JSON string.
+func (s *Stream) String(text string) {
+	if strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' || r == '<' }) {
+		s.Buffer = append(s.Buffer, MustMarshal(text)...)
+		return
+	}
+	s.Buffer = append(append(append(s.Buffer, '"'), text...), '"')
+}
+
+// Labels writes labels as a JSON object.
+func (s *Stream) Labels(labels []series.Label) {
+	s.Text("{")
+	for i, l := range labels {
+		if !s.Proceed() {
+			return
+		}
+		s.Comma(i)
+		s.String(l.Name)
+		s.Text(":")
+		s.String(l.Value)
+	}
+	s.Text("}")
+}
+
+func (s *Stream) warnings(warnings []fault.Warning) {
+	s.Text("[")
+	for i, w := range warnings {
+		s.Comma(i)
+		s.Text(`{"code":"` + w.Code + `","message":`)
+		s.String(w.Message)
+		s.Text("}")
+	}
+	s.Text("]")
+}
+
+// time writes row i's time as it was sent, or the row's number if there are no times.
+func (s *Stream) time(times *series.Times, i int, quote func(string)) {
+	if times == nil {
+		s.Buffer = strconv.AppendInt(s.Buffer, int64(i), 10)
+	} else if text, number := times.At(i); number {
+		s.Text(text)
+	} else {
+		quote(text)
+	}
+}
+
+func (s *Stream) columns(a *engine.Answer) {
+	for _, c := range columnsOf(a) {
+		if c.name == "" {
+			continue
+		}
+		s.Text(`"` + c.name + `":[`)
+		const run = 256 // numbers between two looks at the buffer
+		first := true
+		for part := range slices.Chunk(c.y, run) {
+			if !s.Proceed() {
+				return
+			}
+			if !first {
+				s.Text(",")
+			}
+			s.Buffer, first = c.rounder.AppendAll(s.Buffer, part), false
+		}
+		s.Text("],")
+	}
+	if a.Times != nil {
+		s.Text(`"times":[`)
+		for i := 0; i < a.Times.Len() && s.Proceed(); i++ {
+			s.Comma(i)
+			s.time(a.Times, i, s.String)
+		}
+		s.Text("],")
+	}
+}
+
+func (s *Stream) rows(a *engine.Answer) {
+	columns := columnsOf(a)
+	s.Text(`"rows":[`)
+	for i := 0; i < len(columns[0].y) && s.Proceed(); i++ {
+		s.Comma(i)
+		s.Text(`{"time":`)
+		s.time(a.Times, i, s.String)
+		for k := range columns {
+			c := &columns[k]
+			s.Buffer = append(append(append(s.Buffer, `,"`...), c.rowName...), `":`...)
+			s.Buffer = c.rounder.Append(s.Buffer, c.y[i])
+		}
+		s.Text("}")
+	}
+	s.Text("],")
+}

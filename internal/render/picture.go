@@ -1,0 +1,78 @@
+package render
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"ratecurve/internal/chart"
+	"ratecurve/internal/engine"
+	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
+)
+
+func (r *Reply) pictureSize() (width, height int) {
+	width, height = chart.DefaultSize(len(r.Request.Series))
+	return cmp.Or(r.Request.Options.Width, width), cmp.Or(r.Request.Options.Height, height)
+}
+
+// Pictured reports whether the format is a picture.
+func (r *Reply) Pictured() bool { return r.Format == series.PNGFormat || r.Format == series.SVGFormat }
+
+// Check refuses a format that does not suit the request.
+func (r *Reply) Check() error {
+	side := r.Request.Options.FirstGiven(series.ForPictures)
+	switch _, height := r.pictureSize(); {
+	case !r.Pictured() && side != "":
+		return fault.New(fault.NotApplicable, "/"+side, "%s applies to formats png and svg. Remove it.", side)
+	case !r.Pictured():
+	case r.Route == series.VST:
+		return fault.New(fault.NotApplicable, "/format", "Pictures come from /smooth and /smooth/batch. Ask /vst for json, rows or csv.")
+	case len(r.Request.Series) > chart.MaxPanels:
+		return fault.New(fault.TooManySeries, "/format", "A picture shows at most %d series, and the request has %d. Send fewer, or ask for another format.", chart.MaxPanels, len(r.Request.Series))
+	case height < chart.LeastPanelHeight*len(r.Request.Series):
+		return fault.New(fault.InvalidOption, "/height", "height is %d, too little for %d series. Allow %d pixels for each.", height, len(r.Request.Series), chart.LeastPanelHeight)
+	}
+	return nil
+}
+
+// Draw makes the picture, if one was asked for.
+func (r *Reply) Draw(ctx context.Context, run *engine.Run) error {
+	if !r.Pictured() {
+		return nil
+	}
+	p := chart.Picture{SVG: r.Format == series.SVGFormat}
+	p.Width, p.Height = r.pictureSize()
+	return run.Draw(ctx, p.Bytes(len(r.Answers)), func() (err error) {
+		for _, a := range r.Answers {
+			p.Panels = append(p.Panels, panelOf(a))
+		}
+		r.picture, err = p.Render(ctx)
+		return err
+	})
+}
+
+func panelOf(a *engine.Answer) chart.Panel {
+	p := chart.Panel{Title: a.Series.Name}
+	if a.Err != nil {
+		p.Message = a.Err.Detail
+		return p
+	}
+	p.Title, p.Data = cmp.Or(p.Title, a.Plan.Family.Name), a.Values
+	p.Estimate, p.Lower, p.Upper = a.Curve.Estimate, a.Curve.Lower, a.Curve.Upper
+	if a.Observed != nil {
+		p.Data = a.Observed
+	}
+	if level := a.Plan.Fit.Confidence; level > 0 {
+		p.BandLabel = fmt.Sprintf("%.6g%% band", 100*level)
+	}
+	if a.Times != nil {
+		p.X, p.Dates = a.Times.Axis()
+		return p
+	}
+	p.X = make([]float64, len(p.Estimate))
+	for i := range p.X {
+		p.X[i] = float64(i)
+	}
+	return p
+}

@@ -1,0 +1,97 @@
+// Package render writes the engine's answers as JSON, rows, CSV and pictures.
+package render
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+
+	"ratecurve/internal/engine"
+	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
+)
+
+// MediaTypes holds the Content-Type of each format.
+var MediaTypes = map[series.Format]string{
+	series.JSONFormat: "application/json", series.RowsFormat: "application/json", series.CSVFormat: "text/csv; charset=utf-8",
+	series.PNGFormat: "image/png", series.SVGFormat: "image/svg+xml",
+}
+
+// Reply is the answers to one request.
+type Reply struct {
+	Route   series.Route
+	Format  series.Format
+	Request *series.Request
+	Answers []*engine.Answer
+
+	picture []byte
+}
+
+// Write writes the reply. A picture must have been drawn.
+func (r *Reply) Write(out *Stream) {
+	switch r.Format {
+	case series.JSONFormat, series.RowsFormat:
+		r.writeJSON(out)
+	case series.CSVFormat:
+		r.writeCSV(out)
+	case series.PNGFormat, series.SVGFormat:
+		out.Buffer = append(out.Buffer, r.picture...)
+	}
+}
+
+// WarningCodes lists the code of every warning in the reply, as often as it stands.
+func (r *Reply) WarningCodes() (codes []string) {
+	for _, w := range r.Request.Warnings {
+		codes = append(codes, w.Code)
+	}
+	for _, a := range r.Answers {
+		for _, w := range a.Warnings {
+			codes = append(codes, w.Code)
+		}
+	}
+	slices.Sort(codes)
+	return codes
+}
+
+// Problem is an error as RFC 9457 writes it.
+type Problem struct {
+	Type      string `json:"type"`
+	Title     string `json:"title"`
+	Status    int    `json:"status"`
+	Code      string `json:"code"`
+	Detail    string `json:"detail"`
+	Pointer   string `json:"pointer,omitempty"`
+	Line      int    `json:"line,omitempty"`
+	Column    int    `json:"column,omitempty"`
+	RequestID string `json:"request_id,omitempty"`
+}
+
+func (p *Problem) Error() string { return p.Detail }
+
+// NewProblem makes a problem without a place.
+func NewProblem(status int, code, detail string) *Problem {
+	return &Problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Code: code, Detail: detail}
+}
+
+// ProblemOf gives a fault its status.
+func ProblemOf(f *fault.Error) *Problem {
+	status := http.StatusUnprocessableEntity
+	switch f.Code { //nolint:exhaustive // the rest parse but are wrong
+	case fault.MalformedBody, fault.MalformedQuery:
+		status = http.StatusBadRequest
+	case fault.BodyTooLarge, fault.TooManyPoints, fault.TooManySeries:
+		status = http.StatusRequestEntityTooLarge
+	}
+	p := NewProblem(status, string(f.Code), f.Detail)
+	p.Pointer, p.Line, p.Column = f.Pointer, f.Line, f.Column
+	return p
+}
+
+// MustMarshal encodes a value of the service's own answer types. Their numbers are finite, so it cannot fail.
+func MustMarshal[T any](v T) []byte {
+	text, err := json.Marshal(v)
+	if err != nil {
+		panic(err)
+	}
+	return text
+}

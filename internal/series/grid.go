@@ -1,0 +1,250 @@
+package series
+
+import (
+	"math"
+	"slices"
+
+	"ratecurve/internal/estimator"
+	"ratecurve/internal/fault"
+	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
+)
+
+// Params are the family's parameters as they were sent.
+func (p *Plan) Params() transform.Params { return p.Options.params() }
+
+// AnswerBytes bounds the memory of the series' answer.
+func (p *Plan) AnswerBytes(route Route, withData bool) int64 {
+	const timeBytes = 56 // of a time that the answer makes
+	columns, perPoint := p.Fit.Columns(), 0
+	if route == VST {
+		columns = 3
+	}
+	if p.reordered() {
+		columns *= 2 // on the grid, and for each row
+	}
+	if withData {
+		columns += 2
+	}
+	if p.Timed() && (route == VST || !p.byRow(p.Grid())) {
+		perPoint = timeBytes
+	}
+	return int64(8*columns+perPoint) * int64(max(p.Steps, p.Rows()))
+}
+
+// Timed reports whether the answer has times.
+func (p *Plan) Timed() bool { return p.layout != nil }
+
+// Weighted reports whether the grid's points may differ in weight.
+func (p *Plan) Weighted() bool {
+	return p.gaps || p.weights != nil || p.Options.counter || p.layout != nil && p.Events == nil && !p.layout.full()
+}
+
+// full reports whether every step has exactly one row.
+func (l *layout) full() bool { return l.steps == len(l.slots) && !l.pooled }
+
+// GridBytes is the arena that Observations needs: none if the values are the grid already.
+func (p *Plan) GridBytes() int64 {
+	if !p.Weighted() && p.Events == nil && (p.layout == nil || p.layout.order == nil) {
+		return 0
+	}
+	return 16 * int64(p.Steps)
+}
+
+// Observations builds the grid, in the arena.
+func (p *Plan) Observations(arena *vec.Arena) (estimator.Series, error) {
+	s := estimator.Series{Family: p.Family, Params: p.Params()}
+	if p.GridBytes() == 0 {
+		s.Totals = p.Values.X
+		return s, nil
+	}
+	s.Totals, s.Weights = arena.Take(p.Steps), arena.Take(p.Steps)
+	clear(s.Totals)
+	clear(s.Weights)
+	switch {
+	case p.Events != nil:
+		vec.Fill(s.Weights, p.weights.at(0))
+		for _, slot := range p.layout.slots {
+			s.Totals[slot]++
+		}
+	case p.Options.counter:
+		p.addIncreases(s)
+		if slices.Max(s.Weights) == 0 {
+			return s, fault.New(fault.NoData, "/values", "All of the counter's readings fall in one step. Set a shorter step, or send a longer range.")
+		}
+	default:
+		p.addValues(s)
+	}
+	return s, nil
+}
+
+func (p *Plan) addValues(s estimator.Series) {
+	// With a weight for each row, an absent step is zero out of zero: still a gap.
+	if p.Options.missing == "zero" && (p.weights == nil || p.weights.Scalar) {
+		vec.Fill(s.Weights, p.weights.at(0))
+		for _, slot := range p.layout.slots {
+			s.Weights[slot] = 0
+		}
+	}
+	for row, x := range p.Values.X {
+		if w := p.weights.at(row); w > 0 && !math.IsNaN(x) {
+			s.Totals[p.layout.slot(row)] += x
+			s.Weights[p.layout.slot(row)] += w
+		}
+	}
+}
+
+// addIncreases gives each reading its increase since the one before, weighted by
+// the steps between them. After a reset the counter has risen from zero.
+func (p *Plan) addIncreases(s estimator.Series) {
+	last, lastSlot, first, resets := math.NaN(), 0, 0, 0
+	for i := range p.Values.X {
+		row := p.layout.row(i)
+		x, slot := p.Values.X[row], p.layout.slot(row)
+		switch {
+		case math.IsNaN(x):
+			continue
+		case math.IsNaN(last):
+			first = slot
+		case x < last:
+			last, resets = 0, resets+1
+			fallthrough
+		default:
+			if slot != first { // the first step has no reading before it
+				s.Totals[slot] += x - last
+				s.Weights[slot] += float64(slot - lastSlot)
+			}
+		}
+		last, lastSlot = x, slot
+	}
+	if resets > 0 {
+		p.Warnings = append(p.Warnings, fault.Warn("counter_resets",
+			"The counter fell %d times; each was taken for a restart from zero. If the values are not cumulative, remove counter.", resets))
+	}
+}
+
+// Shown is the data on the grid of an answer, beside the curve.
+type Shown struct {
+	Times *Times // nil if none were sent
+	// Values are as sent on the input grid, and totals on the others.
+	Values []float64
+	// Observed is the data on the curve's scale, or nil if Values are.
+	Observed []float64
+}
+
+// Grid is where the curve is to be reported.
+func (p *Plan) Grid() Grid {
+	if p.Options.Grid != "" {
+		return p.Options.Grid
+	}
+	return InputGrid
+}
+
+func (p *Plan) byRow(grid Grid) bool { return grid == InputGrid && p.Events == nil }
+
+// reordered reports whether the answer's rows are other than the grid's points.
+func (p *Plan) reordered() bool {
+	return p.byRow(p.Grid()) && p.layout != nil && (!p.layout.full() || p.layout.order != nil)
+}
+
+// InRowOrder takes a column of the fit to the grid of the answer.
+func (p *Plan) InRowOrder(y []float64) []float64 {
+	if y == nil || !p.reordered() {
+		return y
+	}
+	return Gather(y, p.layout.slots)
+}
+
+// Show returns the times of a grid and, if withData, the data on it. Nothing in it is the arena's.
+func (p *Plan) Show(s estimator.Series, grid Grid, bins transform.Bins, withData bool) Shown {
+	if p.byRow(grid) {
+		return p.showRows(s, withData)
+	}
+	if grid != BinGrid {
+		bins = transform.BinsOfSize(p.Steps, 1)
+	}
+	var shown Shown
+	if p.layout != nil {
+		shown.Times = p.layout.times(bins.Count, bins.Start)
+	}
+	if !withData {
+		return shown
+	}
+	shown.Values, shown.Observed = make([]float64, bins.Count), make([]float64, bins.Count)
+	bins.Sum(shown.Values, s.Totals)
+	if s.Weights != nil {
+		bins.Sum(shown.Observed, s.Weights)
+	}
+	plain := true
+	for i, w := range shown.Observed {
+		if s.Weights == nil {
+			w = float64(bins.Start(i+1) - bins.Start(i))
+		} else if w == 0 {
+			shown.Values[i] = math.NaN()
+		}
+		shown.Observed[i], plain = shown.Values[i]/w, plain && (w == 0 || w == 1)
+	}
+	if plain && p.weights == nil {
+		shown.Observed = nil
+	}
+	return shown
+}
+
+func (p *Plan) showRows(s estimator.Series, withData bool) Shown {
+	shown := Shown{Times: p.Times, Values: p.Values.X}
+	if !withData || p.weights == nil && !p.Options.counter {
+		return shown
+	}
+	shown.Observed = make([]float64, len(shown.Values))
+	for row, x := range shown.Values {
+		w := p.weights.at(row)
+		if slot := p.layout.slot(row); p.Options.counter {
+			x, w = s.Totals[slot], s.Weights[slot]
+		}
+		if shown.Observed[row] = x / w; !(w > 0) {
+			shown.Observed[row] = math.NaN()
+		}
+	}
+	return shown
+}
+
+// Reading is what was decided while reading a series.
+type Reading struct {
+	Step                Step // zero without times
+	TimeUnit, DateOrder string
+	Columns             Columns
+}
+
+// Reading reports how the series was read.
+func (p *Plan) Reading() Reading {
+	r := Reading{Columns: p.Columns}
+	if l := p.layout; l != nil {
+		r.Step, r.TimeUnit, r.DateOrder = l.step, l.line.unitName, l.line.order
+	}
+	return r
+}
+
+// Invert takes the values back from the stabilised scale.
+func (p *Plan) Invert() (Shown, []float64, error) {
+	trials := 1.0
+	if p.Trials != nil {
+		var sum, count float64
+		for _, w := range p.Trials.X {
+			if w > 0 {
+				sum, count = sum+w, count+1
+			}
+		}
+		if trials = sum / count; count == 0 {
+			return Shown{}, nil, fault.New(fault.NoData, p.Trials.Pointer, "No entry of trials is above zero. Send the trials that the forward direction reported.")
+		}
+	}
+	family, err := p.Family.New(p.Params())
+	if err != nil {
+		return Shown{}, nil, err
+	}
+	estimate, bad := estimator.Invert(family, p.Values.X, trials)
+	if bad >= 0 {
+		return Shown{}, nil, p.Values.Fault(fault.OutOfRange, bad, "is %g, which stands for an infinite mean in family %s. Send values from the forward direction.", p.Values.X[bad], p.Family.Name)
+	}
+	return Shown{Times: p.Times, Values: p.Values.X}, estimate, nil
+}

@@ -1,0 +1,206 @@
+package series
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"ratecurve/internal/fault"
+)
+
+// layout places rows on an even grid of times.
+type layout struct {
+	line   *timeline
+	step   Step
+	origin float64
+	steps  int
+	slots  []int32 // of each row
+	order  []int32 // the rows by time; nil if they are in order
+	pooled bool    // some rows share a slot
+
+	warnings []fault.Warning
+}
+
+// row is the i-th row by time.
+func (l *layout) row(i int) int {
+	if l == nil || l.order == nil {
+		return i
+	}
+	return int(l.order[i])
+}
+
+// slot is a row's place on the grid. Without times, rows are the grid.
+func (l *layout) slot(row int) int {
+	if l == nil {
+		return row
+	}
+	return int(l.slots[row])
+}
+
+// times writes the times of the given grid points.
+func (l *layout) times(count int, slot func(i int) int) *Times {
+	seconds := make([]float64, count)
+	for i := range seconds {
+		seconds[i] = l.step.after(l.origin, slot(i), l.line.sample.Offset)
+	}
+	if l.step.Months > 0 {
+		return l.line.write(seconds, day)
+	}
+	return l.line.write(seconds, cmp.Or(l.step.Seconds, 1))
+}
+
+func newLayout(t *Times, o *Options, budget *Budget) (*layout, error) {
+	line, err := t.read(o)
+	if err != nil {
+		return nil, err
+	}
+	if line.layout != nil && line.layoutStep == o.Step {
+		return line.layout, nil
+	}
+	l, sorted, err := line.lay(o.Step, budget)
+	if err != nil {
+		return nil, err
+	}
+	gaps := sampleGaps(sorted)
+	if l.origin, l.steps = sorted[0], 1; len(gaps) > 0 {
+		if err := l.place(t, sorted, gaps, budget); err != nil {
+			return nil, err
+		}
+	}
+	l.warnOfPooling(t)
+	line.layout, line.layoutStep = l, o.Step
+	return l, nil
+}
+
+// lay starts a layout, and returns it with the times in order.
+func (l *timeline) lay(step Step, budget *Budget) (out *layout, sorted []float64, err error) {
+	seconds, bytes := l.seconds, 4
+	inOrder := slices.IsSorted(seconds)
+	if !inOrder {
+		bytes += 4 + 8
+	}
+	if err := budget.Charge(bytes * len(seconds)); err != nil {
+		return nil, nil, err
+	}
+	out = &layout{line: l, step: step, slots: make([]int32, len(seconds)), warnings: slices.Clip(l.warnings)}
+	if inOrder {
+		return out, seconds, nil
+	}
+	out.order = make([]int32, len(seconds))
+	for i := range out.order {
+		out.order[i] = int32(i)
+	}
+	slices.SortFunc(out.order, func(a, b int32) int {
+		if err = cmp.Or(err, budget.Tick()); err != nil {
+			return 0 // which ends the sort quickly
+		}
+		return cmp.Or(cmp.Compare(seconds[a], seconds[b]), cmp.Compare(a, b))
+	})
+	return out, Gather(seconds, out.order), err
+}
+
+func (l *layout) place(t *Times, sorted, gaps []float64, budget *Budget) error {
+	// A step well above the rows' spacing gathers them, as a GROUP BY would.
+	gathering := gaps[len(gaps)/2] < 0.7*l.step.Seconds
+	if l.step.Seconds == 0 {
+		var regular bool
+		if l.step, regular = inferStep(sorted, gaps); !regular {
+			l.warnings = append(l.warnings, fault.Warn("irregular_times",
+				"The times have no regular step, so each row went to the nearest multiple of %.6g s, their typical spacing. Set step to choose another; send arrival times as events.", l.step.Seconds))
+		}
+	}
+	if err := refuseStray(t, sorted, l.row, gaps[(len(gaps)-1)/2]); err != nil {
+		return err
+	}
+	if err := budget.checkSpan(sorted[0], sorted[len(sorted)-1], l.step); err != nil {
+		return err
+	}
+	if gathering {
+		l.origin = l.step.floor(sorted[0], l.line.sample.Offset)
+		for i, s := range sorted {
+			l.slots[l.row(i)] = int32(max(l.step.index(s, l.origin, l.line.sample.Offset), 0))
+		}
+	} else {
+		l.follow(sorted)
+	}
+	l.steps = l.slot(l.row(len(sorted)-1)) + 1
+	return nil
+}
+
+// follow gives each row the nearest grid point. The grid's phase follows the
+// rows slowly, which absorbs both jitter and a clock that drifts.
+func (l *layout) follow(sorted []float64) {
+	const memory = 16 // rows
+	position := func(s float64) float64 { return (s - sorted[0]) / l.step.Seconds }
+	var x, y float64
+	for _, s := range sorted[:min(memory, len(sorted))] {
+		sin, cos := math.Sincos(2 * math.Pi * position(s))
+		x, y = x+cos, y+sin
+	}
+	phase, slot := math.Atan2(y, x)/(2*math.Pi), 0.0
+	for i, s := range sorted {
+		if at := position(s) - phase; i > 0 && s > sorted[i-1] {
+			slot = max(math.Round(at), slot)
+			phase += (at - slot) / memory
+		}
+		l.slots[l.row(i)] = int32(slot)
+	}
+}
+
+// checkSpan refuses a grid of too many steps, before it is built.
+func (l Limits) checkSpan(first, last float64, step Step) error {
+	if steps := math.Round((last-first)/step.Seconds) + 1; !(steps <= float64(l.Points)) {
+		return fault.New(fault.TooManyPoints, "/step", "The times span %.6g steps of %.6g s, more than the limit of %d. Set a longer step, or send a shorter range.", steps, step.Seconds, l.Points)
+	}
+	if step.Months > 0 && max(-first, last) > 1e12 {
+		return invalid("step", "months", "a step in seconds: these times are beyond the calendar")
+	}
+	return nil
+}
+
+// refuseStray finds a few rows at either end that lie far from all the others.
+func refuseStray(t *Times, sorted []float64, row func(i int) int, spacing float64) error {
+	n := len(sorted)
+	few := min(max(n/100, 2), n/3)
+	rest := sorted[n-1-few] - sorted[few]
+	for i := few - 1; i >= 0; i-- {
+		for _, end := range [2][2]int{{i, i + 1}, {n - 1 - i, n - 2 - i}} {
+			gap := math.Abs(sorted[end[0]] - sorted[end[1]])
+			rest := max(rest, float64(n)*spacing)
+			if gap > 3*rest && gap > 5*12*month || gap > 100*rest && gap > 1e5*spacing {
+				return t.Fault(fault.StrayTime, row(end[0]), "is %s, %s away from the other times, such as %s. Correct or remove that row.",
+					t.quote(row(end[0])), roughly(gap), t.quote(row(end[1])))
+			}
+		}
+	}
+	return nil
+}
+
+// roughly words a number of seconds.
+func roughly(seconds float64) string {
+	switch {
+	case seconds >= 24*month:
+		return formatWhole(seconds/(12*month)) + " years"
+	case seconds >= 2*day:
+		return formatWhole(seconds/day) + " days"
+	}
+	return time.Duration(seconds * 1e9).Round(time.Millisecond).String()
+}
+
+func formatWhole(x float64) string { return strconv.FormatFloat(math.Round(x), 'g', 6, 64) }
+
+func (l *layout) warnOfPooling(t *Times) {
+	shared, example := 0, 0
+	for i := len(l.slots) - 1; i > 0; i-- {
+		if l.slot(l.row(i)) == l.slot(l.row(i-1)) {
+			shared, example = shared+1, l.row(i)
+		}
+	}
+	if l.pooled = shared > 0; l.pooled {
+		l.warnings = append(l.warnings, fault.Warn("pooled_rows",
+			"%d rows share a time step with an earlier one, first at %s. They were pooled and get one estimate, which is still per row. If they are different series, send them apart or set series_column; if they are local times at a clock change, add the zone.",
+			shared, t.quote(example)))
+	}
+}

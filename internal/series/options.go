@@ -1,0 +1,180 @@
+package series
+
+import (
+	"cmp"
+
+	"ratecurve/internal/estimator"
+	"ratecurve/internal/fault"
+	"ratecurve/internal/lex"
+	"ratecurve/internal/transform"
+	"ratecurve/internal/wavelet"
+)
+
+// Grid is where a curve is reported.
+type Grid string
+
+// The grids.
+const (
+	InputGrid   Grid = "input"
+	RegularGrid Grid = "regular"
+	BinGrid     Grid = "bins"
+)
+
+// Format is the form of an answer.
+type Format string
+
+// The formats.
+const (
+	JSONFormat Format = "json"
+	RowsFormat Format = "rows"
+	CSVFormat  Format = "csv"
+	PNGFormat  Format = "png"
+	SVGFormat  Format = "svg"
+)
+
+// The values of the options that take one of a list. The first is the default.
+var (
+	Grids      = []Grid{InputGrid, RegularGrid, BinGrid}
+	Formats    = []Format{JSONFormat, RowsFormat, CSVFormat, PNGFormat, SVGFormat}
+	Boundaries = []wavelet.Boundary{wavelet.Symmetric, wavelet.Periodic}
+)
+
+// AutoFamily leaves the family to the data.
+const AutoFamily = "auto"
+
+// MaxSmoothing bounds the option smoothing, and its inverse.
+const MaxSmoothing = 1e6
+
+// The bounds on a picture's sides, in pixels.
+const (
+	MinPictureSide = 200
+	MaxPictureSide = 2400
+)
+
+// Options are the fields of a request other than its data. One that was left out is zero.
+type Options struct {
+	Family string
+	Fit    estimator.Options
+	// The rest are what the estimator's options cannot hold as they are written.
+	scalars     [6]float64 // by transform.ScalarParams
+	variance    coefficients
+	coarseLevel int
+	Grid        Grid
+	Direction   string
+
+	counter             bool
+	missing             string
+	Step                Step
+	start, end          string
+	timeUnit, dateOrder string
+	Table               TableOptions
+
+	Format        Format
+	Width, Height int
+
+	given uint64 // a bit for each row of the table of options
+}
+
+// TableOptions say how to read a table.
+type TableOptions struct {
+	Value, Time, Trials, Exposure, Series, Events string // columns, by name or number
+	Delimiter, Decimal, Units                     string
+}
+
+// Scope is where an option applies: a set of routes, and of the conditions below.
+type Scope = Route
+
+// The conditions on an option.
+const (
+	ForTables   Scope = VST << (iota + 1) // it stands in the query, and concerns a table
+	ForRequest                            // a whole batch, not one series
+	ForPictures                           // formats png and svg
+	forPaper                              // the paper's methods
+	forAdaptive                           // the default method
+	forTimes                              // a series with times
+	forForward                            // not the inverse of /vst
+
+	fits      = Smooth | Batch
+	allRoutes = fits | VST
+)
+
+// options is the one list of options. A new one needs its row here, its use, and its place in the spec and the docs.
+var options = append([]option{
+	define("family", allRoutes, func(o *Options) *string { return &o.Family }, oneOf(append(transform.Names(), AutoFamily)...)),
+	define("params.variance", allRoutes, func(o *Options) *coefficients { return &o.variance }, parseCoefficients),
+	define("method", fits, func(o *Options) *estimator.Method { return &o.Fit.Method }, oneOf(estimator.Methods...)),
+	define("confidence", fits, func(o *Options) *float64 { return &o.Fit.Confidence }, parseConfidence),
+	define("dispersion", fits, func(o *Options) *float64 { return &o.Fit.Dispersion }, parseDispersion),
+	define("smoothing", fits, func(o *Options) *float64 { return &o.Fit.Smoothing }, numberBetween(1/MaxSmoothing, MaxSmoothing)),
+	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
+	define("bins", allRoutes|forForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
+	define("bin_size", allRoutes|forForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
+	define("residuals", fits, func(o *Options) *bool { return &o.Fit.Residuals }, parseBool),
+	define("vst", allRoutes|forPaper, func(o *Options) *transform.VST { return &o.Fit.VST }, oneOf(transform.VSTs...)),
+	define("wavelet", fits|forPaper, func(o *Options) **wavelet.Wavelet { return &o.Fit.Wavelet }, parseWavelet),
+	define("boundary", fits|forPaper, func(o *Options) *wavelet.Boundary { return &o.Fit.Boundary }, oneOf(Boundaries...)),
+	define("coarse_level", fits|forPaper, func(o *Options) *int { return &o.coarseLevel }, wholeBetween(0, 30)),
+	define("block_length", fits|forPaper, func(o *Options) *int { return &o.Fit.BlockLength }, wholeBetween(1, 1<<30)),
+	define("direction", VST, func(o *Options) *string { return &o.Direction }, oneOf("forward", "inverse")),
+	define("step", allRoutes|forTimes|forForward, func(o *Options) *Step { return &o.Step }, parseStep),
+	define("counter", allRoutes|forForward, func(o *Options) *bool { return &o.counter }, parseBool),
+	define("missing", allRoutes|forForward, func(o *Options) *string { return &o.missing }, oneOf("gap", "zero")),
+	define("start", allRoutes|forTimes|forForward, func(o *Options) *string { return &o.start }, verbatim),
+	define("end", allRoutes|forTimes|forForward, func(o *Options) *string { return &o.end }, verbatim),
+	define("time_unit", allRoutes|forTimes, func(o *Options) *string { return &o.timeUnit }, oneOf(timeUnits...)),
+	define("date_order", allRoutes|forTimes, func(o *Options) *string { return &o.dateOrder }, oneOf(lex.DateOrders...)),
+	define("format", allRoutes|ForRequest, func(o *Options) *Format { return &o.Format }, oneOf(Formats...)),
+	define("width", fits|ForRequest|ForPictures, func(o *Options) *int { return &o.Width }, wholeBetween(MinPictureSide, MaxPictureSide)),
+	define("height", fits|ForRequest|ForPictures, func(o *Options) *int { return &o.Height }, wholeBetween(MinPictureSide, MaxPictureSide)),
+	define("value_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Value }, verbatim),
+	define("time_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Time }, verbatim),
+	define("trials_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Trials }, verbatim),
+	define("exposure_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Exposure }, verbatim),
+	define("series_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Series }, verbatim),
+	define("events_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Events }, verbatim),
+	define("delimiter", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Delimiter }, oneOf("comma", "semicolon", "tab", "pipe", "space", "none")),
+	define("decimal", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Decimal }, oneOf("point", "comma")),
+	define("units", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Units }, oneOf("scale", "ignore")),
+}, scalarParams()...)
+
+func scalarParams() (all []option) {
+	for i, name := range transform.ScalarParams {
+		all = append(all, define("params."+name, allRoutes, func(o *Options) *float64 { return &o.scalars[i] }, parseParam))
+	}
+	return all
+}
+
+func (o *Options) params() (p transform.Params) {
+	for i, name := range transform.ScalarParams {
+		if o.has("params." + name) {
+			*p.Scalar(name) = new(o.scalars[i])
+		}
+	}
+	if v := o.variance; v.count > 0 {
+		p.Variance = v.terms[:v.count]
+	}
+	return p
+}
+
+// fit checks that the options go together, and returns the estimator's.
+func (o *Options) fit(route Route) (estimator.Options, error) {
+	out := o.Fit
+	if out.PerBin = o.Grid == BinGrid; o.has("coarse_level") {
+		out.CoarseLevel = new(o.coarseLevel)
+	}
+	if route == VST {
+		return out, nil
+	}
+	out.Method = cmp.Or(out.Method, estimator.Adaptive)
+	if name := o.FirstGiven(forPaper); name != "" && out.Method == estimator.Adaptive {
+		return out, fault.New(fault.NotApplicable, PointerTo(name),
+			"%s applies to the paper's methods, not to adaptive. Remove it, or set method to blockjs, neighcoeff or visushrink.", name)
+	}
+	if name := o.FirstGiven(forAdaptive); name != "" && out.Method != estimator.Adaptive {
+		return out, NotApplicable(name, "to method adaptive; the paper's methods run as published")
+	}
+	if out.BlockLength > 0 && out.Method != estimator.BlockJS {
+		return out, NotApplicable("block_length", "to method blockjs only")
+	}
+	return out, nil
+}

@@ -1,0 +1,187 @@
+// Package series is the one type that every reader makes, from text or from
+// numbers, with its options and its time axis.
+//
+// Series.Plan checks a series and works out its even grid, in memory proportional
+// to the body. Plan.Observations then builds that grid for the estimator.
+package series
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"strconv"
+
+	"ratecurve/internal/fault"
+)
+
+// Route is what a request asks for. Routes are bits, so that they form sets.
+type Route uint16
+
+// The routes.
+const (
+	Smooth Route = 1 << iota
+	Batch
+	VST
+)
+
+// Request is a parsed request. It holds no reference to the body.
+type Request struct {
+	// Options are those at the top of the body and in the query.
+	Options Options
+	// Series has exactly one entry unless the route is Batch.
+	Series []*Series
+	// Warnings concern the whole body.
+	Warnings []fault.Warning
+}
+
+// Series is one series as it was sent.
+type Series struct {
+	Name    string
+	Labels  []Label
+	Options Options
+	// Err is what is wrong with this entry of a batch.
+	Err error
+
+	Values, Trials, Exposure *Column
+	// Weights stand in place of trials or exposure, in any family: how many observations each value adds up.
+	Weights *Column
+	// Unit is about the size of one count, if a front end knows that.
+	Unit          float64
+	Times, Events *Times
+	Columns       Columns
+	spacing       float64         // seconds between values that have no times, or 0
+	Root          string          // JSON Pointer of a batch's entry
+	Own           map[string]bool // the fields that the entry set itself
+}
+
+// Named reports whether the caller gave the series a name field.
+func (s *Series) Named() bool { return s.Own["name"] }
+
+// Label is a name and value that identify a series.
+type Label struct{ Name, Value string }
+
+// Columns names the columns of a table that a series was read from.
+type Columns struct{ Value, Time, Trials, Exposure string }
+
+// FromNumbers makes a series of evenly spaced values, with NaN for a gap. The step is in seconds.
+func FromNumbers(values []float64, step float64, options Options) *Series {
+	return &Series{Values: Numbers("values", values), Options: options, spacing: step}
+}
+
+// Numbers makes a column that was not read from a body.
+func Numbers(name string, x []float64) *Column {
+	return &Column{X: x, Locator: Locator{Name: name, Pointer: "/" + name}}
+}
+
+// Column is an array of numbers, with NaN for a gap, or one number for all rows.
+type Column struct {
+	X      []float64
+	Scalar bool
+	Locator
+}
+
+// at is the column's number for a row, or 1 if there is no column.
+func (c *Column) at(row int) float64 {
+	switch {
+	case c == nil:
+		return 1
+	case c.Scalar:
+		return c.X[0]
+	}
+	return c.X[row]
+}
+
+// Locator finds the rows of an array in the body.
+type Locator struct {
+	Name            string  // for messages
+	Pointer, Suffix string  // JSON: a row's index stands between them
+	Lines           []int32 // a table: each row's line
+	Column          int
+}
+
+func (l *Locator) place(row int) fault.Place {
+	if l.Lines != nil {
+		return fault.Place{Line: int(l.Lines[row]), Column: l.Column}
+	}
+	return fault.Place{Pointer: l.Pointer + "/" + strconv.Itoa(row) + l.Suffix}
+}
+
+// describe names a row at the start of a sentence.
+func (l *Locator) describe(row int) string {
+	if l.Lines != nil {
+		return "Line " + strconv.Itoa(int(l.Lines[row])) + " of column " + fault.Quote(l.Name)
+	}
+	return l.Name + "[" + strconv.Itoa(row) + "]"
+}
+
+// Fault blames one row. The text goes on from the row's name.
+func (l *Locator) Fault(code fault.Code, row int, format string, args ...any) error {
+	err := fault.At(code, l.place(row), format, args...)
+	err.Detail = l.describe(row) + " " + err.Detail
+	return err
+}
+
+// WeighBy takes trials and exposure from the query, where the body has none.
+func (s *Series) WeighBy(q *Query) error {
+	for _, pair := range [2]struct{ own, other **Column }{{&s.Trials, &q.Trials}, {&s.Exposure, &q.Exposure}} {
+		own, other := *pair.own, *pair.other
+		if own != nil && other != nil && (!own.Scalar || own.X[0] != other.X[0]) {
+			return conflict(other.Name)
+		}
+		if other != nil {
+			*pair.own = other
+		}
+	}
+	return nil
+}
+
+func conflict(name string) error {
+	return fault.New(fault.Conflict, PointerTo(name), "%s is given twice, with different values. Give it once, in the body or in the query.", name)
+}
+
+// Locate corrects the pointer of a fault in this series. Other packages name a
+// field as if it stood at the top of a JSON body.
+func (s *Series) Locate(err error) error {
+	f, ok := errors.AsType[*fault.Error](err)
+	if !ok || f.Pointer == "" {
+		return err
+	}
+	field, _, _ := bytes.Cut([]byte(f.Pointer[1:]), []byte("/"))
+	located := *f
+	switch {
+	case string(field) == "values" && s.Values != nil && s.Values.Pointer != "/values":
+		located.Pointer = s.Values.Pointer
+	case s.Own[string(field)] || f.Code == fault.MissingField:
+		located.Pointer = s.Root + f.Pointer
+	}
+	return &located
+}
+
+// Inherit takes from the top of a batch what an entry leaves out.
+func (s *Series) Inherit(top *Series) {
+	if s.Options.changesFamily(&top.Options) {
+		top = &Series{Options: top.Options, Values: top.Values, Times: top.Times} // weights go with their family
+	}
+	s.Options.inherit(&top.Options)
+	s.Trials, s.Exposure = cmp.Or(s.Trials, top.Trials), cmp.Or(s.Exposure, top.Exposure)
+	if s.Values == nil && s.Events == nil {
+		s.Values, s.Events = top.Values, top.Events
+	}
+	if s.Events == nil {
+		s.Times = cmp.Or(s.Times, top.Times)
+	}
+}
+
+// MaxNameBytes bounds a name or label, which an answer may repeat on every row.
+const MaxNameBytes = 2048
+
+// NameTooLong is the fault of a name over MaxNameBytes.
+func NameTooLong(place fault.Place) error {
+	return fault.At(fault.InvalidValue, place, "A name or label is longer than %d bytes. Shorten it.", MaxNameBytes)
+}
+
+// MaxLabels bounds the labels of one series, as Prometheus servers commonly do.
+const MaxLabels = 128
+
+// LabelBytes is the memory of a label besides its text, with the room that append leaves.
+const LabelBytes = 96

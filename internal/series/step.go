@@ -1,0 +1,184 @@
+package series
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"ratecurve/internal/lex"
+)
+
+// Step is the distance between grid points: some seconds, or some calendar months.
+type Step struct {
+	Seconds float64 // for months, their average length
+	Months  int
+}
+
+const (
+	day   = 86400.0
+	week  = 7 * day
+	month = 365.2425 * day / 12
+)
+
+func months(n int) Step { return Step{float64(n) * month, n} }
+
+func parseStep(name, text string) (Step, error) {
+	number := strings.TrimRight(text, "abcdefghijklmnopqrstuvwxyz")
+	x, ok := lex.PlainNumber(strings.TrimSpace(number))
+	var step Step
+	switch unit := text[len(number):]; {
+	case ok && unit == "":
+		step.Seconds = x
+	case ok && unit == "d":
+		step.Seconds = x * day
+	case ok && unit == "w":
+		step.Seconds = x * week
+	case ok && unit == "mo" && x == math.Floor(x) && math.Abs(x) <= 12000:
+		step = months(int(x))
+	case ok && unit == "y" && x == math.Floor(x) && math.Abs(x) <= 1000:
+		step = months(12 * int(x))
+	default:
+		d, _ := time.ParseDuration(text) // zero, and so refused, if it is none
+		step.Seconds = d.Seconds()
+	}
+	if !(step.Seconds >= 1e-12 && step.Seconds <= 1e18) {
+		return step, invalid(name, text, "a positive number of seconds, or a length such as 500ms, 30s, 5m, 1h, 1d, 1w, 1mo or 1y")
+	}
+	return step, nil
+}
+
+// sampleGaps returns, sorted, up to a few thousand of the positive differences of sorted times.
+func sampleGaps(sorted []float64) []float64 {
+	const most = 4096
+	var gaps []float64
+	seen, every := 0, 1
+	for i := 1; i < len(sorted); i++ {
+		d := sorted[i] - sorted[i-1]
+		if d <= 0 {
+			continue
+		}
+		// Whole runs are kept or passed over, so that a pattern in the gaps is not aliased.
+		if seen++; seen/64%every == 0 {
+			gaps = append(gaps, d)
+		}
+		if len(gaps) == most/4 && every == 1 {
+			every += len(sorted) / most
+		}
+	}
+	slices.Sort(gaps)
+	return gaps
+}
+
+// inferStep finds the step of which the gaps between rows are multiples. If
+// there is none, it returns the median gap and false.
+func inferStep(sorted, gaps []float64) (step Step, regular bool) {
+	quantile := func(p float64) float64 { return gaps[int(p*float64(len(gaps)-1))] }
+	if step, ok := inferMonths(sorted, gaps); ok {
+		return step, true
+	}
+	// Where many steps are absent, the step is among the shorter gaps.
+	for _, p := range [...]float64{0.5, 0.25, 0.1, 0.02} {
+		if s := refine(gaps, quantile(p)); shareNear(gaps, s, 0.1) >= 0.98 {
+			return Step{Seconds: s}, true
+		}
+	}
+	// Jitter of a third of a step each way leaves four gaps in five this near.
+	s := refine(gaps, quantile(0.5))
+	short, _ := slices.BinarySearch(gaps, s/3)
+	return Step{Seconds: s}, shareNear(gaps, s, 0.35) >= 0.75 && short <= len(gaps)/20
+}
+
+func shareNear(gaps []float64, step, tolerance float64) float64 {
+	near := 0
+	for _, d := range gaps {
+		if math.Abs(math.Remainder(d, step)) <= tolerance*step {
+			near++
+		}
+	}
+	return float64(near) / float64(len(gaps))
+}
+
+// refine averages the gaps near a rough step, and rounds the result as far as their scatter allows.
+func refine(gaps []float64, rough float64) float64 {
+	from, _ := slices.BinarySearch(gaps, 0.51*rough)
+	to, _ := slices.BinarySearch(gaps, 1.49*rough)
+	if to-from < 2 {
+		return rough
+	}
+	mean, sd := stat.MeanStdDev(gaps[from:to], nil)
+	slack := min(3*sd/math.Sqrt(float64(to-from)), 0.05*mean) + 1e-12*mean
+	for _, unit := range [...]float64{day, 3600, 60, 5, 1} {
+		if round := math.Round(mean/unit) * unit; math.Abs(round-mean) <= slack {
+			return round
+		}
+	}
+	for scale := math.Pow(10, -math.Floor(math.Log10(mean))); scale*mean < 1e13 && scale < 1e300; scale *= 10 {
+		if round := math.Round(mean*scale) / scale; math.Abs(round-mean) <= slack {
+			return round
+		}
+	}
+	return mean
+}
+
+// inferMonths recognises times that keep their place in the calendar month.
+func inferMonths(sorted, gaps []float64) (Step, bool) {
+	const slack = 3.5 * day // by which a run of months differs from the average
+	n := math.Round(gaps[len(gaps)/50] / month)
+	if n < 1 || n > 12000 || math.Abs(sorted[0]) > 1e12 || shareNear(gaps, n*month, slack/(n*month)) < 1 {
+		return Step{}, false
+	}
+	// Equal gaps are so many days, unless the day of the month stays the same.
+	dayOf := func(s float64) int { return time.Unix(int64(s), 0).UTC().Day() }
+	equal := gaps[len(gaps)-1]-gaps[0] < day/2
+	return months(int(n)), !equal || dayOf(sorted[0]) == dayOf(sorted[len(sorted)-1])
+}
+
+// clockTime is a time on the clock of the given offset.
+func clockTime(seconds float64, offset int) time.Time {
+	return time.UnixMicro(int64(math.Round(seconds * 1e6))).In(time.FixedZone("", offset))
+}
+
+// floor is the start of the step that holds a time. Steps start at midnight,
+// on Monday, or on the first of a month, on the clock of the given offset.
+func (s Step) floor(seconds float64, offset int) float64 {
+	if s.Months > 0 {
+		t := clockTime(seconds, offset)
+		first := (12*t.Year() + int(t.Month()) - 1) / s.Months * s.Months
+		return float64(time.Date(0, time.Month(first+1), 1, 0, 0, 0, 0, t.Location()).Unix())
+	}
+	shift := float64(offset)
+	if math.Mod(s.Seconds, week) == 0 {
+		shift += 3 * day // the epoch was a Thursday
+	}
+	return math.Floor((seconds+shift)/s.Seconds+1e-9)*s.Seconds - shift
+}
+
+// index is the number of the step, counted from origin, that holds a time.
+func (s Step) index(seconds, origin float64, offset int) float64 {
+	k := math.Floor((seconds-origin)/s.Seconds + 1e-6)
+	if s.Months == 0 || math.Abs(k) > 1e6 {
+		return k
+	}
+	if seconds < s.after(origin, int(k), offset) {
+		return k - 1
+	} else if seconds >= s.after(origin, int(k)+1, offset) {
+		return k + 1
+	}
+	return k
+}
+
+// after is the time k steps from origin. The end of a month stays the end of a month.
+func (s Step) after(origin float64, k, offset int) float64 {
+	if s.Months == 0 {
+		return origin + float64(k)*s.Seconds
+	}
+	t := clockTime(origin, offset)
+	last := time.Date(t.Year(), t.Month()+time.Month(k*s.Months)+1, 0, t.Hour(), t.Minute(), t.Second(), 0, t.Location())
+	if t.AddDate(0, 0, 1).Day() == 1 || t.Day() >= last.Day() {
+		return float64(last.Unix())
+	}
+	return float64(last.AddDate(0, 0, t.Day()-last.Day()).Unix())
+}
