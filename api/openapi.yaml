@@ -36,6 +36,9 @@ paths:
         - $ref: "#/components/parameters/confidence"
         - $ref: "#/components/parameters/dispersion"
         - $ref: "#/components/parameters/smoothing"
+        - $ref: "#/components/parameters/window"
+        - $ref: "#/components/parameters/period"
+        - $ref: "#/components/parameters/trend"
         - $ref: "#/components/parameters/grid"
         - $ref: "#/components/parameters/residuals"
         - $ref: "#/components/parameters/wavelet"
@@ -412,6 +415,9 @@ components:
     confidence: {name: confidence, in: query, schema: {$ref: "#/components/schemas/ConfidenceOption"}}
     dispersion: {name: dispersion, in: query, schema: {$ref: "#/components/schemas/DispersionOption"}}
     smoothing: {name: smoothing, in: query, schema: {$ref: "#/components/schemas/SmoothingOption"}}
+    window: {name: window, in: query, schema: {$ref: "#/components/schemas/WindowOption"}}
+    period: {name: period, in: query, description: "As in a body, with commas between the lengths.", schema: {type: string}}
+    trend: {name: trend, in: query, schema: {$ref: "#/components/schemas/TrendOption"}}
     grid: {name: grid, in: query, schema: {$ref: "#/components/schemas/GridOption"}}
     residuals: {name: residuals, in: query, schema: {$ref: "#/components/schemas/ResidualsOption"}}
     wavelet: {name: wavelet, in: query, schema: {$ref: "#/components/schemas/WaveletOption"}}
@@ -503,10 +509,10 @@ components:
       description: "Seconds, or a length such as `500ms`, `30s`, `5m`, `1h`, `1d`, `1w`, `1mo` or `1y`. By default it is inferred. One well above the rows' spacing pools them, from midnight, Monday or the first of the month."
       anyOf: [{type: string, nullable: true}, {type: number}]
     StartOption:
-      description: "For `events`: where the first bin starts. By default at the first event, or at the whole `step` before it."
+      description: "Extends the grid of a timed series back to this time. For `events`, where the first bin starts: by default at the first event, or at the whole `step` before it."
       anyOf: [{type: string, nullable: true}, {type: number}]
     EndOption:
-      description: "For `events`: where the last bin ends. By default at the last event."
+      description: "Extends the grid of a timed series up to this time, inclusive. For `events`, where the last bin ends: by default at the last event."
       anyOf: [{type: string, nullable: true}, {type: number}]
     TimeUnitOption:
       description: "The unit of numeric times. By default it follows from their size."
@@ -554,6 +560,19 @@ components:
       nullable: true
       minimum: 0.000001
       maximum: 1000000
+    Length:
+      description: "A duration such as `5m`, `1d`, `1w` or `1y`, or a number in the times' own unit: seconds for dates, and points without times."
+      anyOf: [{type: string, nullable: true}, {type: number}]
+    WindowOption:
+      description: "For `adaptive`: what each value was averaged or summed over, at most. `auto` (default), `none` or a length."
+      allOf: [{$ref: "#/components/schemas/Length"}]
+    PeriodOption:
+      description: "For `adaptive`: the cycles. `auto` (default), `none`, a length, or up to four."
+      anyOf: [{$ref: "#/components/schemas/Length"}, {type: array, minItems: 1, maxItems: 4, items: {$ref: "#/components/schemas/Length"}}]
+    TrendOption:
+      description: "For `adaptive`: adds `trend`, the calm curve without its cycle, and with `confidence` also `trend_lower` and `trend_upper`."
+      type: boolean
+      nullable: true
     GridOption:
       description: "An estimate for each input value in input order (default; each bin of `events`), for each time step, or for each bin."
       type: string
@@ -691,6 +710,9 @@ components:
             confidence: {$ref: "#/components/schemas/ConfidenceOption"}
             dispersion: {$ref: "#/components/schemas/DispersionOption"}
             smoothing: {$ref: "#/components/schemas/SmoothingOption"}
+            window: {$ref: "#/components/schemas/WindowOption"}
+            period: {$ref: "#/components/schemas/PeriodOption"}
+            trend: {$ref: "#/components/schemas/TrendOption"}
             grid: {$ref: "#/components/schemas/GridOption"}
             residuals: {$ref: "#/components/schemas/ResidualsOption"}
             wavelet: {$ref: "#/components/schemas/WaveletOption"}
@@ -755,6 +777,9 @@ components:
         estimate: {$ref: "#/components/schemas/Numbers"}
         lower: {$ref: "#/components/schemas/Numbers"}
         upper: {$ref: "#/components/schemas/Numbers"}
+        trend: {$ref: "#/components/schemas/Numbers"}
+        trend_lower: {$ref: "#/components/schemas/Numbers"}
+        trend_upper: {$ref: "#/components/schemas/Numbers"}
         residuals: {$ref: "#/components/schemas/NumbersWithGaps"}
         times:
           description: As they were sent on the `input` grid. Otherwise the start of each step or bin, in the same unit or in ISO 8601.
@@ -775,6 +800,9 @@ components:
         estimate: {type: number, nullable: true, description: "Null only where `/vst` inverts a gap."}
         lower: {type: number}
         upper: {type: number}
+        trend: {type: number}
+        trend_lower: {type: number}
+        trend_upper: {type: number}
         residual: {type: number, nullable: true}
         transformed: {type: number, nullable: true}
         sum: {type: number}
@@ -838,6 +866,8 @@ components:
         mean_count_per_bin: {type: number, description: "Counts, or the rarer outcome, in a bin that is not empty."}
         dispersion: {type: number, description: "The estimated ratio of observed to family variance, whichever factor was used."}
         dispersion_used: {type: number, description: The factor that the fit assumed at a typical point.}
+        window: {type: number, description: "The steps that each value is a mean over; 1 for independent points."}
+        periods: {type: array, items: {type: number}, description: "The cycles in force, in points, shortest first."}
         method: {type: string}
         grid: {type: string}
         confidence: {type: number}
@@ -886,6 +916,7 @@ components:
               blank_rows, correlated_residuals, counter_resets, date_order_inferred, empty_result, irregular_times,
               low_counts, mostly_gaps, non_integer_counts, nothing_shrunk, overdispersed, partial_bin, pooled_rows, partial_answer,
               same_transform, short_rows, short_series, skipped_lines, trials_inferred, unit_dropped,
+              beating_counter, counter_falls, little_smoothing, overlapping_windows, period_unused, repeated_readings, search_skipped,
               unused_columns, unweighted_values, upstream_warning]
           message: {type: string, description: "What happened, and what to do about it."}
     Problem:

@@ -132,6 +132,19 @@ func TestPlayground(t *testing.T) {
 		b.save(family)
 	}
 
+	b.do(click("#show-cycle"))
+	b.shows("#short-cycle-title", "The cycle of 1 day")
+	b.do(click("#examples button:nth-child(5)"))
+	b.shows("#trend-key", "trend")
+	b.shows("#summary", "repeats after 1 week")
+	b.save("trend")
+	b.do(click("#show-cycle"))
+	b.shows("#short-cycle-title", "The cycle of 1 week, as a factor")
+	b.draws("short-cycle")
+	b.save("cycle")
+	b.do(click("#examples button:nth-child(4)"))
+	b.shows("#summary", "fitted as gamma")
+
 	b.choose("method", "neighcoeff")
 	b.do(click("#show-steps"))
 	b.shows("#bins-title", "points at a time")

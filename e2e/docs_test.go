@@ -130,7 +130,7 @@ func TestTheDocsListEverySettingMetricAndCode(t *testing.T) {
 	for _, page := range []string{"docs/diagnostics.md", "api/openapi.yaml"} {
 		mentions(t, page, `[Ww]arn\("(\w+)"`, source.String(), 22)
 	}
-	mentions(t, "api/openapi.yaml", `(?:Code = |newProblem\([\w.]+, )"(\w+)"`, source.String(), 27)
+	mentions(t, "api/openapi.yaml", `(?:Code = |NewProblem\([\w.]+, )"(\w+)"`, source.String(), 27)
 }
 
 func TestLinksInTheDocsLeadSomewhere(t *testing.T) {

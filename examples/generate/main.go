@@ -15,7 +15,7 @@ import (
 
 var samples = map[string]func() string{
 	"requests.json": requests, "error-rate.csv": errorRate, "latency.csv": latency, "regions.csv": regions,
-	"gamma-ray-burst.json": burst, "packet-loss.json": packetLoss, "prometheus.json": prometheus,
+	"gamma-ray-burst.json": burst, "packet-loss.json": packetLoss, "prometheus.json": prometheus, "orders.csv": orders,
 }
 
 func main() {
@@ -99,6 +99,21 @@ func latency() string {
 		}
 		return fmt.Sprintf("%.1f", y[i])
 	})
+}
+
+// orders is 30 weeks of days: growth, a launch, two holidays and a weekly cycle.
+func orders() string {
+	const n = 210
+	week := [7]float64{1.2, 1.25, 1.2, 1.15, 1.05, 0.6, 0.55}
+	y := synth.NegativeBinomial(synth.Source(7), curve(n, func(t float64) float64 {
+		day := math.Round(t * n)
+		return (400 + 150*t + 170*during(day, 112, n)) * (1 - 0.55*during(day, 32, 33) - 0.45*during(day, 161, 164)) * week[int(day)%7]
+	}), 900)
+	rows := []string{"date,orders"}
+	for i, count := range y {
+		rows = append(rows, fmt.Sprint(start.AddDate(0, 0, i).Format(time.DateOnly), ",", count))
+	}
+	return strings.Join(rows, "\n") + "\n"
 }
 
 func regionCounts(n int) (eu, us, ap []float64) {

@@ -33,10 +33,13 @@ type Panel struct {
 	X     []float64
 	Dates bool
 
-	Data, Estimate []float64
-	Lower, Upper   []float64 // may be nil
-	BandLabel      string
+	Data            []float64
+	Estimate, Trend Curve // the trend may be empty
+	BandLabel       string
 }
+
+// Curve is a line and, unless its limits are nil, a band.
+type Curve struct{ Y, Lower, Upper []float64 }
 
 // Picture is panels, one above the other.
 type Picture struct {
@@ -50,7 +53,7 @@ func DefaultSize(panels int) (width, height int) { return 960, max(400, 200*pane
 
 // Bytes bounds the size of the picture, with so many panels.
 func (p Picture) Bytes(panels int) int64 {
-	const perColumn = 1 << 10 // the paths of one column of pixels in one panel
+	const perColumn = 3 << 9 // the paths of one column of pixels in one panel
 	return int64(4*p.Width*p.Height + perColumn*p.Width*panels)
 }
 
@@ -60,6 +63,8 @@ const pixel = vg.Inch / 96
 var (
 	curveColour     = color.NRGBA{R: 0x0b, G: 0x5c, B: 0xad, A: 0xff}
 	bandColour      = color.NRGBA{R: 0x3d, G: 0x92, B: 0xe6, A: 0x55}
+	trendColour     = color.NRGBA{R: 0xd9, G: 0x60, B: 0x0a, A: 0xff}
+	trendBandColour = color.NRGBA{R: 0xf5, G: 0x9a, B: 0x4c, A: 0x66}
 	dataColour      = color.NRGBA{R: 0xa4, G: 0xab, B: 0xb5, A: 0xff}
 	denseDataColour = color.NRGBA{R: 0xc9, G: 0xce, B: 0xd6, A: 0xff}
 	gridColour      = color.NRGBA{R: 0xe9, G: 0xec, B: 0xf0, A: 0xff}
@@ -121,7 +126,7 @@ func (p Panel) plot(width, height int) *plot.Plot {
 	pl.BackgroundColor = nil
 	// The title is drawn by caption; this keeps its room.
 	pl.Title.Text, pl.Title.TextStyle, pl.Title.Padding = " ", style(13, inkColour), 6*pixel
-	if p.Estimate == nil {
+	if p.Estimate.Y == nil {
 		pl.HideAxes()
 		return pl
 	}
@@ -142,17 +147,21 @@ func (p Panel) plot(width, height int) *plot.Plot {
 // caption writes the title at the top left, and the key or the message.
 func (p Panel) caption(c draw.Canvas) {
 	at := c.Max
-	if p.Estimate == nil {
+	if p.Estimate.Y == nil {
 		note := style(12, color.NRGBA{R: 0xb4, G: 0x23, B: 0x18, A: 0xff})
 		c.FillText(note, vg.Point{X: c.Min.X, Y: at.Y - 28*pixel}, fit(note, p.Message, c.Size().X))
 	} else if c.Size().X > 480*pixel {
 		key := style(12, inkColour)
 		key.XAlign = text.XRight
+		trendLabel := ""
+		if p.Trend.Y != nil {
+			trendLabel = "trend"
+		}
 		for _, entry := range []struct {
 			label  string
 			colour color.Color
 			width  vg.Length
-		}{{p.BandLabel, bandColour, 9}, {"estimate", curveColour, 2}, {"data", dataColour, 3}} {
+		}{{p.BandLabel, bandColour, 9}, {trendLabel, trendColour, 2}, {"estimate", curveColour, 2}, {"data", dataColour, 3}} {
 			if entry.label != "" {
 				c.FillText(key, at, entry.label)
 				at.X -= key.Width(entry.label) + 5*pixel

@@ -16,7 +16,7 @@ import (
 
 func flat(n int, level float64) Panel {
 	y := slices.Repeat([]float64{level}, n)
-	return Panel{X: floats.Span(make([]float64, n+1), 0, float64(n))[:n], Data: y, Estimate: slices.Clone(y)}
+	return Panel{X: floats.Span(make([]float64, n+1), 0, float64(n))[:n], Data: y, Estimate: Curve{Y: slices.Clone(y)}}
 }
 
 func render(t *testing.T, p Picture) []byte {
@@ -30,7 +30,7 @@ func render(t *testing.T, p Picture) []byte {
 
 func TestThinningKeepsASpike(t *testing.T) {
 	p := flat(500_000, 1)
-	p.Data[123_457], p.Estimate[123_457] = 100, 100
+	p.Data[123_457], p.Estimate.Y[123_457] = 100, 100
 	picture, err := png.Decode(bytes.NewReader(render(t, Picture{Panels: []Panel{p}, Width: 400, Height: 300})))
 	if err != nil || picture.Bounds().Dx() != 400 || picture.Bounds().Dy() != 300 {
 		t.Fatal(picture.Bounds(), err)
@@ -71,7 +71,7 @@ func TestNamesStayText(t *testing.T) {
 func TestAwkwardSeriesAreDrawn(t *testing.T) {
 	gaps, banded, dated := flat(50, 2), flat(50, 0), flat(3, 1)
 	gaps.Data = slices.Repeat([]float64{math.NaN()}, 50)
-	banded.Lower, banded.Upper = banded.Data, slices.Repeat([]float64{1e300}, 50)
+	banded.Estimate.Lower, banded.Estimate.Upper = banded.Data, slices.Repeat([]float64{1e300}, 50)
 	dated.X, dated.Dates = []float64{1e30, -1e30, 0}, true
 	for i, p := range []Panel{flat(1, 5), flat(9, 0), flat(9, 1e300), flat(9, -1e-300), gaps, banded, dated} {
 		svg := string(render(t, Picture{Panels: []Panel{p}, Width: 200, Height: 200, SVG: true}))

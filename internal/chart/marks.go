@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image/color"
 	"math"
 	"slices"
 
@@ -35,8 +36,22 @@ func (e *extent) add(y float64) {
 
 // strip is the points of one column of pixels. Keeping their extremes keeps every spike.
 type strip struct {
-	x                 float64
-	data, curve, band extent
+	x      float64
+	data   extent
+	curves [2]trace // the estimate and the trend
+}
+
+// trace is a curve's part in a strip.
+type trace struct{ line, band extent }
+
+func (t *trace) add(c Curve, i int) {
+	if c.Y != nil {
+		t.line.add(c.Y[i])
+	}
+	if c.Lower != nil {
+		t.band.add(c.Lower[i])
+		t.band.add(c.Upper[i])
+	}
 }
 
 // marks is a panel thinned to its strips. It is a plot.Plotter.
@@ -52,22 +67,19 @@ func thin(p Panel, columns int) *marks {
 		m.left, m.right = m.left-max(1, math.Abs(m.left)*1e-9), m.right+max(1, math.Abs(m.left)*1e-9)
 	}
 	for i := range m.strips {
-		m.strips[i] = strip{data: nothing, curve: nothing, band: nothing}
+		m.strips[i] = strip{data: nothing, curves: [2]trace{{nothing, nothing}, {nothing, nothing}}}
 	}
 	for i, x := range p.X {
 		s := &m.strips[int((x-m.left)/(m.right-m.left)*float64(columns-1))]
 		s.x = x
 		s.data.add(p.Data[i])
-		s.curve.add(p.Estimate[i])
-		if p.Lower != nil {
-			s.band.add(p.Lower[i])
-			s.band.add(p.Upper[i])
-		}
+		s.curves[0].add(p.Estimate, i)
+		s.curves[1].add(p.Trend, i)
 		if len(p.X) <= 3*columns && !math.IsNaN(p.Data[i]-p.Data[i]) {
 			m.dots = append(m.dots, [2]float64{x, p.Data[i]})
 		}
 	}
-	m.strips = slices.DeleteFunc(m.strips, func(s strip) bool { return s.curve == nothing })
+	m.strips = slices.DeleteFunc(m.strips, func(s strip) bool { return s.curves[0].line == nothing })
 	m.frame()
 	return m
 }
@@ -76,8 +88,10 @@ func thin(p Panel, columns int) *marks {
 func (m *marks) frame() {
 	seen, band := nothing, nothing
 	for _, s := range m.strips {
-		seen.low, seen.high = min(seen.low, s.data.low, s.curve.low), max(seen.high, s.data.high, s.curve.high)
-		band.low, band.high = min(band.low, s.band.low), max(band.high, s.band.high)
+		for _, c := range s.curves {
+			seen.low, seen.high = min(seen.low, s.data.low, c.line.low), max(seen.high, s.data.high, c.line.high)
+			band.low, band.high = min(band.low, c.band.low), max(band.high, c.band.high)
+		}
 	}
 	reach := (seen.high - seen.low) / 2
 	if reach == 0 {
@@ -99,7 +113,6 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 		c.StrokeLine2(draw.LineStyle{Color: gridColour, Width: pixel}, c.Min.X, toY(tick.Value), c.Max.X, toY(tick.Value))
 	}
 	var data vg.Path
-	var upper, lower, curve []vg.Point
 	box := func(from, to vg.Point, radius vg.Length) {
 		data = append(data, vg.Rectangle{Min: from.Sub(vg.Point{X: radius, Y: radius}), Max: to.Add(vg.Point{X: radius, Y: radius})}.Path()...)
 	}
@@ -110,11 +123,31 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 		if m.dots == nil && s.data != nothing {
 			box(at(s.x, s.data.low), at(s.x, s.data.high), pixel/2)
 		}
-		if s.band != nothing {
-			upper, lower = append(upper, at(s.x, s.band.high)), append(lower, at(s.x, s.band.low))
+	}
+	if c.SetColor(dataColour); m.dots == nil {
+		c.SetColor(denseDataColour)
+	}
+	c.Fill(data)
+	width := 1.6 * pixel
+	if m.strips[0].curves[1].line != nothing {
+		width = pixel // under a trend
+	}
+	m.drawCurve(c, at, 0, bandColour, draw.LineStyle{Color: curveColour, Width: width})
+	m.drawCurve(c, at, 1, trendBandColour, draw.LineStyle{Color: trendColour, Width: 2.2 * pixel})
+}
+
+func (m *marks) drawCurve(c draw.Canvas, at func(x, y float64) vg.Point, k int, band color.Color, line draw.LineStyle) {
+	var upper, lower, curve []vg.Point
+	for _, s := range m.strips {
+		t := s.curves[k]
+		if t.line == nothing {
+			return
 		}
-		first, last := at(s.x, s.curve.high), at(s.x, s.curve.low)
-		if s.curve.rising {
+		if t.band != nothing {
+			upper, lower = append(upper, at(s.x, t.band.high)), append(lower, at(s.x, t.band.low))
+		}
+		first, last := at(s.x, t.line.high), at(s.x, t.line.low)
+		if t.line.rising {
 			first, last = last, first
 		}
 		if math.Abs(float64(first.Y-last.Y)) > float64(pixel/2) {
@@ -122,15 +155,11 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 		curve = append(curve, last)
 	}
-	if c.SetColor(dataColour); m.dots == nil {
-		c.SetColor(denseDataColour)
-	}
-	c.Fill(data)
 	if slices.Reverse(lower); upper != nil {
-		c.FillPolygon(bandColour, append(upper, lower...))
+		c.FillPolygon(band, append(upper, lower...))
 	}
 	if len(curve) == 1 {
 		curve = []vg.Point{{X: c.Min.X, Y: curve[0].Y}, {X: c.Max.X, Y: curve[0].Y}}
 	}
-	c.StrokeLines(draw.LineStyle{Color: curveColour, Width: 1.6 * pixel}, curve)
+	c.StrokeLines(line, curve)
 }

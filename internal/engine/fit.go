@@ -119,7 +119,12 @@ func (f *fitting) fitOne(ctx context.Context, i int) error {
 		return nil
 	}
 	p := a.Plan
-	job := pool.Job{Lane: laneFor(f.work, smallPoints), Scratch: estimator.ScratchBytes(p.Steps, p.Fit, p.Weighted()) + p.GridBytes()}
+	job := pool.Job{Lane: laneFor(f.work, smallPoints), Scratch: scratchBytes(p)}
+	if !f.ticket.Fits(job.Scratch) {
+		p.Fit = p.Fit.WithoutSearch()
+		job.Scratch, p.Warnings = scratchBytes(p), append(p.Warnings, fault.Warn("search_skipped",
+			"The server has too little memory to look for a window or a cycle in %d points, so none was allowed for. Send fewer, or raise the server's -memory.", p.Steps))
+	}
 	job.Run = func(arena *vec.Arena) (err error) {
 		switch {
 		case p.Inverse():
@@ -132,4 +137,8 @@ func (f *fitting) fitOne(ctx context.Context, i int) error {
 		return p.Locate(err)
 	}
 	return f.fail(i, f.do(ctx, job))
+}
+
+func scratchBytes(p *series.Plan) int64 {
+	return estimator.ScratchBytes(p.Steps, p.Fit, p.Weighted()) + p.GridBytes()
 }

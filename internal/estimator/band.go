@@ -52,18 +52,23 @@ func (b *binned) band(c curve, confidence float64, method Method) (lower, upper 
 		vec.Mix(limit, 1, limit, float64(2*side-1)*quantile, variance)
 		b.law.Inverse(limit, limit)
 	}
+	b.order(banded{c.mean, lower, upper})
+	return lower, upper
+}
+
+// order keeps the limits in range, and on their sides of the curve.
+func (o *observations) order(c banded) {
 	// The outermost limits leave room to add them up.
-	vec.Clamp(lower, lower, 1, 0, max(b.low, -1e300), b.high)
-	vec.Clamp(upper, upper, 1, 0, b.low, min(b.high, 1e300))
+	vec.Clamp(c.lower, c.lower, 1, 0, max(o.low, -1e300), o.high)
+	vec.Clamp(c.upper, c.upper, 1, 0, o.low, min(o.high, 1e300))
 	for i, mean := range c.mean {
-		if lower[i] > mean {
-			lower[i] = mean
+		if c.lower[i] > mean {
+			c.lower[i] = mean
 		}
-		if upper[i] < mean {
-			upper[i] = mean
+		if c.upper[i] < mean {
+			c.upper[i] = mean
 		}
 	}
-	return lower, upper
 }
 
 func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
@@ -94,6 +99,10 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 		if c.disagreement != nil {
 			variance[i] += terms.disagreement * c.disagreement[i] * c.disagreement[i]
 		}
+		if c.averaged > 1 { // errors that last for fewer steps than a window partly cancel in it
+			variance[i] /= math.Sqrt(1 + (c.averaged-1)*(c.averaged-1)*leverage*leverage)
+		}
+		variance[i] += c.unseen / wide
 		radii[i] = float64(radius)
 	}
 	// These terms are noisy themselves, and an error lies near its evidence, not on it.

@@ -5,6 +5,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
 )
 
 // binned is a model's observations, summed into bins.
@@ -77,10 +78,7 @@ func (m *model) bin(bins transform.Bins) *binned {
 // cumulative returns the sums of the first 0, 1, …, len(x) elements.
 func (o *observations) cumulative(x []float64) []float64 {
 	sums := o.arena.Take(len(x) + 1)
-	sums[0] = 0
-	for i, v := range x {
-		sums[i+1] = sums[i] + v
-	}
+	vec.Cumulate(sums, x)
 	return sums
 }
 

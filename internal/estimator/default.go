@@ -12,37 +12,45 @@ import (
 	"ratecurve/internal/vec"
 )
 
-// adaptive runs the default method between the first and the last observation,
-// and holds the curve level beyond them.
-func (b *binned) adaptive(ctx context.Context, o Options, d *Diagnostics) (curve, error) {
+// trimmed runs a fit between the first and the last observation, and holds its arrays level beyond them.
+func (o *observations) trimmed(fit func(adaptive.Data) ([][]float64, error)) ([][]float64, error) {
 	observed := func(w float64) bool { return w > 0 }
-	from, to := slices.IndexFunc(b.weights, observed), len(b.weights)
-	for !observed(b.weights[to-1]) {
+	from, to := slices.IndexFunc(o.weights, observed), len(o.weights)
+	for !observed(o.weights[to-1]) {
 		to--
 	}
-	data := b.data()
+	data := o.data()
 	data.Totals, data.Weights = data.Totals[from:to], data.Weights[from:to]
-	fit, err := adaptive.Smooth(ctx, data, o.Smoothing, &adaptive.Fitted, b.arena)
+	arrays, err := fit(data)
+	if err != nil || to-from == len(o.weights) {
+		return arrays, err
+	}
+	for k, x := range arrays {
+		arrays[k] = o.arena.Take(len(o.weights))
+		vec.Fill(arrays[k][:from], x[0])
+		vec.Fill(arrays[k][from+copy(arrays[k][from:], x):], x[len(x)-1])
+	}
+	return arrays, nil
+}
+
+// adaptive runs the default method.
+func (b *binned) adaptive(ctx context.Context, o Options, d *Diagnostics) (curve, error) {
+	var fit adaptive.Fit
+	arrays, err := b.trimmed(func(data adaptive.Data) (_ [][]float64, err error) {
+		fit, err = adaptive.Smooth(ctx, data, o.Smoothing, &adaptive.Fitted, b.arena)
+		return [][]float64{fit.Curve, fit.Leverage, fit.Disagreement}, err
+	})
 	if err != nil {
 		return curve{}, err
 	}
-	extend := func(x []float64) []float64 {
-		if len(x) == len(b.weights) {
-			return x
-		}
-		out := b.arena.Take(len(b.weights))
-		vec.Fill(out[:from], x[0])
-		vec.Fill(out[from+copy(out[from:], x):], x[len(x)-1])
-		return out
-	}
-	c := curve{mean: extend(fit.Curve), leverage: extend(fit.Leverage), disagreement: extend(fit.Disagreement)}
+	c := curve{mean: arrays[0], leverage: arrays[1], disagreement: arrays[2]}
 	b.conserve(c.mean)
 
 	d.SteppedShare = new(fit.Stepped)
 	d.EffectiveDF = min(1+floats.Sum(fit.Kept), float64(b.observed))
 	d.Levels = make([]Level, 0, len(fit.Kept))
 	for j, kept := range slices.Backward(fit.Kept) {
-		if count := (to - from) >> (j + 1); count > 0 {
+		if count := len(fit.Curve) >> (j + 1); count > 0 {
 			d.Levels = append(d.Levels, Level{Width: 2 << j, Coefficients: count, Kept: min(kept, float64(count))})
 		}
 	}
@@ -55,7 +63,8 @@ func (o *observations) data() adaptive.Data {
 
 // AdaptiveData returns a series as the adaptive method gets it, for fitting that method's constants.
 func AdaptiveData(s Series) (adaptive.Data, error) {
-	m, err := newModel(s, AutoDispersion, new(vec.Arena))
+	arena := new(vec.Arena)
+	m, err := newModel(s.measured(arena), AutoDispersion, arena)
 	if err != nil {
 		return adaptive.Data{}, err
 	}
@@ -64,19 +73,21 @@ func AdaptiveData(s Series) (adaptive.Data, error) {
 	return data, nil
 }
 
-// conserve scales a curve of counts, or of the rarer outcome, to the data's total.
-func (b *binned) conserve(mean []float64) {
-	if b.kind == transform.Measurements {
+// conserve scales a curve of counts, or of the rarer outcome, to the data's total, and any further curves with it.
+func (o *observations) conserve(curves ...[]float64) {
+	if o.kind == transform.Measurements {
 		return
 	}
-	fitted := floats.Dot(mean, b.weights)
-	scale, shift := b.total/fitted, 0.0
-	if b.events() < b.total {
-		scale = b.events() / (b.weight - fitted)
+	fitted := floats.Dot(curves[0], o.weights)
+	scale, shift := o.total/fitted, 0.0
+	if o.events() < o.total {
+		scale = o.events() / (o.weight - fitted)
 		shift = 1 - scale
 	}
-	if b.events() <= 0 || math.IsInf(scale, 0) {
-		scale, shift = 0, b.mean()
+	if o.events() <= 0 || math.IsInf(scale, 0) {
+		scale, shift, curves = 0, o.mean(), curves[:1]
 	}
-	vec.Clamp(mean, mean, scale, shift, b.low, b.high)
+	for _, curve := range curves {
+		vec.Clamp(curve, curve, scale, shift, o.low, o.high)
+	}
 }

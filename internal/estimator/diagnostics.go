@@ -28,6 +28,10 @@ type Diagnostics struct {
 	// MeanCount is the number of counts, or of the rarer outcome, in an average bin.
 	MeanCount *float64
 
+	// Window is the overlap in force, and Periods the cycles, in points.
+	Window  float64
+	Periods []float64
+
 	Smoothing    float64
 	VST          transform.VST
 	Wavelet      string
@@ -54,20 +58,21 @@ type Level struct {
 	Kept         float64 // how many are not zero; for Adaptive, the sum of their squared gains
 }
 
-func (m *model) describe(b *binned, o Options) Diagnostics {
+// describe reports the model's noise, and the size of the series that was sent and of its bins.
+func (m *model) describe(sent *model, b *binned, o Options) Diagnostics {
 	d := Diagnostics{
 		Family: m.family.Spec, Params: m.family.Params, EstimatedParam: m.estimated, Method: o.Method,
-		Points: b.bins.N, Missing: b.bins.N - m.observed, Bins: b.bins.Count, BinSize: b.bins.MeanSize(),
+		Points: b.bins.N, Missing: b.bins.N - sent.observed, Bins: b.bins.Count, BinSize: b.bins.MeanSize(),
 		Dispersion: m.measure.Ratio, DispersionUsed: m.factor,
-		Smoothing: o.Smoothing, VST: o.VST, Boundary: o.Boundary,
+		Window: 1, Smoothing: o.Smoothing, VST: o.VST, Boundary: o.Boundary,
 	}
 	if o.Wavelet != nil {
 		d.Wavelet = o.Wavelet.Name
 	}
 	if m.kind != transform.Measurements {
-		count := floats.Sum(m.raw.Totals)
+		count := floats.Sum(sent.raw.Totals)
 		if m.kind == transform.Proportions {
-			count = min(count, floats.Sum(m.raw.Weights)-count)
+			count = min(count, floats.Sum(sent.raw.Weights)-count)
 		}
 		d.MeanCount = new(count / float64(b.observed))
 	}

@@ -74,7 +74,10 @@ func anyOptions(t *rapid.T) Options {
 		Smoothing:  rapid.SampledFrom([]float64{0, 1e-6, 1e6}).Draw(t, "smoothing"),
 		BinSize:    rapid.SampledFrom([]int{0, 0, 1, 7}).Draw(t, "bin size"),
 	}
-	if o.Method != Adaptive {
+	if o.Method == Adaptive {
+		o.Window, o.Trend = rapid.SampledFrom([]float64{0, 0, 1, 2.5, 40, 1e9}).Draw(t, "window"), rapid.Bool().Draw(t, "trend")
+		o.Periods = rapid.SampledFrom([][]float64{nil, nil, {2}, {7.3}, {4, 28}, {7, 7, 365.25}}).Draw(t, "periods")
+	} else {
 		o.Wavelet = wavelet.Lookup(rapid.SampledFrom(wavelet.Names()).Draw(t, "wavelet"))
 		o.Boundary = rapid.SampledFrom([]wavelet.Boundary{wavelet.Symmetric, wavelet.Periodic}).Draw(t, "boundary")
 		o.VST = rapid.SampledFrom(transform.VSTs).Draw(t, "vst")
@@ -105,11 +108,14 @@ func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 			if !slices.IsSorted([]float64{-math.MaxFloat64, max(family.Low, -math.MaxFloat64), r.Lower[i], x, r.Upper[i], min(family.High, math.MaxFloat64)}) {
 				rt.Fatalf("point %d: %g, %g, %g", i, r.Lower[i], x, r.Upper[i])
 			}
+			if o.Trend && !slices.IsSorted([]float64{max(family.Low, -math.MaxFloat64), r.TrendLower[i], r.Trend[i], r.TrendUpper[i], min(family.High, math.MaxFloat64)}) {
+				rt.Fatalf("trend at %d: %g, %g, %g", i, r.TrendLower[i], r.Trend[i], r.TrendUpper[i])
+			}
 		}
 		left = 1e300
 		vec.Fill(memory, left)
 		again, _ := Smooth(t.Context(), s, o, arena)
-		if !slices.Equal(again.Upper, r.Upper) || !reflect.DeepEqual(again.Diagnostics, r.Diagnostics) {
+		if !slices.Equal(again.Upper, r.Upper) || !slices.Equal(again.TrendUpper, r.TrendUpper) || !reflect.DeepEqual(again.Diagnostics, r.Diagnostics) {
 			rt.Fatal("the answer depends on what the arena held")
 		}
 	})
@@ -121,8 +127,12 @@ func TestScratchBytesBoundsLongSeries(t *testing.T) {
 	gaps := tabulate(n, func(i int) float64 { return float64(min(i%50, 1)) })
 	for _, method := range []Method{Adaptive, NeighCoeff} {
 		for _, s := range []Series{counts(y), {Family: transform.Poisson, Totals: floats.MulTo(make([]float64, n), y, gaps), Weights: gaps}} {
-			for _, o := range []Options{{BinSize: 1}, {BinSize: 1, Confidence: 0.9}, {BinSize: 2}, {Bins: n - 1, Confidence: 0.9}} {
-				o.Method, o.Dispersion = method, AutoDispersion
+			for _, o := range []Options{
+				{BinSize: 1}, {BinSize: 1, Confidence: 0.9}, {BinSize: 2}, {Bins: n - 1, Confidence: 0.9},
+				{Window: 1, NoCycle: true}, {Window: 5, NoCycle: true, Confidence: 0.9}, {Window: 1, NoCycle: true, Trend: true, Confidence: 0.9},
+				{Window: 1, Periods: []float64{24, 40000}}, {Window: 5, Periods: []float64{24, 168}, Trend: true, Confidence: 0.9},
+			} {
+				o.Method, o.Dispersion, o.Trend = method, AutoDispersion, o.Trend && method == Adaptive
 				size := ScratchBytes(n, o, s.Weights != nil)
 				arena := vec.NewArena(make([]float64, size/8))
 				if _, err := Smooth(t.Context(), s, o, arena); err != nil || int64(arena.Bytes()) > size {
@@ -153,11 +163,11 @@ func TestOverflowIsRefused(t *testing.T) {
 }
 
 func TestThinPointsCountForLess(t *testing.T) {
-	// Every other point has 3 trials at 33%; those between have 3,000 at 1%.
+	// Every other point has 3 trials at 33%; those between have 3,000 at 1%. That is a cycle too, so none is sought.
 	s := Series{Family: transform.Binomial, Weights: tabulate(400, func(i int) float64 { return []float64{3, 3000}[i%2] })}
 	s.Totals = tabulate(400, func(i int) float64 { return []float64{1, 30}[i%2] })
 	for _, method := range Methods {
-		e := fit(t, s, Options{Method: method, BinSize: 1}).Estimate
+		e := fit(t, s, Options{Method: method, BinSize: 1, NoCycle: true}).Estimate
 		within(t, string(method)+": least", slices.Min(e), 0.009, 0.012)
 		within(t, string(method)+": most", slices.Max(e), 0.009, 0.013)
 	}
@@ -245,7 +255,9 @@ func TestWarnings(t *testing.T) {
 		"short_series":         fit(t, counts(noisy[:5]), Options{}),
 		"nothing_shrunk":       fit(t, counts(noisy), Options{Method: BlockJS, CoarseLevel: new(12)}),
 		"same_transform":       fit(t, Series{Family: transform.Gamma, Totals: noisy}, Options{Method: BlockJS, VST: transform.Anscombe}),
-		"correlated_residuals": fit(t, counts(averaged), Options{Method: VisuShrink, Smoothing: 5}),
+		"correlated_residuals": fit(t, counts(synth.Poisson(synth.Source(1), wave(600, 10, 90))), Options{Smoothing: 1e4}),
+		"overlapping_windows":  fit(t, counts(averaged), Options{Method: BlockJS, BinSize: 1, Smoothing: 0.01}),
+		"period_unused":        fit(t, counts(noisy), Options{Periods: []float64{400}}),
 		"mostly_gaps":          fit(t, Series{Family: transform.Poisson, Totals: slices.Concat(noisy[:50], constant(90, 0)), Weights: slices.Concat(constant(50, 1), constant(90, 0))}, Options{}),
 	} {
 		if len(r.Warnings) != 1 || r.Warnings[0].Code != code {

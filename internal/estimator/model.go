@@ -26,33 +26,26 @@ type observations struct {
 // model is a series with its noise settled.
 type model struct {
 	observations
-	raw       Series           // as it came, with the weights filled in
+	raw       Series           // as it came, measured
 	family    transform.Family // as reported; law may have a steeper variance
 	estimated string           // the parameter that was estimated, if any
 	measure   noise.Measure
-	unit      float64 // the size of one count, or 0
+	uniform   bool    // that factor is the same at every point
 	factor    float64 // the dispersion in use, at a typical point
 	auto      bool    // that factor was left to the data
 }
 
 func newModel(s Series, dispersion float64, arena *vec.Arena) (*model, error) {
-	m := &model{raw: s, factor: dispersion, auto: dispersion == AutoDispersion}
+	m := &model{raw: s, uniform: true, factor: dispersion, auto: dispersion == AutoDispersion}
 	m.observations = observations{totals: s.Totals, weights: s.Weights, kind: s.Family.Kind, even: true, observed: len(s.Totals), arena: arena}
-	if s.Weights == nil {
-		m.weights = arena.Take(len(s.Totals))
-		vec.Fill(m.weights, 1)
-		m.raw.Weights = m.weights
-	} else {
+	if !s.even {
 		m.survey()
-	}
-	if m.kind != transform.Measurements {
-		m.unit = noise.Unit(s.Totals)
 	}
 	if err := m.chooseFamily(); err != nil {
 		return nil, err
 	}
 	if m.family.Inflated() {
-		m.divide(m.family.Inflation)
+		m.divide(func(_ int, trials float64) float64 { return m.family.Inflation(trials) })
 	}
 	m.measure = m.measureAgainst(m.law)
 	if m.auto {
@@ -68,8 +61,8 @@ func newModel(s Series, dispersion float64, arena *vec.Arena) (*model, error) {
 // measureAgainst measures the noise. Where the data cannot show it, counts have that of their unit.
 func (m *model) measureAgainst(law transform.Family) noise.Measure {
 	e := noise.Estimate(m.totals, m.weights, law, m.arena)
-	if e.Lone && m.unit > 0 {
-		e.Ratio = m.unit
+	if e.Lone && m.raw.Unit > 0 {
+		e.Ratio = m.raw.Unit
 	}
 	return e
 }
@@ -105,15 +98,22 @@ func (m *model) chooseFamily() (err error) {
 // disperse scales the weights by the noise that the data show. The family's own
 // noise stands unless the evidence against it is clear.
 func (m *model) disperse() {
-	e, expected := m.measure, m.unit
+	e, expected := m.measure, m.raw.Unit
 	if m.kind == transform.Measurements && (m.raw.Family != transform.Tweedie || m.raw.Params.Scale != nil) {
 		expected = 1
 	}
 	m.factor = e.Ratio
+	mayBeLess := m.kind == transform.Measurements || m.raw.unitIsBound
 	switch {
-	case expected > 0 && !m.overdispersed(expected) && !(m.kind == transform.Measurements && e.FallsShort(1)):
+	case expected > 0 && !m.overdispersed(expected) && !(mayBeLess && e.FallsShort(expected)):
 		m.factor = expected
 		m.divideAll(expected)
+	case e.Ratio < expected:
+		m.divideAll(e.Ratio)
+	case m.raw.level != nil:
+		// As below, but the mean that counts is the whole one, cycle included.
+		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByTotal)
+		m.divide(func(i int, weight float64) float64 { return a + b*weight*m.raw.level[i] })
 	case m.raw.Family == transform.Poisson:
 		// Bursty counts usually grow burstier with their mean: V = aμ + bμ².
 		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByMean)
@@ -121,10 +121,11 @@ func (m *model) disperse() {
 			m.law = transform.NewNegativeBinomial(a / b)
 		}
 		m.divideAll(a)
+		m.uniform = b == 0
 	case m.raw.Family == transform.Binomial && !m.even:
 		// Trials that fail together add noise in proportion to their number.
 		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByWeight)
-		m.divide(func(trials float64) float64 { return a + b*trials })
+		m.divide(func(_ int, trials float64) float64 { return a + b*trials })
 	default:
 		m.divideAll(e.Ratio)
 	}
@@ -132,14 +133,18 @@ func (m *model) disperse() {
 
 // overdispersed reports clear evidence of noise beyond the given factor. Single trials cannot have any.
 func (m *model) overdispersed(factor float64) bool {
-	return m.raw.Family != transform.Bernoulli && m.measure.Exceeds(factor) && m.measure.Ratio > factor
+	// With its cycle out, a level that still jumps about far beyond the family's noise is no curve.
+	const beyond = 3
+	evident := m.measure.Exceeds(factor) || m.raw.cycleIsOut && m.measure.Known && m.measure.Ratio > beyond*factor
+	return m.raw.Family != transform.Bernoulli && evident && m.measure.Ratio > factor
 }
 
 // divide divides each total and weight by a factor that depends on the weight.
-func (m *model) divide(factor func(weight float64) float64) {
+func (m *model) divide(factor func(i int, weight float64) float64) {
 	totals, weights := m.scratch()
+	m.uniform = false
 	for i, w := range m.weights {
-		f := factor(w)
+		f := factor(i, w)
 		totals[i], weights[i] = m.totals[i]/f, w/f
 	}
 	m.totals, m.weights = totals, weights
@@ -168,20 +173,20 @@ func (m *model) scratch() (totals, weights []float64) {
 const headroom = 1e3
 
 // bound sets the range of the estimates: the family's, pulled in where G or its inverse is infinite.
-func (m *model) bound() {
-	m.low, m.high = m.law.Low, m.law.High
-	if !m.law.Open && m.law.Quadratic {
+func (o *observations) bound() {
+	o.low, o.high = o.law.Low, o.law.High
+	if !o.law.Open && o.law.Quadratic {
 		return
 	}
 	least, most := math.Inf(1), math.Inf(-1)
-	for i, w := range m.weights {
+	for i, w := range o.weights {
 		if w > 0 {
-			least, most = min(least, m.totals[i]/w), max(most, m.totals[i]/w)
+			least, most = min(least, o.totals[i]/w), max(most, o.totals[i]/w)
 		}
 	}
-	m.low, m.high = m.law.Bounds(least, most)
-	if !m.law.Quadratic && most > 0 {
-		m.high = min(m.high, headroom*most)
+	o.low, o.high = o.law.Bounds(least, most)
+	if !o.law.Quadratic && most > 0 {
+		o.high = min(o.high, headroom*most)
 	}
 }
 

@@ -37,6 +37,13 @@ type Options struct {
 	Residuals  bool
 	Results    vec.Source // of the curve's and the band's arrays
 
+	// For the default method only. Lengths are in points.
+	Window   float64   // at most what each value was averaged over; 1 for none, and 0 to find it
+	Periods  []float64 // nil to find them
+	Calendar []float64 // the periods to try first, shortest first
+	NoCycle  bool
+	Trend    bool
+
 	// For the paper's methods only.
 	VST         transform.VST
 	Wavelet     *wavelet.Wavelet
@@ -63,6 +70,9 @@ func (o Options) Columns() int {
 	columns := 1
 	if o.Confidence > 0 {
 		columns += 2
+	}
+	if o.Trend {
+		columns *= 2
 	}
 	if o.Residuals {
 		columns++

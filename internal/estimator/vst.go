@@ -27,7 +27,7 @@ type Stabilised struct {
 func Stabilise(s Series, o Options, arena *vec.Arena) (*Stabilised, error) {
 	defer arena.Release(arena.Mark())
 	o = Options{VST: cmp.Or(o.VST, transform.MeanMatching), BinSize: o.BinSize, Bins: o.Bins}
-	m, err := newModel(s, 1, arena)
+	m, err := newModel(s.measured(arena), 1, arena)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +38,7 @@ func Stabilise(s Series, o Options, arena *vec.Arena) (*Stabilised, error) {
 	b := m.bin(bins)
 	r := &Stabilised{
 		Transformed: make([]float64, bins.Count), SD: make([]float64, bins.Count), Sums: make([]float64, bins.Count),
-		Bins: bins, Trials: 1, Diagnostics: m.describe(b, o),
+		Bins: bins, Trials: 1, Diagnostics: m.describe(m, b, o),
 	}
 	if m.kind == transform.Proportions {
 		r.Trials = floats.Sum(m.raw.Weights) / float64(m.observed)
@@ -46,7 +46,7 @@ func Stabilise(s Series, o Options, arena *vec.Arena) (*Stabilised, error) {
 	inflation := m.family.Inflation(r.Trials)
 	r.A, r.B = m.law.Constants(o.VST)
 	r.A, r.B = r.A*inflation, r.B*inflation/r.Trials
-	r.Warnings = m.warnings(&r.Diagnostics)
+	r.Warnings = m.warnings(&r.Diagnostics, o)
 
 	bins.Sum(r.Sums, s.Totals)
 	m.law.Stabilise(r.Transformed, b.totals, b.weights, o.VST, m.low, m.high)

@@ -2,30 +2,33 @@ package estimator
 
 import (
 	"math"
+	"slices"
 
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/transform"
 )
 
 const (
-	fewPoints     = 16  // below this the noise cannot be measured well
-	fewEvents     = 10  // in the whole series
-	fewPerBin     = 4   // the paper asks for 5 to 10
-	strongPattern = 0.3 // of the residuals' lag-1 autocorrelation
+	fewPoints     = 16   // below this the noise cannot be measured well
+	fewEvents     = 10   // in the whole series
+	fewPerBin     = 4    // the paper asks for 5 to 10
+	mostKept      = 0.35 // of the degrees of freedom
+	strongPattern = 0.3  // of the residuals' lag-1 autocorrelation
 )
 
 // warnings says what about a fit or a transform deserves the caller's attention.
-func (m *model) warnings(d *Diagnostics) (all []fault.Warning) {
+func (m *model) warnings(d *Diagnostics, o Options) (all []fault.Warning) {
 	warn := func(code, format string, args ...any) { all = append(all, fault.Warn(code, format, args...)) }
 	counts := m.kind != transform.Measurements
 
-	if counts && m.unit != 1 && m.auto {
+	if counts && !m.raw.whole && m.auto {
 		warn("non_integer_counts", "Some counts are not whole, as after rate() or increase(). Their noise was measured from the data. Send raw counts if you have them.")
-	} else if counts && m.unit != 1 {
+	} else if counts && !m.raw.whole {
 		warn("non_integer_counts", "Some counts are not whole, as after rate() or increase(). If they were scaled, set dispersion to \"auto\" or send raw counts.")
 	}
 
-	if m.auto && m.overdispersed(1) {
+	if m.auto && m.overdispersed(1) && d.Dispersion > 1 {
 		warn("overdispersed", "The data have %.3g times the variance of family %s. The fit and the band allow for it; to fix the factor yourself, set dispersion.",
 			d.Dispersion, m.family.Spec.Name)
 	} else if !m.auto && m.overdispersed(m.factor) {
@@ -54,7 +57,20 @@ func (m *model) warnings(d *Diagnostics) (all []fault.Warning) {
 	if d.Missing > d.Points/2 {
 		warn("mostly_gaps", "%d of %d steps are gaps, so most of the curve is interpolated. If an absent step means zero, set missing to \"zero\"; otherwise consider a longer step.", d.Missing, d.Points)
 	}
-	if d.ResidualVariance > 0.05 && d.ResidualLag1 > strongPattern+3/math.Sqrt(float64(d.Bins)) {
+	for _, period := range o.Periods {
+		if !slices.ContainsFunc(d.Periods, func(p float64) bool { return math.Abs(p/period-1) < 1e-9 }) {
+			warn("period_unused", "A period of %.6g points was not used: it must span at least 2 independent steps, and fit twice in the series' %d. Send a longer range or a shorter step.", period, d.Points)
+		}
+	}
+	if d.Method != Adaptive && d.BinSize < 8 {
+		if k := window.Find(m.raw.Totals, m.raw.Weights, 0, m.arena).Width; k > d.BinSize {
+			warn("overlapping_windows", "Each value seems to be a mean or a sum over %.3g steps, and method %s takes that noise for signal. Use method adaptive, which allows for it.", k, d.Method)
+		}
+	}
+	if independent := min(float64(d.Points-d.Missing)/d.Window, float64(d.Bins)); d.Method == Adaptive && independent >= 2*fewPoints && d.EffectiveDF > mostKept*independent && o.Smoothing >= 1 && !o.Trend {
+		warn("little_smoothing", "The curve rests on %.0f numbers, for %.0f independent points: the series moves from point to point by more than its noise. If that movement is noise to you, the band is too narrow; set trend=true for a calm curve, state the window or the period, or raise smoothing.", d.EffectiveDF, independent)
+	}
+	if d.Window == 1 && d.ResidualVariance > 0.05 && d.ResidualLag1 > strongPattern+3/math.Sqrt(float64(d.Bins)) {
 		warn("correlated_residuals", "Neighbouring residuals are alike (lag-1 autocorrelation %.2f): the curve misses some movement, or the values were averaged already. Lower smoothing or send raw values; the band may be too narrow.", d.ResidualLag1)
 	}
 	return all

@@ -136,7 +136,7 @@ func TestBatchEntriesInheritAndFailAlone(t *testing.T) {
 		{"name":"too many","values":[1,9]},
 		7
 	],"family":"binomial","trials":5,"times":[60,180]}`)
-	if a := all[0]; a.Family != transform.Binomial || a.Fit.Confidence != 0.9 || !same(a.grid.Weights, []float64{5, 5}) || a.Reading().Step.Seconds != 120 || !slices.Equal(a.Labels, []series.Label{{"dc", "x"}}) {
+	if a := all[0]; a.Family != transform.Binomial || a.Fit.Confidence != 0.9 || !same(a.grid.Weights, []float64{5, 5}) || a.Reading().Step.Seconds != 120 || !slices.Equal(a.Labels, []series.Label{{Name: "dc", Value: "x"}}) {
 		t.Errorf("a: %+v", a.Plan)
 	}
 	all[2].want(t, []float64{1, 2})

@@ -20,7 +20,7 @@ const upSeries = `{"metric":{"__name__":"up","job":"a\"pi"},"values":[[171103344
 func TestPrometheusRange(t *testing.T) {
 	l := one(t, poisson, matrix(upSeries))
 	l.want(t, []float64{3, math.NaN(), math.NaN(), math.NaN(), 10})
-	if l.Name != `up{job="a\"pi"}` || !slices.Equal(l.Labels, []series.Label{{"__name__", "up"}, {"job", `a"pi`}}) || texts(l.Times)[0] != "1711033445.781" {
+	if l.Name != `up{job="a\"pi"}` || !slices.Equal(l.Labels, []series.Label{{Name: "__name__", Value: "up"}, {Name: "job", Value: `a"pi`}}) || texts(l.Times)[0] != "1711033445.781" {
 		t.Errorf("%s, %v, %v", l.Name, l.Labels, texts(l.Times))
 	}
 	one(t, poisson, `{"warnings":["partial"],`+matrix(upSeries)[1:]).want(t, l.values(), "upstream_warning")

@@ -198,7 +198,7 @@ func TestWideAndLongTablesGiveTheSameSeries(t *testing.T) {
 
 func TestLongTablesGiveLabels(t *testing.T) {
 	all := batch(t, poisson, "time,host,code,n\n1,a,ok,5\n1,a,bad,1\n2,a,ok,6\n2,a,bad,2\n")
-	if want := []series.Label{{"host", "a"}, {"code", "bad"}}; !slices.Equal(all[1].Labels, want) || all[1].Name != "a bad" {
+	if want := []series.Label{{Name: "host", Value: "a"}, {Name: "code", Value: "bad"}}; !slices.Equal(all[1].Labels, want) || all[1].Name != "a bad" {
 		t.Errorf("%q with %v", all[1].Name, all[1].Labels)
 	}
 }

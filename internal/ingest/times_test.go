@@ -200,3 +200,19 @@ func TestCountersGiveTheirIncreases(t *testing.T) {
 	one(t, poisson+"&counter=true", `{"times":[120,0,60],"values":[9,1,4]}`).want(t, []float64{math.NaN(), 3, 5})
 	refuses(t, series.Smooth, []refusal{{poisson + "&counter=true", `[5]`, fault.NoData, "", "two readings"}})
 }
+
+func TestStartAndEndExtendTheGrid(t *testing.T) {
+	const rows, zero = `{"times":[600,660,780],"values":[4,5,6]}`, poisson + "&missing=zero"
+	nan := math.NaN()
+	one(t, zero+"&start=480&end=900", rows).want(t, []float64{0, 0, 4, 5, 0, 6, 0, 0})
+	one(t, zero+"&start=500&end=890", rows).want(t, []float64{0, 4, 5, 0, 6, 0})
+	one(t, poisson+"&end=840", rows).want(t, []float64{4, 5, nan, 6, nan})
+	one(t, zero+"&start=2025-11-01&end=2026-04-01", "month,n\n2026-01,4\n2026-02,5\n2026-03,6\n").want(t, []float64{0, 0, 4, 5, 6, 0})
+	one(t, zero+"&step=60&start=0&end=120", `{"times":[60],"values":[4]}`).want(t, []float64{0, 4, 0})
+	refuses(t, series.Smooth, []refusal{
+		{poisson + "&start=660", rows, fault.OutOfRange, "/times/0", "outside start and end"},
+		{poisson + "&end=1e9", rows, fault.TooManyPoints, "/step", "longer step"},
+		{poisson + "&start=0", `{"times":[60],"values":[4]}`, fault.MissingField, "/step", "Set step"},
+		{poisson + "&start=0", `[1,2]`, fault.NotApplicable, "/start", "with times"},
+	})
+}

@@ -59,7 +59,8 @@ func panelOf(a *engine.Answer) chart.Panel {
 		return p
 	}
 	p.Title, p.Data = cmp.Or(p.Title, a.Plan.Family.Name), a.Values
-	p.Estimate, p.Lower, p.Upper = a.Curve.Estimate, a.Curve.Lower, a.Curve.Upper
+	p.Estimate = chart.Curve{Y: a.Curve.Estimate, Lower: a.Curve.Lower, Upper: a.Curve.Upper}
+	p.Trend = chart.Curve{Y: a.Curve.Trend, Lower: a.Curve.TrendLower, Upper: a.Curve.TrendUpper}
 	if a.Observed != nil {
 		p.Data = a.Observed
 	}
@@ -70,7 +71,7 @@ func panelOf(a *engine.Answer) chart.Panel {
 		p.X, p.Dates = a.Times.Axis()
 		return p
 	}
-	p.X = make([]float64, len(p.Estimate))
+	p.X = make([]float64, len(p.Data))
 	for i := range p.X {
 		p.X[i] = float64(i)
 	}

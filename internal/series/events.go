@@ -2,7 +2,6 @@ package series
 
 import (
 	"math"
-	"slices"
 
 	"ratecurve/internal/fault"
 )
@@ -63,16 +62,10 @@ func (l *layout) eventRange(t *Times, sorted []float64, o *Options) (first, last
 	if gaps := sampleGaps(sorted); len(gaps) > 0 && (o.start == "" || o.end == "") {
 		err = refuseStray(t, sorted, l.row, gaps[(len(gaps)-1)/2])
 	}
-	if o.start != "" && err == nil {
-		first, err = l.line.instant("start", o.start)
+	if err != nil {
+		return 0, 0, err
 	}
-	if o.end != "" && err == nil {
-		last, err = l.line.instant("end", o.end)
-	}
-	if i := slices.IndexFunc(l.line.seconds, func(s float64) bool { return s < first || s > last }); i >= 0 && err == nil {
-		err = t.Fault(fault.OutOfRange, i, "is %s, outside start and end. Widen them, or leave the event out.", t.quote(i))
-	}
-	return first, last, err
+	return l.line.within(t, o, first, last, 0)
 }
 
 // warnOfPartialBins speaks up if the events stop so far inside an outer bin that its count must be low.

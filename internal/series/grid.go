@@ -48,12 +48,15 @@ func (p *Plan) GridBytes() int64 {
 	if !p.Weighted() && p.Events == nil && (p.layout == nil || p.layout.order == nil) {
 		return 0
 	}
+	if p.Options.counter {
+		return 16*int64(p.Steps+p.Rows()) + 1<<10
+	}
 	return 16 * int64(p.Steps)
 }
 
 // Observations builds the grid, in the arena.
 func (p *Plan) Observations(arena *vec.Arena) (estimator.Series, error) {
-	s := estimator.Series{Family: p.Family, Params: p.Params()}
+	s := estimator.Series{Family: p.Family, Params: p.Params(), Unit: p.Unit}
 	if p.GridBytes() == 0 {
 		s.Totals = p.Values.X
 		return s, nil
@@ -68,9 +71,9 @@ func (p *Plan) Observations(arena *vec.Arena) (estimator.Series, error) {
 			s.Totals[slot]++
 		}
 	case p.Options.counter:
-		p.addIncreases(s)
+		p.addIncreases(s, arena)
 		if slices.Max(s.Weights) == 0 {
-			return s, fault.New(fault.NoData, "/values", "All of the counter's readings fall in one step. Set a shorter step, or send a longer range.")
+			return s, fault.New(fault.NoData, "/values", "The counter has no increase from one step to another. Set a shorter step, or send a longer range; if the values are not cumulative, remove counter.")
 		}
 	default:
 		p.addValues(s)
@@ -91,35 +94,6 @@ func (p *Plan) addValues(s estimator.Series) {
 			s.Totals[p.layout.slot(row)] += x
 			s.Weights[p.layout.slot(row)] += w
 		}
-	}
-}
-
-// addIncreases gives each reading its increase since the one before, weighted by
-// the steps between them. After a reset the counter has risen from zero.
-func (p *Plan) addIncreases(s estimator.Series) {
-	last, lastSlot, first, resets := math.NaN(), 0, 0, 0
-	for i := range p.Values.X {
-		row := p.layout.row(i)
-		x, slot := p.Values.X[row], p.layout.slot(row)
-		switch {
-		case math.IsNaN(x):
-			continue
-		case math.IsNaN(last):
-			first = slot
-		case x < last:
-			last, resets = 0, resets+1
-			fallthrough
-		default:
-			if slot != first { // the first step has no reading before it
-				s.Totals[slot] += x - last
-				s.Weights[slot] += float64(slot - lastSlot)
-			}
-		}
-		last, lastSlot = x, slot
-	}
-	if resets > 0 {
-		p.Warnings = append(p.Warnings, fault.Warn("counter_resets",
-			"The counter fell %d times; each was taken for a restart from zero. If the values are not cumulative, remove counter.", resets))
 	}
 }
 

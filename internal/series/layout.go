@@ -12,13 +12,14 @@ import (
 
 // layout places rows on an even grid of times.
 type layout struct {
-	line   *timeline
-	step   Step
-	origin float64
-	steps  int
-	slots  []int32 // of each row
-	order  []int32 // the rows by time; nil if they are in order
-	pooled bool    // some rows share a slot
+	line     *timeline
+	step     Step
+	origin   float64
+	steps    int
+	slots    []int32 // of each row
+	order    []int32 // the rows by time; nil if they are in order
+	pooled   bool    // some rows share a slot
+	gathered bool    // the step is well above the rows' spacing, and gathers them as a GROUP BY would
 
 	warnings []fault.Warning
 }
@@ -56,7 +57,8 @@ func newLayout(t *Times, o *Options, budget *Budget) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	if line.layout != nil && line.layoutStep == o.Step {
+	asked := span{o.Step, o.start, o.end}
+	if line.layout != nil && line.layoutSpan == asked {
 		return line.layout, nil
 	}
 	l, sorted, err := line.lay(o.Step, budget)
@@ -69,9 +71,56 @@ func newLayout(t *Times, o *Options, budget *Budget) (*layout, error) {
 			return nil, err
 		}
 	}
+	if err := l.extend(t, o, budget); err != nil {
+		return nil, err
+	}
 	l.warnOfPooling(t)
-	line.layout, line.layoutStep = l, o.Step
+	line.layout, line.layoutSpan = l, asked
 	return l, nil
+}
+
+// span is the options that shape a layout.
+type span struct {
+	step       Step
+	start, end string
+}
+
+// extend adds the steps from start to the first row, and from the last row to end.
+func (l *layout) extend(t *Times, o *Options, budget *Budget) error {
+	if o.start == "" && o.end == "" {
+		return nil
+	} else if l.step.Seconds == 0 {
+		return fault.New(fault.MissingField, "/step", "One time has no step to extend the grid by. Set step.")
+	}
+	first, last, err := l.line.within(t, o, slices.Min(l.line.seconds), slices.Max(l.line.seconds), l.step.Seconds/10)
+	if err = cmp.Or(err, budget.checkSpan(first, last, l.step)); err != nil {
+		return err
+	}
+	offset, slack := l.line.sample.Offset, l.step.Seconds/10 // for jitter
+	before, reach := -l.step.index(first-slack, l.origin, offset)-1, l.step.index(last+slack, l.origin, offset)
+	if l.gathered { // a step is a stretch of time, and counts if any of it is inside
+		before, reach = -l.step.index(first, l.origin, offset), l.step.index(last, l.origin, offset)
+	}
+	added := max(int(before), 0)
+	l.origin, l.steps = l.step.after(l.origin, -added, offset), max(l.steps, int(reach)+1)+added
+	for row := range l.slots {
+		l.slots[row] += int32(added)
+	}
+	return nil
+}
+
+// within replaces first and last by start and end where those are given, and refuses a time beyond them.
+func (l *timeline) within(t *Times, o *Options, first, last, slack float64) (start, end float64, err error) {
+	if o.start != "" {
+		first, err = l.instant("start", o.start)
+	}
+	if o.end != "" && err == nil {
+		last, err = l.instant("end", o.end)
+	}
+	if i := slices.IndexFunc(l.seconds, func(s float64) bool { return s < first-slack || s > last+slack }); i >= 0 && err == nil {
+		err = t.Fault(fault.OutOfRange, i, "is %s, outside start and end. Widen them, or leave it out.", t.quote(i))
+	}
+	return first, last, err
 }
 
 // lay starts a layout, and returns it with the times in order.
@@ -102,8 +151,7 @@ func (l *timeline) lay(step Step, budget *Budget) (out *layout, sorted []float64
 }
 
 func (l *layout) place(t *Times, sorted, gaps []float64, budget *Budget) error {
-	// A step well above the rows' spacing gathers them, as a GROUP BY would.
-	gathering := gaps[len(gaps)/2] < 0.7*l.step.Seconds
+	l.gathered = gaps[len(gaps)/2] < 0.7*l.step.Seconds
 	if l.step.Seconds == 0 {
 		var regular bool
 		if l.step, regular = inferStep(sorted, gaps); !regular {
@@ -117,7 +165,7 @@ func (l *layout) place(t *Times, sorted, gaps []float64, budget *Budget) error {
 	if err := budget.checkSpan(sorted[0], sorted[len(sorted)-1], l.step); err != nil {
 		return err
 	}
-	if gathering {
+	if l.gathered {
 		l.origin = l.step.floor(sorted[0], l.line.sample.Offset)
 		for i, s := range sorted {
 			l.slots[l.row(i)] = int32(max(l.step.index(s, l.origin, l.line.sample.Offset), 0))

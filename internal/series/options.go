@@ -56,11 +56,12 @@ type Options struct {
 	Family string
 	Fit    estimator.Options
 	// The rest are what the estimator's options cannot hold as they are written.
-	scalars     [6]float64 // by transform.ScalarParams
-	variance    coefficients
-	coarseLevel int
-	Grid        Grid
-	Direction   string
+	scalars        [6]float64 // by transform.ScalarParams
+	variance       coefficients
+	coarseLevel    int
+	window, period lengths
+	Grid           Grid
+	Direction      string
 
 	counter             bool
 	missing             string
@@ -106,6 +107,9 @@ var options = append([]option{
 	define("confidence", fits, func(o *Options) *float64 { return &o.Fit.Confidence }, parseConfidence),
 	define("dispersion", fits, func(o *Options) *float64 { return &o.Fit.Dispersion }, parseDispersion),
 	define("smoothing", fits, func(o *Options) *float64 { return &o.Fit.Smoothing }, numberBetween(1/MaxSmoothing, MaxSmoothing)),
+	define("window", fits|forAdaptive, func(o *Options) *lengths { return &o.window }, parseLengths(1)),
+	define("period", fits|forAdaptive, func(o *Options) *lengths { return &o.period }, parseLengths(len(lengths{}.list))),
+	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
 	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
 	define("bins", allRoutes|forForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
 	define("bin_size", allRoutes|forForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),

@@ -39,6 +39,7 @@ func (s *Series) Plan(route Route, budget *Budget) (*Plan, error) {
 		p.checkWeights,
 		func() error { return p.checkValues(family) },
 		func() error { return p.lay(budget) },
+		func() error { return s.Locate(p.setLengths()) },
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {

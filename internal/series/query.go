@@ -14,7 +14,7 @@ var queryNames = []string{"trials", "exposure"}
 func (q *Query) read(pairs url.Values, route Route) error {
 	for _, name := range slices.Sorted(maps.Keys(pairs)) {
 		texts := pairs[name]
-		if name == "params.variance" {
+		if name == "params.variance" || name == "period" {
 			texts = []string{strings.Join(texts, ",")}
 		}
 		if len(slices.Compact(texts)) > 1 {

@@ -21,8 +21,8 @@ type timeline struct {
 	asked           [2]string
 	unitName, order string
 	warnings        []fault.Warning
-	layout          *layout // the last one made, for the step below
-	layoutStep      Step
+	layout          *layout // the last one made, for the span below
+	layoutSpan      span
 }
 
 // timeUnits are the units of numeric times, each a thousandth of the one before.
@@ -214,7 +214,7 @@ func (l *timeline) instant(name, text string) (float64, error) {
 			return seconds, nil
 		}
 	}
-	return 0, invalid(name, text, "a time written like the events, or in ISO 8601")
+	return 0, invalid(name, text, "a time written like the others, or in ISO 8601")
 }
 
 // write makes a column of new times in the manner of this one: numbers in its

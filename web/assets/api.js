@@ -3,13 +3,15 @@
 /**
  * @typedef {{name: string, meaning: string, required: boolean, estimable: boolean, default?: number}} Param
  * @typedef {{name: string, use: string, params: Param[]}} Family
- * @typedef {{families: Family[], methods: string[], smoothing: {suggested: number[]}, confidence: {suggested: number[]}}} Catalogue
+ * @typedef {{families: Family[], methods: string[], smoothing: {suggested: number[]}, confidence: {suggested: number[]},
+ *   data_source: boolean}} Catalogue
  * @typedef {{code: string, message: string}} Warning
  * @typedef {{time: string | number, value?: number | null, observed?: number | null, estimate?: number, lower?: number,
- *   upper?: number, residual?: number | null, sum?: number, transformed?: number | null}} Row
+ *   upper?: number, trend?: number, trend_lower?: number, trend_upper?: number,
+ *   residual?: number | null, sum?: number, transformed?: number | null}} Row
  * @typedef {{family: string, params: Record<string, number>, estimated_param?: string, n: number, missing: number,
  *   bins: number, bin_size: number, dispersion: number, effective_df: number, step_seconds?: number, time_unit?: string,
- *   columns?: {value?: string}}} Diagnostics
+ *   window: number, periods: number[], columns?: {value?: string}}} Diagnostics
  * @typedef {{name?: string, rows: Row[], diagnostics: Diagnostics, warnings: Warning[]}} Answer
  * @typedef {{code: string, detail: string}} Problem
  * @typedef {{series: (Answer | {name: string, error: Problem})[], warnings: Warning[]}} Batch
@@ -29,9 +31,9 @@ export async function request(address, options) {
     throw new Error("The service could not be reached. Check that it is running, and try again.", { cause });
   }
   if (!response.ok) {
-    /** @type {Partial<Problem>} */
+    /** @type {Partial<Problem> & {error?: string}} */
     const problem = await response.json().catch(() => ({}));
-    throw new Error(problem.detail ?? `The service answered with status ${response.status}. Try again.`);
+    throw new Error(problem.detail ?? problem.error ?? `The service answered with status ${response.status}. Try again.`);
   }
   return response;
 }
@@ -52,7 +54,7 @@ export function post(route, query, body, signal) {
  * @param {string} text
  * @returns {string} the text as one word of a POSIX shell
  */
-function shellWord(text) {
+export function shellWord(text) {
   return /^[\w@./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 

@@ -4,7 +4,8 @@ import { curl, post, request } from "./api.js";
 import { Chart } from "./chart.js";
 import { Controls, fill, find, select } from "./controls.js";
 import { examples } from "./examples.js";
-import { curvePlot, stepPlots, summary } from "./plots.js";
+import { curvePlot, cyclePlot, stepPlots, summary } from "./plots.js";
+import { ask, command, form } from "./promql.js";
 
 /**
  * @typedef {import("./api.js").Answer} Answer
@@ -21,11 +22,25 @@ let source;
 let batch;
 /** @type {import("./chart.js").Range | undefined} */
 let view;
-let showingSteps = false;
+/** @type {import("./promql.js").Question | undefined} in place of the source */
+let question;
+/** @type {Awaited<ReturnType<typeof ask>> | undefined} */
+let queried;
+const views = ["curve", "cycle", "steps"];
+let showing = views[0];
 let running = new AbortController();
 
 const charts = [["curve", "Data, curve and band"], ["bins", "Totals of the bins"], ["stabilised", "Stabilised data"], ["residuals", "Residuals"]]
   .map(([id, label]) => new Chart(element(id), label, setView));
+
+/** @type {Chart[]} */
+const cycleCharts = ["short-cycle", "long-cycle"].map((id, i) => new Chart(element(id), "The cycle's shape", (next) => cycleCharts[i].setView(next)));
+
+/** @param {string} name */
+function chooseView(name) {
+  showing = name;
+  for (const other of views) element(`show-${other}`).ariaPressed = String(other === name);
+}
 
 /** @param {import("./chart.js").Range | undefined} next */
 function setView(next) {
@@ -37,9 +52,9 @@ function setView(next) {
 function showError(error) {
   element("error").hidden = !error;
   element("error").textContent = error instanceof Error ? error.message : "";
-  element("curve-view").hidden = Boolean(error) || showingSteps;
-  element("steps-view").hidden = Boolean(error) || !showingSteps;
-  for (const id of ["under", "summary", "warnings"]) element(id).hidden = Boolean(error);
+  for (const name of views) element(`${name}-view`).hidden = Boolean(error) || name !== showing;
+  for (const id of ["summary", "warnings"]) element(id).hidden = Boolean(error);
+  element("under").hidden = Boolean(error) || showing === "cycle";
   find("download", HTMLButtonElement).disabled = Boolean(error);
 }
 
@@ -62,38 +77,91 @@ const route = () => (batch && batch.series.length > 1 ? "smooth/batch" : "smooth
 
 /** @param {AbortSignal} signal */
 async function fit(signal) {
-  const query = controls.query(), shown = new URLSearchParams(query);
+  if (question) return askPrometheus(question, signal);
+  const options = controls.query(), shown = new URLSearchParams(options);
   batch = undefined;
-  element("curl").textContent = curl(route(), query, source);
+  element("curl").textContent = curl(route(), options, source);
+  if (showing === "cycle") shown.set("trend", "true");
   for (const [name, value] of [["format", "rows"], ["grid", "regular"], ["residuals", "true"]]) shown.set(name, value);
   // The batch route takes one series or many, so any file can be shown.
   const answer = /** @type {Batch} */ (await (await post("smooth/batch", shown, source.body, signal)).json());
   signal.throwIfAborted();
   batch = answer;
-  element("curl").textContent = curl(route(), query, source);
-  element("series-field").hidden = batch.series.length < 2;
-  fill("series", batch.series.map((s, i) => [i, s.name || `series ${i + 1}`]), Math.max(select("series").selectedIndex, 0));
+  element("curl").textContent = curl(route(), options, source);
+  offer(batch.series);
   await show(signal);
+}
+
+/** @param {{name?: string}[]} series */
+function offer(series) {
+  element("series-field").hidden = series.length < 2;
+  fill("series", series.map((s, i) => [i, s.name || `series ${i + 1}`]), Math.max(select("series").selectedIndex, 0));
+}
+
+/**
+ * @param {import("./promql.js").Question} asked
+ * @param {AbortSignal} signal
+ */
+async function askPrometheus(asked, signal) {
+  const body = form(asked, controls.query());
+  queried = undefined;
+  element("curl").textContent = command(body);
+  const answer = await ask(body, signal);
+  signal.throwIfAborted();
+  queried = answer;
+  offer(answer.series);
+  await show(signal);
+}
+
+/**
+ * @param {import("./plots.js").Drawn} answer
+ * @param {string} words
+ * @param {string[]} warnings
+ */
+function showCurve(answer, words, warnings) {
+  const averaged = Number(select("average").value);
+  charts[0].plot = curvePlot(answer, averaged);
+  element("average-key").hidden = !averaged;
+  element("trend-key").hidden = !("trend" in answer.rows[0]);
+  element("band-key").hidden = !("lower" in answer.rows[0]);
+  element("band-label").textContent = `${select("confidence").selectedOptions[0].text} band`;
+  element("summary").textContent = words;
+  element("warnings").replaceChildren(...warnings.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
 }
 
 /** @param {AbortSignal} signal */
 async function show(signal) {
-  if (!batch) return fit(signal);
+  if (question ? !queried : !batch) return fit(signal);
+  if (question && queried) {
+    const series = queried.series[select("series").selectedIndex];
+    if (!series) throw new Error("Prometheus found no series of numbers. Check the query's metric name, labels and time range.");
+    showCurve(series, `${series.rows.length.toLocaleString("en")} points of ${series.name}.`, queried.warnings);
+    return setView(view);
+  }
+  if (!batch) return;
   const answer = batch.series[select("series").selectedIndex];
   if (!answer) throw new Error(batch.warnings[0]?.message ?? "The data hold no series.");
   if ("error" in answer) throw new Error(answer.error.detail);
-  const averaged = Number(select("average").value);
-  charts[0].plot = curvePlot(answer, averaged);
-  element("average-key").hidden = !averaged;
-  element("band-key").hidden = !("lower" in answer.rows[0]);
-  element("band-label").textContent = `${select("confidence").selectedOptions[0].text} band`;
-  element("summary").textContent = summary(answer.diagnostics);
-  element("warnings").replaceChildren(...[...batch.warnings, ...answer.warnings].map((w) => Object.assign(document.createElement("li"), { textContent: w.message })));
-  if (showingSteps) await showSteps(answer, signal);
+  showCurve(answer, summary(answer.diagnostics), [...batch.warnings, ...answer.warnings].map((w) => w.message));
+  if (showing === "steps") await showSteps(answer, signal);
+  if (showing === "cycle") showCycles(answer);
   setView(view);
 }
 
-const fitOptions = ["method", "smoothing", "confidence", "dispersion", "grid", "residuals", "wavelet", "boundary", "coarse_level", "block_length"];
+/** @param {Answer} answer */
+function showCycles(answer) {
+  const { periods } = answer.diagnostics;
+  if (!periods.length) throw new Error("No cycle was found. If there is one, state it under Other options, such as period=1w.");
+  ["short-cycle", "long-cycle"].forEach((id, i) => {
+    element(id).hidden = element(`${id}-title`).hidden = i >= periods.length;
+    const { title, plot } = cyclePlot(answer, periods[i && periods.length - 1]);
+    element(`${id}-title`).textContent = title;
+    cycleCharts[i].plot = plot;
+    cycleCharts[i].setView(undefined);
+  });
+}
+
+const fitOptions = ["method", "smoothing", "confidence", "dispersion", "window", "period", "trend", "grid", "residuals", "wavelet", "boundary", "coarse_level", "block_length"];
 
 /**
  * @param {Answer} answer
@@ -117,8 +185,9 @@ async function showSteps(answer, signal) {
  * @param {string} family
  * @param {string} extra
  * @param {AbortSignal} signal
+ * @param {boolean} trend
  */
-async function load(next, family, extra, signal) {
+async function load(next, family, extra, signal, trend = false) {
   // A JSON request may name its own family. It moves to the control, where it can be changed.
   if (next.body.size < 5e6 && /^\s*\{/.test(await next.body.slice(0, 40).text())) {
     const text = await next.body.text(), own = /"family"\s*:\s*"(\w+)"/.exec(text);
@@ -129,19 +198,32 @@ async function load(next, family, extra, signal) {
   }
   signal.throwIfAborted();
   source = next;
-  view = undefined;
+  controls.reset(family, extra, trend);
+  begin(next.title, next.about, undefined);
+  await fit(signal);
+}
+
+/**
+ * Clears the page for new data.
+ * @param {string} title
+ * @param {string} about
+ * @param {import("./promql.js").Question | undefined} asked
+ */
+function begin(title, about, asked) {
+  [view, question] = [undefined, asked];
+  if (asked || showing === "cycle") chooseView("curve");
+  document.body.classList.toggle("queried", Boolean(asked));
+  for (const id of ["show-cycle", "show-steps", "download"]) element(id).hidden = Boolean(asked);
   select("series").replaceChildren();
   element("series-field").hidden = true;
-  controls.reset(family, extra);
-  element("title").textContent = next.title;
-  element("about").textContent = next.about;
-  for (const button of element("examples").children) button.ariaPressed = String(button.textContent === next.title);
-  await fit(signal);
+  element("title").textContent = title;
+  element("about").textContent = about;
+  for (const button of element("examples").children) button.ariaPressed = String(button.textContent === title);
 }
 
 /** @param {import("./examples.js").Example} example */
 function loadExample(example) {
-  run(async (signal) => load({ ...example, body: await (await request(example.file, { signal })).blob() }, example.family, example.extra ?? "", signal));
+  run(async (signal) => load({ ...example, body: await (await request(example.file, { signal })).blob() }, example.family, example.extra ?? "", signal, example.trend));
 }
 
 /** @param {File | undefined} file */
@@ -181,10 +263,18 @@ function listen() {
     loadFile(e.dataTransfer?.files[0]);
   });
 
-  onClick("show-paste", () => {
-    element("paste").hidden = !element("paste").hidden;
-    element("show-paste").ariaExpanded = String(!element("paste").hidden);
-    text.focus();
+  for (const id of ["paste", "promql"]) {
+    onClick(`show-${id}`, () => {
+      element(id).hidden = !element(id).hidden;
+      element(`show-${id}`).ariaExpanded = String(!element(id).hidden);
+      element(id).querySelector("textarea")?.focus();
+    });
+  }
+  element("promql").addEventListener("submit", (e) => {
+    e.preventDefault();
+    const asked = { query: find("query", HTMLTextAreaElement).value, seconds: Number(select("range").value) };
+    begin(asked.query, "Prometheus's own answer as dots, and the data source's curve.", asked);
+    run(fit);
   });
   element("paste").addEventListener("submit", (e) => {
     e.preventDefault();
@@ -194,12 +284,10 @@ function listen() {
 
   element("controls").addEventListener("submit", (e) => e.preventDefault());
   element("controls").addEventListener("change", (e) => run(e.target === select("average") || e.target === select("series") ? show : fit));
-  for (const id of ["show-curve", "show-steps"]) {
-    onClick(id, () => {
-      showingSteps = id === "show-steps";
-      element("show-curve").ariaPressed = String(!showingSteps);
-      element("show-steps").ariaPressed = String(showingSteps);
-      run(show);
+  for (const name of views) {
+    onClick(`show-${name}`, () => {
+      chooseView(name);
+      run(fit);
     });
   }
   onClick("zoom-in", () => charts[0].zoom(0.5));
@@ -216,7 +304,10 @@ function listen() {
 /** @type {Controls} */
 let controls;
 try {
-  controls = new Controls(await (await request("families")).json());
+  /** @type {import("./api.js").Catalogue} */
+  const catalogue = await (await request("families")).json();
+  controls = new Controls(catalogue);
+  element("show-promql").hidden = !catalogue.data_source;
   listen();
   loadExample(examples[0]);
 } catch (error) {

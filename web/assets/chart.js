@@ -5,7 +5,7 @@ import { dateTicks, formatDate, formatNumber, numberTicks } from "./axis.js";
 
 /**
  * @typedef {object} Layer
- * @property {"data" | "band" | "average" | "curve"} kind also the name of its colour
+ * @property {"data" | "band" | "average" | "curve" | "trend" | "trend-band"} kind also the name of its colour
  * @property {string} label
  * @property {Float64Array} y NaN is a gap
  * @property {Float64Array} [upper] of a band, whose lower edge is y
@@ -244,10 +244,13 @@ export class Chart {
         else for (const value of falling ? [most, least] : [least, most]) pen.lineTo(run.pixel, toY(value));
       }
       if (upper) {
-        for (const run of runs.toReversed()) pen.lineTo(run.pixel, toY(extent(y, run.from, run.to)[0]));
+        for (const run of runs.toReversed()) {
+          const [least, most] = extent(y, run.from, run.to);
+          if (least <= most) pen.lineTo(run.pixel, toY(least));
+        }
         pen.fill();
       } else {
-        pen.lineWidth = kind === "curve" ? 2 : 1.5;
+        pen.lineWidth = kind === layers[layers.length - 1].kind ? 2.2 : 1.3;
         pen.stroke();
       }
     }

@@ -43,8 +43,10 @@ export class Controls {
   /**
    * @param {string} family
    * @param {string} extra
+   * @param {boolean} trend
    */
-  reset(family, extra) {
+  reset(family, extra, trend) {
+    select("trend").value = trend ? "true" : "";
     select("family").value = family;
     find("extra", HTMLInputElement).value = extra;
     this.#showFamily();
@@ -64,7 +66,7 @@ export class Controls {
   /** @returns {URLSearchParams} the options that differ from the service's defaults */
   query() {
     const query = new URLSearchParams();
-    for (const id of ["family", "method", "smoothing", "confidence"]) {
+    for (const id of ["family", "method", "smoothing", "confidence", "trend"]) {
       const { value, selectedIndex } = select(id);
       if (value && !(id === "method" && selectedIndex === 0) && !(id === "smoothing" && value === "1")) query.set(id, value);
     }

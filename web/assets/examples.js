@@ -7,6 +7,7 @@
  * @property {string} file
  * @property {string} family
  * @property {string} [extra] more of the query
+ * @property {boolean} [trend]
  */
 
 /** @type {Example[]} */
@@ -26,5 +27,9 @@ export const examples = [
   {
     title: "Latency", file: "examples/latency.csv", family: "gamma",
     about: "Three generated days in milliseconds, with a collector outage, a slow release and a spike.",
+  },
+  {
+    title: "Weekly orders", file: "examples/orders.csv", family: "poisson", trend: true,
+    about: "Generated daily orders. The trend leaves out the weekly cycle, and keeps the launch and the holidays on their days.",
   },
 ];

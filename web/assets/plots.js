@@ -6,13 +6,14 @@ import { formatNumber } from "./axis.js";
  * @typedef {import("./api.js").Answer} Answer
  * @typedef {import("./api.js").Row} Row
  * @typedef {import("./chart.js").Plot} Plot
+ * @typedef {{rows: Row[], diagnostics: {time_unit?: string}}} Drawn
  */
 
 /** @type {Record<string, number>} */
 const milliseconds = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
 
 /**
- * @param {Answer} answer on the regular grid or in bins, where dates come in ISO 8601
+ * @param {Drawn} answer on the regular grid or in bins, where dates come in ISO 8601
  * @param {number} spacing points in each row, for a series without times
  * @returns {{x: Float64Array, dates: boolean}}
  */
@@ -55,7 +56,7 @@ function movingAverage(y, points) {
 }
 
 /**
- * @param {Answer} answer
+ * @param {Drawn} answer
  * @param {number} averaged the moving average's window, or 0
  * @returns {Plot}
  */
@@ -66,7 +67,51 @@ export function curvePlot(answer, averaged) {
   if ("lower" in rows[0]) layers.push({ kind: "band", label: "band", y: column(rows, "lower"), upper: column(rows, "upper") });
   if (averaged) layers.push({ kind: "average", label: "moving average", y: movingAverage(data, averaged) });
   layers.push({ kind: "curve", label: "curve", y: column(rows, "estimate") });
+  if ("trend_lower" in rows[0]) layers.push({ kind: "trend-band", label: "trend's band", y: column(rows, "trend_lower"), upper: column(rows, "trend_upper") });
+  if ("trend" in rows[0]) layers.push({ kind: "trend", label: "trend", y: column(rows, "trend") });
   return { ...axisOf(answer, 1), layers };
+}
+
+/**
+ * @param {import("./api.js").Diagnostics} d
+ * @param {number} points
+ * @returns {string} a length in the largest unit that suits it
+ */
+function lengthOf(d, points) {
+  const seconds = points * (d.step_seconds ?? 0);
+  /** @type {[string, number][]} */
+  const units = [["year", 31556952], ["week", 604800], ["day", 86400], ["hour", 3600], ["minute", 60]];
+  const [unit, size] = units.find(([, length]) => seconds >= 0.999 * length) ?? [];
+  const count = formatNumber(size ? seconds / size : points, 3);
+  return `${count} ${unit ?? "point"}${count === "1" ? "" : "s"}`;
+}
+
+/**
+ * Lays all the cycles of one period over the first.
+ * @param {Answer} answer with its trend
+ * @param {number} period in points
+ * @returns {{title: string, plot: Plot}}
+ */
+export function cyclePlot(answer, period) {
+  const { rows } = answer, data = column(rows, "observed" in rows[0] ? "observed" : "value"), trend = column(rows, "trend");
+  const factor = trend.every((level) => level > 0) && answer.diagnostics.family !== "gaussian", phases = Math.round(period);
+  /** @type {(y: Float64Array) => Float64Array} */
+  const fold = (y) => {
+    const sums = new Float64Array(phases), levels = new Float64Array(phases), counts = new Float64Array(phases);
+    y.forEach((value, i) => {
+      const phase = Math.round((i / period) * phases) % phases;
+      if (Number.isNaN(value)) return;
+      sums[phase] += value;
+      levels[phase] += trend[i];
+      counts[phase]++;
+    });
+    return sums.map((sum, phase) => (factor ? sum / levels[phase] : (sum - levels[phase]) / counts[phase]));
+  };
+  const { x, dates } = axisOf(answer, 1);
+  return {
+    title: `The cycle of ${lengthOf(answer.diagnostics, period)}, ${factor ? "as a factor on" : "added to"} the trend: the data's mean at each phase, and the curve's`,
+    plot: { x: x.slice(0, phases), dates, layers: [{ kind: "data", label: "data", y: fold(data) }, { kind: "curve", label: "cycle", y: fold(column(rows, "estimate")) }] },
+  };
 }
 
 /**
@@ -92,6 +137,8 @@ export function stepPlots(fit, stabilised) {
 export function summary(d) {
   const gaps = d.missing ? ` (${formatNumber(d.missing)} of them gaps)` : "";
   const param = d.estimated_param ? `, with ${d.estimated_param} estimated at ${formatNumber(d.params[d.estimated_param], 3)}` : "";
+  const overlap = d.window > 1 ? ` Each value is a mean over ${lengthOf(d, d.window)}.` : "";
+  const cycles = d.periods.length ? ` It repeats after ${d.periods.map((period) => lengthOf(d, period)).join(" and ")}.` : "";
   return `${formatNumber(d.n)} points${gaps}, fitted as ${d.family}${param}. Their noise is ${formatNumber(d.dispersion, 2)} times ` +
-    `that family's. The curve has about ${formatNumber(Math.round(d.effective_df))} degrees of freedom.`;
+    `that family's.${overlap} The curve has about ${formatNumber(Math.round(d.effective_df))} degrees of freedom.${cycles}`;
 }

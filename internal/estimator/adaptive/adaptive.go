@@ -103,6 +103,12 @@ func Smooth(ctx context.Context, data Data, smoothing float64, k *Constants, are
 	}, ctx.Err()
 }
 
+// Pilot returns the first step's curve alone: a stepped one, at a quarter of the cost. It is the arena's.
+func Pilot(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) ([]float64, error) {
+	f := newFitter(ctx, data, smoothing, k, arena)
+	return wavelet.Inner(f.pilot(f.take(), f.take()).curve), ctx.Err()
+}
+
 func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, arena *vec.Arena) *fitter {
 	f := &fitter{Data: data, k: k, ctx: ctx, arena: arena, frame: wavelet.NewFrame(len(data.Totals), arena), even: true}
 	f.levels, f.preview = make([]level, len(f.frame.Levels)), make([]preview, len(f.frame.Levels))

@@ -52,23 +52,10 @@ func (f *fitter) pilot(mean, leverage []float64) candidate {
 		return sum, pairs[j].step
 	})
 	if !f.even {
-		f.bridge(mean)
+		// The wider bins that fill a gap may hold a spike from beyond its ends.
+		vec.Bridge(wavelet.Inner(mean), wavelet.Inner(f.Weights))
 	}
 	return candidate{curve: mean, leverage: leverage, kept: kept}
-}
-
-// bridge draws a straight line across each gap. The wider bins that fill it may hold a spike from beyond its ends.
-func (f *fitter) bridge(mean []float64) {
-	mean, before := wavelet.Inner(mean), 0
-	for i, w := range wavelet.Inner(f.Weights) {
-		if w == 0 {
-			continue
-		}
-		for k := before + 1; k < i; k++ {
-			mean[k] = mean[before] + (mean[i]-mean[before])*float64(k-before)/float64(i-before)
-		}
-		before = i
-	}
 }
 
 // empty is the share of the mean weight below which a bin counts as empty.

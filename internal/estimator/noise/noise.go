@@ -173,6 +173,7 @@ type Covariate func(mean, weight float64) float64
 var (
 	ByMean   Covariate = func(mean, _ float64) float64 { return mean }
 	ByWeight Covariate = func(_, weight float64) float64 { return weight }
+	ByTotal  Covariate = func(mean, weight float64) float64 { return mean * weight }
 )
 
 // Growth splits the ratio into a + b×x, for a covariate x. a is at least the given floor.

@@ -1,0 +1,216 @@
+// Package cycle finds the periods of a series, and the profile that repeats with them.
+//
+// A series is its level times the profile, or plus it. For each period the data
+// are folded by phase, in a few groups of consecutive cycles (fold.go). How well
+// the groups agree on a harmonic tells whether there is a cycle at all
+// (search.go), and how far to shrink that harmonic (shape.go). What then still
+// repeats from one cycle to the next is the profile's drift (drift.go).
+package cycle
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"ratecurve/internal/vec"
+)
+
+// Scale is how a profile acts, and how the noise grows with the mean.
+type Scale int
+
+// The scales.
+const (
+	Counts  Scale = iota // a factor; the variance grows as the mean
+	Ratios               // a factor; the variance grows as its square
+	Offsets              // a term; the variance is even
+)
+
+// Data is a series of totals and weights. A gap has both zero.
+type Data struct {
+	Totals, Weights []float64
+	Scale           Scale
+	Unit            float64 // the size of one count, or 0
+}
+
+// Cycle is the periods of a series and their joint profile. Its arrays are the arena's.
+type Cycle struct {
+	// Profile has a factor of mean 1 for each point, or on the scale of Offsets a term of mean 0.
+	Profile []float64
+	// Level is the curve without the cycle that the profile was measured against.
+	Level []float64
+
+	Data
+	shapes []shape // shortest first
+	drift  float64 // its degrees of freedom
+	arena  *vec.Arena
+}
+
+// leastFactor keeps a phase that is always zero from dividing by it.
+const leastFactor = 1e-9
+
+func newCycle(d Data, arena *vec.Arena) *Cycle {
+	c := &Cycle{Data: d, Profile: arena.Take(len(d.Totals)), Level: arena.Take(len(d.Totals)), arena: arena}
+	vec.Fill(c.Profile, c.neutral())
+	return c
+}
+
+// Periods lists the periods in points, shortest first.
+func (c *Cycle) Periods() []float64 {
+	periods := make([]float64, len(c.shapes))
+	for i, s := range c.shapes {
+		periods[i] = s.period
+	}
+	return periods
+}
+
+// Main is the shortest period that has a large part in the profile.
+func (c *Cycle) Main() float64 {
+	size := func(s shape) float64 { return stat.StdDev(s.change, nil) }
+	largest := size(slices.MaxFunc(c.shapes, func(a, b shape) int { return cmp.Compare(size(a), size(b)) }))
+	return c.shapes[slices.IndexFunc(c.shapes, func(s shape) bool { return !(size(s) < largest/4) })].period
+}
+
+// DegreesOfFreedom is about how many numbers the profile rests on.
+func (c *Cycle) DegreesOfFreedom() float64 {
+	sum := c.drift
+	for _, s := range c.shapes {
+		sum += s.kept
+	}
+	return sum
+}
+
+func (d *Data) neutral() float64 {
+	if d.Scale == Offsets {
+		return 0
+	}
+	return 1
+}
+
+// movingLevel sets Level to the moving average, over a period, of the data without the profile so far.
+func (c *Cycle) movingLevel(period float64) { c.average(c.Level, c.Profile, period) }
+
+// sharpen corrects Level by the moving average of what it misses, which is mostly its bends.
+func (c *Cycle) sharpen(period float64) {
+	defer c.arena.Release(c.arena.Mark())
+	curve, missed := c.arena.Take(len(c.Level)), c.arena.Take(len(c.Level))
+	if c.Scale == Offsets {
+		vec.Mix(curve, 1, c.Profile, 1, c.Level)
+		c.average(missed, curve, period)
+		vec.Mix(c.Level, 1, c.Level, 1, missed)
+	} else {
+		vec.Mul(curve, c.Profile, c.Level)
+		c.average(missed, curve, period)
+		vec.Mul(c.Level, c.Level, missed)
+	}
+}
+
+// average sets dst to the moving average of the data over the given curve, or on the scale of Offsets less it.
+func (c *Cycle) average(dst, curve []float64, period float64) {
+	defer c.arena.Release(c.arena.Mark())
+	n, weights := len(dst), c.arena.Take(len(dst))
+	if vec.Mul(weights, c.Weights, curve); c.Scale == Offsets {
+		vec.Mix(dst, 1, c.Totals, -1, weights)
+		copy(weights, c.Weights)
+	} else {
+		copy(dst, c.Totals)
+	}
+	// A share of the mean fills long gaps, and outweighs the rounding of running sums.
+	const share = 1e-7
+	total, weight := floats.Sum(dst)*share/float64(n), floats.Sum(weights)*share/float64(n)
+	vec.Box(dst, dst, period, c.arena)
+	vec.Box(weights, weights, period, c.arena)
+	vec.Affine(dst, dst, 1, total)
+	vec.Affine(weights, weights, 1, weight)
+	vec.Div(dst, dst, weights)
+
+	// The outer half periods continue the slope of the next, or growth would pass for a sawtooth cycle.
+	half, run := int(period/2), int(period)
+	for _, end := range [2]struct{ at, inwards int }{{half, 1}, {n - 1 - half, -1}} {
+		edge := dst[end.at]
+		slope := (edge - dst[end.at+run*end.inwards-end.inwards]) / float64(run)
+		if c.Scale != Offsets {
+			slope = min(max(slope, -edge/period), edge/period)
+		}
+		for k := 1; k <= half; k++ {
+			dst[end.at-k*end.inwards] = edge + slope*float64(k)
+		}
+	}
+}
+
+// scores sets, for each point, the score of a change of the profile there and its
+// information: their ratio is the change that the point asks for.
+func (c *Cycle) scores(score, information []float64) {
+	if c.Scale == Offsets {
+		vec.Mix(score, 1, c.Level, 1, c.Profile)
+		vec.Mul(score, score, c.Weights)
+		vec.Mix(score, 1, c.Totals, -1, score)
+		copy(information, c.Weights)
+		return
+	}
+	vec.Mul(information, c.Level, c.Profile)
+	if vec.Clamp(information, information, 1, 0, 1e-300, math.MaxFloat64); c.Scale == Ratios {
+		vec.Div(score, c.Totals, information)
+		copy(information, c.Weights)
+	} else {
+		vec.Mul(information, information, c.Weights)
+		copy(score, c.Totals)
+	}
+	vec.Mix(score, 1, score, -1, information)
+}
+
+// change applies relative changes, or terms, to the profile.
+func (c *Cycle) change(by []float64) {
+	if c.Scale == Offsets {
+		vec.Mix(c.Profile, 1, c.Profile, 1, by)
+		return
+	}
+	vec.Clamp(by, by, 1, 1, leastFactor, math.MaxFloat64)
+	vec.Mul(c.Profile, c.Profile, by)
+}
+
+// add measures the shape of one more period, against Level and the profile so far.
+func (c *Cycle) add(period float64) {
+	defer c.arena.Release(c.arena.Mark())
+	s := c.measure(period)
+	by := c.arena.Take(len(c.Profile))
+	s.lay(by)
+	c.change(by)
+	c.shapes = append(c.shapes, s)
+	slices.SortFunc(c.shapes, func(a, b shape) int { return cmp.Compare(a.period, b.period) })
+}
+
+// Refine measures the profile again, against a level that the caller has fitted
+// with it, and lets it drift. A moving average blurs steps, and this level does not.
+func (c *Cycle) Refine(level []float64) {
+	periods := c.Periods()
+	copy(c.Level, level)
+	c.sharpen(periods[len(periods)-1]) // a stepped level is flat at the ends of a slope
+	vec.Fill(c.Profile, c.neutral())
+	c.shapes = c.shapes[:0]
+	for _, period := range periods {
+		c.add(period)
+	}
+	for _, s := range c.shapes {
+		if !s.broad {
+			c.follow(s.period)
+		}
+	}
+	c.centre(periods[len(periods)-1])
+}
+
+// centre gives the profile its mean over each period, so that it holds none of the level.
+func (c *Cycle) centre(period float64) {
+	defer c.arena.Release(c.arena.Mark())
+	mean := c.arena.Take(len(c.Profile))
+	vec.Box(mean, c.Profile, period, c.arena)
+	if vec.Box(mean, mean, period, c.arena); c.Scale == Offsets {
+		vec.Mix(c.Profile, 1, c.Profile, -1, mean)
+		vec.Mix(c.Level, 1, c.Level, 1, mean)
+	} else {
+		vec.Div(c.Profile, c.Profile, mean)
+		vec.Mul(c.Level, c.Level, mean)
+	}
+}

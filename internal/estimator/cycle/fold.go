@@ -1,0 +1,174 @@
+package cycle
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/vec"
+)
+
+// fold is scores and information summed by phase, in groups of consecutive cycles.
+type fold struct {
+	period             float64
+	phases             int
+	nested             int         // how many of a shorter period in force fit in this one, if that is a whole number
+	score, information [][]float64 // by group, then by phase
+	fft                *fourier.FFT
+	arena              *vec.Arena
+}
+
+// newFold folds some points into at most so many groups. Phase q holds the points nearest to q × period/phases.
+func (c *Cycle) newFold(score, information []float64, period float64, mostPhases, mostGroups int) *fold {
+	n, phases, arena := len(score), phasesFor(period, mostPhases), c.arena
+	groups := min(max(int(float64(n)/period+0.25), 2), mostGroups)
+	f := &fold{period: period, phases: phases, nested: c.nested(period), fft: fourier.NewFFT(phases), arena: arena}
+	pace, end := float64(phases)/period, float64(phases)
+	for g := range groups {
+		s, d := arena.Take(phases), arena.Take(phases)
+		clear(s)
+		clear(d)
+		from, to := g*n/groups, (g+1)*n/groups
+		if pace == 1 && phases >= 16 {
+			for i := from; i < to; {
+				q := i % phases
+				run := min(phases-q, to-i)
+				vec.Mix(s[q:q+run], 1, s[q:], 1, score[i:])
+				vec.Mix(d[q:q+run], 1, d[q:], 1, information[i:])
+				i += run
+			}
+		} else {
+			at := math.Mod(float64(from)*pace+0.5, end)
+			for i := from; i < to; i++ {
+				s[int(at)] += score[i]
+				d[int(at)] += information[i]
+				if at += pace; at >= end {
+					at -= end
+				}
+			}
+		}
+		f.score, f.information = append(f.score, s), append(f.information, d)
+	}
+	return f
+}
+
+// phasesFor is how many phases resolve a period: its own points if it is whole, and otherwise a length that transforms quickly.
+func phasesFor(period float64, most int) int {
+	const small = 64 // up to here any length does
+	phases := int(math.Ceil(period))
+	if float64(phases) != period && period < 16 {
+		phases *= 3
+	}
+	for phases = min(phases, most); phases > small && !smooth(phases); {
+		phases++
+	}
+	return phases
+}
+
+func smooth(n int) bool {
+	for _, factor := range [...]int{2, 3, 5, 7} {
+		for n%factor == 0 {
+			n /= factor
+		}
+	}
+	return n == 1
+}
+
+// spectrum is the change of the profile that a fold asks for, by harmonic.
+type spectrum struct {
+	raw           []float64    // by phase, from its own points alone
+	information   []float64    // by phase
+	change, scale []float64    // by phase; their product has about even noise
+	variance      []float64    // by phase, of that product
+	harmonics     []complex128 // of that product
+	noise         []float64    // each harmonic's variance, from the disagreement of the groups
+	white         float64      // the least that it is taken to be: its mean over the harmonics
+	groups        int
+}
+
+func (f *fold) spectrum() spectrum {
+	take := func(n int) []float64 { x := f.arena.Take(n); clear(x); return x }
+	q := f.phases
+	s := spectrum{raw: take(q), change: take(q), scale: take(q), variance: take(q), noise: take(q/2 + 1)}
+	score, information, z := take(q), take(q), take(q)
+	for g := range f.score {
+		if floats.Sum(f.information[g]) > 0 {
+			s.groups++
+		}
+		floats.Add(score, f.score[g])
+		floats.Add(information, f.information[g])
+	}
+	s.information = information
+	f.even(&s, score, information)
+
+	residual, unbias := make([]complex128, q/2+1), float64(s.groups)/float64(max(s.groups-1, 1))
+	for g := range f.score {
+		vec.Mul(z, f.information[g], s.raw)
+		vec.Mix(z, 1, f.score[g], -1, z)
+		vec.Div(z, z, s.scale)
+		for i, x := range z {
+			s.variance[i] += unbias * x * x
+		}
+		for m, r := range f.fft.Coefficients(residual, z) {
+			s.noise[m] += unbias * power(r)
+		}
+	}
+	s.white = min(floats.Sum(s.noise[1:])/float64(q/2), 1.3*vec.Quantile(f.arena.Copy(s.noise[1:]), 0.5))
+	vec.Mul(z, s.change, s.scale)
+	vec.Mix(z, 1, z, -floats.Dot(z, s.scale)/floats.Dot(s.scale, s.scale), s.scale) // the mean belongs to the level
+	s.harmonics = f.fft.Coefficients(residual, z)
+	return s
+}
+
+func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+// ratio is harmonic m's power over its noise, and the degrees of freedom of that
+// noise. Neighbours pool theirs, except the lowest, whose noise may differ much.
+func (s *spectrum) ratio(m int) (ratio, freedom float64) {
+	reach := min(m/2, 4)
+	pool := s.noise[m-reach : min(m+reach+1, len(s.noise))]
+	noise := floats.Sum(pool) / float64(len(pool))
+	return power(s.harmonics[m]) / (max(noise, s.white) + 1e-300), 2 * float64((s.groups-1)*len(pool))
+}
+
+// even sets each phase's change, and a scale that evens out their noise.
+//
+// With many phases the scale must be smooth, or its own roughness would spread the
+// profile over all harmonics. A phase then moves a local estimate by its share of the information.
+func (f *fold) even(s *spectrum, score, information []float64) {
+	const few = 48
+	q, width := f.phases, max(float64(f.phases/max(f.nested, 1))/24, 3)
+	near, local := f.aroundCircle(information, width), f.aroundCircle(score, width)
+	vec.Div(local, local, near)
+	vec.Bridge(local, near)
+	vec.Div(s.raw, score, information)
+	switch {
+	case float64(q) != f.period && floats.Min(information) < floats.Sum(information)/float64(q)/4:
+		copy(s.scale, f.aroundCircle(near, 2*width)) // the points fall on a few of the phases
+	case q <= few || f.nested > 0 && q/f.nested <= few && floats.Min(information) > 0:
+		for i, d := range information {
+			s.scale[i] = max(d, near[i]/4*float64(min(q/few, 1)))
+		}
+	default:
+		copy(s.scale, f.aroundCircle(near, 2*width))
+	}
+	vec.Clamp(s.scale, s.scale, 1, 0, floats.Sum(information)/float64(q)*1e-4+1e-300, math.MaxFloat64)
+	for i, d := range information {
+		if s.change[i] = local[i] + (score[i]-d*local[i])/s.scale[i]; d == 0 {
+			s.raw[i] = local[i]
+		}
+	}
+	vec.Sqrt(s.scale, s.scale)
+}
+
+// aroundCircle returns the moving average of a value for each phase.
+func (f *fold) aroundCircle(x []float64, width float64) []float64 {
+	q := len(x)
+	reach := min(int(width/2)+1, q)
+	wrapped := f.arena.Take(q + 2*reach)
+	copy(wrapped[copy(wrapped, x[q-reach:]):], x)
+	copy(wrapped[q+reach:], x)
+	vec.Box(wrapped, wrapped, width, f.arena)
+	return wrapped[reach : reach+q]
+}

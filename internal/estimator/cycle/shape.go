@@ -1,0 +1,200 @@
+package cycle
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/vec"
+)
+
+// shape is one period's part of the profile: a relative change, or a term, for each phase.
+type shape struct {
+	period float64
+	change []float64
+	kept   float64 // degrees of freedom
+	broad  bool    // it has only its first few harmonics, and no drift
+}
+
+// lay repeats the shape along dst.
+func (s *shape) lay(dst []float64) {
+	q := len(s.change)
+	if float64(q) == s.period {
+		for n := copy(dst, s.change); n < len(dst); n *= 2 {
+			copy(dst[n:], dst[:n])
+		}
+		return
+	}
+	round := append(s.change[:q:q], s.change[0])
+	at, pace := 0.0, float64(q)/s.period
+	for i := range dst {
+		k := int(at)
+		dst[i] = round[k] + (at-float64(k))*(round[k+1]-round[k])
+		if at += pace; at >= float64(q) {
+			at -= float64(q)
+		}
+	}
+}
+
+// Bounds on the work of measuring a shape.
+const shapePhases, shapeGroups = 1 << 14, 13
+
+// measure folds the data by a period, and shrinks each harmonic of the result.
+func (c *Cycle) measure(period float64) shape {
+	defer c.arena.Release(c.arena.Mark())
+	score, information := c.arena.Take(len(c.Level)), c.arena.Take(len(c.Level))
+	c.scores(score, information)
+	// The level is least sure at the ends.
+	if edge := int(period / 2); float64(len(score)) > 3.5*period {
+		for _, x := range [...][]float64{score[:edge], information[:edge], score[len(score)-edge:], information[len(score)-edge:]} {
+			floats.Scale(0.5, x)
+		}
+	}
+	f := c.newFold(score, information, period, shapePhases, shapeGroups)
+	c.discountIncidents(f)
+	s, out := f.spectrum(), shape{period: period, change: make([]float64, f.phases), broad: c.beatsAgainstShorter(period)}
+
+	ratios := c.arena.Take(len(s.harmonics))
+	for m := 1; m < len(ratios); m++ {
+		ratios[m], _ = s.ratio(m)
+	}
+	s.harmonics[0] = 0
+	for m := 1; m < len(ratios); m++ {
+		gain := harmonicGain(ratios, m, f.nested)
+		if out.broad && m > broadHarmonics {
+			gain = 0
+		}
+		s.harmonics[m] *= complex(gain/float64(f.phases), 0)
+		out.kept += 2 * gain
+	}
+	f.fft.Sequence(out.change, s.harmonics)
+	vec.Div(out.change, out.change, s.scale)
+	mean := 0.0
+	for i, scale := range s.scale {
+		mean += scale * scale * (s.change[i] - out.change[i])
+	}
+	floats.AddConst(mean/floats.Dot(s.scale, s.scale), out.change)
+	vec.Bridge(out.change, s.information) // a phase that is never seen is like its neighbours
+	if !out.broad {
+		c.keepSpikes(&out, s)
+	}
+	return out
+}
+
+// nested is how many of a shorter period in force fit in this one, if that is a whole number; otherwise 0.
+func (c *Cycle) nested(period float64) (times int) {
+	for _, s := range c.shapes {
+		if k := period / s.period; k > 1.5 && math.Abs(k-math.Round(k)) < 1e-6 {
+			times = int(math.Round(k))
+		}
+	}
+	return times
+}
+
+// broadHarmonics draw seasons, and no single days.
+const broadHarmonics = 5
+
+// beatsAgainstShorter reports whether a period is much longer than one in force, and no multiple of it,
+// as a year is of a week. Holidays then move within it, and belong to the trend.
+func (c *Cycle) beatsAgainstShorter(period float64) bool {
+	return slices.ContainsFunc(c.shapes, func(s shape) bool {
+		k := period / s.period
+		return k > 20 && math.Abs(k-math.Round(k)) > 1e-6
+	})
+}
+
+// harmonicGain is a Wiener gain, for a signal judged from the harmonic's own
+// ratio to its noise and from its relatives'. When days repeat within a week,
+// those are the same sidebands of the day's other harmonics.
+func harmonicGain(ratios []float64, m, nested int) float64 {
+	relatives := []int{m - 2, m - 1, m + 1, m + 2}
+	if nested > 0 {
+		if m%nested == 0 {
+			return 0 // the shorter period has it
+		}
+		mirror := m + nested - 2*(m%nested)
+		relatives = []int{m - nested, m + nested, mirror, mirror - nested, mirror + nested}
+	}
+	// One strong harmonic vouches for its relatives only so far.
+	const vouching, ownShare = 14, 0.35
+	sum, count := 1.0, 1e-9
+	for _, k := range relatives {
+		if k >= 1 && k < len(ratios) && k != m {
+			sum, count = sum+min(ratios[k], vouching), count+1
+		}
+	}
+	evidence := ratios[m]
+	if count > 0.5 {
+		evidence = ownShare*evidence + (1-ownShare)*(sum-1)/count
+	}
+	// Higher harmonics are many, and fewer of them are real.
+	threshold := 0.6 + 0.42*math.Log(float64(m)/float64(max(nested/3, 1))+0.5)
+	return max(1-max(threshold, 0.9)/evidence, 0)
+}
+
+// keepSpikes restores the phases that shrinking has clearly missed: a job on the hour, or a day without reports.
+func (c *Cycle) keepSpikes(out *shape, s spectrum) {
+	typical, threshold := floats.Sum(s.variance)/float64(len(s.variance)), 2*math.Log(float64(len(s.variance)))+6
+	for i, raw := range s.raw {
+		variance, missed := typical, raw-out.change[i]
+		if c.Scale == Counts {
+			variance *= max(1+raw, 1+out.change[i])
+		}
+		if z2 := missed * missed * s.scale[i] * s.scale[i] / max(variance, s.variance[i]); z2 > threshold {
+			out.change[i] += missed * (1 - threshold*threshold/(z2*z2))
+			out.kept++
+		}
+		if c.Scale != Offsets {
+			out.change[i] = max(out.change[i], (1+raw)/4-1) // ringing must not close a phase that has data
+		}
+	}
+}
+
+// discountIncidents takes the weight off each cell that is far from its phase's median over the groups.
+func (c *Cycle) discountIncidents(f *fold) {
+	groups := len(f.score)
+	if groups < 3 {
+		return
+	}
+	defer c.arena.Release(c.arena.Mark())
+	distances, sample, cells := c.arena.Take(groups*f.phases), c.arena.Take(groups * f.phases)[:0], c.arena.Take(groups)
+	for q := range f.phases {
+		var score, information float64
+		cells = cells[:0]
+		for g := range groups {
+			if d := f.information[g][q]; d > 0 {
+				cells, score, information = append(cells, f.score[g][q]/d), score+f.score[g][q], information+d
+			}
+		}
+		var median float64
+		spread := 1.0
+		if len(cells) >= 3 {
+			median = (vec.Quantile(cells, 0.499) + vec.Quantile(cells, 0.501)) / 2
+			if factor := 1 + max(median, score/information); c.Scale == Counts {
+				spread = math.Sqrt(factor)
+			} else if c.Scale == Ratios {
+				spread = factor
+			}
+		}
+		for g := range groups {
+			distance, d := 0.0, f.information[g][q]
+			if off := math.Abs(f.score[g][q] - median*d); d > 0 && len(cells) >= 3 && spread > 0 {
+				sample = append(sample, off/math.Sqrt(d)/spread)
+				distance = (off - 3*c.Unit) / math.Sqrt(d) / spread // a few events are no incident
+			}
+			distances[g*f.phases+q] = distance
+		}
+	}
+	if len(sample) == 0 {
+		return
+	}
+	const far = 3.2 // times the upper quartile of the distances, which is 1.15 standard deviations
+	limit := far * vec.Quantile(sample, 0.75)
+	for i, distance := range distances {
+		if g, q := i/f.phases, i%f.phases; distance > limit && limit > 0 {
+			weight := math.Pow(limit/distance, 4)
+			f.score[g][q], f.information[g][q] = weight*f.score[g][q], weight*f.information[g][q]
+		}
+	}
+}

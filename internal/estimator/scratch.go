@@ -1,0 +1,60 @@
+package estimator
+
+// ScratchBytes bounds the arena that Smooth or Stabilise needs for n points. The
+// figures are arrays of one number for each point or bin, found by measurement.
+func ScratchBytes(n int, o Options, weighted bool) int64 {
+	const fixed = 1 << 18 // for tiles, margins and the sample of the noise
+	perPoint := 4
+	if extra := o.structureArrays(); extra > 0 {
+		perPoint, weighted = perPoint+extra, true
+	}
+	arrays := func(uneven bool) (perBin int) {
+		switch {
+		case o.Method == Adaptive && uneven:
+			return 29
+		case o.Method == Adaptive:
+			return 24
+		case uneven:
+			perBin = 10
+		default:
+			perBin = 3
+		}
+		if o.Confidence > 0 {
+			perBin += 9
+		}
+		return perBin
+	}
+	// Bins of several points have their own totals and weights, and the last may be lighter.
+	binned := (arrays(true) + 2) * max(min(o.Bins, n), n/max(o.BinSize, 2)+1)
+	return 8*int64(perPoint*n+max(arrays(weighted)*n, binned)) + fixed
+}
+
+// structureArrays is what a window, a cycle and the trend may add, for each point.
+func (o Options) structureArrays() (arrays int) {
+	if o.Method != Adaptive {
+		return 0
+	}
+	band := 0
+	if o.Confidence > 0 {
+		band = 2
+	}
+	if o.Window != 1 {
+		arrays += 2 + band
+	}
+	if !o.NoCycle {
+		arrays += 9 + band
+	}
+	if o.Trend {
+		arrays += 7 + 2*band
+	}
+	return arrays
+}
+
+// WithoutSearch leaves out the window and the cycle unless they are stated, which saves a third of the memory.
+func (o Options) WithoutSearch() Options {
+	if o.Window == 0 {
+		o.Window = 1
+	}
+	o.NoCycle = o.Periods == nil
+	return o
+}

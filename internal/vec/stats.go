@@ -1,0 +1,130 @@
+package vec
+
+import "math"
+
+// Box sets dst[i] to the mean of x over the window of the given width about i,
+// or over the nearest whole window. The width need not be whole. dst may be x.
+func Box(dst, x []float64, width float64, arena *Arena) {
+	defer arena.Release(arena.Mark())
+	n, sums := len(x), arena.Take(len(x)+1)
+	Cumulate(sums, x)
+	// The window holds the points within radius, and a share of the two beyond.
+	whole, share := math.Modf((max(width, 1) - 1) / 2)
+	radius := int(whole)
+	reach := radius + int(math.Ceil(share))
+	if n <= 2*reach {
+		Fill(dst[:n], sums[n]/float64(n))
+		return
+	}
+	inner, scale := dst[reach:n-reach], 1/max(width, 1)
+	Mix(inner, (1-share)*scale, sums[reach+radius+1:], (share-1)*scale, sums[reach-radius:])
+	if share > 0 {
+		Mix(inner, 1, inner, share*scale, sums[2*reach+1:])
+		Mix(inner, 1, inner, -share*scale, sums)
+	}
+	Fill(dst[:reach], inner[0])
+	Fill(dst[n-reach:n], inner[len(inner)-1])
+}
+
+// Cumulate sets sums[i] to the sum of the first i elements of x, for i up to len(x).
+func Cumulate(sums, x []float64) {
+	sums[0], sums = 0, sums[1:len(x)+1]
+	var sum float64
+	i := 0
+	for ; i+4 <= len(x); i += 4 { // one addition in four waits for the one before
+		v, out := (*[4]float64)(x[i:]), (*[4]float64)(sums[i:])
+		a, b := v[0]+v[1], v[2]+v[3]
+		out[0], out[1], out[2] = sum+v[0], sum+a, sum+(a+v[2])
+		sum += a + b
+		out[3] = sum
+	}
+	for ; i < len(x); i++ {
+		sum += x[i]
+		sums[i] = sum
+	}
+}
+
+// Abs sets dst[i] = |src[i]|.
+func Abs(dst, src []float64) {
+	for i, x := range src[:len(dst)] {
+		dst[i] = math.Abs(x)
+	}
+}
+
+// Quantile returns the element that has the share p of the others below it. It reorders x.
+func Quantile(x []float64, p float64) float64 {
+	k := int(p*float64(len(x)-1) + 0.5)
+	for low, high := 0, len(x)-1; low < high; {
+		pivot, i, j := x[k], low, high
+		for i <= j {
+			for x[i] < pivot {
+				i++
+			}
+			for pivot < x[j] {
+				j--
+			}
+			if i <= j {
+				x[i], x[j] = x[j], x[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < k {
+			low = i
+		}
+		if k < i {
+			high = j
+		}
+	}
+	return x[k]
+}
+
+// Bridge draws a straight line across each run of x whose weights are zero, and
+// holds the outermost other values to the ends. Some weight is not zero.
+func Bridge(x, weights []float64) {
+	before := -1
+	for i, w := range weights[:len(x)] {
+		if w == 0 {
+			continue
+		}
+		if before < 0 {
+			Fill(x[:i], x[i])
+		} else {
+			for k := before + 1; k < i; k++ {
+				x[k] = x[before] + (x[i]-x[before])*float64(k-before)/float64(i-before)
+			}
+		}
+		before = i
+	}
+	Fill(x[before+1:], x[max(before, 0)])
+}
+
+// LocalQuantile sets dst to a slowly changing quantile of x: that of each block,
+// from a sample that leaves out NaN, with straight lines between. dst may be x.
+func LocalQuantile(dst, x []float64, block int, p float64, arena *Arena) {
+	defer arena.Release(arena.Mark())
+	const most = 47 // prime, so that the sample keeps clear of one phase of a cycle
+	n, blocks := len(x), max(len(x)/block, 1)
+	quantiles, known := arena.Take(blocks), arena.Take(blocks)
+	var room [most]float64
+	for b := range quantiles {
+		part, sample := x[b*n/blocks:(b+1)*n/blocks], room[:0]
+		for k := range min(most, len(part)) {
+			if v := part[k*len(part)/min(most, len(part))]; !math.IsNaN(v) {
+				sample = append(sample, v)
+			}
+		}
+		if quantiles[b], known[b] = 0, float64(len(sample)); len(sample) > 0 {
+			quantiles[b] = Quantile(sample, p)
+		}
+	}
+	Bridge(quantiles, known)
+	at, centre := 0, 0
+	for b, q := range quantiles {
+		before, from := quantiles[max(b-1, 0)], centre
+		centre = (2*b + 1) * n / (2 * blocks)
+		for slope := (q - before) / float64(max(centre-from, 1)); at < centre; at++ {
+			dst[at] = before + slope*float64(at-from)
+		}
+	}
+	Fill(dst[at:n], quantiles[blocks-1])
+}
