@@ -38,6 +38,9 @@ func serve(ctx context.Context, s *settings) error {
 		defer private.Close()
 		started.Str("metrics_addr", addr)
 	}
+	if s.handler.Upstream != nil {
+		started.Str("upstream", s.handler.Upstream.Host())
+	}
 	started.Str("version", s.handler.Version).Int("workers", s.pool.Workers).Int64("memory_bytes", s.pool.Memory).
 		Bool("avx2", vec.Accelerated()).Msg("listening")
 

@@ -13,6 +13,7 @@ import (
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/rs/zerolog"
 
+	"ratecurve/internal/datasource"
 	"ratecurve/internal/handler"
 	"ratecurve/internal/pool"
 	"ratecurve/internal/telemetry"
@@ -22,6 +23,8 @@ type settings struct {
 	addr, metricsAddr              string
 	shutdownDelay, shutdownTimeout time.Duration
 	logLevel, logFormat, origins   string
+	upstream                       datasource.Settings
+	upstreamHeaders                string
 	showVersion, healthcheck       bool
 
 	pool    pool.Config
@@ -35,6 +38,8 @@ Start it, open http://127.0.0.1:8080 in a browser, or:
 
   curl --data-binary @export.csv 'localhost:8080/smooth?family=poisson'
 
+For dashboards, set -prometheus-url, and add http://127.0.0.1:8080/prometheus as a Prometheus data source.
+
 Each setting is a flag or a variable. The flag wins.
 
 `
@@ -45,13 +50,16 @@ func (s *settings) flags() *flag.FlagSet {
 	f.StringVar(&s.addr, "addr", "127.0.0.1:8080", "`address` to listen on")
 	f.StringVar(&s.metricsAddr, "metrics-addr", "", "serve /metrics and pprof on this `address`, and not on -addr")
 	f.StringVar(&h.BasePath, "base-path", "", "serve the routes under this `prefix` too, such as /ratecurve")
+	f.StringVar(&s.upstream.URL, "prometheus-url", "", "serve /prometheus as a data source that smooths this Prometheus's `URL`; without it no host is called")
+	f.StringVar(&s.upstreamHeaders, "prometheus-headers", "", "comma-separated `names` of further headers to pass from the caller to that Prometheus")
+	f.StringVar(&s.upstream.CAFile, "prometheus-ca", "", "`file` of certificates, in PEM form, to trust for that Prometheus")
 	f.IntVar(&s.pool.Workers, "workers", runtime.GOMAXPROCS(0), "jobs at a time in each lane, small and large; follows the container's CPU limit")
 	f.IntVar(&s.pool.Queue, "queue", 128, "jobs that may wait in each lane before requests get 429")
 	f.Var((*byteSize)(&s.pool.Memory), "memory", "`size` that the process keeps within: 1GiB, or the container's limit if that is lower")
 	f.Var((*byteSize)(&h.MaxBody), "max-body", "largest `size` of a body, after decompression")
 	f.IntVar(&h.Limits.Points, "max-points", 2_000_000, "most points or time steps in a request")
 	f.IntVar(&h.Limits.Series, "max-series", 10_000, "most series in a batch")
-	f.DurationVar(&h.Timeout, "timeout", 30*time.Second, "deadline for a request's queueing and work")
+	f.DurationVar(&h.Timeout, "timeout", 30*time.Second, "deadline for a request's queueing and work, and for its answers from Prometheus")
 	f.DurationVar(&h.ReadTimeout, "read-timeout", 30*time.Second, "time for a request to arrive")
 	f.DurationVar(&h.WriteTimeout, "write-timeout", 30*time.Second, "time for the caller to take an answer")
 	f.DurationVar(&s.shutdownDelay, "shutdown-delay", 0, "on SIGTERM, keep listening this long with readiness failing")
@@ -101,10 +109,20 @@ func readSettings(args []string, lookup func(string) (string, bool), stdout, std
 	}
 	h := &s.handler
 	h.Version, h.SeparateMetrics, h.BasePath = buildVersion(), s.metricsAddr != "", strings.TrimRight(h.BasePath, "/")
-	h.CORSOrigins = strings.Fields(strings.ReplaceAll(s.origins, ",", " "))
+	h.CORSOrigins, s.upstream.Headers = list(s.origins), list(s.upstreamHeaders)
+	if s.upstream.URL != "" {
+		h.Upstream, err = datasource.NewUpstream(s.upstream)
+	} else if s.upstream.CAFile != "" || s.upstreamHeaders != "" {
+		err = errors.New("prometheus-ca and prometheus-headers need prometheus-url")
+	}
+	if err != nil {
+		return nil, err
+	}
 	s.log, err = telemetry.NewLogger(stderr, s.logLevel, s.logFormat)
 	return s, errors.Join(err, s.pool.Validate(), h.Validate())
 }
+
+func list(text string) []string { return strings.Fields(strings.ReplaceAll(text, ",", " ")) }
 
 // containerLimit is the memory limit of the process's control group.
 var containerLimit = memlimit.FromCgroup

@@ -67,6 +67,9 @@ func (e *Engine) Admit(length int64) (*Run, error) {
 // Close gives back the run's memory. Its answers are void from then on.
 func (r *Run) Close() { r.ticket.Release() }
 
+// Charge accounts for bytes that a front end is about to hold until Close.
+func (r *Run) Charge(bytes int64) error { return r.ticket.Charge(bytes) }
+
 func (r *Run) do(ctx context.Context, job pool.Job) error {
 	waited, err := r.ticket.Do(ctx, job)
 	r.queued.Add(int64(waited))

@@ -24,6 +24,7 @@ type catalogue struct {
 	Smoothing  optionRange        `json:"smoothing"`
 	Confidence optionRange        `json:"confidence"`
 	Limits     limitsEntry        `json:"limits"`
+	DataSource bool               `json:"data_source"`
 }
 
 type familyEntry struct {
@@ -66,7 +67,7 @@ type limitsEntry struct {
 func (s *Server) families() http.HandlerFunc {
 	sizes := s.engine.Pool.Config()
 	c := catalogue{
-		Version: s.config.Version, Methods: estimator.Methods, Wavelets: wavelet.Names(), Transforms: transform.VSTs,
+		Version: s.config.Version, DataSource: s.config.Upstream != nil, Methods: estimator.Methods, Wavelets: wavelet.Names(), Transforms: transform.VSTs,
 		Boundaries: series.Boundaries, Grids: series.Grids, Formats: series.Formats,
 		Smoothing:  optionRange{1 / series.MaxSmoothing, series.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
 		Confidence: optionRange{0, 1, []float64{0.8, 0.9, 0.95, 0.99}},

@@ -15,6 +15,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"ratecurve/api"
+	"ratecurve/internal/datasource"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/pool"
 	"ratecurve/internal/render"
@@ -30,6 +31,9 @@ type Config struct {
 	// Timeout is for queueing and work. ReadTimeout is for a body to arrive, and
 	// WriteTimeout for an answer to be taken.
 	Timeout, ReadTimeout, WriteTimeout time.Duration
+
+	// Upstream is the data source's Prometheus. Nil turns the data source off.
+	Upstream *datasource.Upstream
 
 	BasePath    string   // a prefix under which the routes are served too
 	CORSOrigins []string // none turns CORS off
@@ -79,7 +83,7 @@ func (s *Server) Public() http.Handler {
 	if len(s.config.CORSOrigins) > 0 {
 		r.Use(cors.Handler(cors.Options{
 			AllowedOrigins: s.config.CORSOrigins, AllowedMethods: []string{http.MethodGet, http.MethodPost}, MaxAge: 600,
-			AllowedHeaders: []string{"Content-Type", "Content-Encoding", "Authorization", requestIDHeader, "Traceparent", "Tracestate", "Baggage"},
+			AllowedHeaders: []string{"Content-Type", "Content-Encoding", "Authorization", "X-Scope-OrgID", requestIDHeader, "Traceparent", "Tracestate", "Baggage"},
 			ExposedHeaders: []string{requestIDHeader, warningsHeader, "Server-Timing", "Retry-After"},
 		}))
 	}
@@ -90,6 +94,7 @@ func (s *Server) Public() http.Handler {
 	r.Get("/healthz", s.healthz)
 	r.Get("/readyz", s.readyz)
 	r.Get("/openapi.yaml", static("application/yaml", api.Spec))
+	s.routeDataSource(r)
 	s.routePages(r)
 	if !s.config.SeparateMetrics {
 		s.routePrivate(r)

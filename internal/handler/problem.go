@@ -15,9 +15,6 @@ import (
 	"ratecurve/internal/render"
 )
 
-// statusCallerLeft is logged, as nginx does, for a caller who did not wait.
-const statusCallerLeft = 499
-
 // The codes of problems with load.
 const (
 	queueFull  = "queue_full"
@@ -49,7 +46,7 @@ func (s *Server) problemOf(r *http.Request, err error) *render.Problem {
 	case errors.Is(err, context.DeadlineExceeded):
 		return render.NewProblem(http.StatusServiceUnavailable, deadline, fmt.Sprintf("The request was not done within %v. Try again after the time in Retry-After, or send less at once.", s.config.Timeout))
 	case errors.Is(err, context.Canceled):
-		p := render.NewProblem(statusCallerLeft, "caller_left", "The connection was closed before the answer was ready. Keep it open in both directions.")
+		p := render.NewProblem(render.StatusCallerLeft, "caller_left", "The connection was closed before the answer was ready. Keep it open in both directions.")
 		p.Title = "Client Closed Request"
 		return p
 	}

@@ -68,6 +68,9 @@ type Problem struct {
 
 func (p *Problem) Error() string { return p.Detail }
 
+// StatusCallerLeft is logged, as nginx does, for a caller who did not wait.
+const StatusCallerLeft = 499
+
 // NewProblem makes a problem without a place.
 func NewProblem(status int, code, detail string) *Problem {
 	return &Problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Code: code, Detail: detail}

@@ -59,9 +59,19 @@ func NewStream(w http.ResponseWriter, buffers *pool.Pool, compress bool) *Stream
 // Text writes text as it is.
 func (s *Stream) Text(text string) { s.Buffer = append(s.Buffer, text...) }
 
+// room is the most that may be appended between two calls of Proceed.
+const room = 16 << 10
+
+// LongText writes text of any length as it is.
+func (s *Stream) LongText(text string) {
+	for len(text) > 0 && s.Proceed() {
+		n := min(len(text), room)
+		s.Buffer, text = append(s.Buffer, text[:n]...), text[n:]
+	}
+}
+
 // Proceed sends the buffer if it is nearly full, and reports whether writing more is of any use.
 func (s *Stream) Proceed() bool {
-	const room = 16 << 10 // for what is appended between two calls
 	if len(s.Buffer) > bufferSize-room {
 		s.flush()
 	}

@@ -43,6 +43,11 @@ func parseLengths(most int) func(name, text string) (lengths, error) {
 	}
 }
 
+// SetWindow states the window, in seconds, for a front end that knows it.
+func (o *Options) SetWindow(seconds float64) {
+	o.window = lengths{count: 1, list: [4]length{{Step: Step{Seconds: seconds}}}}
+}
+
 // calendar lists the periods that people live by, in seconds.
 var calendar = [...]float64{3600, day, week, 12 * month}
 

@@ -17,9 +17,9 @@ import (
 // Metrics are the service's Prometheus metrics. Every label value that is passed
 // to them must come from a fixed set, never from a request's text.
 type Metrics struct {
-	registry                     *prometheus.Registry
-	duration, bins, points, wait *prometheus.HistogramVec
-	refusals, warnings           *prometheus.CounterVec
+	registry                               *prometheus.Registry
+	duration, bins, points, wait, upstream *prometheus.HistogramVec
+	refusals, warnings, queries            *prometheus.CounterVec
 }
 
 // NewMetrics registers the metrics, with a zero count for each reason of refusal.
@@ -46,6 +46,8 @@ func NewMetrics(p *pool.Pool, version string, reasons []string) *Metrics {
 		wait:     histogram("ratecurve_queue_wait_seconds", "Time that a job waited for a worker.", seconds, "lane"),
 		refusals: counter("ratecurve_refusals_total", "Requests refused for load or for a limit.", "reason"),
 		warnings: counter("ratecurve_warnings_total", "Warnings in answers.", "code"),
+		upstream: histogram("ratecurve_upstream_duration_seconds", "Time from a request to the upstream Prometheus to the end of its answer.", seconds, "route", "outcome"),
+		queries:  counter("ratecurve_queries_total", "PromQL queries, by how they were treated.", "kind"),
 	}
 	for _, reason := range reasons {
 		m.refusals.WithLabelValues(reason)
@@ -94,3 +96,11 @@ func (m *Metrics) Refused(reason string) { m.refusals.WithLabelValues(reason).In
 
 // Warned counts a warning.
 func (m *Metrics) Warned(code string) { m.warnings.WithLabelValues(code).Inc() }
+
+// Upstream records a request to the upstream.
+func (m *Metrics) Upstream(route, outcome string, took time.Duration) {
+	m.upstream.WithLabelValues(route, outcome).Observe(took.Seconds())
+}
+
+// Queried counts a PromQL query.
+func (m *Metrics) Queried(kind string) { m.queries.WithLabelValues(kind).Inc() }

@@ -22,7 +22,10 @@ type Answer struct {
 	Warnings, Infos          []string
 	Partial                  bool
 	Results                  []*Result // nil if the answer has no result at all
+	// Stats and DataStats are the JSON of the statistics, beside data and in it.
+	Stats, DataStats string
 
+	whole  bool // it is to be passed on, so an instant vector is read too, and the statistics are kept
 	points int
 }
 
@@ -37,9 +40,9 @@ type Result struct {
 	Err        error
 }
 
-// Parse reads a whole answer, and passes over members that it does not know.
+// Parse reads an upstream's answer, which may be an instant vector, and passes over members that it does not know.
 func Parse(text string, budget *series.Budget) (*Answer, error) {
-	a, s := new(Answer), jsonscan.New(text, budget)
+	a, s := &Answer{whole: true}, jsonscan.New(text, budget)
 	if s.Peek() != '{' {
 		return nil, s.WrongType("the answer", "an object")
 	}
@@ -59,6 +62,8 @@ func (a *Answer) ReadMember(s *jsonscan.Scanner, name string) (err error) {
 		var word string
 		word, err = text(s)
 		a.Partial = word == "true"
+	case name == "stats" && a.whole:
+		a.Stats, err = nested(s)
 	case name == "warnings" && s.Peek() == '[':
 		a.Warnings, err = texts(s)
 	case name == "infos" && s.Peek() == '[':
@@ -92,16 +97,19 @@ func texts(s *jsonscan.Scanner) (all []string, err error) {
 	return all, err
 }
 
-func (a *Answer) readData(s *jsonscan.Scanner, name string) error {
+func (a *Answer) readData(s *jsonscan.Scanner, name string) (err error) {
 	switch {
 	case name == "resultType":
 		resultType, err := text(s)
-		if err == nil && resultType != "matrix" {
+		if err == nil && resultType != "matrix" && (resultType != "vector" || !a.whole) {
 			return notARange(resultType)
 		}
 		return err
+	case name == "stats" && a.whole:
+		a.DataStats, err = nested(s)
+		return err
 	case name != "result":
-		return s.Skip() // statistics, and whatever other servers add
+		return s.Skip() // whatever other servers add
 	case s.Peek() != '[':
 		return s.WrongType("/data/result", "the answer of /api/v1/query_range as it came")
 	}
@@ -128,24 +136,33 @@ func notARange(resultType string) error {
 		"Prometheus's answer has the result type %s, which has no history. Ask /api/v1/query_range with start, end and step, or ask /api/v1/query for a range such as x[6h].", fault.Quote(resultType))
 }
 
-func (a *Answer) readResult(s *jsonscan.Scanner, r *Result, name, root string, before *series.Times) error {
+func (a *Answer) readResult(s *jsonscan.Scanner, r *Result, name, root string, before *series.Times) (err error) {
+	if (name == "value" || name == "histogram") && !a.whole {
+		return notARange("vector")
+	}
 	switch name {
 	case "metric":
 		return r.readLabels(s, root+"/metric")
-	case "value", "histogram":
-		return notARange("vector")
-	case "histograms":
-		t, err := s.Token()
-		if err = cmp.Or(err, s.Charge(len(t.Text))); err == nil && t.Kind == jsonscan.NestedKind {
-			r.Histograms = strings.Clone(t.Text)
-		}
-		return err
+	case "histogram", "histograms":
+		r.Histograms, err = nested(s)
+	case "value":
+		err = r.readSample(s)
 	case "values":
-		err := r.readSamples(s, s.Points-a.points, before)
+		err = r.readSamples(s, s.Points-a.points, before)
 		a.points += len(r.Values.X)
-		return err
+	default:
+		err = s.Skip()
 	}
-	return s.Skip()
+	return err
+}
+
+// nested copies the text of an array or an object, and passes over any other value.
+func nested(s *jsonscan.Scanner) (string, error) {
+	t, err := s.Token()
+	if err = cmp.Or(err, s.Charge(len(t.Text))); err != nil || t.Kind != jsonscan.NestedKind {
+		return "", err
+	}
+	return strings.Clone(t.Text), nil
 }
 
 // readLabels takes labels of any size: they are whatever the upstream holds.

@@ -54,6 +54,18 @@ func (r *Result) readSamples(s *jsonscan.Scanner, room int, before *series.Times
 	return err
 }
 
+// readSample reads the one pair of an instant vector's series.
+func (r *Result) readSample(s *jsonscan.Scanner) error {
+	if r.Times != nil {
+		return s.WrongType(r.Values.Pointer, "one sample")
+	}
+	time, value, err := r.anyPair(s)
+	if err != nil {
+		return err
+	}
+	return r.add(time, value, nil, 1, s.Budget)
+}
+
 func (r *Result) add(time string, value float64, before *series.Times, rows int, budget *series.Budget) (err error) {
 	i := len(r.Values.X)
 	if r.Times == before && !before.Holds(i, time) {

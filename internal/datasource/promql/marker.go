@@ -1,0 +1,141 @@
+package promql
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/prometheus/prometheus/promql/parser"
+	"github.com/prometheus/prometheus/util/strutil"
+
+	"ratecurve/internal/fault"
+)
+
+// Marker is the label by which a selector asks for parts of a fit.
+const Marker = "__smooth__"
+
+// Part is a value of the marker.
+type Part string
+
+// The parts.
+const (
+	Curve Part = "curve"
+	Lower Part = "lower"
+	Upper Part = "upper"
+	Trend Part = "trend"
+	Raw   Part = "raw"
+)
+
+var allParts = []Part{Curve, Lower, Upper, Trend, Raw}
+
+// mostTokens bounds a query, because the parser's time grows with the square of its depth.
+const mostTokens = 4000
+
+func tokens(text string) (all []parser.Item, err error) {
+	for lexer := parser.Lex(text); len(all) <= mostTokens; {
+		var item parser.Item
+		switch lexer.NextItem(&item); item.Typ {
+		case parser.EOF:
+			return all, nil
+		case parser.ERROR:
+			return nil, errors.New("parse error: " + fault.ClipTo(item.Val, longestMessage))
+		case parser.COMMENT:
+		default:
+			all = append(all, item)
+		}
+	}
+	return nil, fmt.Errorf("it has more than %d tokens", mostTokens)
+}
+
+func end(item parser.Item) int { return int(item.Pos) + len(item.Val) }
+
+// Unmark cuts the marker out of a query or a selector, and leaves the rest as it
+// was written. The parts are those that it matches, or nil without a marker.
+func Unmark(text string) (rest string, parts []Part, err error) {
+	if !strings.Contains(text, Marker) {
+		return text, nil, nil
+	}
+	items, err := tokens(text)
+	if err != nil {
+		return "", nil, unreadable(err)
+	}
+	var out strings.Builder
+	var own []Part // of the selector at hand
+	copied := 0
+	for i, item := range items {
+		switch {
+		case item.Typ == parser.RIGHT_BRACE && own != nil:
+			if parts != nil && !slices.Equal(parts, own) {
+				return "", nil, fmt.Errorf("the selectors give %s different values. It applies to the whole query, so set it once", Marker)
+			}
+			parts, own = own, nil
+		case isMarker(items, i):
+			if own == nil {
+				own = allParts
+			}
+			if own, err = matching(own, items[i+1].Typ, unquote(items[i+2].Val)); err != nil {
+				return "", nil, err
+			}
+			out.WriteString(text[copied:item.Pos])
+			if copied = end(items[i+2]); items[i+3].Typ == parser.COMMA {
+				copied = end(items[i+3])
+			}
+		}
+	}
+	return out.String() + text[copied:], parts, nil
+}
+
+// isMarker reports whether a whole matcher on the marker starts at an item.
+func isMarker(items []parser.Item, i int) bool {
+	if i == 0 || i+3 >= len(items) || unquote(items[i].Val) != Marker {
+		return false
+	}
+	is := func(at int, types ...parser.ItemType) bool { return slices.Contains(types, items[at].Typ) }
+	if !is(i-1, parser.LEFT_BRACE, parser.COMMA) || !is(i+1, parser.EQL, parser.NEQ, parser.EQL_REGEX, parser.NEQ_REGEX) ||
+		!is(i+2, parser.STRING) || !is(i+3, parser.COMMA, parser.RIGHT_BRACE) {
+		return false
+	}
+	for i > 0 && !is(i, parser.LEFT_BRACE, parser.RIGHT_BRACE) {
+		i--
+	}
+	return is(i, parser.LEFT_BRACE)
+}
+
+func unquote(text string) string {
+	if plain, err := strutil.Unquote(text); err == nil {
+		return plain
+	}
+	return text
+}
+
+// Parts lists the parts that a regular expression matches.
+func Parts(pattern string) ([]Part, error) { return matching(allParts, parser.EQL_REGEX, pattern) }
+
+func matching(among []Part, operator parser.ItemType, value string) (parts []Part, err error) {
+	const longest = 100 // a short pattern compiles to little
+	matches := func(text string) bool { return text == value }
+	if operator == parser.EQL_REGEX || operator == parser.NEQ_REGEX {
+		pattern, err := regexp.Compile("^(?:" + fault.ClipTo(value, longest) + ")$")
+		if err != nil || len(value) > longest {
+			return nil, fmt.Errorf("%s is %s, which is not a short regular expression such as \"curve|lower|upper\"", Marker, fault.Quote(value))
+		}
+		matches = pattern.MatchString
+	}
+	for _, part := range among {
+		if matches(string(part)) == (operator == parser.EQL || operator == parser.EQL_REGEX) {
+			parts = append(parts, part)
+		}
+	}
+	if parts == nil {
+		return nil, fmt.Errorf("%s with %s matches none of its values: curve, lower, upper, trend and raw", Marker, fault.Quote(value))
+	}
+	return parts, nil
+}
+
+const longestMessage = 300
+
+func unreadable(err error) error {
+	return fmt.Errorf("a query with %s must be PromQL, and this one cannot be read: %s", Marker, fault.ClipTo(err.Error(), longestMessage))
+}
