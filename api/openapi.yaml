@@ -14,10 +14,14 @@ info:
 
     **Errors** are `application/problem+json`, with a stable `code` and a `detail` that names the cause and the cure.
 
-    The service stores nothing, calls no other host, and leaves authentication to its gateway. The same request gives
-    the same answer, whatever the load. All sample data here are made up.
+    **The data source**, under `/prometheus`, speaks Prometheus's API and has its form of errors. Each of its routes
+    takes GET and a form POST.
+
+    The service stores nothing, calls no host but the Prometheus that its operator sets, and leaves authentication to
+    its gateway. The same request gives the same answer, whatever the load. All sample data here are made up.
 tags:
   - {name: curves, description: Fit or stabilise a series.}
+  - {name: data source, description: "Prometheus's query API, smoothed. It needs `-prometheus-url`."}
   - {name: service, description: "What the service offers, and how it is."}
 servers: [{url: ., description: The server that this description came from.}]
 security: []
@@ -288,6 +292,97 @@ paths:
         "429": {$ref: "#/components/responses/Busy"}
         "500": {$ref: "#/components/responses/Failed"}
         "503": {$ref: "#/components/responses/Unavailable"}
+  /prometheus/api/v1/query_range:
+    get:
+      tags: [data source]
+      operationId: queryRange
+      summary: A range query, smoothed if it uses rate, irate or increase
+      description: |
+        The answer has the upstream's series, order and times. The matcher `__smooth__`, on any selector, asks for
+        `curve`, `lower`, `upper`, `trend` or `raw`: each gives a series with the label `smooth`. Parameters that are
+        not listed here are forwarded.
+      parameters:
+        - &query {name: query, in: query, required: true, schema: {type: string}, example: "sum(rate(http_requests_total[5m]))"}
+        - {name: start, in: query, required: true, schema: {type: string}}
+        - {name: end, in: query, required: true, schema: {type: string}}
+        - {name: step, in: query, required: true, schema: {type: string}}
+        - &smooth {name: smooth, in: query, description: "Stands in for the marker: a regular expression such as `curve|lower|upper`.", schema: {type: string}}
+        - &confidence {name: confidence, in: query, description: "Of `lower` and `upper`. Default 0.95.", schema: {type: number}}
+        - $ref: "#/components/parameters/smoothing"
+        - $ref: "#/components/parameters/period"
+      responses: &prometheusAnswers
+        "200":
+          description: The answer, in Prometheus's form.
+          content: &prometheusForm
+            application/json:
+              schema: {$ref: "#/components/schemas/PrometheusEnvelope"}
+        "400": {description: A parameter is wrong., content: *prometheusForm}
+        "422": {description: "The query failed, or its answer is over a limit.", content: *prometheusForm}
+        "503": {description: "The data source is off, the upstream is down, late or unreadable, or the pool is full.", content: *prometheusForm}
+        default: {description: "The upstream's own refusal, such as 401.", content: *prometheusForm}
+  /prometheus/api/v1/query:
+    get:
+      tags: [data source]
+      operationId: query
+      summary: An instant query, forwarded unless it has the marker
+      description: With the marker, history is fetched and the last point of the fit is answered.
+      parameters:
+        - *query
+        - {name: time, in: query, schema: {type: string}}
+        - *smooth
+        - *confidence
+        - $ref: "#/components/parameters/smoothing"
+        - $ref: "#/components/parameters/period"
+      responses: *prometheusAnswers
+  /prometheus/api/v1/labels:
+    get:
+      tags: [data source]
+      operationId: labels
+      summary: Label names, forwarded
+      responses: *prometheusAnswers
+  /prometheus/api/v1/label/{name}/values:
+    get:
+      tags: [data source]
+      operationId: labelValues
+      summary: A label's values, forwarded
+      parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+      responses: *prometheusAnswers
+  /prometheus/api/v1/series:
+    get:
+      tags: [data source]
+      operationId: series
+      summary: Series that match, forwarded
+      responses: *prometheusAnswers
+  /prometheus/api/v1/metadata:
+    get:
+      tags: [data source]
+      operationId: metadata
+      summary: Metrics' types and help, forwarded
+      responses: *prometheusAnswers
+  /prometheus/api/v1/query_exemplars:
+    get:
+      tags: [data source]
+      operationId: exemplars
+      summary: Exemplars, forwarded
+      responses: *prometheusAnswers
+  /prometheus/api/v1/rules:
+    get:
+      tags: [data source]
+      operationId: rules
+      summary: Rules, forwarded
+      responses: *prometheusAnswers
+  /prometheus/api/v1/alerts:
+    get:
+      tags: [data source]
+      operationId: alerts
+      summary: Alerts, forwarded
+      responses: *prometheusAnswers
+  /prometheus/api/v1/status/buildinfo:
+    get:
+      tags: [data source]
+      operationId: buildInfo
+      summary: The upstream's version, forwarded
+      responses: *prometheusAnswers
   /families:
     get:
       tags: [service]
@@ -743,6 +838,15 @@ components:
           properties:
             direction: {$ref: "#/components/schemas/DirectionOption"}
             format: {$ref: "#/components/schemas/FormatOption"}
+    PrometheusEnvelope:
+      type: object
+      description: Has `data` as Prometheus defines it for the route, or an error.
+      required: [status]
+      properties:
+        status: {type: string, enum: [success, error]}
+        errorType: {type: string}
+        error: {type: string}
+        warnings: {type: array, items: {type: string}}
     PrometheusAnswer:
       type: object
       description: The answer of `/api/v1/query_range`, as it comes. `NaN` and `±Inf` are gaps.
@@ -955,6 +1059,7 @@ components:
       additionalProperties: false
       properties:
         version: {type: string}
+        data_source: {type: boolean, description: The routes under `/prometheus` are on.}
         families:
           type: array
           items:

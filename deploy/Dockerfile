@@ -13,10 +13,11 @@ ARG VERSION=dev
 RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH \
     go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /ratecurve ./cmd/server
 
-# The service calls no other host and writes no file, so it needs nothing beside it.
+# The service writes no file. It needs only the public authorities, for an upstream on HTTPS.
 FROM scratch
 ARG VERSION=dev
 LABEL org.opencontainers.image.title=ratecurve org.opencontainers.image.version=$VERSION
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /ratecurve /ratecurve
 USER 65532:65532
 ENV RATECURVE_ADDR=:8080

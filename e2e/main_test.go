@@ -76,7 +76,7 @@ func read(t *testing.T, path string) string {
 }
 
 // call sends a GET, or a POST if there is a body. The status is 0 if there was no answer.
-func call(t *testing.T, url, body string) (status int, answer string) {
+func call(t *testing.T, url, body string, header ...string) (status int, answer string) {
 	t.Helper()
 	method := http.MethodPost
 	if body == "" {
@@ -84,6 +84,9 @@ func call(t *testing.T, url, body string) (status int, answer string) {
 	}
 	request, err := http.NewRequestWithContext(t.Context(), method, url, strings.NewReader(body))
 	must(t, err)
+	if header != nil {
+		request.Header.Set(header[0], header[1])
+	}
 	reply, err := http.DefaultClient.Do(request)
 	if err != nil {
 		return 0, err.Error()

@@ -3,7 +3,6 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
-	"net/http"
 	"net/url"
 	"os"
 	"os/exec"
@@ -22,6 +21,7 @@ import (
 type prometheus struct {
 	url        string
 	start, end int64
+	scrape     int64 // seconds
 }
 
 // history writes the counters. Each region serves 120 requests a minute and fails
@@ -30,14 +30,14 @@ func (p prometheus) history() string {
 	var out strings.Builder
 	r := synth.Source(1)
 	for _, region := range []string{"eu", "us"} {
-		for i, mean := range []float64{30, 1.5} {
+		for i, mean := range []float64{2, 0.1} {
 			total := 0.0
-			for at := p.start - 60; at <= p.end; at += 15 {
+			for at := p.start - 600; at <= p.end; at += p.scrape {
 				if since := at - p.start; region == "us" && since > 1800 && since < 2700 {
 					total = 0
 					continue
 				}
-				total += synth.Poisson(r, []float64{mean})[0]
+				total += synth.Poisson(r, []float64{mean * float64(p.scrape)})[0]
 				fmt.Fprintf(&out, "http_requests_total{region=%q,code=\"%d\"} %g %d\n", region, 200+300*i, total, at)
 			}
 		}
@@ -45,22 +45,26 @@ func (p prometheus) history() string {
 	return out.String() + "# EOF\n"
 }
 
+// past is a range that ended some hours ago, and so lies in Prometheus's blocks.
+func past(hours, scrape int64) prometheus {
+	end := time.Now().Add(-4 * time.Hour).Truncate(time.Hour).Unix()
+	return prometheus{start: end - 3600*hours, end: end, scrape: scrape}
+}
+
 func startPrometheus(t *testing.T, config string) prometheus {
 	t.Helper()
-	program, tool, dir := need(t, "prometheus"), need(t, "promtool"), t.TempDir()
-	addr, err := launch.FreeAddr(t.Context())
+	p := past(2, 15)
+	return p.holding(t, p.history(), config)
+}
+
+func (p prometheus) holding(t *testing.T, history, config string) prometheus {
+	t.Helper()
+	need(t, "prometheus")
+	need(t, "promtool")
+	base, server, err := launch.Prometheus(t.Context(), t.TempDir(), history, config)
 	must(t, err)
-	p := prometheus{url: "http://" + addr, end: time.Now().Add(-4 * time.Hour).Truncate(time.Hour).Unix()}
-	p.start = p.end - 7200
-	must(t, os.WriteFile(dir+"/history", []byte(p.history()), 0o600))
-	must(t, os.WriteFile(dir+"/config", []byte(config), 0o600))
-	if out, err := exec.CommandContext(t.Context(), tool, "tsdb", "create-blocks-from", "openmetrics", dir+"/history", dir+"/data").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
-	server := exec.CommandContext(t.Context(), program, "--config.file="+dir+"/config", "--storage.tsdb.path="+dir+"/data", "--web.listen-address="+addr)
-	must(t, server.Start())
 	t.Cleanup(func() { _ = server.Wait() })
-	await(t, "Prometheus is ready", func() bool { status, _ := call(t, p.url+"/-/ready", ""); return status == http.StatusOK })
+	p.url = base
 	return p
 }
 

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"net/url"
 	"os"
 	"slices"
 	"strings"
@@ -75,7 +76,7 @@ func setting(c core.Container, name string) string {
 func TestPodsMeetTheRestrictedLevel(t *testing.T) {
 	evaluator, err := policy.NewEvaluator(policy.DefaultChecks(), nil)
 	must(t, err)
-	for _, components := range []string{"", "gateway", "monitoring"} {
+	for _, components := range []string{"", "datasource", "gateway", "monitoring"} {
 		pod := find[*apps.Deployment](t, render(t, components)).Spec.Template
 		results := evaluator.EvaluatePod(security.LevelVersion{Level: security.LevelRestricted, Version: security.LatestVersion()}, &pod.ObjectMeta, &pod.Spec)
 		if verdict := policy.AggregateCheckResults(results); !verdict.Allowed {
@@ -142,5 +143,26 @@ func TestOperatorRulesAreThePlainOnes(t *testing.T) {
 	want, _ := yaml.Marshal(plain)
 	if got, _ := yaml.Marshal(find[*monitoring.PrometheusRule](t, render(t, "monitoring")).Spec); string(got) != string(want) {
 		t.Error("they differ; run scripts/sync-rules")
+	}
+}
+
+func TestOnlyTheDataSourceOpensEgressAndOnlyToItsUpstream(t *testing.T) {
+	if closed := find[*networking.NetworkPolicy](t, render(t, "")).Spec; closed.Egress != nil || !slices.Contains(closed.PolicyTypes, networking.PolicyTypeEgress) {
+		t.Errorf("without it: %v", closed)
+	}
+	all := render(t, "datasource, gateway")
+	pod := find[*apps.Deployment](t, all).Spec.Template
+	upstream, err := url.Parse(setting(pod.Spec.Containers[0], "PROMETHEUS_URL"))
+	must(t, err)
+	var open []string
+	for _, object := range all {
+		if p, ok := object.(*networking.NetworkPolicy); ok && labels.Set(p.Spec.PodSelector.MatchLabels).AsSelector().Matches(labels.Set(pod.Labels)) {
+			for _, rule := range p.Spec.Egress {
+				open = append(open, rule.To[0].NamespaceSelector.MatchLabels[core.LabelMetadataName]+":"+rule.Ports[0].Port.String())
+			}
+		}
+	}
+	if want := []string{strings.Split(upstream.Host, ".")[1] + ":" + upstream.Port(), "kube-system:53"}; !slices.Equal(open, want) {
+		t.Errorf("egress to %v, want %v", open, want)
 	}
 }

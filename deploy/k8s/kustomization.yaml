@@ -9,5 +9,5 @@ images:
   - name: ratecurve
     newName: ratecurve # where you pushed the image
     newTag: dev
-# Each needs its CRDs in the cluster.
-components: [] # [gateway, monitoring]
+# gateway and monitoring need their CRDs in the cluster.
+components: [] # [datasource, gateway, monitoring]

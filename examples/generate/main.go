@@ -105,10 +105,10 @@ func latency() string {
 func orders() string {
 	const n = 210
 	week := [7]float64{1.2, 1.25, 1.2, 1.15, 1.05, 0.6, 0.55}
-	y := synth.NegativeBinomial(synth.Source(7), curve(n, func(t float64) float64 {
+	y := synth.Poisson(synth.Source(7), curve(n, func(t float64) float64 {
 		day := math.Round(t * n)
 		return (400 + 150*t + 170*during(day, 112, n)) * (1 - 0.55*during(day, 32, 33) - 0.45*during(day, 161, 164)) * week[int(day)%7]
-	}), 900)
+	}))
 	rows := []string{"date,orders"}
 	for i, count := range y {
 		rows = append(rows, fmt.Sprint(start.AddDate(0, 0, i).Format(time.DateOnly), ",", count))

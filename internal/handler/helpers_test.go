@@ -42,7 +42,7 @@ type service struct {
 	logs bytes.Buffer // read it after http.Close
 }
 
-func start(t *testing.T, adjust ...func(*Config, *pool.Config)) *service {
+func newServer(log io.Writer, adjust ...func(*Config, *pool.Config)) *Server {
 	config := Config{
 		Version: "test", MaxBody: 8 << 20, Limits: series.Limits{Points: 500_000, Series: 1000}, Playground: true,
 		Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute,
@@ -51,8 +51,12 @@ func start(t *testing.T, adjust ...func(*Config, *pool.Config)) *service {
 	for _, f := range adjust {
 		f(&config, &sizes)
 	}
+	return New(config, pool.New(sizes), zerolog.New(zerolog.SyncWriter(log)))
+}
+
+func start(t *testing.T, adjust ...func(*Config, *pool.Config)) *service {
 	s := &service{t: t}
-	s.Server = New(config, pool.New(sizes), zerolog.New(zerolog.SyncWriter(&s.logs)))
+	s.Server = newServer(&s.logs, adjust...)
 	s.http = httptest.NewServer(s.Public())
 	s.http.Client().Transport.(*http.Transport).DisableCompression = true
 	t.Cleanup(s.http.Close)

@@ -20,7 +20,7 @@ func TestSpecIsValid(t *testing.T) {
 }
 
 func TestSpecExamplesRun(t *testing.T) {
-	s, ran := start(t), 0
+	s, ran := startBefore(t, answering(`{"status":"success","data":[]}`)), 0
 	for path, item := range spec().Paths.Map() {
 		if item.Post == nil {
 			if r := s.get(path); r.status != http.StatusOK {

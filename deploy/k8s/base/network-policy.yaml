@@ -1,5 +1,5 @@
 # The service does not authenticate, so only namespaces that are labelled for it
-# reach it. It calls no other host, so nothing leaves.
+# reach it. Nothing leaves, unless the component datasource is on.
 #   kubectl label namespace my-gateway ratecurve-client=true
 #   kubectl label namespace my-prometheus ratecurve-scraper=true
 apiVersion: networking.k8s.io/v1

@@ -5,7 +5,7 @@ metadata:
 spec:
   parentRefs:
     - name: gateway # yours, which must authenticate
-      namespace: gateway
+      namespace: gateway # its listener's allowedRoutes must admit this route's namespace
   rules:
     - matches:
         - path:

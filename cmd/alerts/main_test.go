@@ -1,0 +1,28 @@
+package main
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func TestAnAlarmCountsOnceAndADelayFromTheOnset(t *testing.T) {
+	r := newRecord(2)
+	for i, fires := range []bool{true, true, false, true, false, false, false, true} {
+		r.note(0, i-4, fires)
+		r.note(1, i-4, false)
+	}
+	if got, want := r.summary(4), "0.50 | 3 min | over an hour; 100% missed"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestUnderHeavyTrafficTheLowerLimitPagesOnlyForIncidents(t *testing.T) {
+	var out strings.Builder
+	if err := (study{levels: []float64{200}, services: 4, quiet: 30}).run(t.Context(), &out); err != nil {
+		t.Fatal(err)
+	}
+	if !regexp.MustCompile("`lower` . 0.00 . [12] min . [1-6] min .\n").MatchString(out.String()) {
+		t.Error(&out)
+	}
+}
