@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -26,6 +27,8 @@ var screenshots = flag.String("screenshots", "", "`directory` to save the pages'
 type tab struct {
 	*testing.T
 	ctx context.Context //nolint:containedctx // it is how chromedp names a tab
+	// foreign is set once the page is another program's, whose console is its own affair.
+	foreign *atomic.Bool
 }
 
 func open(t *testing.T, url string) tab {
@@ -38,19 +41,20 @@ func open(t *testing.T, url string) tab {
 	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	messages := chromedp.Console(ctx)
+	foreign := new(atomic.Bool)
 	var listener sync.WaitGroup
 	listener.Go(func() {
 		for m, err := range messages {
 			if err != nil {
 				return
 			}
-			if m.Source != "network" || !strings.Contains(m.Text, "status of 422") {
+			if !foreign.Load() && (m.Source != "network" || !strings.Contains(m.Text, "status of 422")) {
 				t.Errorf("console: %v", m)
 			}
 		}
 	})
 	t.Cleanup(func() { closeTab(); quit(); expire(); listener.Wait() })
-	b := tab{t, ctx}
+	b := tab{t, ctx, foreign}
 	b.do(chromedp.Navigate(url))
 	return b
 }
@@ -132,8 +136,10 @@ func TestPlayground(t *testing.T) {
 		b.save(family)
 	}
 
+	b.do(click("#examples button:nth-child(3)"))
+	b.shows("#summary", "fitted as bernoulli")
 	b.do(click("#show-cycle"))
-	b.shows("#short-cycle-title", "The cycle of 1 day")
+	b.shows("#error", "No cycle was found")
 	b.do(click("#examples button:nth-child(5)"))
 	b.shows("#trend-key", "trend")
 	b.shows("#summary", "repeats after 1 week")

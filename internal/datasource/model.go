@@ -35,7 +35,7 @@ func (r *row) model(q *promql.Query, y, weights []float64, step float64, options
 	}
 	least, most := extremes(y)
 	counts := q.Kind == promql.Counts && least >= 0
-	if least > most || !counts && weights == nil && noiseless(y) {
+	if least > most || least == most && options.Fit.Confidence == 0 || !counts && weights == nil && noiseless(y) {
 		return
 	}
 	s, family := series.FromNumbers(y, step, options), transform.Gamma

@@ -56,7 +56,7 @@ func matrix(n int, value func(i int) string) string {
 	return `{"status":"success","data":{"resultType":"matrix","result":[{"metric":{"a":"b"},"values":[` + strings.Join(points, ",") + `]}]}}`
 }
 
-func zigzag(i int) string { return strconv.Itoa(100 + i*i*37%17) }
+func zigzag(i int) string { return strconv.Itoa(100 + i*i*i*37%1009%17) }
 
 type promAnswer struct {
 	Status, ErrorType, Error string
@@ -223,7 +223,7 @@ func TestWhatCannotBeSmoothedComesBackAsItIs(t *testing.T) {
 		"a steady gauge":     {`x{__smooth__="curve"}`, matrix(100, func(i int) string { return strconv.Itoa(i / 50) }), ""},
 		"a steady rate":      {`rate(x[5m])`, matrix(100, func(int) string { return "0.25" }), ""},
 		"a native histogram": {`2 * rate(x[5m])`, `{"status":"success","data":{"resultType":"matrix","result":[{"metric":{},"histograms":` + histograms + `}]}}`, ""},
-		"vast numbers":       {`rate(x[5m])`, matrix(100, func(i int) string { return zigzag(i) + "e+300" }), "could not fit 1 of 1"},
+		"vast numbers":       {`rate(x[5m])`, matrix(100, func(i int) string { return zigzag(i) + "e+306" }), "could not fit 1 of 1"},
 	} {
 		r := startBefore(t, answering(c.body)).get(rangeQuery(c.query))
 		got, want := r.prometheus(t), reply{body: c.body}.prometheus(t)

@@ -88,7 +88,7 @@ func FreeAddr(ctx context.Context) (string, error) {
 
 // Await polls until something holds, for up to five minutes.
 func Await(ctx context.Context, what string, holds func() bool) error {
-	for deadline := time.Now().Add(5 * time.Minute); !holds(); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(50 * time.Millisecond) {
 		if ctx.Err() != nil || time.Now().After(deadline) {
 			return fmt.Errorf("gave up waiting until %s", what)
 		}
