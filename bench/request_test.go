@@ -39,6 +39,13 @@ func marshal(values []float64) []byte {
 	return text
 }
 
+func must(b *testing.B, err error) {
+	if err != nil {
+		b.Helper()
+		b.Fatal(err)
+	}
+}
+
 func perPoint(b *testing.B, n int) {
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/point")
 }
@@ -105,27 +112,22 @@ func BenchmarkTwoWorkers(b *testing.B) {
 
 // BenchmarkPeakMemory reports the resident peak of a fresh server after one request of a million points.
 func BenchmarkPeakMemory(b *testing.B) {
-	must := func(err error) {
-		if err != nil {
-			b.Fatal(err)
-		}
-	}
 	binary, err := launch.Build(b.Context(), b.TempDir())
-	must(err)
+	must(b, err)
 	for b.Loop() {
 		server, err := launch.Start(b.Context(), binary)
-		must(err)
+		must(b, err)
 		request, err := http.NewRequestWithContext(b.Context(), http.MethodPost, "http://"+server.Addr+"/smooth?family=poisson", bytes.NewReader(marshal(counts(1_000_000))))
-		must(err)
+		must(b, err)
 		answer, err := http.DefaultClient.Do(request)
-		must(err)
+		must(b, err)
 		if _, err := io.Copy(io.Discard, answer.Body); err != nil || answer.StatusCode != http.StatusOK {
 			b.Fatal(answer.Status, err)
 		}
-		must(answer.Body.Close())
+		must(b, answer.Body.Close())
 		peak, err := server.PeakMiB()
-		must(err)
-		must(server.Stop())
+		must(b, err)
+		must(b, server.Stop())
 		b.ReportMetric(peak, "peak-MiB")
 	}
 }

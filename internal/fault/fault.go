@@ -91,24 +91,44 @@ func ClipTo(text string, end int) string {
 // Quote renders a caller's text for a message: clipped, quoted and escaped.
 func Quote(text string) string { return strconv.Quote(Clip(text)) }
 
-// Nearest returns the known name that is closest to a misspelt one.
+// Nearest returns the known name that a misspelt or shortened one stands for, or "" if none is near.
 func Nearest(name string, known []string) string {
 	name = strings.ToLower(Clip(name))
-	best, least := "", 0
+	best, least := "", 2*max(len(name)/4, 1)+2 // in half edits
 	for _, k := range known {
 		d := 2 * levenshtein.ComputeDistance(name, strings.ToLower(k))
-		if len(name) >= 3 && (strings.Contains(k, name) || strings.Contains(name, k)) {
+		if len(name) >= 3 && (strings.HasPrefix(k, name) || strings.HasSuffix(k, "."+name)) || len(k) >= 4 && strings.HasPrefix(name, k) {
 			d = min(d, 3) // an abbreviation beats any name that is two edits away
+		} else if isSwapped(name, k) {
+			d = 2
 		}
-		if best == "" || d < least {
+		if d < least {
 			best, least = k, d
 		}
 	}
 	return best
 }
 
+// isSwapped reports whether two names differ only in the order of two neighbouring letters.
+func isSwapped(a, b string) bool {
+	for i := 0; len(a) == len(b) && i+1 < len(a); i++ {
+		if a[i] != b[i] {
+			return a[i] == b[i+1] && a[i+1] == b[i] && a[i+2:] == b[i+2:]
+		}
+	}
+	return false
+}
+
+// Suggest ends a sentence about an unknown name, with the nearest known one if any is near.
+func Suggest(name string, known []string) string {
+	if near := Nearest(name, known); near != "" {
+		return fmt.Sprintf("; did you mean %q?", near)
+	}
+	return "."
+}
+
 // Unknown is the fault of a name that is not in a fixed list.
 func Unknown(pointer, what, name string, known []string) *Error {
-	return New(InvalidOption, pointer, "%s is not a known %s; did you mean %q? Use one of: %s.",
-		Quote(name), what, Nearest(name, known), strings.Join(known, ", "))
+	return New(InvalidOption, pointer, "%s is not a known %s%s Use one of: %s.",
+		Quote(name), what, Suggest(name, known), strings.Join(known, ", "))
 }

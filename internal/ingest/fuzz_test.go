@@ -29,6 +29,10 @@ func FuzzRequest(f *testing.F) {
 		f.Add(seed[0], seed[1], uint8(0))
 		f.Add(seed[0], seed[1], uint8(1))
 	}
+	for i, s := range slices.Concat(marginShapes, timeShapes, jsonShapes) {
+		f.Add(poisson, s.body(), uint8(i%2))
+	}
+	f.Add(poisson, "name,1990,1991,1992,1993\na,1,<5,,4\nb,1,2,3,4\n", uint8(1))
 	f.Fuzz(func(t *testing.T, query, body string, route uint8) {
 		all, err := ingest(1<<(route%3), query, body)
 		checkFault(t, err)
@@ -78,7 +82,7 @@ func FuzzScanner(f *testing.F) {
 			t.Fatalf("the scanner says %v", err)
 		}
 		all, err := ingest(series.Smooth, gaussian, text)
-		if !strings.HasPrefix(text, "[") || strings.ContainsAny(text, `"ntf`) {
+		if !strings.HasPrefix(text, "[") || strings.ContainsAny(text[1:], `"ntf[{`) {
 			return
 		}
 		var want []float64

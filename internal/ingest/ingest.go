@@ -4,12 +4,15 @@ package ingest
 
 import (
 	"cmp"
+	"errors"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonbody"
+	"ratecurve/internal/ingest/jsontable"
 	"ratecurve/internal/ingest/table"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/series"
@@ -31,13 +34,14 @@ type Media struct {
 	Charset encoding.Encoding // nil if it is left to the content
 }
 
-// readers is the one list of input shapes. The first that takes a body reads it.
+// readers is the one list of input shapes. A body that one cannot read goes to the next that takes it.
 var readers = []struct {
 	syntax Syntax
 	takes  func(*series.Source) bool // nil takes all
 	read   func(*series.Source) (*series.Request, error)
 }{
 	{JSON, nil, jsonbody.Read},
+	{JSON, jsontable.Takes, jsontable.Read},
 	{Table, nil, table.Read},
 }
 
@@ -58,11 +62,22 @@ func Read(body []byte, media Media, query *series.Query, route series.Route, bud
 		}
 	}
 	src := &series.Source{Text: text, Query: query, Route: route, Budget: budget}
+	var request *series.Request
 	for _, r := range readers {
-		if r.syntax == syntax && (r.takes == nil || r.takes(src)) {
-			request, err := r.read(src)
-			return request, cmp.Or(budget.Ended(), err)
+		if r.syntax != syntax || r.takes != nil && !r.takes(src) {
+			continue
+		}
+		if request, err = r.read(src); !unread(request, err) {
+			break
 		}
 	}
-	panic("the last reader of each syntax takes any body")
+	return request, cmp.Or(budget.Ended(), err)
+}
+
+// unread reports whether a reader refused the body, or every series in it.
+func unread(request *series.Request, err error) bool {
+	if _, refused := errors.AsType[*fault.Error](err); err != nil {
+		return refused
+	}
+	return len(request.Series) > 0 && !slices.ContainsFunc(request.Series, func(s *series.Series) bool { return s.Err == nil })
 }

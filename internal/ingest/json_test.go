@@ -81,7 +81,7 @@ func TestBadJSONIsRefusedWithItsPlace(t *testing.T) {
 		{poisson, `{"values":[]}`, fault.NoData, "/values", "at least one"},
 		{poisson, `{"values":[null,null]}`, fault.NoData, "/values", "observed"},
 		{poisson, `{}`, fault.MissingField, "/values", "events"},
-		{poisson, `{"data":[1,2]}`, fault.UnknownField, "/data", `"values"`},
+		{"", `{"family":"poisson","data":[1,2]}`, fault.UnknownField, "/data", "Call it values"},
 		{poisson, `{"series":[]}`, fault.NotApplicable, "/series", "/smooth/batch"},
 		{poisson, "[" + strings.Repeat("1,", testLimits.Points) + "1]", fault.TooManyPoints, "", "Split"},
 	})

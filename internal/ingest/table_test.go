@@ -142,7 +142,7 @@ func TestAmbiguousOrBrokenTablesAreRefused(t *testing.T) {
 		{poisson, "time,v\n2024-03-01,oops\n2024-03-02,3\n2024-03-03,4\n2024-03-04,4\n", fault.InvalidValue, "2:2", "leave it empty"},
 		{poisson, "time,v\n1,3\n2,1e999\n3,4\n", fault.InvalidValue, "3:2", "finite"},
 		{poisson, "time,v\n1,3\n\n2,-4\n", fault.OutOfRange, "4:2", "gaussian"},
-		{poisson, "time,v\n2024-03-01,3\n2024-03-02,4\n2024-03-03,4\nTotal,11\n", fault.InvalidTime, "5:1", "ISO 8601"},
+		{poisson, "time,v\n2024-03-01,3\n2024-03-02,4\n2024-03-03,4\nsoon,12\n", fault.InvalidTime, "5:1", "ISO 8601"},
 		{poisson, "time,v\n2024-03-01,3\n,4\n2024-03-03,4\n", fault.InvalidTime, "3:1", "ISO 8601"},
 		{poisson, "time,v\n2024-02-28,3\n2024-02-30,4\n", fault.InvalidTime, "3:1", "does not exist"},
 		{poisson, "time,v\n1,3\n2,4,5\n3,4\n4,4\n", fault.MalformedBody, "3:3", "quotes"},

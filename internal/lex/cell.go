@@ -50,7 +50,7 @@ func ParseNumeral(cell string) (n Numeral, ok bool) {
 	if suffix == "." {
 		suffix = ""
 	}
-	if n.Unit += suffix; len(n.Unit) > maxUnitBytes || strings.ContainsAny(suffix, `,.;:-+()"`) {
+	if n.Unit += suffix; len(n.Unit) > maxUnitBytes || strings.ContainsAny(suffix, `,.;:-+()"`) || len(suffix) >= 2 && isDateWord(suffix) {
 		return n, false
 	}
 	var buffer [maxNumeralBytes]byte
@@ -63,6 +63,11 @@ func ParseNumeral(cell string) (n Numeral, ok bool) {
 		n.Lone = n.Digits[i]
 	}
 	return n, n.Marks != 0
+}
+
+// isDateWord tells 12 Jan and 3 PM from numbers with a unit.
+func isDateWord(suffix string) bool {
+	return strings.EqualFold(suffix, "am") || strings.EqualFold(suffix, "pm") || len(suffix) >= 3 && new(dateParser).readName(suffix)
 }
 
 func (n *Numeral) cutSign(cell string) string {
@@ -161,8 +166,29 @@ func KindOf(cell string) Kind {
 	if _, ok := ParseNumeral(cell); ok {
 		return NumberCell
 	}
+	if _, ok := Withheld(cell); ok {
+		return GapCell // it says nothing of its column: <5 may be an age
+	}
 	if _, ok := ParseDate(cell); ok {
 		return DateCell
 	}
 	return TextCell
+}
+
+// Withheld reads what a publisher prints in place of a number: NaN for a mark such as Suppressed, and half the bound for <5.
+func Withheld(cell string) (x float64, ok bool) {
+	if len(cell) > len("data not available") {
+		return 0, false
+	}
+	if rest := strings.TrimLeft(cell, "<≤"); rest != cell {
+		n, ok := ParseNumeral(strings.TrimLeft(rest, "= "))
+		x, _ = n.Value(n.Marks & -n.Marks)
+		return x / 2, ok && x > 0 && (n.Unit == "" || n.Unit == "%")
+	}
+	switch strings.ToLower(cell) {
+	case "suppressed", "withheld", "redacted", "confidential", "unreliable", "not available", "data not available", "no data", "n.a.", "k.a.",
+		"*", "**", "***", ".", "..", "...", "…", ":", "--", "(d)", "(s)", "(x)", "(na)", "[c]", "[u]", "[x]", "[z]":
+		return math.NaN(), true
+	}
+	return 0, false
 }

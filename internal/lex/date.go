@@ -16,6 +16,10 @@ type Date struct {
 	clock  float64 // seconds since midnight
 	Offset int     // seconds east of UTC
 
+	// Year and Number are set for a year with one number, which may be a month or a week. Weekly is set if it says so.
+	Year, Number int
+	Weekly       bool
+
 	HasDay, HasClock, HasZone bool
 	Spaced                    bool // no T stands before the clock
 }
@@ -37,10 +41,8 @@ func (d *Date) Unix(order string) (float64, bool) {
 	if d.Short {
 		year = 1969 + (year+31)%100
 	}
-	if month < 1 || month > 12 || day < 1 || day > 28 && day > time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day() {
-		return 0, false
-	}
-	return float64(time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC).Unix()-int64(d.Offset)) + d.clock, true
+	midnight, ok := Midnight(year, month, day)
+	return midnight - float64(d.Offset) + d.clock, ok
 }
 
 // dateParser reads the numbers and words of a date from left to right.
@@ -50,16 +52,23 @@ type dateParser struct {
 	numbers, digits [3]int
 	count           int
 	month           int  // given by name
-	period          byte // 'q' or 'w': the second number is a quarter or an ISO week
+	period          byte // 'h', 'q', 'm' or 'w': a number is a half year, a quarter, a month or a week
 }
 
 // ParseDate reads ISO 8601 and the usual spellings of spreadsheets, logs and programming languages.
 func ParseDate(text string) (Date, bool) {
+	var p dateParser
+	if !p.scan(text) || !p.arrange() {
+		return Date{}, false
+	}
+	return p.Date, true
+}
+
+func (p *dateParser) scan(text string) bool {
 	if i := strings.IndexAny(text, "(["); i > 0 {
 		text = text[:i] // the name of a zone, after its offset
 	}
-	p := dateParser{rest: text}
-	p.Spaced = true
+	p.rest, p.Spaced = text, true
 	for ok := true; p.rest != ""; {
 		switch c := p.rest[0]; {
 		case IsDigit(c):
@@ -76,11 +85,10 @@ func ParseDate(text string) (Date, bool) {
 			}
 		}
 		if !ok {
-			return Date{}, false
+			return false
 		}
 	}
-	ok := p.arrange()
-	return p.Date, ok
+	return true
 }
 
 func isLetter(c byte) bool { return c|0x20-'a' < 26 }
@@ -129,6 +137,7 @@ func (p *dateParser) readNumber() bool {
 		return true
 	case p.count == 0 && digits == 6:
 		p.setCompact(100*value + 1)
+		p.Year, p.Number = value/100, value%100
 		return p.rest == ""
 	}
 	p.numbers[p.count], p.digits[p.count] = value, digits
@@ -192,6 +201,10 @@ func (p *dateParser) readWord() bool {
 	case "st", "nd", "rd", "th", "at", "of":
 		return p.count > 0
 	case "am", "pm":
+		if !p.HasClock && (p.count == 1 || p.count == 2) { // 3 PM
+			p.count--
+			p.setClock(p.numbers[p.count], 0, 0)
+		}
 		if p.clock >= 13*3600 {
 			return false
 		} else if p.clock >= 12*3600 {
@@ -201,8 +214,11 @@ func (p *dateParser) readWord() bool {
 			p.clock += 12 * 3600
 		}
 		return p.HasClock
-	case "q", "w":
+	case "h", "q", "qtr", "quarter", "m", "w", "wk", "week":
 		p.period = lower[0]
+		return !p.HasClock
+	case "kw", "cw", "ew":
+		p.period = 'w'
 		return true
 	default:
 		if hours, ok := zoneHours[w]; ok && !p.HasZone {
@@ -243,12 +259,18 @@ func (p *dateParser) arrange() bool {
 		n[0], n[1] = n[1], n[0]
 	}
 	yearAndOne := p.count == 2 && (yearFirst != (p.digits[1] == 4))
+	if yearAndOne && p.month == 0 && (p.period == 0 || p.period == 'w') && !p.HasClock {
+		p.Year, p.Number, p.Weekly = n[0], n[1], p.period == 'w'
+	}
 	switch {
+	case p.period == 'h' && yearAndOne:
+		p.Parts = [3]int{n[0], 6*n[1] - 5, 1}
+	case p.period == 'm' && yearAndOne:
+		p.Parts = [3]int{n[0], n[1], 1}
 	case p.period == 'q' && yearAndOne:
 		p.Parts = [3]int{n[0], 3*n[1] - 2, 1}
-	case p.period == 'w' && yearAndOne && n[1] >= 1 && n[1] <= 53:
-		fourth := time.Date(n[0], time.January, 4, 0, 0, 0, 0, time.UTC) // always in week 1
-		monday := fourth.AddDate(0, 0, 7*(n[1]-1)-(int(fourth.Weekday())+6)%7)
+	case p.period == 'w' && yearAndOne && n[1] <= 53:
+		monday := time.Unix(int64(Monday(n[0], n[1])), 0).UTC()
 		p.Parts = [3]int{monday.Year(), int(monday.Month()), monday.Day()}
 	case p.period != 0:
 		return false
@@ -262,7 +284,7 @@ func (p *dateParser) arrange() bool {
 		return strings.IndexByte("-/. _", p.Mark) >= 0
 	default:
 		p.Parts = [3]int{n[0], n[1], 1}
-		return yearAndOne && (p.Mark == '-' || p.Mark == '/')
+		return yearAndOne && (p.Mark == '-' || p.Mark == '/' || p.Mark == '_')
 	}
 	return true
 }

@@ -50,3 +50,38 @@ func FuzzDate(f *testing.F) {
 		}
 	})
 }
+
+func TestMidnightAndMondayAgreeWithTheStandardLibrary(t *testing.T) {
+	for at := time.Date(1895, 1, 1, 0, 0, 0, 0, time.UTC); at.Year() < 2105; at = at.AddDate(0, 0, 1) {
+		if got, ok := Midnight(at.Year(), int(at.Month()), at.Day()); !ok || got != float64(at.Unix()) {
+			t.Fatalf("%v: %v", at, got)
+		}
+		if _, ok := Midnight(at.Year(), int(at.Month()), at.Day()+1); ok == (at.AddDate(0, 0, 1).Day() == 1) {
+			t.Fatalf("the day after %v", at)
+		}
+		if at.Weekday() == time.Monday && Monday(at.ISOWeek()) != float64(at.Unix()) {
+			t.Fatalf("the week of %v", at)
+		}
+	}
+}
+
+// FuzzQuickDates compares the quick reader of ISO 8601 with the general one, and gives the other readers of cells the same text.
+func FuzzQuickDates(f *testing.F) {
+	for _, seed := range []string{"2028-02-29", "2026-03-02T10:05", "2026-03-02 10:05:07.250-03:30", "1969-12-31T23:59:59Z", "Jan 12 3 PM", "<5"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if got, ok := new(ISOReader).Seconds(text); ok {
+			d, parsed := ParseDate(text)
+			if want, valid := d.Unix(""); !parsed || !valid || got != want {
+				t.Fatalf("%v, want %v", got, want)
+			}
+		}
+		if y := ParseYearless(text); y.Form == MonthAlone && (y.Month < 1 || y.Month > 12) {
+			t.Fatalf("%+v", y)
+		}
+		if x, ok := Withheld(text); ok && x < 0 || TimeWordOf(text) > Moment {
+			t.Fatal(x)
+		}
+	})
+}

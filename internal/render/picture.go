@@ -59,6 +59,11 @@ func panelOf(a *engine.Answer) chart.Panel {
 		return p
 	}
 	p.Title, p.Data = cmp.Or(p.Title, a.Plan.Family.Name), a.Values
+	if s := a.Series; s.Events != nil {
+		if p.Title = "events per bin"; s.Name != "" && s.Name != s.Columns.Time {
+			p.Title = s.Name + ": " + p.Title
+		}
+	}
 	p.Estimate = chart.Curve{Y: a.Curve.Estimate, Lower: a.Curve.Lower, Upper: a.Curve.Upper}
 	p.Trend = chart.Curve{Y: a.Curve.Trend, Lower: a.Curve.TrendLower, Upper: a.Curve.TrendUpper}
 	if a.Observed != nil {

@@ -15,6 +15,9 @@ func layEvents(t *Times, o *Options, budget *Budget) (*layout, error) {
 		return nil, fault.New(fault.Conflict, "/bins", "bins and step both say how to count the events. Give one of them.")
 	}
 	line, err := t.read(o)
+	if err == nil && line.unit == 0 {
+		err = line.unwrap(t, o)
+	}
 	if err != nil {
 		return nil, err
 	}

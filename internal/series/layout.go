@@ -61,6 +61,9 @@ func newLayout(t *Times, o *Options, budget *Budget) (*layout, error) {
 	if line.layout != nil && line.layoutSpan == asked {
 		return line.layout, nil
 	}
+	if err := line.unwrap(t, o); err != nil {
+		return nil, err
+	}
 	l, sorted, err := line.lay(o.Step, budget)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -55,7 +56,7 @@ var calendar = [...]float64{3600, day, week, 12 * month}
 func (p *Plan) inPoints(name string, l lengths) (points []float64, err error) {
 	step, unit := p.spacing, 1.0
 	if p.layout != nil {
-		step, unit = p.layout.step.Seconds, max(p.layout.line.unit, 1)
+		step, unit = p.layout.step.Seconds, cmp.Or(p.layout.line.unit, 1)
 	}
 	for _, one := range l.list[:l.count] {
 		switch {

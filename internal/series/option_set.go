@@ -116,15 +116,23 @@ func (o *Options) inherit(defaults *Options) {
 	o.adopt(defaults, which)
 }
 
-// UnknownField is the fault of a name that is neither an option nor one of the known ones.
-func UnknownField(name string, route Route, known []string) error {
-	known = slices.Clone(known)
+// OptionNames lists the options of some routes.
+func OptionNames(routes Route) (names []string) {
 	for _, opt := range options {
-		if opt.scope&route != 0 {
-			known = append(known, opt.name)
+		if opt.scope&routes != 0 {
+			names = append(names, opt.name)
 		}
 	}
-	return fault.New(fault.UnknownField, PointerTo(name), "%s is not a known field; did you mean %q?", fault.Quote(name), fault.Nearest(name, known))
+	return names
+}
+
+// UnknownField is the fault of a name that is neither an option nor one of the known ones.
+func UnknownField(name string, route Route, known []string) error {
+	cure := fault.Suggest(name, slices.Concat(known, OptionNames(route)))
+	if cure == "." {
+		cure += " Remove it; /docs lists the fields. If it holds the data, call it values, or send the table as the whole body with the options in the query."
+	}
+	return fault.New(fault.UnknownField, PointerTo(name), "%s is not a known field%s", fault.Quote(name), cure)
 }
 
 // NotApplicable is the fault of a field that has no use here.

@@ -79,7 +79,8 @@ type Options struct {
 // TableOptions say how to read a table.
 type TableOptions struct {
 	Value, Time, Trials, Exposure, Series, Events string // columns, by name or number
-	Delimiter, Decimal, Units                     string
+	Delimiter, Decimal, Units, Header             string
+	Pointer                                       string // to a table within JSON
 }
 
 // Scope is where an option applies: a set of routes, and of the conditions below.
@@ -136,6 +137,8 @@ var options = append([]option{
 	define("exposure_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Exposure }, verbatim),
 	define("series_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Series }, verbatim),
 	define("events_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Events }, verbatim),
+	define("table", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Pointer }, verbatim),
+	define("header", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Header }, oneOf("true", "false")),
 	define("delimiter", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Delimiter }, oneOf("comma", "semicolon", "tab", "pipe", "space", "none")),
 	define("decimal", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Decimal }, oneOf("point", "comma")),
 	define("units", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Units }, oneOf("scale", "ignore")),

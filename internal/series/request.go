@@ -95,12 +95,18 @@ func (c *Column) at(row int) float64 {
 type Locator struct {
 	Name            string  // for messages
 	Pointer, Suffix string  // JSON: a row's index stands between them
-	Lines           []int32 // a table: each row's line
+	Lines           []int32 // a table: each row's line, or its number from 1 if the table is at Pointer
 	Column          int
+	Across          bool // the series is a row of a table: Column is its line, and Lines are its columns
 }
 
 func (l *Locator) place(row int) fault.Place {
-	if l.Lines != nil {
+	switch {
+	case l.Lines != nil && l.Pointer != "":
+		return fault.Place{Pointer: l.Pointer}
+	case l.Across:
+		return fault.Place{Line: l.Column, Column: int(l.Lines[row])}
+	case l.Lines != nil:
 		return fault.Place{Line: int(l.Lines[row]), Column: l.Column}
 	}
 	return fault.Place{Pointer: l.Pointer + "/" + strconv.Itoa(row) + l.Suffix}
@@ -108,8 +114,14 @@ func (l *Locator) place(row int) fault.Place {
 
 // describe names a row at the start of a sentence.
 func (l *Locator) describe(row int) string {
-	if l.Lines != nil {
-		return "Line " + strconv.Itoa(int(l.Lines[row])) + " of column " + fault.Quote(l.Name)
+	line := "Line "
+	if l.Pointer != "" {
+		line = "Row "
+	}
+	if l.Across {
+		return line + strconv.Itoa(l.Column) + " of column " + strconv.Itoa(int(l.Lines[row]))
+	} else if l.Lines != nil {
+		return line + strconv.Itoa(int(l.Lines[row])) + " of column " + fault.Quote(l.Name)
 	}
 	return l.Name + "[" + strconv.Itoa(row) + "]"
 }
@@ -185,3 +197,6 @@ const MaxLabels = 128
 
 // LabelBytes is the memory of a label besides its text, with the room that append leaves.
 const LabelBytes = 96
+
+// PartialAnswer is the warning for a store's answer that says it is not whole.
+var PartialAnswer = fault.Warn("partial_answer", "The store says that its answer is partial, so values may be too low or absent. Ask it again when all of its nodes are up, or for a shorter range.")

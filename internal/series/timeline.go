@@ -2,6 +2,7 @@ package series
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -14,23 +15,33 @@ import (
 
 // timeline is a reading of a column of times.
 type timeline struct {
-	seconds []float64
-	unit    float64  // of numbers, per second; 0 if the column holds dates
-	sample  lex.Date // how its dates are written
-	// The unit and the date order that were asked for, and those in use.
-	asked           [2]string
+	seconds  []float64
+	unit     float64   // of numbers, per second; 0 if the column holds dates
+	sample   lex.Date  // how its dates are written
+	epoch    float64   // the Unix time of the number 0
+	notation *notation // nil for plain numbers and for dates that explain themselves
+	// asked is the options that it was read under.
+	asked           asked
 	unitName, order string
+	unwrapped       bool
 	warnings        []fault.Warning
 	layout          *layout // the last one made, for the span below
 	layoutSpan      span
 }
 
-// timeUnits are the units of numeric times, each a thousandth of the one before.
-var timeUnits = []string{"s", "ms", "us", "ns"}
+type asked struct {
+	unit, order string
+	step        Step
+}
+
+// timeUnits are the units of numeric times: each a thousandth of the one before, and then a spreadsheet's days.
+var timeUnits = []string{"s", "ms", "us", "ns", spreadsheetDays}
+
+const spreadsheetDays = "d"
 
 // read parses the column, settling its unit and the order of its dates from all of it.
 func (t *Times) read(o *Options) (*timeline, error) {
-	asked := [2]string{o.timeUnit, o.dateOrder}
+	asked := asked{o.timeUnit, o.dateOrder, o.Step}
 	if t.line != nil && t.line.asked == asked {
 		return t.line, nil
 	}
@@ -39,9 +50,12 @@ func (t *Times) read(o *Options) (*timeline, error) {
 		return nil, err
 	}
 	l := &timeline{seconds: seconds, asked: asked}
-	if text, _ := t.At(0); lex.IsPlain(text) && (o.timeUnit != "" || !t.compactDates()) {
+	first, _ := t.At(0)
+	switch err = t.tryNotations(l, o); {
+	case err != nil || l.notation != nil:
+	case lex.IsPlain(first):
 		err = t.readNumbers(l, o)
-	} else {
+	default:
 		err = t.readDates(l, o)
 	}
 	if err != nil {
@@ -49,21 +63,6 @@ func (t *Times) read(o *Options) (*timeline, error) {
 	}
 	t.line = l
 	return l, nil
-}
-
-// compactDates reports whether every number is a date such as 202401, 20240131 or 20240131120000.
-func (t *Times) compactDates() bool {
-	for i := range t.Len() {
-		text, _ := t.At(i)
-		if len(text) != 6 && len(text) != 8 && len(text) != 14 {
-			return false
-		}
-		d, ok := lex.ParseDate(text)
-		if _, valid := d.Unix(""); !ok || !valid || d.Parts[0] < 1900 || d.Parts[0] > 2100 {
-			return false
-		}
-	}
-	return true
 }
 
 func (t *Times) readNumbers(l *timeline, o *Options) error {
@@ -77,6 +76,16 @@ func (t *Times) readNumbers(l *timeline, o *Options) error {
 			return t.Fault(fault.InvalidTime, i, "is %s, among times that are numbers. Write all times in one way.", t.quote(i))
 		}
 		l.seconds[i] = x
+	}
+	if o.timeUnit == spreadsheetDays || o.timeUnit == "" && t.areSerialDates(l.seconds, o) {
+		l.unit, l.unitName, l.epoch = 1/day, spreadsheetDays, -25569*day // the 30th of December 1899
+		for i, x := range l.seconds {
+			l.seconds[i] = math.Round(x*day) + l.epoch
+		}
+		if o.timeUnit == "" {
+			l.warnings = append(l.warnings, t.inferred("a spreadsheet's dates"))
+		}
+		return nil
 	}
 	// Seconds reach 1e11 in the year 5138, and milliseconds did in 1973.
 	k := slices.Index(timeUnits, o.timeUnit)
@@ -142,11 +151,16 @@ func (t *Times) readDates(l *timeline, o *Options) error {
 // readInOrder fills in the seconds. With no order it stops at the first date
 // that needs one. It returns the row at which it stopped, or −1.
 func (t *Times) readInOrder(l *timeline, order string) (int, error) {
+	var iso lex.ISOReader
 	for i := range l.seconds {
 		if err := t.budget.Tick(); err != nil {
 			return i, err
 		}
 		text, _ := t.At(i)
+		if seconds, ok := iso.Seconds(text); ok && l.sample.HasDay {
+			l.seconds[i], l.sample.HasClock = seconds, l.sample.HasClock || len(text) > len(time.DateOnly)
+			continue
+		}
 		d, ok := lex.ParseDate(text)
 		if ok && d.Open && order == "" {
 			return i, nil
@@ -161,9 +175,6 @@ func (t *Times) readInOrder(l *timeline, order string) (int, error) {
 			return i, t.Fault(fault.InvalidTime, i, "is %s, which is no date in the order %s. Correct it, or set date_order to dmy, mdy or ymd.", t.quote(i), order)
 		} else if !ok {
 			return i, t.Fault(fault.InvalidTime, i, "is %s, a day that does not exist. Correct it.", t.quote(i))
-		}
-		if !d.HasDay && i > 0 && l.seconds[i] < l.seconds[i-1]-day/2 {
-			return i, t.Fault(fault.Ambiguous, i, "is %s, and may be on the next day. Add the date to the times.", t.quote(i))
 		}
 		l.sample.HasClock = l.sample.HasClock || d.HasClock
 	}
@@ -206,8 +217,13 @@ func Differences(x []float64) []float64 {
 
 // instant reads one more time, such as the option start, in the column's way.
 func (l *timeline) instant(name, text string) (float64, error) {
+	if l.notation != nil {
+		if seconds, ok := l.notation.parse(text); ok {
+			return seconds, nil
+		}
+	}
 	if x, ok := lex.PlainNumber(text); ok && math.Abs(x) < 1e30 {
-		return x / max(l.unit, 1), nil
+		return x/cmp.Or(l.unit, 1) + l.epoch, nil
 	}
 	if d, ok := lex.ParseDate(text); ok && (!d.Open || l.order != "") {
 		if seconds, ok := d.Unix(l.order); ok {
@@ -232,6 +248,9 @@ func (l *timeline) write(seconds []float64, step float64) *Times {
 	if !d.HasDay {
 		layout = "15:04:05.999999"
 	}
+	if l.notation != nil && l.notation.layout != "" {
+		layout = l.notation.layout
+	}
 	if d.HasZone {
 		layout += "Z07:00"
 	}
@@ -241,7 +260,7 @@ func (l *timeline) write(seconds []float64, step float64) *Times {
 	for _, s := range seconds {
 		if l.unit == 0 {
 			text = time.UnixMicro(int64(math.Round(s*1e6))).In(zone).AppendFormat(text[:0], layout)
-		} else if text = strconv.AppendFloat(text[:0], s*l.unit, 'f', decimals, 64); decimals > 0 {
+		} else if text = strconv.AppendFloat(text[:0], (s-l.epoch)*l.unit, 'f', decimals, 64); decimals > 0 {
 			text = bytes.TrimSuffix(bytes.TrimRight(text, "0"), []byte("."))
 		}
 		if t.text == nil {

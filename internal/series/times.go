@@ -15,9 +15,17 @@ type Times struct {
 	ends   []uint32
 	number []bool // written as a JSON number
 	Locator
+	Hints  Hints
 	budget *Budget
 
 	line *timeline // the last reading, which the series of a batch share
+}
+
+// Hints are what a table tells of its times besides their values.
+type Hints struct {
+	InTable bool
+	Word    lex.TimeWord // of the heading
+	Padded  bool         // some number has a leading zero, as 0805 has
 }
 
 // Len is the number of times. A nil Times has none.
@@ -51,7 +59,7 @@ func (t *Times) Holds(i int, text string) bool {
 func (t *Times) Axis() (x []float64, dates bool) {
 	l := t.line
 	x = slices.Clone(l.seconds)
-	dates = l.unit == 0 || math.Abs(x[0]) > 1e8
+	dates = l.unit < 1 || math.Abs(x[0]) > 1e8
 	for i := range x {
 		if x[i] += float64(l.sample.Offset); !dates {
 			x[i] *= l.unit
@@ -117,7 +125,7 @@ func (t *Times) Pick(rows []int32, at Locator) (*Times, error) {
 	if err = cmp.Or(err, t.budget.Charge(8*len(rows))); err != nil {
 		return nil, err
 	}
-	out.line = new(*t.line)
+	out.Hints, out.line = t.Hints, new(*t.line)
 	out.line.seconds = Gather(t.line.seconds, rows)
 	for _, row := range rows {
 		if err := out.Add(t.At(int(row))); err != nil {

@@ -71,7 +71,7 @@ func (a *Answer) ReadMember(s *jsonscan.Scanner, name string) (err error) {
 	case name == "data" && s.Peek() == '{':
 		err = s.Object(func(name string) error { return a.readData(s, name) })
 	case name == "data" && s.Peek() == '[':
-		err = fault.New(fault.UnknownField, "/data", `"data" is not a known field; did you mean "values"? From Prometheus, send the answer of /api/v1/query_range.`)
+		err = fault.New(fault.UnknownField, "/data", `"data" is not a known field. Call it values, or send the table as the whole body with the options in the query.`)
 	default:
 		err = s.Skip()
 	}

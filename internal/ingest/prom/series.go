@@ -15,7 +15,7 @@ func (a *Answer) Series(route series.Route) (all []*series.Series, warnings []fa
 		warnings = append(warnings, fault.Warn("upstream_warning", "Prometheus warned: %q. Check the query.", text))
 	}
 	if a.Partial {
-		warnings = append(warnings, fault.Warn("partial_answer", "The metric store says that its answer is partial, so values may be too low or absent. Ask it again when all of its nodes are up."))
+		warnings = append(warnings, series.PartialAnswer)
 	}
 	const empty = "Prometheus found no series. Check the query's metric name, labels and time range."
 	switch {

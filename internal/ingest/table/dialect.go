@@ -50,29 +50,68 @@ func (t *table) findDelimiter() error {
 	if declared {
 		return nil
 	}
-	for _, d := range [...]byte{'\t', ';', '|', ','} {
-		rows := t.sample(d)
-		body := rows[len(rows)/2:] // below any title
-		split := 0
-		for _, row := range body {
-			if len(row.cells) > 1 {
-				split++
+	for _, view := range [...]func([]sampledRow) []sampledRow{mostlyFigures, aboveNotes, lowerHalf} {
+		for _, d := range [...]byte{'\t', ';', '|', ','} {
+			if !strings.Contains(t.Text, string(d)) {
+				continue
 			}
-		}
-		if split > 0 && 2*split >= len(body) || len(rows) == 0 && strings.IndexByte(t.Text, d) >= 0 {
-			if t.delimiter = d; d == ',' {
-				return t.doubtComma(rows)
+			rows := t.sample(d)
+			body := view(rows)
+			if split := count(body, func(row sampledRow) bool { return len(row.cells) > 1 }); split > 0 && 2*split >= len(body) || len(rows) == 0 {
+				if t.delimiter = d; d == ',' {
+					return t.doubtComma(rows)
+				}
+				return nil
 			}
-			return nil
 		}
 	}
 	return t.trySpaces()
 }
 
+func count[T any](all []T, holds func(T) bool) (n int) {
+	for _, one := range all {
+		if holds(one) {
+			n++
+		}
+	}
+	return n
+}
+
+// lowerHalf is the rows below any title.
+func lowerHalf(rows []sampledRow) []sampledRow { return rows[len(rows)/2:] }
+
+func hasFigure(row sampledRow) bool {
+	return slices.ContainsFunc(row.cells, func(cell string) bool { return isFigure(lex.KindOf(cell)) })
+}
+
+func isFigure(kind lex.Kind) bool { return kind == lex.NumberCell || kind == lex.DateCell }
+
+// mostlyFigures is the lower half, if most of its rows hold a number or a date.
+func mostlyFigures(rows []sampledRow) []sampledRow {
+	if rows = lowerHalf(rows); 2*count(rows, hasFigure) < len(rows) {
+		return nil
+	}
+	return rows
+}
+
+// aboveNotes is the lower half of the rows with figures, which long notes below a table do not hide.
+func aboveNotes(rows []sampledRow) []sampledRow {
+	if rows = slices.DeleteFunc(slices.Clone(rows), func(row sampledRow) bool { return !hasFigure(row) }); len(rows) < 3 {
+		return nil
+	}
+	return lowerHalf(rows)
+}
+
 // trySpaces splits at spaces if that gives even rows of numbers and dates, as shell tools write them.
 func (t *table) trySpaces() error {
 	rows, lines := t.sample(' '), t.sample(0)
-	if len(rows) < 2 || len(rows) != len(lines) {
+	if len(rows) != len(lines) {
+		return nil
+	}
+	for len(rows) > 2 && isMargin(lines[len(rows)-1].cells[0]) {
+		rows = rows[:len(rows)-1]
+	}
+	if len(rows) < 2 {
 		return nil
 	}
 	width, numerals := len(rows[1].cells), true
@@ -96,6 +135,11 @@ func (t *table) trySpaces() error {
 	return nil
 }
 
+// isMargin recognises a total or a count of rows before the table's columns are known.
+func isMargin(line string) bool {
+	return isTotalLabel(line) || rowCount.MatchString(line)
+}
+
 func oneOrTwo(line sampledRow, delimiter string) error {
 	return fault.At(fault.Ambiguous, fault.Place{Line: line.line, Column: 1},
 		"Line %d is %s, which may be one number or two columns. Set delimiter=none or delimiter=%s.", line.line, fault.Quote(line.cells[0]), delimiter)
@@ -116,7 +160,7 @@ func (t *table) doubtComma(rows []sampledRow) error {
 	}
 	body := rows[first:]
 	switch uneven := slices.ContainsFunc(body, func(r sampledRow) bool { return len(r.cells) != len(body[0].cells) }); {
-	case first > 0 && len(rows[first-1].cells) > 1:
+	case first > 0 && len(rows[first-1].cells) > 1, slices.Equal(rows[0].cells, []string{"", "0"}): // a header, or a data frame's
 	case first > 0 || uneven || t.options.Decimal == "comma":
 		t.delimiter = 0
 	case t.options.Value == "" && t.options.Time == "" && !evenlySpaced(body):

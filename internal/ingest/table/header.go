@@ -1,6 +1,8 @@
 package table
 
 import (
+	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -8,24 +10,34 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/series"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // findHeader finds the first row of data and the header above it, and sets up the columns.
-func (t *table) findHeader() error {
-	rows := t.sample(t.delimiter)
+func (t *table) findHeader(rows []sampledRow) error {
 	if len(rows) == 0 {
 		r := newRecords(t.Text, t.firstLine, t.delimiter, t.Budget)
 		if r.scan(); r.err != nil {
 			return r.err
 		}
-		return fault.New(fault.NoData, "", "The table has no rows. Send at least one value.")
+		return errNoRows()
 	}
-	if only := rows[0].cells; len(rows) == 1 && (len(only) > 8 || len(only[0]) > 24 && strings.Trim(only[0], "0123456789.") == "") {
+	if only := rows[0].cells; len(rows) == 1 && t.pointer == "" && (len(only) > 8 || len(only[0]) > 24 && strings.Trim(only[0], "0123456789.") == "") {
 		return fault.At(fault.MalformedBody, fault.Place{Line: rows[0].line, Column: 1},
 			"The table is one long line, as if it had lost its line endings. Put one row on each line; with curl, use --data-binary, not -d.")
 	}
-	t.guessKinds(rows[len(rows)/2:])
+	if body := aboveNotes(rows); body != nil {
+		t.guessKinds(body)
+	} else {
+		t.guessKinds(lowerHalf(rows))
+	}
 	first := slices.IndexFunc(rows, t.isData)
+	if t.named && len(rows) > 1 {
+		t.body = rows[1].before
+		t.name(rows[0])
+		return nil
+	}
 	if first < 0 {
 		last := rows[len(rows)-1]
 		code := fault.NoData
@@ -36,20 +48,74 @@ func (t *table) findHeader() error {
 			"No row of numbers was found; line %d is %s. Send JSON, or a table with one row on each line; with curl, use --data-binary, not -d.", last.line, fault.Quote(strings.Join(last.cells, string(max(t.delimiter, ' ')))))
 	}
 	// A row of data with a bad cell must be refused, not taken for a title.
-	for first > 0 && t.isPartlyData(rows[first-1]) {
+	for first > 0 && (t.isPartlyData(rows[first-1]) || t.isLeadingTotal(rows[first-1])) {
 		first--
+	}
+	if first+1 < len(rows) && (t.options.Header == "true" && first == 0 || t.options.Header == "" && t.isNumbering(rows[first:])) {
+		first++
 	}
 	t.body = rows[first].before
 	titles := rows[:first]
-	if first > 0 && len(rows[first-1].cells) >= t.typedWidth() {
-		titles = rows[:first-1]
-		t.name(rows[first-1])
+	if header := t.headerAbove(titles); header >= 0 {
+		titles = rows[:header]
+		t.name(rows[header])
 	}
-	if len(titles) > 0 {
-		t.warn("skipped_lines", "Lines %d to %d stand above the table and were taken for a title, starting with %s. Remove them if they are one; if they hold data, correct them.",
-			titles[0].line, titles[len(titles)-1].line, fault.Quote(titles[0].cells[0]))
-	}
+	t.warnOfTitles(titles)
 	return nil
+}
+
+func (t *table) warnOfTitles(titles []sampledRow) {
+	if len(titles) > 0 {
+		t.warn("skipped_lines", "%ss %d to %d stand above the table and were taken for a title, starting with %s. Remove them if they are one; if they hold data, correct them.",
+			t.unit(), titles[0].line, titles[len(titles)-1].line, fault.Quote(titles[0].cells[0]))
+	}
+}
+
+var typeName = regexp.MustCompile(`(?i)^<?(nullable\()?(u?int|[iuf]\d|float|double|dbl|decimal|bigint|hugeint|varchar|str|chr|bool|date|dttm|timestamp)`)
+
+// headerAbove is the last of the rows above the data, or the one before a row of types. It is −1 if there is none.
+func (t *table) headerAbove(above []sampledRow) int {
+	last := len(above) - 1
+	if last < 0 || len(above[last].cells) < t.typedWidth || t.options.Header == "false" {
+		return -1
+	}
+	filled := func(cell string) bool { return cell != "" }
+	if cells := above[last].cells; last > 0 && count(cells, typeName.MatchString) == count(cells, filled) && count(above[last-1].cells, filled) == count(cells, filled) && len(cells) > 1 {
+		return last - 1
+	}
+	return last
+}
+
+// isNumbering reports whether the first row is the 0, 1, 2 that a data frame writes for columns without names.
+func (t *table) isNumbering(rows []sampledRow) bool {
+	cells := rows[0].cells
+	skip := 0
+	if len(cells) > 1 && cells[0] == "" {
+		skip = 1 // above the row numbers
+	}
+	for i, cell := range cells[skip:] {
+		if cell != strconv.Itoa(i) {
+			return false
+		}
+	}
+	if skip > 0 || len(cells) > 3 {
+		return true
+	}
+	// Otherwise it may be data, unless the next rows of some column are far from its number.
+	const enough = 8
+	for i := 0; i < len(cells) && len(rows) > enough; i++ {
+		var next []float64
+		for _, row := range rows[1 : 1+enough] {
+			if x, ok := lex.PlainNumber(row.cells[min(i, len(row.cells)-1)]); ok {
+				next = append(next, x)
+			}
+		}
+		if mean, sd := stat.MeanStdDev(next, nil); math.Abs(mean-float64(i)) > 4.5*sd && sd > 0 && (mean > 10 || math.Trunc(next[0]) != next[0]) {
+			t.warn("skipped_lines", "%s %d, %s, is far from the rows below, and was taken for a data frame's header. If it holds values, set header=false.", t.unit(), rows[0].line, fault.Quote(strings.Join(cells, ",")))
+			return true
+		}
+	}
+	return false
 }
 
 // guessKinds makes the columns, each of the kind of most of its cells in the given rows.
@@ -65,8 +131,9 @@ func (t *table) guessKinds(rows []sampledRow) {
 				p.cells[lex.KindOf(row.cells[i])]++
 			}
 		}
-		p.settle()
-		p.cells = [lex.CellKinds]int{}
+		if p.settle(); p.typed() {
+			t.typedWidth = i + 1
+		}
 	}
 }
 
@@ -76,17 +143,7 @@ func (t *table) addColumn() *profile {
 	return p
 }
 
-func (p *profile) typed() bool { return p.kind == lex.NumberCell || p.kind == lex.DateCell }
-
-// typedWidth is how many cells a row needs to reach the last column of numbers or dates.
-func (t *table) typedWidth() (width int) {
-	for i, p := range t.columns {
-		if p.typed() {
-			width = i + 1
-		}
-	}
-	return width
-}
+func (p *profile) typed() bool { return isFigure(p.kind) }
 
 // isData reports whether a row has numbers and dates where the table has them.
 func (t *table) isData(row sampledRow) bool {
@@ -99,7 +156,7 @@ func (t *table) isData(row sampledRow) bool {
 			found = true
 		}
 	}
-	return found && len(row.cells) >= t.typedWidth()
+	return found && len(row.cells) >= t.typedWidth
 }
 
 // isPartlyData reports whether a row starts as data do, or holds only gaps.
@@ -112,7 +169,7 @@ func (t *table) isPartlyData(row sampledRow) bool {
 }
 
 func (t *table) name(header sampledRow) {
-	t.headed = true
+	t.header = header.cells
 	for i, cell := range header.cells {
 		if i == len(t.columns) {
 			t.addColumn()
@@ -121,8 +178,9 @@ func (t *table) name(header sampledRow) {
 		if t.columns[i].name = strings.Clone(fault.ClipTo(strings.TrimPrefix(cell, "# "), series.MaxNameBytes)); cell == "" && i > 0 {
 			t.columns[i].name = strconv.Itoa(i + 1)
 		}
+		t.columns[i].word = lex.TimeWordOf(cell)
 	}
-	if len(t.columns) == 1 && strings.ContainsAny(t.columns[0].name[:min(1, len(t.columns[0].name))], "0123456789") {
+	if len(t.columns) == 1 && !lex.IsPlain(header.cells[0]) && strings.ContainsAny(t.columns[0].name[:min(1, len(t.columns[0].name))], "0123456789") {
 		t.warn("skipped_lines", "Line %d, %s, was taken for the header. If it is a value, correct it.", header.line, fault.Quote(header.cells[0]))
 	}
 }

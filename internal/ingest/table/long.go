@@ -69,7 +69,7 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 	groups := s.groups.groups
 	repeats := t.Route == series.Batch && r.time == nil
 	if r.time != nil && len(r.keys) > 0 {
-		repeats = len(slices.Compact(slices.Sorted(slices.Values(s.seconds)))) <= t.rows*3/4
+		repeats = len(slices.Compact(slices.Sorted(slices.Values(s.seconds)))) <= t.rows*3/4 && (len(groups) < t.rows || s.groups.err != nil)
 	}
 	switch {
 	case len(groups) == 1 && s.groups.err == nil && r.keysCertain:
@@ -101,17 +101,18 @@ func (s *sheet) pick(rows []int32, budget *series.Budget) (*sheet, error) {
 		return nil, err
 	}
 	out := &sheet{lines: series.Gather(s.lines, rows)}
+	locate := func(l series.Locator) series.Locator { l.Lines = out.lines; return l }
 	part := func(c *series.Column) *series.Column {
 		if c == nil {
 			return nil
 		}
-		return &series.Column{X: series.Gather(c.X, rows), Locator: series.Locator{Name: c.Name, Lines: out.lines, Column: c.Column}}
+		return &series.Column{X: series.Gather(c.X, rows), Locator: locate(c.Locator)}
 	}
 	for _, c := range s.values {
 		out.values = append(out.values, part(c))
 	}
 	if out.weights = part(s.weights); s.times != nil {
-		out.times, err = s.times.Pick(rows, series.Locator{Name: s.times.Name, Lines: out.lines, Column: s.times.Column})
+		out.times, err = s.times.Pick(rows, locate(s.times.Locator))
 	}
 	return out, err
 }

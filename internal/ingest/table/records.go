@@ -17,11 +17,11 @@ type records struct {
 	widest    int
 	budget    *series.Budget
 
-	at, next int      // the position, and its line
-	line     int      // of the current row
-	cells    []string // of the current row, trimmed; views of the text
-	blanks   int      // blank rows passed over so far
-	err      error
+	at, next    int      // the position, and its line
+	start, line int      // of the current row
+	cells       []string // of the current row, trimmed; views of the text
+	blanks      int      // blank rows passed over so far
+	err         error
 }
 
 func newRecords(text string, firstLine int, delimiter byte, budget *series.Budget) records {
@@ -49,7 +49,7 @@ func (r *records) scan() bool {
 				r.err = fault.At(fault.TooManySeries, fault.Place{Line: r.line}, "Line %d has more than %d cells. Put one row on each line; with curl, send the file with --data-binary, not -d.", r.line, r.widest)
 			}
 		}
-		if isRule(r.text[start:r.at]) {
+		if r.start = start; !lex.IsDigit(r.text[start]) && isRule(r.text[start:r.at], r.line <= 2) {
 			continue
 		}
 		// A lone pair of quotes is how a one-column file writes an empty cell.
@@ -61,9 +61,12 @@ func (r *records) scan() bool {
 	return false
 }
 
-// isRule recognises the line that database shells and Markdown draw under a header.
-func isRule(line string) bool {
-	return !lex.IsDigit(line[0]) && strings.Contains(line, "---") && strings.ContainsAny(line, "+|") && strings.Trim(line, "-+|: \r\n") == ""
+// isRule recognises the lines that database shells and Markdown draw. Three bare dashes are one only at the top, as they may mark a gap.
+func isRule(line string, top bool) bool {
+	if strings.Trim(line, "-=+|:,; \t\r\n") != "" {
+		return false
+	}
+	return strings.Contains(line, "----") || strings.Contains(line, "====") || strings.Contains(line, "---") && (top || strings.ContainsAny(line, "+|"))
 }
 
 // cell reads one cell, and reports whether another follows on its row.

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,7 +14,8 @@ import (
 
 // roles is what each column of a table is for.
 type roles struct {
-	time, clock      *profile // clock is a column of times of day beside one of dates
+	time             *profile
+	parts            *timeParts // nil unless the time is split over columns; time is then the first of them
 	events           *profile
 	trials, exposure *profile
 	values           []*profile
@@ -55,9 +55,9 @@ func (t *table) assignRoles() (r roles, err error) {
 	if key != nil {
 		r.keys, r.keysCertain = []*profile{key}, true
 	} else if o.Series == "" {
-		for p := t.claim(lex.TextCell, nil); p != nil; p = t.claim(lex.TextCell, nil) {
-			r.keys, r.keysCertain = append(r.keys, p), r.keysCertain || p.called(seriesNames...)
-		}
+		r.keys = t.freeOf(lex.TextCell)
+		r.keysCertain = slices.ContainsFunc(r.keys, func(p *profile) bool { return p.called(seriesNames...) })
+		t.free = slices.DeleteFunc(t.free, func(p *profile) bool { return p.kind == lex.TextCell })
 	}
 	if r.events != nil {
 		if value != nil || r.time != nil {
@@ -69,6 +69,9 @@ func (t *table) assignRoles() (r roles, err error) {
 		r.values = []*profile{value}
 	}
 	if err := t.findTime(&r); err != nil {
+		return r, err
+	}
+	if err := t.findNumericKeys(&r); err != nil {
 		return r, err
 	}
 	t.findWeights(&r)
@@ -124,47 +127,29 @@ func (t *table) claim(kind lex.Kind, fits func(p *profile) bool) *profile {
 	return p
 }
 
+// take claims a column that is free or a key.
+func (t *table) take(r *roles, p *profile) {
+	is := func(other *profile) bool { return other == p }
+	t.free, r.keys = slices.DeleteFunc(t.free, is), slices.DeleteFunc(r.keys, is)
+}
+
+// spareNumbers reports whether a column of numbers can go, and leave one for the values.
+func (t *table) spareNumbers(r *roles) bool { return len(t.freeOf(lex.NumberCell))+len(r.values) > 1 }
+
+// setAside keeps the columns of numbers that fit from being taken for values, bar the last one.
+func (t *table) setAside(r *roles, fits func(p *profile) bool) {
+	spare := len(t.freeOf(lex.NumberCell)) + len(r.values) - 1
+	t.free = slices.DeleteFunc(t.free, func(p *profile) bool {
+		if spare <= 0 || p.kind != lex.NumberCell || !fits(p) {
+			return false
+		}
+		t.aside, spare = append(t.aside, p), spare-1
+		return true
+	})
+}
+
 func (t *table) freeOf(kind lex.Kind) []*profile {
 	return slices.DeleteFunc(slices.Clone(t.free), func(p *profile) bool { return p.kind != kind })
-}
-
-func (t *table) findTime(r *roles) error {
-	if t.options.Time != "" {
-		return nil
-	}
-	switch dates := t.freeOf(lex.DateCell); {
-	case len(dates) == 2 && t.isDateAndClock(dates[0], dates[1]):
-		r.time, r.clock = t.claim(lex.DateCell, nil), t.claim(lex.DateCell, nil)
-	case len(dates) > 1:
-		return fault.At(fault.Ambiguous, dates[1].place(t.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates))
-	case len(dates) == 1:
-		r.time = t.claim(lex.DateCell, nil)
-	case len(t.freeOf(lex.NumberCell))+len(r.values) > 1:
-		r.time = t.claim(lex.NumberCell, func(p *profile) bool {
-			unix := min(p.first, p.last) > 1e8 && math.Abs(p.last-p.first) < p.first
-			named := p.called(timeNames...) || strings.Contains(strings.ToLower(p.name), "timestamp")
-			return named && (unix || p.ordered() || len(r.keys) > 0 || p.called("time", "timestamp", "t")) || p.index == 0 && p.ordered() && (unix || !t.headed && p.rises == t.rows-1)
-		})
-	}
-	// A column of times under a telling name, even if its cells could not be read as such.
-	if r.time == nil {
-		if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); i >= 0 && t.options.Series == "" {
-			r.time, r.keys = r.keys[i], slices.Delete(r.keys, i, i+1)
-		}
-	}
-	// Row numbers, as data frames write them.
-	if len(t.freeOf(lex.NumberCell))+len(r.values) > 1 {
-		t.claim(lex.NumberCell, func(p *profile) bool { return p.called(indexNames...) && p.rises == t.rows-1 })
-	}
-	return nil
-}
-
-func (t *table) isDateAndClock(a, b *profile) bool {
-	r := t.body
-	r.scan()
-	first, _ := lex.ParseDate(r.get(a.index))
-	second, _ := lex.ParseDate(r.get(b.index))
-	return first.HasDay && !first.HasClock && !second.HasDay
 }
 
 func (t *table) findWeights(r *roles) {
@@ -196,7 +181,7 @@ func (t *table) findValues(r *roles) error {
 	numbers := t.freeOf(lex.NumberCell)
 	counted := t.Query.Options.Fit.Bins > 0 || t.Query.Options.Step.Seconds > 0
 	switch {
-	case len(numbers) == 0 && r.time != nil && r.clock == nil && len(t.freeOf(lex.GapCell)) == 0 && (counted && len(r.keys) == 0 || r.time.called(eventNames...)):
+	case len(numbers) == 0 && r.time != nil && r.parts == nil && len(t.freeOf(lex.GapCell)) == 0 && (counted && len(r.keys) == 0 || r.time.called(eventNames...)):
 		r.events, r.time = r.time, nil
 	case len(numbers) == 1 && r.time == nil && (numbers[0].called(eventNames[2:]...) || counted && numbers[0].ordered() && numbers[0].called(append(timeNames, eventNames...)...)):
 		r.events = t.claim(lex.NumberCell, nil)

@@ -3,6 +3,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -19,14 +20,21 @@ type table struct {
 
 	firstLine  int
 	delimiter  byte
-	headed     bool
+	header     []string // nil if there is none
+	named      bool     // the first row is known to be the header
+	pointer    string   // of records that stand in JSON, whose lines are then their numbers
+	typedWidth int      // the cells that a row needs to reach the last column of numbers or dates
 	columns    []*profile
-	free       []*profile // those without a role
-	body       records    // at the first row of data
+	free       []*profile   // those without a role
+	aside      []*profile   // those that describe the rows, and are no values
+	body       records      // at the first row of data
+	leading    []sampledRow // the first rows of data, once they have been asked for
 	rows       int
-	shownMarks lex.Marks // the decimal marks that some column shows beyond doubt
-	innerBlank int       // the line after the first blank row among the data
-	warnings   []fault.Warning
+	shownMarks lex.Marks    // the decimal marks that some column shows beyond doubt
+	innerBlank int          // the line after the first blank row among the data
+	omitted    map[int]bool // the lines that are not data
+	margins
+	warnings []fault.Warning
 }
 
 func (t *table) warn(code, format string, args ...any) {
@@ -36,30 +44,82 @@ func (t *table) warn(code, format string, args ...any) {
 	}
 }
 
+// unit is the word for a row's place.
+func (t *table) unit() string {
+	if t.pointer != "" {
+		return "Row"
+	}
+	return "Line"
+}
+
+func (t *table) locate(p *profile, lines []int32) series.Locator {
+	return series.Locator{Name: p.name, Pointer: t.pointer, Lines: lines, Column: p.index + 1}
+}
+
+// blame is the fault of one cell.
+func (t *table) blame(p *profile, code fault.Code, line int, format string, args ...any) error {
+	l := t.locate(p, []int32{int32(line)})
+	return l.Fault(code, 0, format, args...)
+}
+
 // Read parses a table in text.
 func Read(src *series.Source) (*series.Request, error) {
 	t := &table{Source: *src, options: src.Query.Options.Table}
-	t.standUpRow()
-	for _, step := range [...]func() error{t.findDelimiter, t.findHeader, t.profile} {
-		if err := step(); err != nil {
-			return nil, err
-		}
+	if t.options.Pointer != "" {
+		return nil, series.NotApplicable("table", "to a JSON body")
 	}
-	r, err := t.assignRoles()
+	t.standUpRow()
+	if err := t.unbox(); err != nil {
+		return nil, err
+	}
+	if err := t.findDelimiter(); err != nil {
+		return nil, err
+	}
+	return t.request()
+}
+
+// ReadRecords parses records that were taken from JSON at a pointer. The source's text
+// holds them as CSV, one on each line, below a line of names if they are named.
+func ReadRecords(src *series.Source, pointer string, named bool) (*series.Request, error) {
+	t := &table{Source: *src, options: src.Query.Options.Table, delimiter: ',', firstLine: 1 - tally(named), named: named, pointer: cmp.Or(pointer, "/")}
+	request, err := t.request()
+	if f, ok := errors.AsType[*fault.Error](err); ok && f.Line+f.Column > 0 {
+		f.Place = fault.Place{Pointer: t.pointer}
+	}
+	return request, err
+}
+
+func (t *table) request() (*series.Request, error) {
+	rows, read := t.sample(t.delimiter), t.readDown
+	if w := t.findWide(rows); w != nil {
+		read = w.read
+	} else if err := t.findHeader(rows); err != nil {
+		return nil, err
+	}
+	all, err := read()
 	if err != nil {
 		return nil, err
 	}
-	all, err := t.allSeries(r)
+	t.warnOfTotals()
+	if unused := slices.DeleteFunc(append(t.free, t.aside...), func(p *profile) bool { return p.kind == lex.GapCell }); len(unused) > 0 && t.options.Value == "" {
+		t.warn("unused_columns", "Columns %s were not used. Give them a role with a _column option if they have one.", listNames(unused))
+	}
+	return &series.Request{Options: t.Query.Options, Series: all, Warnings: t.warnings}, nil
+}
+
+// readDown reads a table whose times run down its rows.
+func (t *table) readDown() ([]*series.Series, error) {
+	if err := t.profile(); err != nil {
+		return nil, err
+	}
+	r, err := t.assignRoles()
 	if err != nil {
 		return nil, err
 	}
 	if t.innerBlank > 0 && r.time == nil && r.events == nil {
 		t.warn("blank_rows", "Blank rows were passed over, first above line %d. If they stand for missing values, write NA in them.", t.innerBlank)
 	}
-	if unused := slices.DeleteFunc(t.free, func(p *profile) bool { return p.kind == lex.GapCell }); len(unused) > 0 && t.options.Value == "" {
-		t.warn("unused_columns", "Columns %s were not used. Give them a role with a _column option if they have one.", listNames(unused))
-	}
-	return &series.Request{Options: t.Query.Options, Series: all, Warnings: t.warnings}, nil
+	return t.allSeries(r)
 }
 
 // longestRow bounds the line that standUpRow copies.
@@ -75,7 +135,7 @@ func (t *table) standUpRow() {
 		if strings.Count(line, mark) < 2 {
 			continue
 		}
-		if t.options.Delimiter = "none"; mark == " " {
+		if t.options.Delimiter, t.options.Header = "none", "false"; mark == " " {
 			t.Text = strings.Join(strings.Fields(line), "\n")
 		} else {
 			// Quotes keep an empty cell from becoming a blank row.
@@ -83,168 +143,4 @@ func (t *table) standUpRow() {
 		}
 		return
 	}
-}
-
-// profile is the first pass.
-func (t *table) profile() error {
-	r, short, width := t.body, 0, t.typedWidth()
-	for blanks := 0; r.scan(); blanks = r.blanks {
-		if t.rows++; t.rows > t.Points {
-			return t.TooManyPoints(fault.Place{Line: r.line})
-		}
-		if t.innerBlank == 0 && t.rows > 1 && r.blanks > blanks {
-			t.innerBlank = r.line
-		}
-		for i, cell := range r.cells {
-			if i < len(t.columns) {
-				t.columns[i].add(cell, r.line)
-			} else if cell != "" {
-				return fault.At(fault.MalformedBody, fault.Place{Line: r.line, Column: i + 1},
-					"Line %d has %d cells, but the table has %d columns. Put quotes around a cell that holds the delimiter, or set delimiter.", r.line, len(r.cells), len(t.columns))
-			}
-		}
-		if short == 0 && len(r.cells) < width {
-			short = r.line
-			t.warn("short_rows", "Line %d has fewer cells than the table has columns; the missing ones are gaps. Check that the file is whole.", short)
-		}
-	}
-	for _, p := range t.columns {
-		if p.settle(); p.kind == lex.NumberCell && p.point.line > 0 {
-			t.shownMarks |= lex.PointMark
-		}
-		if p.kind == lex.NumberCell && p.comma.line > 0 {
-			t.shownMarks |= lex.CommaMark
-		}
-	}
-	return r.err
-}
-
-// sheet is the columns of a table that have a role, read.
-type sheet struct {
-	lines   []int32
-	times   *series.Times
-	seconds []float64
-	weights *series.Column
-	values  []*series.Column
-	faults  []error // of each column of values
-	groups  grouping
-}
-
-// read is the second pass.
-func (t *table) read(r roles) (*sheet, error) {
-	if len(r.values) > t.Series {
-		return nil, t.TooManySeries(fault.Place{Line: 1})
-	}
-	if len(r.values)*t.rows > t.Points {
-		return nil, t.TooManyPoints(fault.Place{})
-	}
-	if err := t.Charge(t.rows * (4 + 8*(len(r.values)+1) + 12*min(len(r.keys), 1))); err != nil {
-		return nil, err
-	}
-	s := &sheet{lines: make([]int32, t.rows)}
-	locate := func(p *profile) series.Locator {
-		return series.Locator{Name: p.name, Lines: s.lines, Column: p.index + 1}
-	}
-	numeric := slices.Clone(r.values)
-	if w := cmp.Or(r.trials, r.exposure); w != nil {
-		numeric = append(numeric, w)
-	}
-	readers, columns, faults := make([]numberReader, len(numeric)), make([]*series.Column, len(numeric)), make([]error, len(numeric))
-	for i, p := range numeric {
-		readers[i], faults[i] = t.newNumberReader(p)
-		columns[i] = &series.Column{X: make([]float64, t.rows), Locator: locate(p)}
-	}
-	var clock numberReader
-	if clock.profile = cmp.Or(r.time, r.events); clock.profile != nil {
-		var err error
-		if clock.mark, err = t.decimalMark(clock.profile); err != nil {
-			return nil, err
-		}
-		if s.times, err = series.NewTimes(locate(clock.profile), t.rows, 0, t.Budget); err != nil {
-			return nil, err
-		}
-	}
-	rows := t.body
-	for row := 0; rows.scan(); row++ {
-		s.lines[row] = int32(rows.line)
-		for i := range readers {
-			if faults[i] == nil {
-				columns[i].X[row], faults[i] = readers[i].read(rows.get(readers[i].index), rows.line)
-			}
-		}
-		var err error
-		if r.clock != nil {
-			err = s.times.Add(rows.get(clock.index)+" "+rows.get(r.clock.index), false)
-		} else if s.times != nil {
-			err = s.times.Add(clock.readTime(rows.get(clock.index)))
-		}
-		if err != nil {
-			return nil, err
-		}
-		s.groups.add(&rows, r.keys, t.Budget)
-	}
-	if rows.err != nil {
-		return nil, rows.err
-	}
-	s.values, s.faults = columns[:len(r.values)], faults[:len(r.values)]
-	if len(numeric) > len(r.values) {
-		s.weights = columns[len(r.values)]
-		return s, faults[len(r.values)]
-	}
-	return s, nil
-}
-
-// series makes one series for each column of values and each group of rows.
-func (t *table) allSeries(r roles) ([]*series.Series, error) {
-	if r.trials != nil && r.exposure != nil {
-		return nil, fault.New(fault.Conflict, "", "trials_column and exposure_column do not go together. Use trials for proportions, or exposure for counts.")
-	}
-	s, err := t.read(r)
-	if err == nil && s.times != nil {
-		s.seconds, err = s.times.Seconds(&t.Query.Options)
-	}
-	if err != nil {
-		return nil, err
-	}
-	groups, err := t.split(s, r)
-	if err != nil {
-		return nil, err
-	}
-	var all []*series.Series
-	for _, g := range groups {
-		part, err := s.pick(g.rows, t.Budget)
-		if err != nil {
-			return nil, err
-		}
-		for i := range max(len(part.values), 1) {
-			if err := t.Charge(series.SeriesBytes + 2*len(g.name)); err != nil {
-				return nil, err
-			}
-			one := &series.Series{Name: g.name, Labels: g.labels, Options: t.Query.Options}
-			if one.Times = part.times; r.events != nil {
-				one.Times, one.Events, one.Name = nil, part.times, cmp.Or(g.name, r.events.name)
-			} else if one.Values, one.Err = part.values[i], s.faults[i]; g.name == "" || len(part.values) > 1 {
-				one.Name = strings.TrimSpace(g.name + " " + one.Values.Name)
-			}
-			if one.Exposure = part.weights; r.trials != nil {
-				one.Trials, one.Exposure = part.weights, nil
-			}
-			one.Columns = series.Columns{Value: heading(one.Values), Trials: heading(one.Trials), Exposure: heading(one.Exposure)}
-			if part.times != nil {
-				one.Columns.Time = part.times.Name
-			}
-			if err := one.WeighBy(t.Query); err != nil {
-				return nil, err
-			}
-			all = append(all, one)
-		}
-	}
-	return all, nil
-}
-
-func heading(c *series.Column) string {
-	if c == nil {
-		return ""
-	}
-	return c.Name
 }

@@ -1,0 +1,78 @@
+package table
+
+import (
+	"hash/maphash"
+	"math"
+	"slices"
+	"strings"
+
+	"ratecurve/internal/lex"
+)
+
+// keyWords end the headings of numbers that name things and do not count them.
+var keyWords = strings.Fields("id code status table port fips zip postcode sku shard partition")
+
+func (p *profile) namesThings() bool {
+	words := lex.Words(p.name)
+	return len(words) > 0 && slices.Contains(keyWords, words[len(words)-1]) && p.whole(math.Inf(-1), math.Inf(1))
+}
+
+// findNumericKeys finds the columns of numbers that tell series apart, as a status code does:
+// the times repeat, and such a column has just enough different numbers to explain that.
+func (t *table) findNumericKeys(r *roles) error {
+	if r.time == nil || t.options.Series != "" || !t.spareNumbers(r) {
+		return nil
+	}
+	defer t.setAside(r, (*profile).namesThings)
+	times := []*profile{r.time}
+	if r.parts != nil {
+		times = r.parts.columns()
+	} else if p := r.time; p.kind == lex.DateCell && !p.unsorted || max(p.rises, p.falls) == t.rows-1 {
+		return nil
+	}
+	if err := t.Charge(8 * t.rows); err != nil {
+		return err
+	}
+	hashes := make([]uint64, t.rows)
+	distinct := func(columns ...[]*profile) int { return t.distinct(slices.Concat(columns...), hashes) }
+	steps := distinct(times)
+	if steps > t.rows*3/4 {
+		return nil
+	}
+	// The likeliest come first: those with a key's heading, and then from the left.
+	candidates := slices.DeleteFunc(t.freeOf(lex.NumberCell), func(p *profile) bool {
+		return !p.whole(math.Inf(-1), math.Inf(1)) || p.least == p.most || p.called(valueNames...) || p.called("trials", "exposure")
+	})
+	slices.SortStableFunc(candidates, func(a, b *profile) int { return tally(b.namesThings()) - tally(a.namesThings()) })
+	const mostTried = 4
+	cells := distinct(times, r.keys)
+	for _, p := range candidates[:min(len(candidates), mostTried)] {
+		if cells > t.rows*9/10 || !t.spareNumbers(r) {
+			break
+		}
+		key := []*profile{p}
+		more := distinct(times, r.keys, key)
+		// The grid of times and series must be well filled, and hold no row twice unless another key explains that.
+		filled := 2*more > steps*distinct(r.keys, key)
+		if 2*more >= 3*cells && (p.namesThings() && 4*distinct(key) <= t.rows || filled && (more == t.rows || more == steps*distinct(r.keys, key) && t.rows%more == 0)) {
+			t.take(r, p)
+			r.keys, cells = append(r.keys, p), more
+		}
+	}
+	return t.Ended()
+}
+
+// distinct counts the different rows of some columns.
+func (t *table) distinct(columns []*profile, hashes []uint64) int {
+	var h maphash.Hash
+	hashes = hashes[:0]
+	for r := t.body; t.nextRow(&r); h.Reset() {
+		for _, p := range columns {
+			_, _ = h.WriteString(r.get(p.index)) // it cannot fail
+			_ = h.WriteByte(0)
+		}
+		hashes = append(hashes, h.Sum64())
+	}
+	slices.Sort(hashes)
+	return len(slices.Compact(hashes))
+}

@@ -1,0 +1,207 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"ratecurve/internal/lex"
+)
+
+// timeParts are the columns over which a time is split. The one at Moment is a time of day.
+type timeParts [lex.Moment + 1]*profile
+
+// ranges are the numbers that each part can take.
+var ranges = map[lex.TimeWord][2]float64{
+	lex.Year: {1000, 2200}, lex.Quarter: {1, 4}, lex.Month: {1, 12}, lex.Week: {0, 53}, lex.Day: {1, 366}, lex.Weekday: {0, 7},
+	lex.Hour: {0, 24}, lex.Minute: {0, 59}, lex.Second: {0, 60},
+}
+
+// isCalendarPart reports whether a column of numbers is a part of a time by its heading and its range.
+func (p *profile) isCalendarPart() bool {
+	span, known := ranges[p.word]
+	return known && p.whole(span[0], span[1])
+}
+
+// partOf tells which part a column holds: by its heading, or by its cells and the part to its left.
+func (t *table) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
+	counts := p.whole(0, 53) && p.ordered()
+	switch form := t.yearlessForm(p); {
+	case form == lex.MonthAlone:
+		return lex.Month
+	case form == lex.WeekAlone:
+		return lex.Week
+	case form == lex.QuarterAlone:
+		return lex.Quarter
+	case form == lex.MonthAndNumber:
+		return lex.Day
+	case p.isCalendarPart():
+		return p.word
+	case p.word == lex.Day && p.whole(0, 1e5):
+		return lex.Day
+	case p.word == lex.WholeDate && p.whole(19000101, 21001231):
+		return lex.WholeDate
+	case (p.word == lex.Moment || p.word == lex.Hour) && p.whole(0, 2400) && (left == lex.WholeDate || left == lex.Day) && p.ordered():
+		if p.most <= 24 {
+			return lex.Hour
+		}
+		return lex.Moment
+	case p.whole(1900, 2100) && p.index <= 1 && left == lex.NoTime && p.rises+p.falls < t.rows/2:
+		return lex.Year
+	case !counts:
+	case left == lex.Year && p.most == 12:
+		return lex.Month
+	case left == lex.Year && p.most >= 52:
+		return lex.Week
+	case left == lex.Month && p.most >= 28 && p.most <= 31:
+		return lex.Day
+	case (left == lex.WholeDate || left == lex.Day) && p.most-p.least == 23 && p.least <= 1:
+		return lex.Hour
+	}
+	return lex.NoTime
+}
+
+// findParts finds a time that is split over columns. A column of times that is known already must be one of them.
+func (t *table) findParts(r *roles) {
+	var found timeParts
+	open, left := map[*profile]bool{r.time: true}, lex.NoTime
+	for _, p := range slices.Concat(t.free, t.textColumns(r)) {
+		open[p] = true
+	}
+	for _, p := range t.columns {
+		part := lex.NoTime
+		if d, _ := lex.ParseDate(t.firstCell(p)); p == r.time && p.kind == lex.DateCell && !d.HasDay {
+			part = lex.Moment
+		} else if p == r.time && p.kind == lex.DateCell && !d.HasClock {
+			part = lex.WholeDate
+		} else if open[p] {
+			part = t.partOf(p, left)
+		}
+		if left = part; part != lex.NoTime && found[part] == nil {
+			found[part] = p
+		}
+	}
+	parts := found.needed(t.rows)
+	columns := parts.columns()
+	numbers := count(columns, func(p *profile) bool { return p.kind == lex.NumberCell && p != r.time })
+	if len(columns) < 2 || r.time != nil && !slices.Contains(columns, r.time) || numbers > 0 && numbers >= len(t.freeOf(lex.NumberCell))+len(r.values) {
+		return
+	}
+	for _, p := range found {
+		if p != nil && (p.kind == lex.TextCell || slices.Contains(columns, p)) {
+			t.take(r, p)
+		}
+	}
+	r.time, r.parts = columns[0], parts
+}
+
+// needed keeps the parts that make up one time.
+func (f *timeParts) needed(rows int) *timeParts {
+	var keep []lex.TimeWord
+	has := func(part lex.TimeWord) bool { return f[part] != nil }
+	clock := []lex.TimeWord{lex.Moment}
+	if has(lex.Hour) && !has(lex.Moment) {
+		if clock = []lex.TimeWord{lex.Hour}; has(lex.Minute) {
+			clock = append(clock, lex.Minute, lex.Second)
+		}
+	}
+	switch {
+	case has(lex.WholeDate):
+		if date := f[lex.WholeDate]; date.kind == lex.NumberCell || date.unsorted || rows == 1 {
+			keep = append(clock, lex.WholeDate)
+		}
+	case has(lex.Day) && has(lex.Month) && f[lex.Day].most <= 31:
+		keep = append(clock, lex.Year, lex.Month, lex.Day)
+	case has(lex.Day) && has(lex.Year) && (f[lex.Day].kind == lex.TextCell || f[lex.Day].most > 31 && f[lex.Day].most <= 366):
+		keep = append(clock, lex.Year, lex.Day)
+	case has(lex.Year) && has(lex.Week) && (f[lex.Week].most > 6 || !has(lex.Month)):
+		keep = []lex.TimeWord{lex.Year, lex.Week}
+	case has(lex.Year) && has(lex.Month):
+		keep = []lex.TimeWord{lex.Year, lex.Month}
+	case has(lex.Year):
+		keep = []lex.TimeWord{lex.Year, lex.Quarter}
+	default:
+		keep = append(clock, lex.Day)
+	}
+	var kept timeParts
+	for _, part := range keep {
+		kept[part] = f[part]
+	}
+	return &kept
+}
+
+// columns lists them from left to right.
+func (f *timeParts) columns() []*profile {
+	all := slices.DeleteFunc(slices.Clone(f[:]), func(p *profile) bool { return p == nil })
+	slices.SortFunc(all, func(a, b *profile) int { return cmp.Compare(a.index, b.index) })
+	return all
+}
+
+func (f *timeParts) name() string {
+	if f[lex.WholeDate] != nil && f[lex.Moment] != nil {
+		return f[lex.WholeDate].name
+	}
+	var names []string
+	for _, p := range f.columns() {
+		names = append(names, p.name)
+	}
+	return strings.Join(names, " ")
+}
+
+// join writes a row's parts as one time. If one is no number, they stand as they are, to be refused by name.
+func (f *timeParts) join(r *records) string {
+	var n [lex.Moment + 1]int
+	cell := func(part lex.TimeWord) string { return r.get(f[part].index) }
+	for part, p := range f {
+		if p == nil || p.kind == lex.DateCell || p.kind == lex.TextCell && part == int(lex.Day) {
+			continue
+		}
+		var err error
+		if n[part], err = strconv.Atoi(r.get(p.index)); err != nil {
+			y := lex.ParseYearless(r.get(p.index))
+			if n[part] = cmp.Or(y.Month, y.First); y.Form == lex.NoForm {
+				return p.name + " " + strconv.Quote(r.get(p.index))
+			}
+		}
+	}
+	if p := f[lex.Moment]; p != nil && p.kind == lex.NumberCell {
+		n[lex.Hour], n[lex.Minute] = n[lex.Moment]/100, n[lex.Moment]%100
+	}
+	clock := ""
+	if p := f[lex.Moment]; p != nil && p.kind == lex.DateCell {
+		clock = " " + cell(lex.Moment)
+	} else if f[lex.Second] != nil {
+		clock = fmt.Sprintf(" %02d:%02d:%02d", n[lex.Hour], n[lex.Minute], n[lex.Second])
+	} else if p != nil || f[lex.Hour] != nil {
+		clock = fmt.Sprintf(" %02d:%02d", n[lex.Hour], n[lex.Minute])
+	}
+	return strings.TrimSpace(f.joinDay(&n, cell) + clock)
+}
+
+func (f *timeParts) joinDay(n *[lex.Moment + 1]int, cell func(lex.TimeWord) string) string {
+	year, day := f[lex.Year], f[lex.Day]
+	switch {
+	case f[lex.WholeDate] != nil:
+		return cell(lex.WholeDate)
+	case day != nil && day.kind == lex.TextCell && year != nil:
+		return cell(lex.Day) + " " + cell(lex.Year)
+	case day != nil && day.kind == lex.TextCell:
+		return cell(lex.Day)
+	case day != nil && f[lex.Month] != nil && year != nil:
+		return fmt.Sprintf("%d-%02d-%02d", n[lex.Year], n[lex.Month], n[lex.Day])
+	case day != nil && f[lex.Month] != nil:
+		return fmt.Sprintf("%.3s %d", time.Month(n[lex.Month]), n[lex.Day])
+	case day != nil: // of the year, or counted from the start of Unix time if there is none
+		return time.Date(cmp.Or(n[lex.Year], 1970), 1, n[lex.Day], 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+	case f[lex.Week] != nil:
+		return fmt.Sprintf("%d-W%02d", n[lex.Year], n[lex.Week])
+	case f[lex.Month] != nil:
+		return fmt.Sprintf("%d-%02d", n[lex.Year], n[lex.Month])
+	case year != nil:
+		return fmt.Sprintf("%d-Q%d", n[lex.Year], n[lex.Quarter])
+	}
+	return ""
+}

@@ -1,0 +1,179 @@
+package table
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/lex"
+)
+
+// findTime finds the column of times, or the columns over which they are split.
+func (t *table) findTime(r *roles) error {
+	if t.options.Time != "" && r.time == nil {
+		return nil // none
+	}
+	if r.time == nil {
+		if err := t.findDates(r); err != nil {
+			return err
+		}
+	}
+	if r.parts == nil {
+		t.findParts(r)
+	}
+	if r.time == nil {
+		t.findYearless(r)
+	}
+	if r.time == nil && t.spareNumbers(r) {
+		if err := t.findNumericTime(r); err != nil {
+			return err
+		}
+	}
+	// A column of times under a telling name, even if its cells could not be read as such.
+	if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); r.time == nil && i >= 0 && t.options.Series == "" {
+		r.time, r.keys = r.keys[i], slices.Delete(r.keys, i, i+1)
+	}
+	// Row numbers, as data frames write them.
+	if t.spareNumbers(r) {
+		t.claim(lex.NumberCell, func(p *profile) bool { return p.called(indexNames...) && p.rises == t.rows-1 })
+	}
+	if r.time != nil {
+		t.setAside(r, func(p *profile) bool { return p.isCalendarPart() || t.repeatsTime(p, r.time) })
+	}
+	return nil
+}
+
+// leadingCells are a column's cells in the first rows of data. There is at least one.
+func (t *table) leadingCells(p *profile) []string {
+	const most = 32
+	if t.leading == nil {
+		for r := t.body; len(t.leading) < most && t.nextRow(&r); {
+			t.leading = append(t.leading, sampledRow{cells: slices.Clone(r.cells)})
+		}
+	}
+	cells := make([]string, max(len(t.leading), 1))
+	for i, row := range t.leading {
+		if p.index < len(row.cells) {
+			cells[i] = row.cells[p.index]
+		}
+	}
+	return cells
+}
+
+func (t *table) firstCell(p *profile) string { return t.leadingCells(p)[0] }
+
+func (t *table) findDates(r *roles) error {
+	dates := t.freeOf(lex.DateCell)
+	if len(dates) == 2 {
+		first, _ := lex.ParseDate(t.firstCell(dates[0]))
+		second, _ := lex.ParseDate(t.firstCell(dates[1]))
+		if first.HasDay && !first.HasClock && !second.HasDay {
+			r.time, r.parts = t.claim(lex.DateCell, nil), &timeParts{lex.WholeDate: dates[0], lex.Moment: t.claim(lex.DateCell, nil)}
+			return nil
+		}
+	}
+	// The range of a query stands in each row of some exports.
+	for _, prefer := range [...]func(p *profile) bool{
+		func(p *profile) bool { return p.varies },
+		func(p *profile) bool { return p.called("_time", "time", "timestamp", "@timestamp", "date", "datetime") },
+	} {
+		if count(dates, prefer) > 0 {
+			dates = slices.DeleteFunc(dates, func(p *profile) bool { return !prefer(p) })
+		}
+	}
+	if len(dates) > 1 {
+		return fault.At(fault.Ambiguous, dates[1].place(t.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates))
+	} else if len(dates) == 1 {
+		r.time = dates[0]
+		t.take(r, r.time)
+	}
+	return nil
+}
+
+// yearlessForm is the form of dates without a year that the first rows of a column of text all have.
+func (t *table) yearlessForm(p *profile) (form lex.Form) {
+	if p.kind != lex.TextCell || lex.ParseYearless(t.firstCell(p)).Form == lex.NoForm {
+		return lex.NoForm
+	}
+	for row, cell := range t.leadingCells(p) {
+		y := lex.ParseYearless(cell)
+		// 5-9 is more often an age than a date.
+		if row > 0 && y.Form != form || y.Form == lex.TwoNumbers && p.word == lex.NoTime && !y.HasClock && (y.Mark != '/' || p.index > 0) {
+			return lex.NoForm
+		}
+		form = y.Form
+	}
+	return form
+}
+
+func (t *table) textColumns(r *roles) []*profile {
+	if t.options.Series != "" {
+		return t.freeOf(lex.TextCell)
+	}
+	return slices.Clone(r.keys)
+}
+
+func (t *table) findYearless(r *roles) {
+	for _, p := range t.textColumns(r) {
+		if form := t.yearlessForm(p); form != lex.NoForm && form != lex.QuarterAlone && p.texts[1] != "" {
+			r.time = p
+			t.take(r, p)
+			return
+		}
+	}
+}
+
+// unixLike reports whether the numbers are large and close together, as Unix times and compact dates are.
+func (p *profile) unixLike() bool { return p.least > 1e8 && p.most-p.least < p.least }
+
+func (t *table) findNumericTime(r *roles) error {
+	counts := func(p *profile) bool {
+		return p.index == 0 && p.rises == t.rows-1 && p.most-p.least == float64(t.rows-1) && p.least <= 1 && t.rows > 4
+	}
+	for _, fits := range [...]func(p *profile) bool{
+		func(p *profile) bool {
+			named := p.called(timeNames...) || strings.Contains(strings.ToLower(p.name), "timestamp")
+			return named && (p.unixLike() || p.ordered() || len(r.keys) > 0) || p.index == 0 && p.ordered() && (p.unixLike() || t.header == nil && p.rises == t.rows-1)
+		},
+		func(p *profile) bool {
+			return p.word != lex.NoTime && (p.unixLike() || p.even() || p.index == 0 && p.ordered())
+		},
+		func(p *profile) bool { return p.unixLike() && p.ordered() && (p.even() || t.header == nil) },
+		func(p *profile) bool { return p.index == 0 && p.isCalendarPart() },
+		func(p *profile) bool { return counts(p) && !p.called(indexNames...) },
+		func(p *profile) bool { return p.index == 0 && t.header == nil && p.even() && t.rows > 4 },
+	} {
+		if r.time = t.claim(lex.NumberCell, fits); r.time != nil {
+			return nil
+		}
+	}
+	// Out of order, a column called time may hold durations.
+	p := t.claim(lex.NumberCell, func(p *profile) bool { return p.called("time", "timestamp", "t") })
+	switch numbers := t.freeOf(lex.NumberCell); {
+	case p == nil || p.index == 0 || r.values != nil:
+		r.time = p
+	case len(numbers) == 1 && counts(numbers[0]):
+		t.free = append(t.free, p)
+	case p.whole(0, math.Inf(1)):
+		r.time = p
+	default:
+		return fault.At(fault.Ambiguous, p.place(t.body.next), "Column %s is in no order, and may hold durations and not times. Set value_column or time_column to it.", fault.Quote(p.name))
+	}
+	return nil
+}
+
+// repeatsTime reports whether a column holds the same times again, as Unix times.
+func (t *table) repeatsTime(p, time *profile) bool {
+	if !p.unixLike() {
+		return false
+	}
+	d, ok := lex.ParseDate(t.firstCell(time))
+	seconds, _ := d.Unix("")
+	x := p.first
+	for x > 1e11 && !math.IsInf(x, 0) {
+		x /= 1000
+	}
+	const zones = 15 * 3600
+	return p.word != lex.NoTime || ok && math.Abs(x-seconds) <= zones
+}

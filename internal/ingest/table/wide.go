@@ -1,0 +1,240 @@
+package table
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/lex"
+	"ratecurve/internal/series"
+)
+
+// wide is a table whose times run across its header, so that each row is a series.
+type wide struct {
+	*table
+	heading  sampledRow
+	from, to int // the columns of times
+	// stacked is set if the first column has the year or the day, and the header the rest: the rows are then one series.
+	stacked bool
+}
+
+// yearHeading takes 1990, and the X1990 and 1990 [YR1990] of some exports.
+var yearHeading = regexp.MustCompile(`^[XY]?((?:1[89]|20)\d\d)(?: \[YR\d{4}\])?$`)
+
+// headingTime is the time in a heading, or "".
+func headingTime(cell string) string {
+	if m := yearHeading.FindStringSubmatch(cell); m != nil {
+		return m[1]
+	}
+	if len(cell) == 8 || len(cell) == 6 { // a compact date
+		if d, ok := lex.ParseDate(cell); ok && d.Parts[0] >= 1990 && d.Parts[0] <= 2060 && d.Parts[1] <= 53 {
+			return cell
+		}
+	}
+	if kind := lex.KindOf(cell); kind == lex.DateCell || kind == lex.TextCell && isYearless(cell) {
+		return cell
+	}
+	return ""
+}
+
+// isYearless leaves out 5-9, which is more often an age than a date, and Q1, which may be a question.
+func isYearless(cell string) bool {
+	y := lex.ParseYearless(cell)
+	return y.Form != lex.NoForm && y.Form != lex.QuarterAlone && (y.Form != lex.TwoNumbers || y.Mark != '-' || y.HasClock)
+}
+
+// timesIn finds the longest run of different times in a row.
+func timesIn(cells []string) (from, to int) {
+	start := 0
+	for i, cell := range cells {
+		if headingTime(cell) == "" {
+			start = i + 1
+		} else if i > start && cell == cells[i-1] {
+			start = i
+		} else if i+1-start > to-from {
+			from, to = start, i+1
+		}
+	}
+	return from, to
+}
+
+// findWide returns nil unless a row near the top has a run of times, with none below them and no column of times beside them.
+func (t *table) findWide(rows []sampledRow) *wide {
+	const fewest, depth = 4, 12
+	if o := t.options; o.Value+o.Time+o.Events+o.Trials+o.Exposure != "" || o.Header == "false" {
+		return nil
+	}
+	for i := 0; i+1 < len(rows) && i < depth; i++ {
+		if len(rows[i].cells) < fewest {
+			continue
+		}
+		from, to := timesIn(rows[i].cells)
+		if to-from < fewest {
+			continue
+		}
+		times, below := rows[i].cells[from:to], rows[i+1].cells
+		numbers := lex.IsPlain(times[0])
+		if numbers && !evenlyOrdered(times) || len(below) <= from || count(below[from:], func(cell string) bool { return lex.KindOf(cell) >= lex.DateCell }) > len(times)/2 {
+			return nil
+		}
+		w := &wide{table: t, heading: rows[i], from: from, to: to}
+		if from > 0 {
+			d, isDate := lex.ParseDate(times[0])
+			side, word := cmp.Or(headingTime(below[0]), "?"), lex.TimeWordOf(rows[i].cells[0])
+			w.stacked = from == 1 && (lex.ParseYearless(times[0]).Form == lex.MonthAlone && len(side) == 4 || isDate && !d.HasDay && lex.KindOf(side) == lex.DateCell)
+			if !w.stacked && (side != "?" && !lex.IsPlain(side) || word != lex.NoTime && lex.IsPlain(below[0])) {
+				return nil
+			}
+		}
+		t.body = rows[i+1].before
+		t.warnOfTitles(rows[:i])
+		return w
+	}
+	return nil
+}
+
+// evenlyOrdered tells years from counts of about two thousand.
+func evenlyOrdered(cells []string) bool {
+	p := new(profile)
+	for _, cell := range cells {
+		p.add(cell, 1)
+	}
+	return min(p.rises, p.falls) == 0 && 2*p.evenSteps >= len(cells)
+}
+
+func (w *wide) read() ([]*series.Series, error) {
+	values, rows, err := w.profile()
+	if err != nil {
+		return nil, err
+	}
+	reader, err := w.newNumberReader(values)
+	if err != nil {
+		return nil, err
+	}
+	if w.stacked {
+		return w.readStacked(reader, rows)
+	}
+	columns := make([]int32, w.to-w.from)
+	across := func(line int) series.Locator {
+		return series.Locator{Name: "values", Pointer: w.pointer, Lines: columns, Column: line, Across: true}
+	}
+	times, err := series.NewTimes(across(w.heading.line), len(columns), 0, w.Budget)
+	for i := 0; i < len(columns) && err == nil; i++ {
+		columns[i] = int32(w.from + i + 1)
+		text := headingTime(w.heading.cells[w.from+i])
+		err = times.Add(text, lex.IsPlain(text))
+	}
+	var all []*series.Series
+	for r := w.body; err == nil && w.nextRow(&r); {
+		s := &series.Series{Options: w.Query.Options, Times: times, Values: &series.Column{Locator: across(r.line)}}
+		if s.Values.X, err = w.Floats(len(columns)); err != nil {
+			break
+		}
+		for i := 0; i < len(columns) && s.Err == nil; i++ {
+			reader.index = w.from + i
+			s.Values.X[i], s.Err = reader.read(r.get(reader.index), r.line)
+		}
+		all, err = append(all, s), cmp.Or(w.label(s, &r), s.WeighBy(w.Query))
+	}
+	return all, cmp.Or(err, w.Ended())
+}
+
+// profile passes over the rows once, with one profile for all the values.
+func (w *wide) profile() (values *profile, rows int, err error) {
+	w.name(w.heading)
+	values = &profile{name: w.heading.cells[w.from] + " and those after it", index: w.from}
+	values.name = strings.Clone(fault.Clip(values.name))
+	r := w.body
+	for r.scan() {
+		if len(r.cells) <= w.from || w.stacked && headingTime(r.cells[0]) == "" {
+			if err := w.omit(&r, isTotalLabel(r.cells[0])); err != nil {
+				return nil, 0, err
+			} else if !isTotalLabel(r.cells[0]) {
+				w.warn("skipped_lines", "%s %d, %s, was taken for a note. If it holds data, correct it.", w.unit(), r.line, fault.Quote(r.cells[0]))
+			}
+			continue
+		}
+		if rows++; rows*(w.to-w.from) > w.Points {
+			return nil, 0, w.TooManyPoints(fault.Place{Line: r.line})
+		} else if rows > w.Series && !w.stacked {
+			return nil, 0, w.TooManySeries(fault.Place{Line: r.line})
+		}
+		for i, cell := range r.cells {
+			if i >= w.from && i < w.to {
+				values.add(cell, r.line)
+			} else if i < len(w.columns) {
+				w.columns[i].add(cell, r.line)
+			} else if cell != "" {
+				return nil, 0, w.tooLong(r.line)
+			}
+		}
+	}
+	switch {
+	case r.err != nil:
+		return nil, 0, r.err
+	case rows == 0:
+		return nil, 0, errNoRows()
+	case rows > 1 && !w.stacked && w.Route != series.Batch:
+		return nil, 0, fault.At(fault.Ambiguous, fault.Place{Line: w.heading.line, Column: w.from + 1}, "The times run across the header, so each of the %d rows is a series. Send the table to /smooth/batch, or send one row.", rows)
+	}
+	w.sortColumns()
+	return values, rows, nil
+}
+
+// sortColumns leaves the columns that name the rows in columns, and the rest as unused.
+func (w *wide) sortColumns() {
+	others := slices.Delete(w.columns, w.from, w.to)
+	for _, p := range others {
+		p.settle()
+	}
+	named := slices.ContainsFunc(others, func(p *profile) bool { return p.kind == lex.TextCell })
+	w.columns = nil
+	for _, p := range others {
+		if chosen := w.options.Series; chosen == p.name && chosen != "" || chosen == "" && (p.kind == lex.TextCell || !named && p.index == 0) && len(w.columns) < series.MaxLabels {
+			w.columns = append(w.columns, p)
+		} else {
+			w.free = append(w.free, p)
+		}
+	}
+}
+
+func (w *wide) label(s *series.Series, r *records) error {
+	var words []string
+	for _, p := range w.columns {
+		if cell := r.get(p.index); cell != "" {
+			words = append(words, cell)
+			s.Labels = append(s.Labels, series.Label{Name: p.name, Value: strings.Clone(fault.ClipTo(cell, series.MaxNameBytes))})
+		}
+	}
+	name := strings.Join(words, " ")
+	s.Name = strings.Clone(fault.ClipTo(name, series.MaxNameBytes))
+	return w.Charge(series.SeriesBytes + 2*len(name) + series.LabelBytes*len(s.Labels))
+}
+
+// readStacked reads a year's months, or a day's hours, from each row.
+func (w *wide) readStacked(reader numberReader, rows int) ([]*series.Series, error) {
+	n := rows * (w.to - w.from)
+	if err := w.Charge(12*n + series.SeriesBytes); err != nil {
+		return nil, err
+	}
+	at := series.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.from + 1}
+	s := &series.Series{Options: w.Query.Options, Values: &series.Column{X: make([]float64, 0, n), Locator: at}}
+	var err error
+	s.Times, err = series.NewTimes(at, n, 0, w.Budget)
+	for r := w.body; err == nil && w.nextRow(&r); {
+		for i := w.from; i < w.to && err == nil; i++ {
+			rest, x := w.heading.cells[i], 0.0
+			if month := lex.ParseYearless(rest).Month; month > 0 {
+				rest = time.Month(month).String()[:3]
+			}
+			at.Lines[len(s.Values.X)], reader.index = int32(r.line), i
+			if x, err = reader.read(r.get(i), r.line); err == nil {
+				s.Values.X, err = append(s.Values.X, x), s.Times.Add(headingTime(r.cells[0])+" "+rest, false)
+			}
+		}
+	}
+	return []*series.Series{s}, cmp.Or(err, w.Ended(), s.WeighBy(w.Query))
+}
