@@ -158,6 +158,9 @@ const (
 
 // KindOf tells what a cell holds.
 func KindOf(cell string) Kind {
+	if _, ok := new(ISOReader).Seconds(cell); ok {
+		return DateCell
+	}
 	if x, ok := Word(cell); ok && math.IsNaN(x) {
 		return GapCell
 	} else if ok || IsPlain(cell) {

@@ -3,6 +3,7 @@ package lex
 import (
 	"encoding/json"
 	"math"
+	"math/rand/v2"
 	"strconv"
 	"testing"
 	"time"
@@ -84,4 +85,18 @@ func FuzzQuickDates(f *testing.F) {
 			t.Fatal(x)
 		}
 	})
+}
+
+func TestLongNumbersAreRoundedAsStrconvRoundsThem(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	texts := []string{"0.000", "-0.0", "9007199254740993", "9007199254740993.000", "4503599627370497.5", "4503599627370498.5", "9999999999999999999", "18446744073709551616", "0.000000000000000000000000001"}
+	for range 200_000 {
+		texts = append(texts, strconv.FormatFloat(r.NormFloat64()*math.Pow10(r.IntN(32)-14), 'f', r.IntN(31)-1, 64))
+	}
+	for _, text := range texts {
+		want, _ := strconv.ParseFloat(text, 64)
+		if got, n := ScanNumber(text + `"],[1,2]`); math.Float64bits(got) != math.Float64bits(want) || n != len(text) || NumberLength(text) != n {
+			t.Fatalf("%s: %v of length %d", text, got, n)
+		}
+	}
 }

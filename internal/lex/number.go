@@ -2,6 +2,7 @@ package lex
 
 import (
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -18,36 +19,99 @@ func IsDigit(c byte) bool { return c-'0' < 10 }
 // ScanNumber reads the JSON number at the start of s, and returns its length:
 // zero if there is none. One beyond the range of float64 reads as infinite.
 //
-// A mantissa and a power of ten that are both exact give a correctly rounded
-// quotient. Anything else goes to strconv.
+// Up to 19 digits without an exponent are read here, correctly rounded. Anything else goes to strconv.
 func ScanNumber(s string) (x float64, length int) {
-	i := 0
+	start := 0
 	if s != "" && s[0] == '-' {
-		i++
+		start++
 	}
-	var mantissa int64
-	start := i
-	for ; i < len(s) && IsDigit(s[i]); i++ {
-		mantissa = 10*mantissa + int64(s[i]-'0')
-	}
+	mantissa, i := addDigits(0, s, start)
 	digits, decimals := i-start, 0
 	if digits == 0 || digits > 1 && s[start] == '0' {
 		return 0, 0
 	}
 	if i+1 < len(s) && s[i] == '.' && IsDigit(s[i+1]) {
-		for i++; i < len(s) && IsDigit(s[i]); i++ {
-			mantissa = 10*mantissa + int64(s[i]-'0')
-			decimals++
+		point, from := i+1, i+1
+		if s[start] == '0' { // leading zeros take no room
+			for digits = 0; from < len(s) && s[from] == '0'; {
+				from++
+			}
 		}
+		mantissa, i = addDigits(mantissa, s, from)
+		digits, decimals = digits+i-from, i-point
 	}
-	if end := i + exponentLength(s[i:]); end > i || digits+decimals > exactDigits {
-		x, _ = strconv.ParseFloat(s[:end], 64) // the syntax is right, and a range error comes with ±Inf
-		return x, end
+	switch {
+	case i < len(s) && s[i]|0x20 == 'e', digits > wordDigits, decimals >= len(powersOfFive):
+		i += exponentLength(s[i:])
+		x, _ = strconv.ParseFloat(s[:i], 64) // the syntax is right, and a range error comes with ±Inf
+		return x, i
+	case decimals == 0 || mantissa == 0:
+		x = float64(mantissa)
+	case digits <= exactDigits && decimals <= exactDigits: // both are exact, so their quotient is rounded once
+		x = float64(int64(mantissa)) / PowersOfTen[decimals] //nolint:gosec // it has 15 digits
+	default:
+		x = quotient(mantissa, decimals)
 	}
-	if x = float64(mantissa) / PowersOfTen[decimals]; start == 1 {
+	if start == 1 {
 		x = -x
 	}
 	return x, i
+}
+
+// SmallCount reads a cell of one or two digits, the commonest, without a branch on which it is.
+func SmallCount(s string) (x float64, ok bool) {
+	if len(s) == 0 || len(s) > 2 {
+		return 0, false
+	}
+	two := byte(len(s) - 1)
+	first, last := s[0]-'0', s[len(s)-1]-'0'
+	return float64(10*two*first + last), first-two < 10-two && last < 10
+}
+
+// wordDigits is how many decimal digits always fit 64 bits.
+const wordDigits = 19
+
+var powersOfFive = func() (p [28]uint64) {
+	for i, x := 0, uint64(1); i < len(p); i, x = i+1, 5*x {
+		p[i] = x
+	}
+	return p
+}()
+
+// quotient is mantissa/10^decimals. It divides in whole numbers to more than 60 bits,
+// and marks a remainder in the last, so that converting rounds as the exact quotient would.
+func quotient(mantissa uint64, decimals int) float64 {
+	divisor := powersOfFive[decimals]
+	up, down := bits.LeadingZeros64(mantissa), bits.LeadingZeros64(divisor)
+	mantissa <<= up
+	q, remainder := bits.Div64(mantissa>>2, mantissa<<62, divisor<<down)
+	scale := math.Float64frombits(uint64(1023-62-up+down-decimals) << 52) //nolint:gosec // the exponent is positive
+	return float64(int64(q|min(remainder, 1))) * scale                    //nolint:gosec // it has 63 bits
+}
+
+// EightBytes reads s[i:i+8] as one word, first byte lowest.
+func EightBytes(s string, i int) uint64 {
+	s = s[i : i+8]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+}
+
+// EachByte times a byte repeats it through a word.
+const EachByte = 0x0101010101010101
+
+func allDigits(w uint64) bool { return ((w+0x46*EachByte)|(w-'0'*EachByte))&(0x80*EachByte) == 0 }
+
+// addDigits appends the digits at s[i:] to a number, which may overflow, and returns where they end.
+func addDigits(n uint64, s string, i int) (sum uint64, end int) {
+	for ; i+8 <= len(s) && allDigits(EightBytes(s, i)); i += 8 {
+		w := EightBytes(s, i) - '0'*EachByte // then pairs, fours and the eight are joined
+		w = (w*10 + w>>8) & 0x00FF00FF00FF00FF
+		w = (w*100 + w>>16) & 0x0000FFFF0000FFFF
+		n = n*1e8 + (w*1e4+w>>32)&0xFFFFFFFF
+	}
+	for ; i < len(s) && IsDigit(s[i]); i++ {
+		n = 10*n + uint64(s[i]-'0')
+	}
+	return n, i
 }
 
 // NumberLength is the length that ScanNumber would return.
@@ -57,6 +121,9 @@ func NumberLength(s string) int {
 		i++
 	}
 	start := i
+	if i+8 <= len(s) && allDigits(EightBytes(s, i)) {
+		i += 8
+	}
 	for i < len(s) && IsDigit(s[i]) {
 		i++
 	}

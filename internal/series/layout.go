@@ -173,11 +173,21 @@ func (l *layout) place(t *Times, sorted, gaps []float64, budget *Budget) error {
 		for i, s := range sorted {
 			l.slots[l.row(i)] = int32(max(l.step.index(s, l.origin, l.line.sample.Offset), 0))
 		}
-	} else {
+	} else if !l.count(sorted) {
 		l.follow(sorted)
 	}
 	l.steps = l.slot(l.row(len(sorted)-1)) + 1
 	return nil
+}
+
+// count is the quick way for rows that are in order and exactly one step apart. It reports whether they are.
+func (l *layout) count(sorted []float64) bool {
+	for i := 1; i < len(sorted) && l.order == nil; i++ {
+		if l.slots[i] = int32(i); sorted[i]-sorted[i-1] != l.step.Seconds {
+			return false
+		}
+	}
+	return l.order == nil
 }
 
 // follow gives each row the nearest grid point. The grid's phase follows the

@@ -53,19 +53,23 @@ func parseStep(name, text string) (Step, error) {
 // sampleGaps returns, sorted, up to a few thousand of the positive differences of sorted times.
 func sampleGaps(sorted []float64) []float64 {
 	const most = 4096
-	var gaps []float64
-	seen, every := 0, 1
+	gaps := make([]float64, 0, min(len(sorted), most+most/4))
+	seen, every, kept := 0, 1, true
 	for i := 1; i < len(sorted); i++ {
 		d := sorted[i] - sorted[i-1]
 		if d <= 0 {
 			continue
 		}
 		// Whole runs are kept or passed over, so that a pattern in the gaps is not aliased.
-		if seen++; seen/64%every == 0 {
+		if seen++; seen%64 == 0 {
+			kept = seen/64%every == 0
+		}
+		if kept {
 			gaps = append(gaps, d)
 		}
 		if len(gaps) == most/4 && every == 1 {
 			every += len(sorted) / most
+			kept = seen/64%every == 0
 		}
 	}
 	slices.Sort(gaps)
@@ -78,6 +82,8 @@ func inferStep(sorted, gaps []float64) (step Step, regular bool) {
 	quantile := func(p float64) float64 { return gaps[int(p*float64(len(gaps)-1))] }
 	if step, ok := inferMonths(sorted, gaps); ok {
 		return step, true
+	} else if gaps[0] == gaps[len(gaps)-1] {
+		return Step{Seconds: refine(gaps[:min(len(gaps), 2)], gaps[0])}, true
 	}
 	// Where many steps are absent, the step is among the shorter gaps.
 	for _, p := range [...]float64{0.5, 0.25, 0.1, 0.02} {

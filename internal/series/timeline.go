@@ -71,7 +71,11 @@ func (t *Times) readNumbers(l *timeline, o *Options) error {
 	}
 	for i := range l.seconds {
 		text, _ := t.At(i)
-		x, ok := lex.PlainNumber(strings.TrimSpace(text))
+		x, n := lex.ScanNumber(text)
+		ok := n > 0 && n == len(text)
+		if !ok {
+			x, ok = lex.PlainNumber(strings.TrimSpace(text))
+		}
 		if !ok || math.Abs(x) > 1e30 {
 			return t.Fault(fault.InvalidTime, i, "is %s, among times that are numbers. Write all times in one way.", t.quote(i))
 		}

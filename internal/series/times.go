@@ -102,7 +102,8 @@ func (t *Times) Add(text string, number bool) error {
 
 func (t *Times) put(text string, number bool) {
 	t.text = append(t.text, text...)
-	t.ends, t.number = append(t.ends, uint32(len(t.text))), append(t.number, number)
+	t.ends = append(t.ends, uint32(len(t.text)))
+	t.number = append(t.number, number)
 }
 
 // Seconds reads the column. The caller must not change the result.

@@ -1,6 +1,9 @@
 package transform
 
-import "math"
+import (
+	"math"
+	"ratecurve/internal/vec"
+)
 
 // Binomial has V = p(1 − p) for each trial and, with r trials a point,
 // H = 2√r asin √((X + ¼)/(rm + ½)).
@@ -25,15 +28,11 @@ func newBinomial() Family {
 	return q.matched(arcsineLaw{q}, 0, 1)
 }
 
-func (arcsineLaw) Forward(dst, mean []float64) {
-	for i, p := range mean[:len(dst)] {
-		dst[i] = 2 * math.Asin(math.Sqrt(p))
-	}
-}
+func (arcsineLaw) Forward(dst, mean []float64) { vec.Angle(dst, mean) }
 
 func (arcsineLaw) Inverse(dst, z []float64) {
-	for i, x := range z[:len(dst)] {
-		s := math.Sin(min(max(x, 0), math.Pi) / 2)
-		dst[i] = s * s
-	}
+	vec.Clamp(dst, z, 0.5, 0, 0, math.Pi/2)
+	vec.Sine(dst, dst)
+	vec.Mul(dst, dst, dst)
+	vec.Clamp(dst, dst, 1+0x1p-51, 0, 0, 1) // so that the top of the range gives exactly 1
 }

@@ -82,13 +82,7 @@ var inf = math.Inf(1)
 type quadratic struct{ a0, a1, a2 float64 }
 
 func (q quadratic) Variance(dst, mean []float64) {
-	if q.a2 == 0 {
-		vec.Affine(dst, mean, q.a1, q.a0)
-		return
-	}
-	for i, m := range mean[:len(dst)] {
-		dst[i] = q.a0 + m*(q.a1+m*q.a2)
-	}
+	vec.Quadratic(dst, mean, q.a0, q.a1, q.a2)
 }
 
 // matched gives a family on [low, high] the mean-matching constants of its variance.

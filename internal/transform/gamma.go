@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/vec"
 )
 
 // Gamma has V = μ²/r and H = √r ln(X/(rm − ½)).
@@ -40,15 +41,13 @@ func newGamma(shape float64) Family {
 }
 
 func (l logLaw) Forward(dst, mean []float64) {
-	scale := 1 / math.Sqrt(l.a2)
-	for i, m := range mean[:len(dst)] {
-		dst[i] = scale * math.Log(m*l.a2)
-	}
+	vec.Affine(dst, mean, l.a2, 0)
+	vec.Log(dst, dst)
+	vec.Affine(dst, dst, 1/math.Sqrt(l.a2), 0)
 }
 
 func (l logLaw) Inverse(dst, z []float64) {
-	scale := math.Sqrt(l.a2)
-	for i, x := range z[:len(dst)] {
-		dst[i] = math.Exp(x*scale) / l.a2
-	}
+	vec.Affine(dst, z, math.Sqrt(l.a2), 0)
+	vec.Exp(dst, dst)
+	vec.Affine(dst, dst, 1/l.a2, 0)
 }

@@ -7,12 +7,24 @@ func Filter(dst, src, taps []float64, stride int) { filter(dst, src, taps, strid
 // AddFilter adds to dst what Filter would store in it.
 func AddFilter(dst, src, taps []float64, stride int) { filter(dst, src, taps, stride, true) }
 
+// FilterBoth sets dst to the sum of two sources, each under its own filter. The filters have one length.
+func FilterBoth(dst, a, aTaps, b, bTaps []float64, stride int) {
+	if len(aTaps) == 1 {
+		Mix(dst, aTaps[0], a, bTaps[0], b)
+		return
+	}
+	filter(dst, a, aTaps, stride, false)
+	filter(dst, b, bTaps, stride, true)
+}
+
 func filter(dst, src, taps []float64, stride int, add bool) {
 	if len(dst) == 0 {
 		return
 	}
 	_ = src[len(dst)-1+(len(taps)-1)*stride] // the assembly checks no bounds
-	if accelerated {
+	if len(taps) == 2 && !add {
+		Mix(dst, taps[0], src, taps[1], src[stride:])
+	} else if accelerated {
 		filterAVX2(dst, src, taps, stride, add)
 	} else {
 		filterPortable(dst, src, taps, stride, add)

@@ -3,8 +3,8 @@
 #include "textflag.h"
 
 // func filterAVX2(dst, src, taps []float64, stride int, add bool)
-// Sixteen outputs at a time in four accumulators, then four, then one. With
-// AVX-512 it starts with thirty-two at a time, and gives the same bits.
+// Thirty-two outputs at a time, in four registers of AVX-512 or eight of AVX2,
+// which give the same bits. Then sixteen, then four, then one.
 TEXT ·filterAVX2(SB), NOSPLIT, $0-81
 	MOVQ    dst_base+0(FP), DI
 	MOVQ    dst_len+8(FP), CX
@@ -15,7 +15,7 @@ TEXT ·filterAVX2(SB), NOSPLIT, $0-81
 	MOVBLZX add+80(FP), R11
 	SHLQ    $3, R10
 	CMPB    ·avx512(SB), $0
-	JEQ     wide
+	JEQ     wider
 
 widest:
 	CMPQ    CX, $32
@@ -53,6 +53,59 @@ widestTap:
 	ADDQ         $256, SI
 	SUBQ         $32, CX
 	JMP          widest
+
+wider:
+	CMPQ    CX, $32
+	JLT     wide
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	TESTQ   R11, R11
+	JZ      widerTaps
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+
+widerTaps:
+	MOVQ SI, DX
+	XORQ AX, AX
+
+widerTap:
+	VBROADCASTSD (R8)(AX*8), Y8
+	VFMADD231PD  (DX), Y8, Y0
+	VFMADD231PD  32(DX), Y8, Y1
+	VFMADD231PD  64(DX), Y8, Y2
+	VFMADD231PD  96(DX), Y8, Y3
+	VFMADD231PD  128(DX), Y8, Y4
+	VFMADD231PD  160(DX), Y8, Y5
+	VFMADD231PD  192(DX), Y8, Y6
+	VFMADD231PD  224(DX), Y8, Y7
+	ADDQ         R10, DX
+	INCQ         AX
+	CMPQ         AX, R9
+	JLT          widerTap
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VMOVUPD      Y6, 192(DI)
+	VMOVUPD      Y7, 224(DI)
+	ADDQ         $256, DI
+	ADDQ         $256, SI
+	SUBQ         $32, CX
+	JMP          wider
 
 wide:
 	CMPQ    CX, $16

@@ -49,3 +49,29 @@ func energyAVX2(dst, a, b, w []float64, p, q float64)
 
 //go:noescape
 func shrinkAVX2(c *Coefficients, weights *Gain, n int, limit float64)
+
+//go:noescape
+func maxAVX2(dst, a, b []float64)
+
+//go:noescape
+func quadraticAVX2(dst, src []float64, a0, a1, a2 float64)
+
+//go:noescape
+func reverseAVX2(dst, src []float64)
+
+// logAVX2 and expAVX2 stop before the first vector with a value out of their range, and return how far they came.
+//
+//go:noescape
+func logAVX2(dst, src []float64, terms *[4]float64, shift float64) int
+
+//go:noescape
+func expAVX2(dst, src []float64, terms *[4]float64, shift float64) int
+
+//go:noescape
+func sineAVX2(dst, src []float64, terms *[4]float64)
+
+//go:noescape
+func angleAVX2(dst, src []float64, terms *[4]float64)
+
+//go:noescape
+func fillAVX2(dst []float64, x float64)

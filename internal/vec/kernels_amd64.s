@@ -38,6 +38,51 @@ loop:
 	VDIVPD  (DX)(AX*8), Y0, Y0
 	STORE_AND_REPEAT(loop)
 
+// func maxAVX2(dst, a, b []float64)
+TEXT ·maxAVX2(SB), NOSPLIT, $0-72
+	START
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DX
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VMAXPD  (DX)(AX*8), Y0, Y0
+	STORE_AND_REPEAT(loop)
+
+// func quadraticAVX2(dst, src []float64, a0, a1, a2 float64)
+TEXT ·quadraticAVX2(SB), NOSPLIT, $0-72
+	START
+	MOVQ         src_base+24(FP), SI
+	VBROADCASTSD a0+48(FP), Y2
+	VBROADCASTSD a1+56(FP), Y3
+	VBROADCASTSD a2+64(FP), Y4
+
+loop:
+	VMOVUPD     (SI)(AX*8), Y1
+	VMOVAPD     Y3, Y0
+	VFMADD231PD Y1, Y4, Y0
+	VFMADD213PD Y2, Y1, Y0
+	STORE_AND_REPEAT(loop)
+
+// func fillAVX2(dst []float64, x float64)
+TEXT ·fillAVX2(SB), NOSPLIT, $0-32
+	START
+	VBROADCASTSD x+24(FP), Y0
+
+loop:
+	STORE_AND_REPEAT(loop)
+
+// func reverseAVX2(dst, src []float64)
+TEXT ·reverseAVX2(SB), NOSPLIT, $0-48
+	START
+	MOVQ src_base+24(FP), SI
+	LEAQ (SI)(CX*8), SI
+
+loop:
+	SUBQ    $32, SI
+	VPERMPD $0x1B, (SI), Y0
+	STORE_AND_REPEAT(loop)
+
 // func sqrtAVX2(dst, src []float64)
 TEXT ·sqrtAVX2(SB), NOSPLIT, $0-48
 	START

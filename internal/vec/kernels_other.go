@@ -17,3 +17,11 @@ func unzipAVX2(_, _, _ []float64, _ bool)                                {}
 func zipAVX2(_, _, _ []float64, _ bool)                                  {}
 func energyAVX2(_, _, _, _ []float64, _, _ float64)                      {}
 func shrinkAVX2(*Coefficients, *Gain, int, float64)                      {}
+func maxAVX2(_, _, _ []float64)                                          {}
+func quadraticAVX2(_, _ []float64, _, _, _ float64)                      {}
+func reverseAVX2(_, _ []float64)                                         {}
+func logAVX2(_, _ []float64, _ *[4]float64, _ float64) int               { return 0 }
+func expAVX2(_, _ []float64, _ *[4]float64, _ float64) int               { return 0 }
+func sineAVX2(_, _ []float64, _ *[4]float64)                             {}
+func angleAVX2(_, _ []float64, _ *[4]float64)                            {}
+func fillAVX2([]float64, float64)                                        {}

@@ -32,6 +32,42 @@ func Div(dst, a, b []float64) {
 	}
 }
 
+// Max sets dst[i] to the larger of a[i] and b[i], which are not NaN.
+func Max(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		maxAVX2(dst[:n], a, b)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = max(a[i], b[i])
+	}
+}
+
+// Quadratic sets dst[i] = a0 + a1×src[i] + a2×src[i]².
+func Quadratic(dst, src []float64, a0, a1, a2 float64) {
+	src = src[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		quadraticAVX2(dst[:n], src, a0, a1, a2)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = a0 + src[i]*(a1+src[i]*a2)
+	}
+}
+
+// Reverse sets dst to the first len(dst) elements of src, backwards. They must not overlap.
+func Reverse(dst, src []float64) {
+	src = src[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		reverseAVX2(dst[:n], src[len(src)-n:])
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = src[len(src)-1-i]
+	}
+}
+
 // Sqrt sets dst[i] = √src[i].
 func Sqrt(dst, src []float64) {
 	src = src[:len(dst)]
@@ -125,12 +161,12 @@ const Tile = 512
 
 // Fill sets every element of dst to x.
 func Fill(dst []float64, x float64) {
-	const first = 32 // below this a loop beats a copy
-	for i := range min(len(dst), first) {
-		dst[i] = x
+	n := bulk(len(dst))
+	if n > 0 {
+		fillAVX2(dst[:n], x)
 	}
-	for n := first; n < len(dst); n *= 2 {
-		copy(dst[n:], dst[:n])
+	for i := n; i < len(dst); i++ {
+		dst[i] = x
 	}
 }
 

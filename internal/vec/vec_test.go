@@ -59,6 +59,11 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 		"Affine":             {func(d []float64) { Affine(d, a, -2, 1) }, func(i int) float64 { return 1 - 2*a[i] }},
 		"Clamp":              {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},
 		"Energy":             {func(d []float64) { Energy(d, 2, a, 3, d, b) }, func(i int) float64 { return (2*a[i]*a[i] + 3*old[i]*old[i]) * b[i] }},
+		"Max":                {func(d []float64) { Max(d, a, b) }, func(i int) float64 { return max(a[i], b[i]) }},
+		"Quadratic":          {func(d []float64) { Quadratic(d, a, 1, 2, 3) }, func(i int) float64 { return 1 + 2*a[i] + 3*a[i]*a[i] }},
+		"Reverse":            {func(d []float64) { Reverse(d, a[400-len(d):]) }, func(i int) float64 { return a[399-i] }},
+		"FilterBoth, 1 tap":  {func(d []float64) { FilterBoth(d, a, b[:1], b, a[:1], 1) }, func(i int) float64 { return a[i]*b[0] + b[i]*a[0] }},
+		"FilterBoth":         {func(d []float64) { FilterBoth(d, a, b[:4], a, b[:4], 2) }, func(i int) float64 { return 2 * filtered(i, 4, 2) }},
 		"Fill":               {func(d []float64) { Fill(d, 7) }, func(int) float64 { return 7 }},
 	}
 	twins(t, func(t *testing.T) {

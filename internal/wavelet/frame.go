@@ -144,8 +144,7 @@ func (f *Frame) Split(approx, detail, src []float64, j int, b *Basis) {
 		for k, out := range outputs {
 			if t := &b.filters[k]; out != nil {
 				from := Shifts - t.lag*halfStride
-				vec.Filter(out[at:at+n], f.halves[0][from:], t.halfForward[0], Shifts)
-				vec.AddFilter(out[at:at+n], f.halves[1][from+halfStride:], t.halfForward[1], Shifts)
+				vec.FilterBoth(out[at:at+n], f.halves[0][from:], t.halfForward[0], f.halves[1][from+halfStride:], t.halfForward[1], Shifts)
 			}
 		}
 	}
@@ -193,8 +192,10 @@ func (f *Frame) mergeThinned(dst, approx, detail []float64, b *Basis) {
 		n := min(tile, last-at)
 		for k, half := range f.halves {
 			from := at - (b.taps()-2+k)*halfStride
-			if vec.Filter(half[:n], approx[from:], low.halfBackward[k], Shifts); detail != nil {
-				vec.AddFilter(half[:n], detail[from+high.lag*halfStride:], high.halfBackward[k], Shifts)
+			if detail == nil {
+				vec.Filter(half[:n], approx[from:], low.halfBackward[k], Shifts)
+			} else {
+				vec.FilterBoth(half[:n], approx[from:], low.halfBackward[k], detail[from+high.lag*halfStride:], high.halfBackward[k], Shifts)
 			}
 		}
 		zipInto(dst, 2*at-lead, f.halves[0][:n], f.halves[1], f.whole, true)

@@ -76,9 +76,7 @@ func mirrored(dst, x []float64, from int) {
 			dst, at = dst[copy(dst, x[at:]):], len(x)
 		}
 		back := x[max(period-at-len(dst), 0) : period-at]
-		for i, v := range back {
-			dst[len(back)-1-i] = v
-		}
+		vec.Reverse(dst[:len(back)], back)
 		dst, at = dst[len(back):], 0
 	}
 }

@@ -77,16 +77,24 @@ func (f *fitter) ratio(dst, totals, weights []float64) []float64 {
 
 // matched computes H = G((S + a)/(W + b)) of bins of the given number of points.
 func (f *fitter) matched(dst, means, weights []float64, points float64) []float64 {
+	defer f.arena.Release(f.arena.Mark())
+	weight, divisor := f.arena.Take(vec.Tile), f.arena.Take(vec.Tile)
 	a, b := f.Family.A/points, f.Family.B/points
 	tiles(len(dst), func(from, to int) {
 		out := dst[from:to]
 		if w := f.meanWeight; f.even {
 			vec.Clamp(out, means[from:], w/max(w+b, w/2), a/max(w+b, w/2), f.Low, f.High)
 		} else {
-			for i, w := range weights[from:to] {
-				w += empty * f.meanWeight
-				out[i] = (means[from+i]*w + a) / max(w+b, w/2)
+			weight, divisor := weight[:to-from], divisor[:to-from]
+			vec.Affine(weight, weights[from:], 1, empty*f.meanWeight)
+			vec.Affine(divisor, weight, 1, b)
+			vec.Mul(out, means[from:], weight)
+			vec.Affine(out, out, 1, a)
+			if b < 0 {
+				vec.Affine(weight, weight, 0.5, 0)
+				vec.Max(divisor, divisor, weight)
 			}
+			vec.Div(out, out, divisor)
 			vec.Clamp(out, out, 1, 0, f.Low, f.High)
 		}
 		f.Family.Forward(out, out)
@@ -98,14 +106,18 @@ func (f *fitter) matched(dst, means, weights []float64, points float64) []float6
 // beside empty bins, and returns the precision of the others.
 func (f *fitter) weigh(p halves, weights []float64, width float64) []float64 {
 	precision := f.arena.Take(len(weights))
-	for i, w := range weights {
-		imbalance := p.imbalance[i] / (w + empty*f.meanWeight)
-		balance := 1 - imbalance*imbalance
-		if balance < 1e-12 {
-			p.step[i], balance = 0, 0
+	f.ratio(p.imbalance, p.imbalance, weights)
+	tiles(len(weights), func(from, to int) {
+		balance := precision[from:to]
+		vec.Quadratic(balance, p.imbalance[from:], 1, 0, -1)
+		for i, b := range balance {
+			if b < 1e-12 {
+				p.step[from+i], balance[i] = 0, 0
+			}
 		}
-		p.imbalance[i], precision[i] = imbalance, width*(w*balance+empty*f.meanWeight)
-	}
+		vec.Mul(balance, balance, weights[from:])
+		vec.Affine(balance, balance, width, width*empty*f.meanWeight)
+	})
 	return precision
 }
 

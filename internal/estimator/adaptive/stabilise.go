@@ -68,7 +68,9 @@ func (f *fitter) localWeights() []float64 {
 	wavelet.Mirror(local)
 	for i, w := range f.Weights {
 		// One heavy point may outweigh its neighbours only so far.
-		if local[i] = max(local[i], w/1.5); local[i] == 0 {
+		if most := w * (1 / 1.5); local[i] < most {
+			local[i] = most
+		} else if local[i] == 0 {
 			local[i] = f.meanWeight
 		}
 	}

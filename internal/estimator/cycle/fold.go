@@ -3,7 +3,6 @@ package cycle
 import (
 	"math"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/vec"
@@ -15,7 +14,6 @@ type fold struct {
 	phases             int
 	nested             int         // how many of a shorter period in force fit in this one, if that is a whole number
 	score, information [][]float64 // by group, then by phase
-	fft                *fourier.FFT
 	arena              *vec.Arena
 }
 
@@ -23,7 +21,7 @@ type fold struct {
 func (c *Cycle) newFold(score, information []float64, period float64, mostPhases, mostGroups int) *fold {
 	n, phases, arena := len(score), phasesFor(period, mostPhases), c.arena
 	groups := min(max(int(float64(n)/period+0.25), 2), mostGroups)
-	f := &fold{period: period, phases: phases, nested: c.nested(period), fft: fourier.NewFFT(phases), arena: arena}
+	f := &fold{period: period, phases: phases, nested: c.nested(period), arena: arena}
 	pace, end := float64(phases)/period, float64(phases)
 	for g := range groups {
 		s, d := arena.Take(phases), arena.Take(phases)
@@ -110,14 +108,14 @@ func (f *fold) spectrum() spectrum {
 		for i, x := range z {
 			s.variance[i] += unbias * x * x
 		}
-		for m, r := range f.fft.Coefficients(residual, z) {
+		for m, r := range transform(residual, z) {
 			s.noise[m] += unbias * power(r)
 		}
 	}
 	s.white = min(floats.Sum(s.noise[1:])/float64(q/2), 1.3*vec.Quantile(f.arena.Copy(s.noise[1:]), 0.5))
 	vec.Mul(z, s.change, s.scale)
 	vec.Mix(z, 1, z, -floats.Dot(z, s.scale)/floats.Dot(s.scale, s.scale), s.scale) // the mean belongs to the level
-	s.harmonics = f.fft.Coefficients(residual, z)
+	s.harmonics = transform(residual, z)
 	return s
 }
 

@@ -3,9 +3,7 @@ package cycle
 import (
 	"math"
 	"math/bits"
-	"sync"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/vec"
@@ -28,15 +26,6 @@ func views(n int) (all []view) {
 	}
 	return append(all, view{0, n, (n + viewBins - 1) / viewBins})
 }
-
-// transform is a Fourier transform of a power of two, with room for its result.
-type transform struct {
-	fft       *fourier.FFT
-	harmonics []complex128
-}
-
-// transforms are kept by the logarithm of their length: making one costs more than using it.
-var transforms [16]sync.Pool
 
 // suggest returns the period of the clearest peak in a view's periodogram, or 0.
 func (c *Cycle) suggest(v view) float64 {
@@ -130,15 +119,7 @@ func (c *Cycle) amplitudes(v view, bins int) []float64 {
 		t *= t * (3 - 2*t)
 		x[i], x[bins-1-i] = t*x[i], t*x[bins-1-i]
 	}
-	t, ok := transforms[order].Get().(*transform)
-	if !ok {
-		t = &transform{fourier.NewFFT(len(padded)), make([]complex128, len(padded)/2+1)}
-	}
-	defer transforms[order].Put(t)
-	amplitudes := padded[:len(t.harmonics)]
-	for j, z := range t.fft.Coefficients(t.harmonics, padded) {
-		amplitudes[j] = power(z)
-	}
+	amplitudes := powers(padded)
 	vec.Sqrt(amplitudes, amplitudes)
 	return amplitudes
 }

@@ -42,7 +42,7 @@ func Find(d Data, candidates []float64, arena *vec.Arena) *Cycle {
 	try := func(period float64) {
 		if !unfit(period) {
 			c.movingLevel(period)
-			if v := c.test(period, 0, len(c.Level)); v.chance < calendarLevel/float64(max(len(candidates), 1)) {
+			if v := c.test(period, 0, len(c.Level), false); v.chance < calendarLevel/float64(max(len(candidates), 1)) {
 				c.add(period / float64(v.repeats))
 			}
 		}
@@ -67,12 +67,12 @@ func Find(d Data, candidates []float64, arena *vec.Arena) *Cycle {
 // verdict is the outcome of a test.
 type verdict struct {
 	chance  float64 // of so much agreement between cycles, if there were no cycle
-	period  float64 // the nearby one that agrees best
+	period  float64 // the nearby one that agrees best, if that was asked for
 	repeats int     // how often the shape repeats within the period, as a job each quarter does within an hour
 }
 
 // test compares the cycles among the given points. Level must be the moving average over about that period.
-func (c *Cycle) test(period float64, from, to int) verdict {
+func (c *Cycle) test(period float64, from, to int, tune bool) verdict {
 	defer c.arena.Release(c.arena.Mark())
 	part := Cycle{Data: Data{Totals: c.Totals[from:to], Weights: c.Weights[from:to], Scale: c.Scale}, Level: c.Level[from:to], Profile: c.Profile[from:to]}
 	score, information := c.arena.Take(to-from), c.arena.Take(to-from)
@@ -111,7 +111,10 @@ func (c *Cycle) test(period float64, from, to int) verdict {
 		}
 	}
 	if v.chance *= math.Sqrt(choices); v.chance < 0.2 {
-		if v.period = f.bestPeriod(to-from, sharpness); len(c.shapes) == 0 {
+		if tune {
+			v.period = f.bestPeriod(to-from, sharpness)
+		}
+		if len(c.shapes) == 0 {
 			v.repeats = s.repeats(last)
 		}
 	}
@@ -161,19 +164,29 @@ func (f *fold) equalise() {
 // at which they line up. It rounds to a whole one within the error of that.
 func (f *fold) bestPeriod(points int, sharpness float64) float64 {
 	const harmonics, steps, span = 6, 24, 0.75 // turns of the first harmonic over all the points
-	groups := make([][]complex128, len(f.score))
-	for g, score := range f.score {
-		groups[g] = f.fft.Coefficients(nil, score)
-	}
 	var powers [2*steps + 1]float64
-	for k := range powers {
-		for m := 1; m <= min(harmonics, int(f.period/2), f.phases/2); m++ {
-			turn := cmplx.Rect(1, -2*math.Pi*float64(m*(k-steps))*span/steps/float64(len(groups)))
-			var sum complex128
-			for _, group := range slices.Backward(groups) {
-				sum = sum*turn + group[m]
+	count, all := min(harmonics, int(f.period/2), f.phases/2), make([]complex128, f.phases/2+1)
+	byHarmonic := make([]complex128, count*len(f.score))
+	for g, score := range f.score {
+		for m, z := range transform(all[:count+1], score)[1:] {
+			byHarmonic[m*len(f.score)+g] = z
+		}
+	}
+	for m := 1; m <= count; m++ {
+		groups := byHarmonic[(m-1)*len(f.score):][:len(f.score)]
+		// The power at a turn is a sum over the products of groups so many apart.
+		for lag := 1; lag < len(groups); lag++ {
+			var product complex128
+			for g, z := range groups[lag:] {
+				product += z * cmplx.Conj(groups[g])
 			}
-			powers[k] += power(sum)
+			turn, each := complex(1, 0), cmplx.Rect(1, -2*math.Pi*float64(m*lag)*span/steps/float64(len(groups)))
+			powers[steps] += real(product)
+			for k := 1; k <= steps; k++ {
+				turn *= each
+				even, odd := real(product)*real(turn), imag(product)*imag(turn)
+				powers[steps+k], powers[steps-k] = powers[steps+k]+even-odd, powers[steps-k]+even+odd
+			}
 		}
 	}
 	k := min(max(floats.MaxIdx(powers[:]), 1), 2*steps-1)
@@ -203,9 +216,9 @@ func (c *Cycle) discover() float64 {
 		}
 		c.movingLevel(period)
 		from, to := view.from, view.to
-		v := c.test(period, from, to)
+		v := c.test(period, from, to, true)
 		if v.period != period {
-			v = c.test(v.period, from, to)
+			v = c.test(v.period, from, to, true)
 		}
 		// Shorter periods are more, so each gets a smaller part of the chance of a false one.
 		if cycles := float64(to-from) / v.period; v.chance > 0.001/math.Pow(cycles, 1.3)/(1+300/float64(n)) || cycles < fewestCycles {
@@ -213,7 +226,7 @@ func (c *Cycle) discover() float64 {
 		}
 		for to-from < n { // each longer stretch pins the period down further
 			from, to = max(from-(to-from), 0), min(to+(to-from), n)
-			v = c.test(v.period, from, to)
+			v = c.test(v.period, from, to, true)
 		}
 		if period = c.multiple(v.period); !c.covers(period) {
 			c.movingLevel(period)

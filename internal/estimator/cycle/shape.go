@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/vec"
@@ -68,7 +69,7 @@ func (c *Cycle) measure(period float64) shape {
 		s.harmonics[m] *= complex(gain/float64(f.phases), 0)
 		out.kept += 2 * gain
 	}
-	f.fft.Sequence(out.change, s.harmonics)
+	withFFT(f.phases, func(fft *fourier.FFT) { fft.Sequence(out.change, s.harmonics) })
 	vec.Div(out.change, out.change, s.scale)
 	mean := 0.0
 	for i, scale := range s.scale {

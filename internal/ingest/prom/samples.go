@@ -78,7 +78,10 @@ func (r *Result) add(time string, value float64, before *series.Times, rows int,
 		r.Values.X, err = series.Grow(budget, r.Values.X, 1)
 	}
 	r.Values.X = append(r.Values.X, value)
-	return cmp.Or(err, budget.Tick())
+	if err != nil {
+		return err
+	}
+	return budget.Tick()
 }
 
 // ownTimes gives the result a copy of the times that it has shared so far.

@@ -50,9 +50,10 @@ func (t *table) findDelimiter() error {
 	if declared {
 		return nil
 	}
+	const head = 1 << 20 // bytes, within which a delimiter must show
 	for _, view := range [...]func([]sampledRow) []sampledRow{mostlyFigures, aboveNotes, lowerHalf} {
 		for _, d := range [...]byte{'\t', ';', '|', ','} {
-			if !strings.Contains(t.Text, string(d)) {
+			if strings.IndexByte(t.Text[:min(len(t.Text), head)], d) < 0 {
 				continue
 			}
 			rows := t.sample(d)

@@ -28,7 +28,7 @@ type grouping struct {
 }
 
 func (g *grouping) add(r *records, keys []*profile, budget *series.Budget) {
-	if len(keys) == 0 || g.err != nil {
+	if g.err != nil {
 		return
 	}
 	g.key = g.key[:0]

@@ -90,6 +90,9 @@ func (t *table) newNumberReader(p *profile) (numberReader, error) {
 }
 
 func (r *numberReader) read(cell string, line int) (float64, error) {
+	if x, ok := lex.SmallCount(cell); ok {
+		return x, nil
+	}
 	if x, n := lex.ScanNumber(cell); n > 0 && n == len(cell) && r.mark == lex.PointMark && !math.IsInf(x, 0) {
 		return x, nil
 	}

@@ -65,7 +65,13 @@ func (p *profile) add(cell string, line int) {
 		p.addDate(cell)
 		return
 	}
-	if x, n := lex.ScanNumber(cell); n > 0 && n == len(cell) {
+	x, plain := lex.SmallCount(cell)
+	if !plain {
+		var n int
+		x, n = lex.ScanNumber(cell)
+		plain = n > 0 && n == len(cell)
+	}
+	if n := len(cell); plain {
 		// Only a point three places from the end could be a thousands separator.
 		if n < 3 || strings.IndexByte(cell, '.') < 0 {
 			if size := math.Abs(x); size > p.largestBare {
@@ -98,12 +104,11 @@ func (p *profile) add(cell string, line int) {
 // addDate only compares: dates are read later, whole.
 func (p *profile) addDate(cell string) {
 	if p.cells[lex.DateCell]++; p.firstDate == "" {
-		p.firstDate = cell
+		p.firstDate, p.lastDate = cell, cell
 	} else if !p.unsorted || !p.varies {
 		order := strings.Compare(cell, p.lastDate)
-		p.varies, p.unsorted = p.varies || order != 0, p.unsorted || order <= 0
+		p.varies, p.unsorted, p.lastDate = p.varies || order != 0, p.unsorted || order <= 0, cell
 	}
-	p.lastDate = cell
 }
 
 func (p *profile) addNumeral(n lex.Numeral, cell string, line int) {

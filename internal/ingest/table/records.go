@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math/bits"
 	"strings"
 
 	"ratecurve/internal/fault"
@@ -40,8 +41,8 @@ func (r *records) scan() bool {
 		}
 		start := r.at
 		r.line, r.cells = r.next, r.cells[:0]
-		filled := false
-		for more := true; more && r.err == nil; {
+		filled, more := r.plainCells()
+		for more && r.err == nil {
 			var cell string
 			cell, more = r.cell()
 			r.cells, filled = append(r.cells, cell), filled || cell != ""
@@ -68,6 +69,46 @@ func isRule(line string, top bool) bool {
 	}
 	return strings.Contains(line, "----") || strings.Contains(line, "====") || strings.Contains(line, "---") && (top || strings.ContainsAny(line, "+|"))
 }
+
+// plainCells is the quick way through a row. It stops before a cell that has quotes or needs trimming, and reports whether one follows.
+func (r *records) plainCells() (filled, more bool) {
+	text, i, cells := r.text, r.at, r.cells
+	delimiters := uint64(r.delimiter) * lex.EachByte
+	more = true
+	for more && len(cells) < r.widest {
+		end := nextStop(text, i, delimiters)
+		if end < 0 {
+			break
+		}
+		stop, next := text[end], end+1
+		if stop == '\r' && text[next] == '\n' {
+			stop, next = '\n', next+1
+		}
+		if stop != r.delimiter && stop != '\n' || end == i || !isBare(text[i]) || !isBare(text[end-1]) {
+			break
+		}
+		cells, filled, more = append(cells, text[i:end]), true, stop != '\n'
+		i = next
+	}
+	if r.at, r.cells = i, cells; !more {
+		r.next++
+	}
+	return filled, more
+}
+
+// nextStop finds a delimiter or a control character eight bytes at a time. It is −1 near the end of the text.
+func nextStop(text string, i int, delimiters uint64) int {
+	for ; i+8 < len(text); i += 8 {
+		w := lex.EightBytes(text, i)
+		d := w ^ delimiters
+		if found := ((d-lex.EachByte)&^d | (w-('\r'+1)*lex.EachByte)&^w) & (0x80 * lex.EachByte); found != 0 {
+			return i + bits.TrailingZeros64(found)>>3
+		}
+	}
+	return -1
+}
+
+func isBare(c byte) bool { return c > '"' && c < 0x80 && c != '=' }
 
 // cell reads one cell, and reports whether another follows on its row.
 func (r *records) cell() (cell string, more bool) {

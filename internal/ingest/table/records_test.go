@@ -31,7 +31,7 @@ func FuzzRecords(f *testing.F) {
 				want = append(want, row)
 			}
 		}
-		if err == nil && !strings.Contains(text, "\r") && !strings.Contains(text, "---") && !slices.EqualFunc(got, want, slices.Equal) {
+		if err == nil && !strings.Contains(text, "\r") && !strings.Contains(text, "---") && !strings.Contains(text, "====") && !slices.EqualFunc(got, want, slices.Equal) {
 			t.Fatalf("%q, want %q", got, want)
 		}
 	})

@@ -73,7 +73,9 @@ func (t *table) read(r roles) (*sheet, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.groups.add(&rows, r.keys, t.Budget)
+		if len(r.keys) > 0 {
+			s.groups.add(&rows, r.keys, t.Budget)
+		}
 	}
 	if rows.err != nil {
 		return nil, rows.err

@@ -47,8 +47,9 @@ func (t *table) profile() error {
 func (t *table) survey() (short, long int, err error) {
 	t.rows, t.innerBlank, t.first.line, t.last, t.footer.line, t.sums = 0, 0, 0, t.body, 0, nil
 	t.last.line = 0
+	simple := len(t.columns) < 3 // no role then depends on how the dates run
 	for _, p := range t.columns {
-		p.findings = findings{}
+		p.findings = findings{varies: simple, unsorted: simple}
 	}
 	r, width := t.body, t.typedWidth
 	for blanks := 0; t.nextRow(&r); blanks = r.blanks {
