@@ -80,6 +80,8 @@ paths:
         - $ref: "#/components/parameters/delimiter"
         - $ref: "#/components/parameters/decimal"
         - $ref: "#/components/parameters/units"
+        - $ref: "#/components/parameters/header"
+        - $ref: "#/components/parameters/table"
       requestBody:
         required: true
         content:
@@ -88,6 +90,7 @@ paths:
               anyOf:
                 - $ref: "#/components/schemas/SmoothRequest"
                 - $ref: "#/components/schemas/PrometheusAnswer"
+                - $ref: "#/components/schemas/JsonTable"
                 - $ref: "#/components/schemas/Values"
             examples:
               counts:
@@ -165,6 +168,7 @@ paths:
               anyOf:
                 - $ref: "#/components/schemas/BatchRequest"
                 - $ref: "#/components/schemas/PrometheusAnswer"
+                - $ref: "#/components/schemas/JsonTable"
             examples:
               regions:
                 summary: Two good series and a bad one
@@ -254,6 +258,8 @@ paths:
         - $ref: "#/components/parameters/delimiter"
         - $ref: "#/components/parameters/decimal"
         - $ref: "#/components/parameters/units"
+        - $ref: "#/components/parameters/header"
+        - $ref: "#/components/parameters/table"
       requestBody:
         required: true
         content:
@@ -262,6 +268,7 @@ paths:
               anyOf:
                 - $ref: "#/components/schemas/VstRequest"
                 - $ref: "#/components/schemas/PrometheusAnswer"
+                - $ref: "#/components/schemas/JsonTable"
                 - $ref: "#/components/schemas/Values"
             examples:
               forward:
@@ -585,6 +592,16 @@ components:
       in: query
       description: "For cells such as `1.2 K` or `350 ms`: convert to plain numbers, seconds or bytes, or drop the units."
       schema: {type: string, enum: [scale, ignore]}
+    header:
+      name: header
+      in: query
+      description: "Whether a table's first row is its header, where that row is numbers."
+      schema: {type: boolean}
+    table:
+      name: table
+      in: query
+      description: "Which table to read from JSON that holds several: a JSON Pointer, or a member's name on the way to it."
+      schema: {type: string}
   schemas:
     FamilyOption:
       description: "Required, in the body or the query. `auto` chooses from the data and reports its choice. `/families` describes each."
@@ -610,10 +627,10 @@ components:
       description: "Extends the grid of a timed series up to this time, inclusive. For `events`, where the last bin ends: by default at the last event."
       anyOf: [{type: string, nullable: true}, {type: number}]
     TimeUnitOption:
-      description: "The unit of numeric times. By default it follows from their size."
+      description: "The unit of numeric times. By default it follows from their size. `d` is a spreadsheet's days. Stating it keeps `202552` or `0805` a plain number."
       type: string
       nullable: true
-      enum: [s, ms, us, ns, null]
+      enum: [s, ms, us, ns, d, null]
     DateOrderOption:
       description: "The order in dates such as 01/02/2026, if the column does not settle it."
       type: string
@@ -764,6 +781,13 @@ components:
       description: |
         A table as it was saved. The encoding, delimiter, title, header, decimal mark, date spelling and the columns'
         roles are worked out from the whole file. What stays ambiguous is refused, naming the option that settles it.
+    JsonTable:
+      description: |
+        Any other JSON that holds a table, however it is nested: rows as objects or arrays, parallel arrays, or a map from
+        time to value. JSON Lines are read too. Its options stand in the query.
+      anyOf:
+        - {type: array, items: {anyOf: [{type: object}, {type: array, items: {}}]}}
+        - {type: object, not: {required: [family]}}
     Data:
       type: object
       properties:
@@ -1021,6 +1045,7 @@ components:
               low_counts, mostly_gaps, non_integer_counts, nothing_shrunk, overdispersed, partial_bin, pooled_rows, partial_answer,
               same_transform, short_rows, short_series, skipped_lines, trials_inferred, unit_dropped,
               beating_counter, counter_falls, little_smoothing, overlapping_windows, period_unused, repeated_readings, search_skipped,
+              time_format_inferred, total_row, unused_option, unused_tables, withheld_values, wrapped_times,
               unused_columns, unweighted_values, upstream_warning]
           message: {type: string, description: "What happened, and what to do about it."}
     Problem:

@@ -5,7 +5,7 @@ tests:
     interval: 1m
     input_series:
       - {series: 'up{job="ratecurve"}', values: 1x20}
-      - {series: 'ratecurve_http_request_duration_seconds_count{job="ratecurve", method="POST", code="200"}', values: 0+1000x20}
+      - {series: 'ratecurve_http_request_duration_seconds_count{job="ratecurve", route="/smooth", code="200"}', values: 0+1000x20}
       - {series: 'ratecurve_refusals_total{job="ratecurve", reason="body_too_large"}', values: 0+500x20}
       - {series: 'process_resident_memory_bytes{job="ratecurve"}', values: 90x20}
       - {series: 'ratecurve_memory_limit_bytes{job="ratecurve"}', values: 100x20}
@@ -15,8 +15,8 @@ tests:
     interval: 1m
     input_series:
       - {series: 'up{job="ratecurve"}', values: 0x20}
-      - {series: 'ratecurve_http_request_duration_seconds_count{job="ratecurve", method="POST", code="200"}', values: 0+1000x20}
-      - {series: 'ratecurve_http_request_duration_seconds_count{job="ratecurve", method="POST", code="500"}', values: 0+10x20}
+      - {series: 'ratecurve_http_request_duration_seconds_count{job="ratecurve", route="/smooth", code="200"}', values: 0+1000x20}
+      - {series: 'ratecurve_http_request_duration_seconds_count{job="ratecurve", route="/smooth", code="500"}', values: 0+10x20}
       - {series: 'ratecurve_refusals_total{job="ratecurve", reason="queue_full"}', values: 0+50x20}
       - {series: 'ratecurve_queue_wait_seconds_bucket{job="ratecurve", lane="small", le="0.5"}', values: 0+90x20}
       - {series: 'ratecurve_queue_wait_seconds_bucket{job="ratecurve", lane="small", le="+Inf"}', values: 0+100x20}

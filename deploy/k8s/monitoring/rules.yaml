@@ -17,7 +17,7 @@ spec:
         - alert: RatecurveFailing
           expr: |
             sum(rate(ratecurve_http_request_duration_seconds_count{job="ratecurve", code="500"}[5m]))
-              / sum(rate(ratecurve_http_request_duration_seconds_count{job="ratecurve", method="POST"}[5m])) > 0.001
+              / sum(rate(ratecurve_http_request_duration_seconds_count{job="ratecurve", route=~"/(smooth|vst|prometheus).*"}[5m])) > 0.001
           for: 5m
           labels: {severity: critical}
           annotations:
@@ -26,7 +26,7 @@ spec:
         - alert: RatecurveRefusing
           expr: |
             sum(rate(ratecurve_refusals_total{job="ratecurve", reason=~"queue_full|memory_full|deadline_exceeded"}[5m]))
-              / sum(rate(ratecurve_http_request_duration_seconds_count{job="ratecurve", method="POST"}[5m])) > 0.01
+              / sum(rate(ratecurve_http_request_duration_seconds_count{job="ratecurve", route=~"/(smooth|vst|prometheus).*"}[5m])) > 0.01
           for: 10m
           labels: {severity: warning}
           annotations:
