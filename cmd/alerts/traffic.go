@@ -58,5 +58,5 @@ func (u upstream) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		out = append(append(out[:len(out)-1], closing...), ',')
 	}
-	_, _ = w.Write(append(out[:len(out)-1], "]}}"...)) //nolint:gosec // numbers only
+	_, _ = w.Write(append(out[:len(out)-1], "]}}"...))
 }

@@ -51,7 +51,7 @@ func ErrorOf(p *render.Problem) *Error {
 	case http.StatusMethodNotAllowed:
 		e.Type = "bad_data"
 	case render.StatusCallerLeft:
-		e.Type = "canceled" //nolint:misspell // Prometheus's word
+		e.Type = "canceled"
 	}
 	return e
 }

@@ -114,7 +114,7 @@ func (c *call) exchange(request *http.Request) (*engine.Body, error) {
 	defer reply.Body.Close()
 
 	// The limit on the raw bytes stops a gzip stream that never yields any.
-	source, length := io.Reader(io.LimitReader(reply.Body, c.Engine.MaxBody+1)), reply.ContentLength
+	source, length := io.LimitReader(reply.Body, c.Engine.MaxBody+1), reply.ContentLength
 	if strings.EqualFold(reply.Header.Get("Content-Encoding"), "gzip") {
 		if source, err = gzip.NewReader(source); err != nil {
 			return new(engine.Body), cutShort()

@@ -64,7 +64,7 @@ func (c *call) readForm() error {
 }
 
 func (c *call) readBody() (string, error) {
-	source := io.Reader(io.LimitReader(c.Body, longestForm+1))
+	source := io.LimitReader(c.Body, longestForm+1)
 	if strings.EqualFold(c.Header.Get("Content-Encoding"), "gzip") {
 		zipped, err := gzip.NewReader(source)
 		if err != nil {

@@ -116,7 +116,7 @@ func (f *fitting) fitAll(ctx context.Context) error {
 func (f *fitting) fitOne(ctx context.Context, i int) error {
 	a := f.answers[i]
 	if a.Err != nil {
-		return nil
+		return nil //nolint:nilerr // the answer keeps its own error, and the other series go on
 	}
 	p := a.Plan
 	job := pool.Job{Lane: laneFor(f.work, smallPoints), Scratch: scratchBytes(p)}

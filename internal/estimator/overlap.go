@@ -53,11 +53,12 @@ func whiten(s Series, family transform.Family, o window.Overlap, arena *vec.Aren
 		for to < n && observed[to] == 0 {
 			to++
 		}
-		if from == 0 && to > 0 {
+		switch {
+		case from == 0 && to > 0:
 			clear(w.Weights[:to])
-		} else if float64(to-from) >= width {
+		case float64(to-from) >= width:
 			clear(weights[from:min(to, to-lead+lead*(to/n))])
-		} else if to == n {
+		case to == n:
 			clear(weights[from:])
 		}
 		from = to

@@ -61,7 +61,7 @@ func findCycle(s Series, family transform.Family, o Options, stride int, arena *
 		arena.Release(mark)
 		return nil
 	}
-	c.Series.Totals, c.Series.Weights, c.even, c.cycleIsOut = arena.Take(n), arena.Take(n), false, true
+	c.Totals, c.Weights, c.even, c.cycleIsOut = arena.Take(n), arena.Take(n), false, true
 	return c
 }
 
@@ -105,7 +105,7 @@ const faintest = 0.01
 // remove sets the series' totals and weights to those of the level. A value y
 // becomes y/p, and its weight is scaled to keep its variance right.
 func (c *seasonal) remove() {
-	totals, weights := c.Series.Totals, c.Series.Weights
+	totals, weights := c.Totals, c.Weights
 	if c.Scale == cycle.Offsets {
 		copy(weights, c.source.Weights)
 		vec.Mul(totals, weights, c.Profile)
@@ -119,7 +119,7 @@ func (c *seasonal) remove() {
 	if c.family.Spec == transform.Poisson {
 		copy(totals, c.Cycle.Totals)
 		copy(factor, c.Profile)
-		c.Series.level = c.Level
+		c.level = c.Level
 	} else {
 		high := min(0.9*c.family.High, math.MaxFloat64)
 		vec.Clamp(factor, c.Level, 1, 0, 1e-100, high)
@@ -143,7 +143,7 @@ func (c *seasonal) remove() {
 // divided by its small factor. Beyond chance, a faint phase may show no higher a
 // level than the strong ones near it do, or than its own excess would add.
 func (c *seasonal) restrainFaintPhases() {
-	totals, weights := c.Series.Totals, c.Series.Weights
+	totals, weights := c.Totals, c.Weights
 	const strong, chance = 0.7, 4
 	n, block := len(totals), int(math.Ceil(c.Main()))
 	highest := c.arena.Take(n/block + 3)
@@ -177,11 +177,11 @@ func (c *seasonal) keepInRange() {
 	if math.IsInf(high, 1) && (c.Scale != cycle.Offsets || math.IsInf(low, -1)) {
 		return
 	}
-	for i, w := range c.Series.Weights {
+	for i, w := range c.Weights {
 		if w > 0 {
-			x := c.Series.Totals[i] + carried
-			c.Series.Totals[i] = min(max(x, low*w), high*w)
-			carried = x - c.Series.Totals[i]
+			x := c.Totals[i] + carried
+			c.Totals[i] = min(max(x, low*w), high*w)
+			carried = x - c.Totals[i]
 		}
 	}
 }

@@ -35,10 +35,10 @@ func upstreamAt(t *testing.T, settings datasource.Settings) func(*Config, *pool.
 }
 
 // startBefore starts a service in front of a mock upstream.
-func startBefore(t *testing.T, mock http.HandlerFunc, adjust ...func(*Config, *pool.Config)) *service {
+func startBefore(t *testing.T, mock http.HandlerFunc) *service {
 	upstream := httptest.NewServer(mock)
 	t.Cleanup(upstream.Close)
-	return start(t, append(adjust, upstreamAt(t, datasource.Settings{URL: upstream.URL}))...)
+	return start(t, upstreamAt(t, datasource.Settings{URL: upstream.URL}))
 }
 
 func rangeQuery(query string) string {

@@ -48,7 +48,7 @@ func ScanNumber(s string) (x float64, length int) {
 	case decimals == 0 || mantissa == 0:
 		x = float64(mantissa)
 	case digits <= exactDigits && decimals <= exactDigits: // both are exact, so their quotient is rounded once
-		x = float64(int64(mantissa)) / PowersOfTen[decimals] //nolint:gosec // it has 15 digits
+		x = float64(int64(mantissa)) / PowersOfTen[decimals]
 	default:
 		x = quotient(mantissa, decimals)
 	}
@@ -85,8 +85,8 @@ func quotient(mantissa uint64, decimals int) float64 {
 	up, down := bits.LeadingZeros64(mantissa), bits.LeadingZeros64(divisor)
 	mantissa <<= up
 	q, remainder := bits.Div64(mantissa>>2, mantissa<<62, divisor<<down)
-	scale := math.Float64frombits(uint64(1023-62-up+down-decimals) << 52) //nolint:gosec // the exponent is positive
-	return float64(int64(q|min(remainder, 1))) * scale                    //nolint:gosec // it has 63 bits
+	scale := math.Float64frombits(uint64(1023-62-up+down-decimals) << 52)
+	return float64(int64(q|min(remainder, 1))) * scale
 }
 
 // EightBytes reads s[i:i+8] as one word, first byte lowest.

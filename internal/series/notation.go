@@ -111,13 +111,14 @@ func (t *Times) notations(first string, o *Options) []*notation {
 	if len(first) == 6 {
 		all = append(t.monthsOrWeeks(false), plain)
 	}
-	if word := t.Hints.Word; word == lex.Quarter {
+	switch word := t.Hints.Word; {
+	case word == lex.Quarter:
 		all = append([]*notation{yearAndQuarter}, all...)
-	} else if word == lex.WholeDate || word == lex.Day {
+	case word == lex.WholeDate || word == lex.Day:
 		all = append(all, shortDate)
-	} else if t.Hints.Padded && (word == lex.Moment || word == lex.Hour) {
+	case t.Hints.Padded && (word == lex.Moment || word == lex.Hour):
 		all = append([]*notation{clock(4), clock(6)}, all...)
-	} else if t.Hints.Padded || word >= lex.Hour {
+	case t.Hints.Padded || word >= lex.Hour:
 		all = append(all, clock(4), clock(6))
 	}
 	return all

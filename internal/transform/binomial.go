@@ -2,6 +2,7 @@ package transform
 
 import (
 	"math"
+
 	"ratecurve/internal/vec"
 )
 

@@ -2,8 +2,9 @@ package transform
 
 import (
 	"math"
-	"ratecurve/internal/vec"
 	"slices"
+
+	"ratecurve/internal/vec"
 )
 
 // NegativeBinomial has V = μ + μ²/r and H = 2√r asinh √((X + ¼)/(rm − ½)).

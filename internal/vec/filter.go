@@ -22,11 +22,12 @@ func filter(dst, src, taps []float64, stride int, add bool) {
 		return
 	}
 	_ = src[len(dst)-1+(len(taps)-1)*stride] // the assembly checks no bounds
-	if len(taps) == 2 && !add {
+	switch {
+	case len(taps) == 2 && !add:
 		Mix(dst, taps[0], src, taps[1], src[stride:])
-	} else if accelerated {
+	case accelerated:
 		filterAVX2(dst, src, taps, stride, add)
-	} else {
+	default:
 		filterPortable(dst, src, taps, stride, add)
 	}
 }

@@ -81,21 +81,21 @@ func Quantile(x []float64, p float64) float64 {
 // Bridge draws a straight line across each run of x whose weights are zero, and
 // holds the outermost other values to the ends. Some weight is not zero.
 func Bridge(x, weights []float64) {
-	before := -1
+	gap, start := 0, x[0] // where the run begins, and the value before it
 	for i, w := range weights[:len(x)] {
 		if w == 0 {
 			continue
 		}
-		if before < 0 {
-			Fill(x[:i], x[i])
-		} else {
-			for k := before + 1; k < i; k++ {
-				x[k] = x[before] + (x[i]-x[before])*float64(k-before)/float64(i-before)
-			}
+		end := x[i]
+		if gap == 0 {
+			start = end
 		}
-		before = i
+		for k := gap; k < i; k++ {
+			x[k] = start + (end-start)*float64(k-gap+1)/float64(i-gap+1)
+		}
+		gap, start = i+1, end
 	}
-	Fill(x[before+1:], x[max(before, 0)])
+	Fill(x[gap:], start)
 }
 
 // LocalQuantile sets dst to a slowly changing quantile of x: that of each block,

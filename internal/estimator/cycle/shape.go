@@ -27,7 +27,7 @@ func (s *shape) lay(dst []float64) {
 		}
 		return
 	}
-	round := append(s.change[:q:q], s.change[0])
+	round := slices.Concat(s.change[:q], s.change[:1])
 	at, pace := 0.0, float64(q)/s.period
 	for i := range dst {
 		k := int(at)

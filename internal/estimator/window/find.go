@@ -107,7 +107,7 @@ func newCorrelogram(totals, weights []float64, stride, most int, arena *vec.Aren
 	if c.at(1)+c.at(2) > 0.4 {
 		const reach = 4
 		for i := range z {
-			near := append(size[:0], values[max(i-reach, 0):min(i+reach+1, n)]...)
+			near := size[:copy(size, values[max(i-reach, 0):min(i+reach+1, n)])]
 			middle := min(i, reach)
 			near[middle] = near[len(near)-1] // without the point itself, which would often be left as zero
 			near = near[:len(near)-1]

@@ -3,12 +3,13 @@ package table
 import (
 	"cmp"
 	"math"
-	"ratecurve/internal/fault"
-	"ratecurve/internal/lex"
-	"ratecurve/internal/transform"
 	"slices"
 	"strconv"
 	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/lex"
+	"ratecurve/internal/transform"
 )
 
 // decimalMark settles the mark from the column, then from the rest of the table.

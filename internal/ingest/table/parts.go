@@ -108,15 +108,16 @@ func (f *timeParts) needed(rows int) *timeParts {
 			clock = append(clock, lex.Minute, lex.Second)
 		}
 	}
+	withClock := func(date ...lex.TimeWord) []lex.TimeWord { return slices.Concat(clock, date) }
 	switch {
 	case has(lex.WholeDate):
 		if date := f[lex.WholeDate]; date.kind == lex.NumberCell || date.unsorted || rows == 1 {
-			keep = append(clock, lex.WholeDate)
+			keep = withClock(lex.WholeDate)
 		}
 	case has(lex.Day) && has(lex.Month) && f[lex.Day].most <= 31:
-		keep = append(clock, lex.Year, lex.Month, lex.Day)
+		keep = withClock(lex.Year, lex.Month, lex.Day)
 	case has(lex.Day) && has(lex.Year) && (f[lex.Day].kind == lex.TextCell || f[lex.Day].most > 31 && f[lex.Day].most <= 366):
-		keep = append(clock, lex.Year, lex.Day)
+		keep = withClock(lex.Year, lex.Day)
 	case has(lex.Year) && has(lex.Week) && (f[lex.Week].most > 6 || !has(lex.Month)):
 		keep = []lex.TimeWord{lex.Year, lex.Week}
 	case has(lex.Year) && has(lex.Month):
@@ -124,7 +125,7 @@ func (f *timeParts) needed(rows int) *timeParts {
 	case has(lex.Year):
 		keep = []lex.TimeWord{lex.Year, lex.Quarter}
 	default:
-		keep = append(clock, lex.Day)
+		keep = withClock(lex.Day)
 	}
 	var kept timeParts
 	for _, part := range keep {

@@ -2,10 +2,11 @@ package table
 
 import (
 	"cmp"
-	"ratecurve/internal/fault"
-	"ratecurve/internal/series"
 	"slices"
 	"strings"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/series"
 )
 
 // sheet is the columns of a table that have a role, read.

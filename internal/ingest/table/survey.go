@@ -1,9 +1,10 @@
 package table
 
 import (
+	"slices"
+
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
-	"slices"
 )
 
 // profile is the first pass. It is made again without each margin that only the whole table shows.

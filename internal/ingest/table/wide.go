@@ -50,11 +50,12 @@ func isYearless(cell string) bool {
 func timesIn(cells []string) (from, to int) {
 	start := 0
 	for i, cell := range cells {
-		if headingTime(cell) == "" {
+		switch {
+		case headingTime(cell) == "":
 			start = i + 1
-		} else if i > start && cell == cells[i-1] {
+		case i > start && cell == cells[i-1]:
 			start = i
-		} else if i+1-start > to-from {
+		case i+1-start > to-from:
 			from, to = start, i+1
 		}
 	}
@@ -163,11 +164,12 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 			return nil, 0, w.TooManySeries(fault.Place{Line: r.line})
 		}
 		for i, cell := range r.cells {
-			if i >= w.from && i < w.to {
+			switch {
+			case i >= w.from && i < w.to:
 				values.add(cell, r.line)
-			} else if i < len(w.columns) {
+			case i < len(w.columns):
 				w.columns[i].add(cell, r.line)
-			} else if cell != "" {
+			case cell != "":
 				return nil, 0, w.tooLong(r.line)
 			}
 		}
