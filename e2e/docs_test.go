@@ -4,6 +4,8 @@ package e2e
 
 import (
 	"bufio"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"io/fs"
 	"net/http"
@@ -11,9 +13,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/launch"
 )
@@ -50,20 +55,27 @@ func interpreter(t *testing.T, language, code string) []string {
 	return []string{need(t, "bash"), "-euo", "pipefail", "-c", strict + code}
 }
 
-func runBlock(t *testing.T, addr, language, code, output string) {
+// runCode runs a block against a server, and a Prometheus if it needs one.
+func runCode(t *testing.T, addr string, p prometheus, language, code string, mayFail bool) ([]byte, error) {
 	command := interpreter(t, language, strings.ReplaceAll(code, "localhost:8080", addr))
 	run := exec.CommandContext(t.Context(), command[0], command[1:]...)
 	run.Dir, run.Env = t.TempDir(), append(os.Environ(), "FAIL=--fail")
 	must(t, os.CopyFS(run.Dir+"/examples", os.DirFS("examples")))
 	must(t, os.WriteFile(run.Dir+"/export.csv", []byte("time,requests\n2026-03-02 10:00,12\n2026-03-02 10:05,15\n"), 0o600))
-	if strings.Contains(output, `"detail"`) {
+	if mayFail {
 		run.Env = append(run.Env, "FAIL=")
 	}
-	if strings.Contains(code, "$PROMETHEUS") {
-		p := startPrometheus(t, "")
-		run.Env = append(run.Env, "PROMETHEUS="+p.url, fmt.Sprint("START=", p.start), fmt.Sprint("END=", p.end))
+	run.Env = append(run.Env, "PROMETHEUS="+p.url, fmt.Sprint("START=", p.start), fmt.Sprint("END=", p.end))
+	return run.CombinedOutput()
+}
+
+func runBlock(t *testing.T, addr, language, code, output string) {
+	var p prometheus
+	if strings.Contains(code, "$END") {
+		p = startPrometheus(t, "")
+		addr = serve(t, "-prometheus-url", p.url).Addr
 	}
-	got, err := run.CombinedOutput()
+	got, err := runCode(t, addr, p, language, code, strings.Contains(output, `"detail"`))
 	want := regexp.MustCompile("(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(output)), "…", ".*"))
 	if err != nil || !want.Match(got) || strings.Contains(string(got), `"error"`) != strings.Contains(output, `"error"`) {
 		t.Errorf("%s\n%v: %.600s", code, err, got)
@@ -82,6 +94,38 @@ func TestCommandsInTheDocsWork(t *testing.T) {
 	}
 	if ran < 15 {
 		t.Errorf("only %d blocks were found", ran)
+	}
+}
+
+func TestThePrometheusRecipesAreRightAtEachScrapeInterval(t *testing.T) {
+	t.Parallel()
+	addr := serve(t).Addr
+	recipes := slices.DeleteFunc(codeBlocks.FindAllStringSubmatch(read(t, "docs/recipes.md"), -1), func(b []string) bool { return !strings.Contains(b[2], "$PROMETHEUS") })
+	for _, scrape := range []int64{15, 30, 60} {
+		p := past(2, scrape)
+		p = p.holding(t, p.history(), "")
+		for i, truth := range []float64{2 * float64(scrape), 2.1, 0.1 / 2.1} {
+			out, err := runCode(t, addr, p, "sh", recipes[i][2], false)
+			var got struct {
+				curves
+				Estimate []float64
+			}
+			if err = errors.Join(err, json.Unmarshal(out, &got)); err != nil {
+				t.Fatalf("recipe %d at %d s: %v: %.300s", i+1, scrape, err, out)
+			}
+			if got.Estimate == nil {
+				got.Estimate = got.Series[0].Estimate // eu, which has no outage
+			}
+			// The truth is flat. The error rate rests on about 1,300 failures, and the others on ten times as many events.
+			if miss := floats.Distance(got.Estimate, slices.Repeat([]float64{truth}, len(got.Estimate)), 1) / float64(len(got.Estimate)) / truth; !(miss < []float64{0.02, 0.02, 0.07}[i]) {
+				t.Errorf("recipe %d at %d s is off by %.3f", i+1, scrape, miss)
+			}
+		}
+		for _, mistake := range []string{`code=~5`, `code="nope"`} {
+			if out, _ := runCode(t, addr, p, "sh", strings.Replace(recipes[2][2], `code=~"5.."`, mistake, 1), true); strings.Contains(string(out), "estimate") || !strings.Contains(string(out), "jq: error") {
+				t.Errorf("%s: %.300s", mistake, out)
+			}
+		}
 	}
 }
 
