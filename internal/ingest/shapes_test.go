@@ -133,6 +133,8 @@ var marginShapes = []shape{
 	{"shape: (30, 2)\n┌──┬──┐\n│ day ┆ n │\n│ --- ┆ --- │\n│ date ┆ i64 │\n╞══╪══╡\n‹│ <day> ┆ # │›\n└──┴──┘\n", daily, "skipped_lines"},
 	{"| day | n |\n|:---|---:|\n‹| <day> | # |›\n| **Total** | TOTAL |\n", daily, "total_row"},
 	{"day,n\n‹<day>,#›\nday,n\n", daily, ""},
+	{"DAY  N\n---- --\n‹<02-Jan-06> #›\n\n30 rows selected.\n", daily, "skipped_lines"},
+	{"‹<day>    #›\nFreq: D, Name: n, dtype: int64\n", daily, "skipped_lines"},
 }
 
 func TestTotalsAndFootersAreLeftOut(t *testing.T) {
@@ -186,6 +188,21 @@ var timeShapes = []shape{
 	{"week,n\n‹<W>,#›", numbered, "wrapped_times"},
 	{"hour,n\n‹<H>,#›", hourly, "wrapped_times"},
 	{"n,created\n‹#,<ms>›", hourly, ""},
+	{"a,n\n‹<20060102>,#›", daily, ""},
+	{"n,a\n‹#,<Y><WW>›", weekly, inferred},
+	{"month,n\n‹<2006>.<01>,#›", months(1), ""},
+	{"Monat;n\n‹<01>.<2006>;#›", months(1), ""},
+	{"time,n\n‹<2006>.<Q>,#›", months(3), inferred},
+	{"week,n\n‹<Y>.<WW>,#›", weekly, inferred},
+	{"a,n\n‹<2006>MM<01>,#›", months(1), ""},
+	{"a,n\n‹<2006>年<1>月<2>日,#›", daily, ""},
+	{"a,n\n‹<2006>년 <1>월,#›", months(1), ""},
+	{"a,n\n‹<day>/<day>,#›", weekly, ""},
+	{"a,n\n‹<1/2/2006> - <1/2/2006>,#›", daily, ""},
+	{"a,n\n‹<Jan 2> – <Jan 2>,#›", weekly, ""},
+	{"a,n\n‹<day> <15:04> to <15>:59,#›", hourly, ""},
+	{"end,start,n\n‹<day> <15>:59,<day> <15:04>,#›", hourly, "unused_columns"},
+	{"a,b,n\n‹<s>,<s>,#›", hourly, "unused_columns"},
 
 	{"MMWR Year,MMWR Week,n\n‹<Y>,<W>,#›", weekly, ""},
 	{"week,n,year\n‹W<WW>,#,<Y>›", weekly, ""},
@@ -200,6 +217,8 @@ var timeShapes = []shape{
 	{"year,day of year,n\n‹<2006>,<002>,#›", daily, ""},
 	{"month,day,n\n‹<1>,<2>,#›", daily, ""},
 	{"date,hour,n\n‹<1/2/2006>,<H>,#›", hourly, ""},
+	{"date,hour,n\n‹<day>,<15>:00-<15>:59,#›", hourly, ""},
+	{"date,hour,n\n‹<day>,<15>-<15>,#›", hourly, ""},
 	{"date,time,n\n‹<20060102>,<1504>,#›", fiveMinutes, ""},
 	{"year,month,day,time,n\n‹<2006>,<1>,<2>,<15:04>,#›", fiveMinutes, ""},
 	{"date,year,month,n\n‹<day>,<2006>,<1>,#›", daily, "unused_columns"},
@@ -217,6 +236,35 @@ func TestTimesAreReadSoThatTheyAreRegular(t *testing.T) {
 			}
 			s.check(t, one(t, poisson+"&missing=zero", body))
 		})
+	}
+}
+
+func TestAnOctoberWithoutItsZero(t *testing.T) {
+	l := one(t, poisson, "month,n\n2027.08,1\n2027.09,2\n2027.1,3\n2027.11,4\n2027.12,5\n2028.01,6\n")
+	if l.want(t, []float64{1, 2, 3, 4, 5, 6}, inferred); l.Reading().Step != months(1) {
+		t.Errorf("a step of %+v", l.Reading().Step)
+	}
+}
+
+func TestAnIntervalTakesItsYearFromItsEnd(t *testing.T) {
+	one(t, poisson, "week;n\nDec 20 - Dec 26, 2027;1\nDec 27 - Jan 2, 2028;2\nJan 3 - Jan 9, 2028;3\nJan 17 - Jan 23, 2028;4\n").want(t, []float64{1, 2, 3, math.NaN(), 4})
+}
+
+func TestAPivotTableWritesEachOuterLabelOnce(t *testing.T) {
+	for _, s := range []shape{
+		{"Year,Month,n\n‹<2006>,<January>,#›\n", months(1), ""},
+		{"Date,Hour,n\n‹<day>,<H>,#›\n", hourly, ""},
+		{"Year,Month,n\n‹<2006>,<Jan>,#›\nGrand Total,,TOTAL\n", months(1), "total_row"},
+	} {
+		rows, above := strings.Split(s.body(), "\n"), ""
+		for i, row := range rows {
+			outer, _, _ := strings.Cut(row, ",")
+			if outer == above {
+				rows[i] = row[len(outer):]
+			}
+			above = outer
+		}
+		s.check(t, one(t, poisson, strings.Join(rows, "\n")))
 	}
 }
 
@@ -238,6 +286,10 @@ func TestPlainNumbersStayPlain(t *testing.T) {
 			t.Errorf("from %d: %d steps of %v, with %v", first, l.Steps, l.Reading().Step, l.warnings)
 		}
 	}
+	tenths := one(t, poisson, "time,n\n"+lines(40, func(i int) string { return fmt.Sprintf("%.1f,%d", 2000.1+float64(i)/10, count(i)) }))
+	if tenths.Steps != 40 || tenths.warnings != nil {
+		t.Errorf("tenths: %d steps, with %v", tenths.Steps, tenths.warnings)
+	}
 	one(t, poisson, "hour,n\n3,4\n0,1\n2,3\n1,2\n").want(t, []float64{1, 2, 3, 4})
 	one(t, poisson+"&time_unit=s", "hour,n\n22,1\n23,2\n0,3\n1,4\n").want(t, slices.Concat([]float64{3, 4}, slices.Repeat([]float64{math.NaN()}, 20), []float64{1, 2}))
 	all := batch(t, poisson, "site,hour,n\n"+lines(48, func(i int) string { return fmt.Sprintf("s%d,%d,1", i/24, (i+12)%24) }))
@@ -249,6 +301,7 @@ func TestPlainNumbersStayPlain(t *testing.T) {
 func TestEachRowUnderAHeaderOfTimesIsASeries(t *testing.T) {
 	readAll(t, []shape{
 		{"«<day>»\n«#»\n", daily, ""},
+		{"«X<2006.01.02>»\n«#»\n", daily, ""},
 		{"date,«<Jan 2>»\ncount,«#»\n", daily, ""},
 		{"Made up\n\nName,«<Jan-06>»,Total\neu,«#»,TOTAL\nSource: nowhere\n", months(1), "skipped_lines skipped_lines unused_columns"},
 	})
@@ -340,6 +393,10 @@ var jsonShapes = []shape{
 	{`{"Label":"n","Datapoints":[«{"Timestamp":"<iso>","Sum":#,"Unit":"Count"}»]}`, hourly, ""},
 	{`{"items":[«{"project":"p","timestamp":"<2006010215>","views":#}»]}`, daily, inferred},
 	{`[«{"year":<Y>,"week":<W>,"n":#}»,{"year":null,"week":null,"n":TOTAL}]`, weekly, "total_row"},
+	{`{"data":[«[<s>,[{"count":#}]]»]}`, hourly, ""},
+	{`[{"page":1,"total":30},[«{"date":"<day>","value":#}»]]`, daily, ""},
+	{`{"ranges":{"counts":[«"<iso>",#»],"gap":"+1HOUR"}}`, hourly, ""},
+	{`{"Rows":[{"Data":[{"V":"day"},{"V":"n"}]},«{"Data":[{"V":"<day>"},{"V":"#"}]}»]}`, daily, ""},
 	{`[{"region":"eu",«"<day>":#»}]`, daily, ""},
 	{`{"timed_out":true,"aggregations":{"a":{"buckets":[«{"key":<ms>,"doc_count":#}»]}}}`, hourly, "partial_answer"},
 	{`{"confidence":0.9,"rows":[«{"time":"<iso>","value":#}»],"levels":[«{"width":@}»]}`, hourly, "unused_tables unused_option"},
@@ -371,6 +428,7 @@ func TestOneOfSeveralJSONTables(t *testing.T) {
 		{poisson, `{"time":[1,2,3],"value":[1,2]}`, fault.LengthMismatch, "/value", "one length"},
 		{poisson, `{"rows":[{"t":1,"n":2},{"t":2,"n":"x"},{"t":3,"n":2},{"t":4,"n":3}]}`, fault.InvalidValue, "/rows", `Row 2 of column "n"`},
 		{poisson, `[{"t":1,"n":2},7]`, fault.InvalidValue, "/1", "one way"},
+		{poisson, shape{file: `[«[<s>,{"a":#,"b":@}]»]`, step: hourly}.body(), fault.NoData, "", "Unix times"},
 		{poisson, `{"took":3,"hits":{"hits":[]}}`, fault.NoData, "", "no table"},
 	})
 }

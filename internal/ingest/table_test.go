@@ -132,7 +132,7 @@ func TestAmbiguousOrBrokenTablesAreRefused(t *testing.T) {
 		{poisson, strings.Repeat("35412", 9), fault.MalformedBody, "1:1", "--data-binary"},
 		{poisson, "time,v" + strings.Repeat("2024-03-01,3", 20), fault.MalformedBody, "1:1", "--data-binary"},
 		{poisson, "time,a,b\n1,2,3\n2,3,4\n", fault.Ambiguous, "1:3", "value_column"},
-		{poisson, "from,to,v\n2024-03-01,2024-03-02,3\n2024-03-02,2024-03-03,4\n", fault.Ambiguous, "2:2", "time_column"},
+		{poisson, "ordered,shipped,v\n2024-03-01,2024-03-02,3\n2024-03-02,2024-03-03,4\n", fault.Ambiguous, "2:2", "time_column"},
 		{poisson, "time,v\n1,950\n2,1.2 K\n", fault.Ambiguous, "3:2", "units=scale"},
 		{poisson, "time,v\n1,950 ms\n2,1.2 s\n", fault.Ambiguous, "3:2", "units=scale"},
 		{poisson + "&units=scale", "time,v\n1,950\n2,3 cats\n", fault.InvalidValue, "3:2", "units=ignore"},

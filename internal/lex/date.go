@@ -1,8 +1,10 @@
 package lex
 
 import (
+	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
 // Date is a date string taken apart. It is read by hand because a column must
@@ -55,8 +57,10 @@ type dateParser struct {
 	period          byte // 'h', 'q', 'm' or 'w': a number is a half year, a quarter, a month or a week
 }
 
-// ParseDate reads ISO 8601 and the usual spellings of spreadsheets, logs and programming languages.
-func ParseDate(text string) (Date, bool) {
+// ParseDate reads ISO 8601 and the usual spellings of spreadsheets, logs and programming languages. An interval stands for its start.
+func ParseDate(text string) (Date, bool) { return parseInstant(IntervalStart(text)) }
+
+func parseInstant(text string) (Date, bool) {
 	var p dateParser
 	if !p.scan(text) || !p.arrange() {
 		return Date{}, false
@@ -77,8 +81,8 @@ func (p *dateParser) scan(text string) bool {
 			ok = p.readWord()
 		case (c == '+' || c == '-') && p.HasClock && (p.count > 0 || p.HasZone || c == '+'):
 			ok = p.readOffset()
-		case strings.HasPrefix(p.rest, "\u202f"), strings.HasPrefix(p.rest, "\u00a0"):
-			p.rest = strings.TrimLeft(p.rest, "\u202f\u00a0")
+		case c >= utf8.RuneSelf:
+			ok = p.readSign()
 		default:
 			if ok, p.rest = strings.IndexByte(" ,-/._:@", c) >= 0, p.rest[1:]; p.count == 1 && p.Mark == 0 {
 				p.Mark = c
@@ -89,6 +93,16 @@ func (p *dateParser) scan(text string) bool {
 		}
 	}
 	return true
+}
+
+// readSign takes a space that does not break, or the sign for year, month or day in Chinese, Japanese and Korean.
+func (p *dateParser) readSign() bool {
+	sign, size := utf8.DecodeRuneInString(p.rest)
+	if p.rest = p.rest[size:]; strings.ContainsRune("年月日년월일", sign) {
+		p.Mark = '/'
+		return p.count > 0
+	}
+	return sign == '\u202f' || sign == '\u00a0'
 }
 
 func isLetter(c byte) bool { return c|0x20-'a' < 26 }
@@ -124,8 +138,8 @@ func (p *dateParser) readNumber() bool {
 		return n == 2 && p.setClock(value, minute, second)
 	case full && digits == 6:
 		return p.setClock(value/10000, value/100%100, value%100)
-	case full && digits == 4:
-		return p.setClock(value/100, value%100, 0)
+	case full && digits == 4: // with no year before it, as in "Jan 5-11, 2026", it is more likely the year
+		return (p.month == 0 || slices.Contains(p.digits[:], 4)) && p.setClock(value/100, value%100, 0)
 	case full:
 		return digits <= 2 && p.setClock(value, 0, 0)
 	case p.count == 0 && digits == 14:
@@ -214,7 +228,7 @@ func (p *dateParser) readWord() bool {
 			p.clock += 12 * 3600
 		}
 		return p.HasClock
-	case "h", "q", "qtr", "quarter", "m", "w", "wk", "week":
+	case "h", "q", "qtr", "quarter", "m", "mm", "w", "wk", "week":
 		p.period = lower[0]
 		return !p.HasClock
 	case "kw", "cw", "ew":
@@ -284,7 +298,7 @@ func (p *dateParser) arrange() bool {
 		return strings.IndexByte("-/. _", p.Mark) >= 0
 	default:
 		p.Parts = [3]int{n[0], n[1], 1}
-		return yearAndOne && (p.Mark == '-' || p.Mark == '/' || p.Mark == '_')
+		return yearAndOne && strings.IndexByte("-/._", p.Mark) >= 0
 	}
 	return true
 }

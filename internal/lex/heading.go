@@ -37,7 +37,7 @@ var timeWords = func() map[string]TimeWord {
 		Hour:      "hour hr hh he stunde heure hora ora uur",
 		Minute:    "minute minuto",
 		Second:    "second sekunde",
-		WholeDate: "date dates dt ds yyyymmdd datum fecha",
+		WholeDate: "date dates dt ds yyyymmdd datum fecha 日付 日期 날짜",
 		Moment:    "time times timestamp timestamps ts datetime epoch unixtime period hhmm zeit uhrzeit",
 	} {
 		for name := range strings.FieldsSeq(names) {

@@ -43,7 +43,9 @@ var foreignMonths = func() map[string]int {
 }()
 
 // ParseYearless reads a date without a year. Its form is NoForm if the text is none.
-func ParseYearless(text string) Yearless {
+func ParseYearless(text string) Yearless { return parseYearlessInstant(IntervalStart(text)) }
+
+func parseYearlessInstant(text string) Yearless {
 	var p dateParser
 	if !p.scan(text) {
 		if month := foreignMonths[strings.ToLower(strings.TrimSuffix(text, "."))]; month > 0 {

@@ -90,6 +90,8 @@ func (t *Times) notations(first string, o *Options) []*notation {
 	d, isDate := lex.ParseDate(first)
 	plain := &notation{parse: lex.PlainNumber, plain: true}
 	switch _, err := strconv.ParseUint(first, 10, 64); {
+	case err != nil && isDate && d.Year > 0 && d.Mark == '.':
+		return slices.Concat([]*notation{plain}, t.monthsOrWeeks(d.Weekly), dotted)
 	case err != nil && isDate && d.Year > 0:
 		return t.monthsOrWeeks(d.Weekly)
 	case err != nil && (isDate || lex.IsPlain(first)):

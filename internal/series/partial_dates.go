@@ -1,6 +1,7 @@
 package series
 
 import (
+	"math"
 	"slices"
 
 	"ratecurve/internal/lex"
@@ -33,6 +34,18 @@ func (t *Times) monthsOrWeeks(weekly bool) []*notation {
 	default:
 		return []*notation{months, isoWeeks, counted}
 	}
+}
+
+// dotted are the further readings of 2025.1: a quarter, or an October that has lost its zero by being taken for a number.
+var dotted = []*notation{
+	{words: "year and quarter", grain: day, sample: daily, parse: yearAnd(func(year, quarter int) (float64, bool) { return lex.Midnight(year, 3*quarter-2, 1) })},
+	{words: "year and month", grain: day, sample: daily, parse: func(text string) (float64, bool) {
+		x, ok := lex.PlainNumber(text)
+		if hundredths := math.Round(100 * x); ok && hundredths/100 == x && x < 1e4 {
+			return lex.Midnight(int(hundredths)/100, int(hundredths)%100, 1)
+		}
+		return 0, false
+	}},
 }
 
 // countedWeeks gives a year a week 53, or a week 0, if the column has one. Health

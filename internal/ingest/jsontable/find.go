@@ -19,6 +19,7 @@ type found struct {
 	names   []string // of the cells of rows that are arrays; nil if they are not known
 	columns []member
 	index   value // a column to the left of the rows
+	paired  bool  // rows is one flat array, in which times and values take turns
 	// timed and numeric tell what its first row holds.
 	timed, numeric bool
 }
@@ -39,6 +40,8 @@ func (r *reader) find(v value, around surroundings) []*found {
 	switch {
 	case v.isObject():
 		return r.findInObject(v, around)
+	case r.isPaired(v):
+		return r.table(&found{rows: v, paired: true}, around)
 	case r.isFlat(v):
 		return r.parallel([]member{{"value", v}}, around)
 	case !v.isArray():
@@ -48,7 +51,7 @@ func (r *reader) find(v value, around surroundings) []*found {
 	switch {
 	case first.isArray() && r.isFlat(first.value):
 		return r.findInArrays(v, first.value, around)
-	case first.isArray() || first.isObject() && r.holdsTables(first.value, around):
+	case first.isArray() || first.isObject() && (r.second(v).isArray() || r.holdsTables(first.value, around)):
 		return r.descend(v, around)
 	case first.isObject():
 		return r.table(&found{rows: v}, around)
@@ -122,6 +125,20 @@ func (r *reader) findInArrays(v, first value, around surroundings) []*found {
 	return r.table(&found{rows: v}, around)
 }
 
+// isPaired reports whether an array runs date, number, date, number.
+func (r *reader) isPaired(v value) bool {
+	i := 0
+	for m := range r.each(v) {
+		if !v.isArray() || m.nested() || m.isString() != (i%2 == 0) || m.isString() && !isTime(m.Text) {
+			return false
+		}
+		if i++; i == 4 {
+			break
+		}
+	}
+	return i == 4
+}
+
 func (r *reader) second(v value) (second member) {
 	i := 0
 	for second = range r.each(v) {
@@ -145,7 +162,7 @@ func (r *reader) findInObject(v value, around surroundings) (all []*found) {
 		inner := r.first(m.value)
 		switch {
 		case slices.Contains(headings, strings.ToLower(m.name)) && around.names != nil, m.name == "index" && around.index.nested():
-		case r.isFlat(m.value):
+		case r.isFlat(m.value) && !r.isPaired(m.value):
 			flat = append(flat, m)
 		case m.isObject() && isPosition(inner.name) && !inner.nested():
 			maps = append(maps, m)

@@ -78,6 +78,8 @@ func (r *reader) records(t *found) (text []byte, named bool) {
 		s.joinMaps(t)
 	case t.columns != nil:
 		s.zipArrays(t)
+	case t.paired:
+		s.pairUp(t)
 	case t.rows.isArray() && r.first(t.rows).isArray():
 		s.copyArrays(t)
 		return s.text, t.names != nil
@@ -116,13 +118,37 @@ func (s *sheet) copyArrays(t *found) {
 			if !s.fits(t, i, len(cells)) {
 				return
 			}
-			cells = append(cells, cell.Text)
+			cells = append(cells, s.unwrap(cell.value))
 		}
 		if i++; !row.isArray() {
 			s.err = fault.New(fault.InvalidValue, child(t.pointer, row, i-1), "Row %d is %s, and not an array like the first. Write all rows in one way.", i, fault.Quote(row.Text))
 		}
 		s.row(cells)
 	}
+}
+
+// unwrap takes a cell such as [{"count": 3}] to the one scalar in it. One with more stays as it is.
+func (s *sheet) unwrap(cell value) string {
+	if !cell.nested() {
+		return cell.Text
+	}
+	text, scalars := "", 0
+	if s.flatten(cell, "", func(_, scalar string) { text, scalars = scalar, scalars+1 }); scalars > 1 {
+		return cell.Text
+	}
+	return text
+}
+
+func (s *sheet) pairUp(t *found) {
+	s.row([]string{"time", "value"})
+	var cells []string
+	for m := range s.each(t.rows) {
+		if cells = append(cells, m.Text); len(cells) == 2 {
+			s.row(cells)
+			cells = cells[:0]
+		}
+	}
+	s.row(cells) // a last time without a value is a gap
 }
 
 // keyName heads the column that is made of the rows' keys.

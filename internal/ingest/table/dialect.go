@@ -85,6 +85,8 @@ func hasFigure(row sampledRow) bool {
 	return slices.ContainsFunc(row.cells, func(cell string) bool { return isFigure(lex.KindOf(cell)) })
 }
 
+func isText(cell string) bool { return lex.KindOf(cell) == lex.TextCell }
+
 func isFigure(kind lex.Kind) bool { return kind == lex.NumberCell || kind == lex.DateCell }
 
 // mostlyFigures is the lower half, if most of its rows hold a number or a date.
@@ -136,9 +138,9 @@ func (t *table) trySpaces() error {
 	return nil
 }
 
-// isMargin recognises a total or a count of rows before the table's columns are known.
+// isMargin recognises a total, a count of rows or a note such as "dtype: int64", before the table's columns are known.
 func isMargin(line string) bool {
-	return isTotalLabel(line) || rowCount.MatchString(line)
+	return isTotalLabel(line) || rowCount.MatchString(line) || line >= "A" && strings.Contains(line, ": ")
 }
 
 func oneOrTwo(line sampledRow, delimiter string) error {

@@ -34,6 +34,10 @@ func (t *table) findHeader(rows []sampledRow) error {
 	}
 	first := slices.IndexFunc(rows, t.isData)
 	if t.named && len(rows) > 1 {
+		// Some answers have the columns' names as their first record.
+		if cells := rows[1].cells; first == 2 && count(t.columns, (*profile).typed) > 1 && count(cells, isText) == len(cells) {
+			rows = rows[1:]
+		}
 		t.body = rows[1].before
 		t.name(rows[0])
 		return nil

@@ -23,6 +23,11 @@ func isTotalLabel(cell string) bool {
 	return len(words) > 0 && len(words) <= 4 && (slices.Contains(totalWords, words[0]) || slices.Contains(totalWords, words[len(words)-1]))
 }
 
+// countsRows recognises a count of rows that was split at its spaces.
+func countsRows(cells []string) bool {
+	return len(cells) > 1 && cells[1] >= "A" && rowCount.MatchString(cells[0]+" "+cells[1])
+}
+
 // margins is what the first pass remembers of the rows at the edges.
 type margins struct {
 	anchor      *profile  // the first column of numbers or dates
@@ -63,7 +68,7 @@ func (t *table) isOdd(r *records) bool {
 		return false
 	}
 	cell := r.get(t.anchor.index)
-	if cell == "" || !lex.IsDigit(cell[0]) {
+	if cell == "" || !lex.IsDigit(cell[0]) || t.delimiter == ' ' && countsRows(r.cells) {
 		return true
 	}
 	// 2024 Total, 40 rows. A date may end in Z.
@@ -78,7 +83,7 @@ func (t *table) sortOut(r *records) (omitted, note bool, err error) {
 	// Among the labels of the rows, as "January total" is. In a table with dates it names a series.
 	label := t.anchor.index > 0 && t.columns[0].kind == lex.TextCell && t.anchor.index == t.typedWidth-1 && isTotalLabel(r.cells[0]) && t.isSum(r)
 	switch {
-	case !label && kind == t.anchor.kind && !rowCount.MatchString(cell) && !isTotalLabel(cell):
+	case !label && kind == t.anchor.kind && !rowCount.MatchString(cell) && !countsRows(r.cells) && !isTotalLabel(cell):
 	case slices.Equal(r.cells, t.header):
 		return true, false, t.omit(r, false)
 	case label, isTotalLabel(cell) && len(t.columns) > 1 && t.isTotalRow(r), t.anchor.kind == lex.DateCell && t.isSubtotal(r):
@@ -121,13 +126,13 @@ func (t *table) isNote(r *records) bool {
 		return false
 	}
 	text := r.cells[start]
-	if rowCount.MatchString(strings.Join(r.cells[start:min(start+2, len(r.cells))], " ")) || t.anchor.kind == lex.DateCell && start == t.anchor.index && strings.Contains(text, ": ") {
+	if rowCount.MatchString(text) || countsRows(r.cells[start:]) || t.anchor.kind == lex.DateCell && start == t.anchor.index && strings.Contains(text, ": ") {
 		return true
 	}
 	if lex.KindOf(text) != lex.TextCell || slices.ContainsFunc(t.reached(r), func(p *profile) bool { return p.typed() && lex.KindOf(r.get(p.index)) == p.kind }) {
 		return false
 	}
-	return len(r.cells) < t.typedWidth || strings.Contains(text, " ") && (start >= len(t.columns) || t.columns[start].kind != lex.TextCell)
+	return len(r.cells) < t.typedWidth || (strings.Contains(text, " ") || strings.HasSuffix(text, ":")) && (start >= len(t.columns) || t.columns[start].kind != lex.TextCell)
 }
 
 // isLeadingTotal recognises a total between the header and the data.
@@ -173,6 +178,9 @@ func (t *table) isEndTotal(r *records, apart bool) bool {
 	}
 	numbers := count(t.columns, func(p *profile) bool { return p.kind == lex.NumberCell })
 	timed := a.kind == lex.DateCell || numbers > 1 && (a.ordered() || a.word != lex.NoTime)
+	if a.mostlyBlank(t.rows) && (a.kind == lex.DateCell || a.word != lex.NoTime) { // the outer part of a pivot table's times
+		return slices.ContainsFunc(r.cells, isTotalLabel)
+	}
 	if timed && lex.KindOf(r.get(a.index)) == lex.GapCell {
 		return t.isTotalRow(r)
 	}

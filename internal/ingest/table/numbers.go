@@ -125,7 +125,7 @@ func (r *numberReader) readTime(cell string) (text string, number bool) {
 	if n := lex.NumberLength(cell); n > 0 && n == len(cell) && (r.mark != lex.CommaMark || !strings.Contains(cell, ".")) {
 		return cell, true
 	}
-	if r.kind != lex.NumberCell {
+	if r.kind != lex.NumberCell || isMonthAndYear(cell) {
 		return cell, false
 	}
 	if n, ok := lex.ParseNumeral(cell); ok && n.Unit == "" {
@@ -134,4 +134,10 @@ func (r *numberReader) readTime(cell string) (text string, number bool) {
 		}
 	}
 	return cell, false
+}
+
+// isMonthAndYear recognises 06.2020, which as a number would lose its last zero.
+func isMonthAndYear(cell string) bool {
+	d, ok := lex.ParseDate(cell)
+	return ok && d.Year >= 1900 && d.Mark == '.'
 }

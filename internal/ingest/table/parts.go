@@ -38,7 +38,7 @@ func (t *table) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 		return lex.Quarter
 	case form == lex.MonthAndNumber:
 		return lex.Day
-	case p.isCalendarPart():
+	case p.isCalendarPart(), form == lex.TwoNumbers && p.word == lex.Hour: // 9-10
 		return p.word
 	case p.word == lex.Day && p.whole(0, 1e5):
 		return lex.Day
@@ -111,7 +111,7 @@ func (f *timeParts) needed(rows int) *timeParts {
 	withClock := func(date ...lex.TimeWord) []lex.TimeWord { return slices.Concat(clock, date) }
 	switch {
 	case has(lex.WholeDate):
-		if date := f[lex.WholeDate]; date.kind == lex.NumberCell || date.unsorted || rows == 1 {
+		if date := f[lex.WholeDate]; date.kind == lex.NumberCell || date.unsorted || date.mostlyBlank(rows) || rows == 1 {
 			keep = withClock(lex.WholeDate)
 		}
 	case has(lex.Day) && has(lex.Month) && f[lex.Day].most <= 31:
@@ -152,19 +152,30 @@ func (f *timeParts) name() string {
 	return strings.Join(names, " ")
 }
 
+// partCells are the cells of one row's parts.
+type partCells [lex.Moment + 1]string
+
+// take moves on to a row. A pivot table writes a year or a date only where it changes, so in a mostly blank column the one above holds.
+func (c *partCells) take(f *timeParts, r *records, rows int) {
+	for part, p := range f {
+		if p != nil && (r.get(p.index) != "" || !p.mostlyBlank(rows)) {
+			c[part] = r.get(p.index)
+		}
+	}
+}
+
 // join writes a row's parts as one time. If one is no number, they stand as they are, to be refused by name.
-func (f *timeParts) join(r *records) string {
+func (f *timeParts) join(cells *partCells) string {
 	var n [lex.Moment + 1]int
-	cell := func(part lex.TimeWord) string { return r.get(f[part].index) }
 	for part, p := range f {
 		if p == nil || p.kind == lex.DateCell || p.kind == lex.TextCell && part == int(lex.Day) {
 			continue
 		}
 		var err error
-		if n[part], err = strconv.Atoi(r.get(p.index)); err != nil {
-			y := lex.ParseYearless(r.get(p.index))
+		if n[part], err = strconv.Atoi(cells[part]); err != nil {
+			y := lex.ParseYearless(cells[part])
 			if n[part] = cmp.Or(y.Month, y.First); y.Form == lex.NoForm {
-				return p.name + " " + strconv.Quote(r.get(p.index))
+				return p.name + " " + strconv.Quote(cells[part])
 			}
 		}
 	}
@@ -173,24 +184,24 @@ func (f *timeParts) join(r *records) string {
 	}
 	clock := ""
 	if p := f[lex.Moment]; p != nil && p.kind == lex.DateCell {
-		clock = " " + cell(lex.Moment)
+		clock = " " + lex.IntervalStart(cells[lex.Moment])
 	} else if f[lex.Second] != nil {
 		clock = fmt.Sprintf(" %02d:%02d:%02d", n[lex.Hour], n[lex.Minute], n[lex.Second])
 	} else if p != nil || f[lex.Hour] != nil {
 		clock = fmt.Sprintf(" %02d:%02d", n[lex.Hour], n[lex.Minute])
 	}
-	return strings.TrimSpace(f.joinDay(&n, cell) + clock)
+	return strings.TrimSpace(f.joinDay(&n, cells) + clock)
 }
 
-func (f *timeParts) joinDay(n *[lex.Moment + 1]int, cell func(lex.TimeWord) string) string {
+func (f *timeParts) joinDay(n *[lex.Moment + 1]int, cells *partCells) string {
 	year, day := f[lex.Year], f[lex.Day]
 	switch {
 	case f[lex.WholeDate] != nil:
-		return cell(lex.WholeDate)
+		return cells[lex.WholeDate]
 	case day != nil && day.kind == lex.TextCell && year != nil:
-		return cell(lex.Day) + " " + cell(lex.Year)
+		return cells[lex.Day] + " " + cells[lex.Year]
 	case day != nil && day.kind == lex.TextCell:
-		return cell(lex.Day)
+		return cells[lex.Day]
 	case day != nil && f[lex.Month] != nil && year != nil:
 		return fmt.Sprintf("%d-%02d-%02d", n[lex.Year], n[lex.Month], n[lex.Day])
 	case day != nil && f[lex.Month] != nil:

@@ -183,6 +183,8 @@ func (p *profile) whole(least, most float64) bool {
 	return p.kind == lex.NumberCell && p.cells[lex.NumberCell] > 0 && p.cells[lex.TextCell] == 0 && p.point.line+p.comma.line+p.either.line == 0 && p.least >= least && p.most <= most
 }
 
+func (p *profile) mostlyBlank(rows int) bool { return 2*p.cells[lex.GapCell] > rows }
+
 // even reports whether nearly all the numbers follow each other at one step.
 func (p *profile) even() bool {
 	return p.ordered() && 5*p.evenSteps >= 4*(p.cells[lex.NumberCell]-1) && 2*(p.rises+p.falls) > p.cells[lex.NumberCell]

@@ -36,6 +36,11 @@ func (p *profile) called(names ...string) bool {
 	return slices.Contains(names, strings.ToLower(p.name))
 }
 
+// says reports whether the heading has one of the words.
+func (p *profile) says(words ...string) bool {
+	return slices.ContainsFunc(lex.Words(p.name), func(w string) bool { return slices.Contains(words, w) })
+}
+
 // assignRoles gives out the roles that the caller named, and then those that are plain.
 func (t *table) assignRoles() (r roles, err error) {
 	o := &t.options
@@ -187,6 +192,8 @@ func (t *table) findValues(r *roles) error {
 		r.events = t.claim(lex.NumberCell, nil)
 	case len(numbers) == 0:
 		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values, or set events_column to count arrival times.", listNames(t.columns))
+	case len(numbers) == 1 && r.time == nil && len(r.keys) > 0 && numbers[0].unixLike() && numbers[0].even():
+		return fault.New(fault.NoData, "", "Column %s holds Unix times, and none of the columns %s holds numbers. Send values beside the times, or set value_column to it if it holds them.", fault.Quote(numbers[0].name), listNames(r.keys))
 	case t.Route == series.Batch || len(numbers) == 1:
 		// In a batch, an empty column is a series that says it has no data.
 		t.free = slices.DeleteFunc(t.free, func(p *profile) bool {

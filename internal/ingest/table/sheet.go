@@ -57,7 +57,7 @@ func (t *table) read(r roles) (*sheet, error) {
 			s.times.Name, s.times.Hints = r.parts.name(), series.Hints{}
 		}
 	}
-	rows := t.body
+	rows, parts := t.body, new(partCells)
 	for row := 0; t.nextRow(&rows); row++ {
 		s.lines[row] = int32(rows.line)
 		for i := range readers {
@@ -67,7 +67,8 @@ func (t *table) read(r roles) (*sheet, error) {
 		}
 		var err error
 		if r.parts != nil {
-			err = s.times.Add(r.parts.join(&rows), false)
+			parts.take(r.parts, &rows, t.rows)
+			err = s.times.Add(r.parts.join(parts), false)
 		} else if s.times != nil {
 			err = s.times.Add(clock.readTime(rows.get(clock.index)))
 		}

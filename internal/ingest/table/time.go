@@ -73,10 +73,11 @@ func (t *table) findDates(r *roles) error {
 			return nil
 		}
 	}
-	// The range of a query stands in each row of some exports.
+	// The range of a query stands in each row of some exports, and an interval stands for its start.
 	for _, prefer := range [...]func(p *profile) bool{
 		func(p *profile) bool { return p.varies },
 		func(p *profile) bool { return p.called("_time", "time", "timestamp", "@timestamp", "date", "datetime") },
+		func(p *profile) bool { return p.says("start", "starting", "begin", "beginning", "from") },
 	} {
 		if count(dates, prefer) > 0 {
 			dates = slices.DeleteFunc(dates, func(p *profile) bool { return !prefer(p) })
@@ -127,6 +128,19 @@ func (t *table) findYearless(r *roles) {
 // unixLike reports whether the numbers are large and close together, as Unix times and compact dates are.
 func (p *profile) unixLike() bool { return p.least > 1e8 && p.most-p.least < p.least }
 
+// holdsCompactDates reports whether the first rows are all like 20260302 or 202609, which counts are not by chance.
+func (t *table) holdsCompactDates(p *profile) bool {
+	days := p.whole(19000101, 21001231) && t.rows >= 5
+	if !days && (!p.whole(190001, 210053) || t.rows < 12 || !p.ordered()) {
+		return false
+	}
+	return p.least < p.most && !slices.ContainsFunc(t.leadingCells(p), func(cell string) bool {
+		d, _ := lex.ParseDate(cell)
+		_, isDay := d.Unix("")
+		return !d.HasDay || days && !isDay || !days && (d.Number < 1 || d.Number > 53)
+	})
+}
+
 func (t *table) findNumericTime(r *roles) error {
 	counts := func(p *profile) bool {
 		return p.index == 0 && p.rises == t.rows-1 && p.most-p.least == float64(t.rows-1) && p.least <= 1 && t.rows > 4
@@ -140,6 +154,7 @@ func (t *table) findNumericTime(r *roles) error {
 			return p.word != lex.NoTime && (p.unixLike() || p.even() || p.index == 0 && p.ordered())
 		},
 		func(p *profile) bool { return p.unixLike() && p.ordered() && (p.even() || t.header == nil) },
+		t.holdsCompactDates,
 		func(p *profile) bool { return p.index == 0 && p.isCalendarPart() },
 		func(p *profile) bool { return counts(p) && !p.called(indexNames...) },
 		func(p *profile) bool { return p.index == 0 && t.header == nil && p.even() && t.rows > 4 },
@@ -167,6 +182,9 @@ func (t *table) findNumericTime(r *roles) error {
 func (t *table) repeatsTime(p, time *profile) bool {
 	if !p.unixLike() {
 		return false
+	}
+	if span := time.most - time.least; time.unixLike() && math.Abs(p.most-p.least-span) < span/20 && math.Abs(p.least/time.least-1) < 0.02 {
+		return true // the end of each interval
 	}
 	d, ok := lex.ParseDate(t.firstCell(time))
 	seconds, _ := d.Unix("")

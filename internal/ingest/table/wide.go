@@ -29,8 +29,11 @@ func headingTime(cell string) string {
 	if m := yearHeading.FindStringSubmatch(cell); m != nil {
 		return m[1]
 	}
+	if len(cell) > 5 && cell[0] == 'X' && lex.IsDigit(cell[1]) { // R puts it before a name that starts with a digit
+		cell = cell[1:]
+	}
 	if len(cell) == 8 || len(cell) == 6 { // a compact date
-		if d, ok := lex.ParseDate(cell); ok && d.Parts[0] >= 1990 && d.Parts[0] <= 2060 && d.Parts[1] <= 53 {
+		if d, ok := lex.ParseDate(cell); ok && d.Mark != '.' && d.Parts[0] >= 1990 && d.Parts[0] <= 2060 && d.Parts[1] <= 53 {
 			return cell
 		}
 	}
