@@ -133,6 +133,12 @@ var marginShapes = []shape{
 	{"shape: (30, 2)\n┌──┬──┐\n│ day ┆ n │\n│ --- ┆ --- │\n│ date ┆ i64 │\n╞══╪══╡\n‹│ <day> ┆ # │›\n└──┴──┘\n", daily, "skipped_lines"},
 	{"| day | n |\n|:---|---:|\n‹| <day> | # |›\n| **Total** | TOTAL |\n", daily, "total_row"},
 	{"day,n\n‹<day>,#›\nday,n\n", daily, ""},
+	{"day,n\n‹<day>,#›\n2027-12-21 - 2028-01-19,700\n", daily, "total_row"},
+	{"day,n\n‹<day>,#›\nmean,61.5\nstd,6.5\nmax,72\n", daily, "total_row"},
+	{"      day  n\n‹@  <day>  #›\n\n[30 rows x 2 columns]\n", daily, "skipped_lines"},
+	{"           n\nday\n‹<day>  #›\n", daily, ""},
+	{"# A table: 30 × 2\n  day n\n  <date> <int>\n‹@ <day> #›\n", daily, "skipped_lines"},
+	{"name: made up\ntime n\n---- -\n‹<ms> #›\n", hourly, "skipped_lines"},
 	{"DAY  N\n---- --\n‹<02-Jan-06> #›\n\n30 rows selected.\n", daily, "skipped_lines"},
 	{"‹<day>    #›\nFreq: D, Name: n, dtype: int64\n", daily, "skipped_lines"},
 }
@@ -189,6 +195,14 @@ var timeShapes = []shape{
 	{"hour,n\n‹<H>,#›", hourly, "wrapped_times"},
 	{"n,created\n‹#,<ms>›", hourly, ""},
 	{"a,n\n‹<20060102>,#›", daily, ""},
+	{"date,n\n‹<02012006>,#›", daily, inferred},
+	{"date,n\n‹<01022006>,#›", daily, inferred},
+	{"month,n\n‹<0601>,#›", months(1), inferred},
+	{"month,n\n‹<200601>.0,#›", months(1), ""},
+	{"Uhrzeit;n\n‹<15>.<04>;#›", fiveMinutes, inferred},
+	{"heure;n\n‹<15>h<04>;#›", fiveMinutes, ""},
+	{"Periodo;n\n‹<2006>T<Q>;#›", months(3), ""},
+	{"label,day,n\n‹<2-Jan-2006>,<day>,#›", daily, "unused_columns"},
 	{"n,a\n‹#,<Y><WW>›", weekly, inferred},
 	{"month,n\n‹<2006>.<01>,#›", months(1), ""},
 	{"Monat;n\n‹<01>.<2006>;#›", months(1), ""},
@@ -219,6 +233,9 @@ var timeShapes = []shape{
 	{"date,hour,n\n‹<1/2/2006>,<H>,#›", hourly, ""},
 	{"date,hour,n\n‹<day>,<15>:00-<15>:59,#›", hourly, ""},
 	{"date,hour,n\n‹<day>,<15>-<15>,#›", hourly, ""},
+	{"Datum;Uhrzeit;n\n‹<02.01.2006>;<15:04> Uhr;#›", fiveMinutes, ""},
+	{"year,month,n\n‹<2006>.0,<1>.0,#›", months(1), ""},
+	{"month,day,n\n‹<2006-01>,<2>,#›", daily, ""},
 	{"date,time,n\n‹<20060102>,<1504>,#›", fiveMinutes, ""},
 	{"year,month,day,time,n\n‹<2006>,<1>,<2>,<15:04>,#›", fiveMinutes, ""},
 	{"date,year,month,n\n‹<day>,<2006>,<1>,#›", daily, "unused_columns"},
@@ -236,6 +253,28 @@ func TestTimesAreReadSoThatTheyAreRegular(t *testing.T) {
 			}
 			s.check(t, one(t, poisson+"&missing=zero", body))
 		})
+	}
+}
+
+func TestOtherCalendars(t *testing.T) {
+	y, gap := []float64{1, 2, 3, math.NaN(), 4}, 3
+	for times, step := range map[string]series.Step{
+		"Monat|Oktober 2027|November 2027|Dezember 2027|Februar 2028":                         months(1),
+		"mois|déc.-27|janv.-28|févr.-28|avr.-28":                                              months(1),
+		"fecha|30 de marzo de 2028|31 de marzo de 2028|1 de abril de 2028|3 de abril de 2028": daily,
+		"year|1998/99|1999/00|2000/01|2002/03":                                                months(12),
+		"year;week;weekday|2027;52;6|2027;52;7|2028;1;1|2028;1;3":                             daily,
+		"season;week|2027-28;7|2027-28;8|2027-28;9|2027-28;11":                                numbered,
+	} {
+		rows := strings.Split(times, "|")
+		l := one(t, poisson, rows[0]+";n\n"+lines(4, func(i int) string { return fmt.Sprint(rows[i+1], ";", i+1) }))
+		if got := l.values(); len(got) != len(y) || !math.IsNaN(got[gap]) || got[gap+1] != y[gap+1] || l.Reading().Step != step {
+			t.Errorf("%s: %v at a step of %+v", times, got, l.Reading().Step)
+		}
+	}
+	halves := one(t, poisson, "date,period,n\n"+lines(96, func(i int) string { return fmt.Sprintf("2028-01-%02d,%d,%d", 1+i/48, 1+i%48, count(i)) }))
+	if halves.Steps != 96 || halves.Reading().Step.Seconds != 1800 {
+		t.Errorf("half hours: %d steps of %+v", halves.Steps, halves.Reading().Step)
 	}
 }
 
@@ -352,6 +391,7 @@ func TestTheRightColumnAndNumber(t *testing.T) {
 		{poisson, hidden("Suppressed"), fault.Ambiguous, "1:3", `"cases"`},
 		{poisson, hidden("geheim"), fault.Ambiguous, "1:3", `"cases"`},
 		{poisson + "&value_column=cases", hidden("geheim"), fault.InvalidValue, "2:2", "leave it empty"},
+		{poisson, "a b 1\nc d 2\ne f 3\n", fault.MalformedBody, "3:1", "delimiter=space"},
 		{poisson, "t,n\n1,840\n2,1.901\n", fault.Ambiguous, "3:2", "decimal=comma"},
 		{poisson, "Tag,n\n13.01.28,1.201\n14.01.28,1.901\n", fault.Ambiguous, "2:2", "decimal=comma"},
 		{gaussian, "size,time\n30,1.5\n10,0.4\n20,2.5\n15,0.9\n", fault.Ambiguous, "2:2", "value_column"},
@@ -393,6 +433,9 @@ var jsonShapes = []shape{
 	{`{"Label":"n","Datapoints":[«{"Timestamp":"<iso>","Sum":#,"Unit":"Count"}»]}`, hourly, ""},
 	{`{"items":[«{"project":"p","timestamp":"<2006010215>","views":#}»]}`, daily, inferred},
 	{`[«{"year":<Y>,"week":<W>,"n":#}»,{"year":null,"week":null,"n":TOTAL}]`, weekly, "total_row"},
+	{`{"results":[«[{"field":"t","value":"<iso>"},{"field":"n","value":"#"}]»]}`, hourly, ""},
+	{`{"series":[[«#»]],"x":[«"<day>"»]}`, daily, ""},
+	{`[«{"_score":1.0,"_source":{"at":"<iso>","n":#}}»]`, hourly, "unused_columns"},
 	{`{"data":[«[<s>,[{"count":#}]]»]}`, hourly, ""},
 	{`[{"page":1,"total":30},[«{"date":"<day>","value":#}»]]`, daily, ""},
 	{`{"ranges":{"counts":[«"<iso>",#»],"gap":"+1HOUR"}}`, hourly, ""},

@@ -67,7 +67,7 @@ func ParseNumeral(cell string) (n Numeral, ok bool) {
 
 // isDateWord tells 12 Jan and 3 PM from numbers with a unit.
 func isDateWord(suffix string) bool {
-	return strings.EqualFold(suffix, "am") || strings.EqualFold(suffix, "pm") || len(suffix) >= 3 && new(dateParser).readName(suffix)
+	return strings.EqualFold(suffix, "am") || strings.EqualFold(suffix, "pm") || len(suffix) >= 3 && (new(dateParser).readName(suffix) || foreignMonths[strings.ToLower(suffix)] > 0)
 }
 
 func (n *Numeral) cutSign(cell string) string {

@@ -47,6 +47,9 @@ func (d *Date) Unix(order string) (float64, bool) {
 	return midnight - float64(d.Offset) + d.clock, ok
 }
 
+// IsSeason reports whether a year with one number may be a span of two years, such as 2024-25.
+func (d *Date) IsSeason() bool { return d.Year > 0 && !d.Weekly && d.Number == (d.Year+1)%100 }
+
 // dateParser reads the numbers and words of a date from left to right.
 type dateParser struct {
 	Date
@@ -77,6 +80,7 @@ func (p *dateParser) scan(text string) bool {
 		switch c := p.rest[0]; {
 		case IsDigit(c):
 			ok = p.readNumber()
+		case p.readForeignMonth():
 		case isLetter(c):
 			ok = p.readWord()
 		case (c == '+' || c == '-') && p.HasClock && (p.count > 0 || p.HasZone || c == '+'):
@@ -129,7 +133,7 @@ func (p *dateParser) readNumber() bool {
 	value, digits := p.integer()
 	full := p.count == 3 || p.count == 2 && p.month > 0
 	switch {
-	case digits <= 2 && p.before(":"):
+	case digits <= 2 && p.before(":h"):
 		minute, n := p.integer()
 		second := 0
 		if p.before(":") {
@@ -210,10 +214,14 @@ func (p *dateParser) readWord() bool {
 	p.rest = p.rest[n:]
 	switch w := View(lower[:n]); w {
 	case "t":
-		p.Spaced = false
+		if p.Spaced = false; p.count == 1 && p.digits[0] == 4 && len(p.rest) == 1 { // a trimestre
+			p.period = 'q'
+		}
 		return p.count > 0
-	case "st", "nd", "rd", "th", "at", "of":
+	case "st", "nd", "rd", "th", "at", "of", "de", "er":
 		return p.count > 0
+	case "uhr":
+		return p.HasClock
 	case "am", "pm":
 		if !p.HasClock && (p.count == 1 || p.count == 2) { // 3 PM
 			p.count--
@@ -242,25 +250,6 @@ func (p *dateParser) readWord() bool {
 		// After an offset, any abbreviation only repeats it.
 		return p.readName(w) || p.HasZone && n <= 4
 	}
-}
-
-// readName takes the English name of a month or a weekday, or its first three letters or more.
-func (p *dateParser) readName(w string) bool {
-	starts := func(name string) bool {
-		return len(w) >= 3 && len(w) <= len(name) && strings.EqualFold(name[:len(w)], w)
-	}
-	for m := time.January; m <= time.December; m++ {
-		if starts(m.String()) {
-			p.month = int(m)
-			return true
-		}
-	}
-	for d := time.Sunday; d <= time.Saturday; d++ {
-		if starts(d.String()) {
-			return true
-		}
-	}
-	return false
 }
 
 // arrange puts the numbers in their places.

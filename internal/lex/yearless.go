@@ -26,31 +26,12 @@ const (
 	QuarterAlone        // Q1
 )
 
-// foreignMonths are German, French, Spanish, Italian, Portuguese and Dutch.
-var foreignMonths = func() map[string]int {
-	months := map[string]int{}
-	for i, names := range []string{
-		"januar jänner janvier janv enero ene gennaio gen janeiro januari", "februar février févr febrero febbraio fevereiro fev februari",
-		"märz mär mrz mars marzo março maart mrt", "avril avr abril abr aprile", "mai mayo maggio mag maio mei", "juni juin junio giugno giu junho",
-		"juli juillet juil julio luglio lug julho", "août agosto ago augustus", "septembre septiembre settembre set setembro",
-		"oktober okt octobre octubre ottobre ott outubro out", "novembre noviembre novembro", "dezember dez décembre déc diciembre dic dicembre dezembro",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			months[name] = i + 1
-		}
-	}
-	return months
-}()
-
 // ParseYearless reads a date without a year. Its form is NoForm if the text is none.
 func ParseYearless(text string) Yearless { return parseYearlessInstant(IntervalStart(text)) }
 
 func parseYearlessInstant(text string) Yearless {
 	var p dateParser
 	if !p.scan(text) {
-		if month := foreignMonths[strings.ToLower(strings.TrimSuffix(text, "."))]; month > 0 {
-			return Yearless{Form: MonthAlone, Month: month}
-		}
 		return Yearless{}
 	}
 	y := Yearless{Month: p.month, First: p.numbers[0], Other: p.numbers[1], Clock: p.clock - float64(p.Offset), HasClock: p.HasClock, Mark: p.Mark}

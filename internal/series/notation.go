@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
@@ -26,7 +27,7 @@ func (t *Times) tryNotations(l *timeline, o *Options) error {
 	if o.timeUnit != "" {
 		return nil
 	}
-	first, _ := t.At(0)
+	first := t.bare(0)
 	candidates := slices.DeleteFunc(t.notations(first, o), func(n *notation) bool {
 		_, ok := n.parse(first)
 		return !ok || n.words != "" && o.Step.Seconds > 0 && o.Step.Seconds < n.grain
@@ -55,14 +56,19 @@ func (t *Times) tryNotations(l *timeline, o *Options) error {
 	return nil
 }
 
+// bare is a time without the .0 that a data frame gives to whole numbers.
+func (t *Times) bare(i int) string {
+	text, _ := t.At(i)
+	return strings.TrimSuffix(text, ".0")
+}
+
 func (t *Times) inferred(words string) fault.Warning {
 	return fault.Warn("time_format_inferred", "Times such as %s were read as %s. If they are plain numbers, set time_unit=s.", t.quote(0), words)
 }
 
 func (t *Times) parseAll(seconds []float64, n *notation) (ok bool) {
 	for i := range seconds {
-		text, _ := t.At(i)
-		if seconds[i], ok = n.parse(text); !ok || t.budget.Tick() != nil {
+		if seconds[i], ok = n.parse(t.bare(i)); !ok || t.budget.Tick() != nil {
 			return false
 		}
 	}
@@ -94,12 +100,14 @@ func (t *Times) notations(first string, o *Options) []*notation {
 		return slices.Concat([]*notation{plain}, t.monthsOrWeeks(d.Weekly), dotted)
 	case err != nil && isDate && d.Year > 0:
 		return t.monthsOrWeeks(d.Weekly)
+	case err != nil && lex.IsPlain(first) && (t.Hints.Word == lex.Moment || t.Hints.Word == lex.Hour):
+		return []*notation{plain, dottedClock}
 	case err != nil && (isDate || lex.IsPlain(first)):
 		return nil
 	case err != nil:
 		return t.yearless(lex.ParseYearless(first), o)
 	case len(first) == 8:
-		return []*notation{compact(8, "")}
+		return append([]*notation{compact(8, "")}, yearLast(o.dateOrder)...)
 	case len(first) == 10:
 		return []*notation{compact(10, "year, month, day and hour")}
 	case len(first) == 12:
@@ -107,7 +115,7 @@ func (t *Times) notations(first string, o *Options) []*notation {
 	case len(first) == 14:
 		return []*notation{compact(14, "")}
 	case len(first) == 7:
-		return []*notation{plain, dayOfYear}
+		return append([]*notation{plain, dayOfYear}, yearLast(o.dateOrder)...)
 	}
 	all := []*notation{plain}
 	if len(first) == 6 {
@@ -116,6 +124,8 @@ func (t *Times) notations(first string, o *Options) []*notation {
 	switch word := t.Hints.Word; {
 	case word == lex.Quarter:
 		all = append([]*notation{yearAndQuarter}, all...)
+	case word == lex.Month || word == lex.Week:
+		all = append(all, t.shortMonthsOrWeeks())
 	case word == lex.WholeDate || word == lex.Day:
 		all = append(all, shortDate)
 	case t.Hints.Padded && (word == lex.Moment || word == lex.Hour):
@@ -155,6 +165,34 @@ func compact(length int, words string) *notation {
 	})}
 }
 
+// yearLast are the readings of 31012026 and 01312026, with or without a leading zero.
+func yearLast(order string) (all []*notation) {
+	if order != "mdy" {
+		all = append(all, &notation{words: "day, month and year", grain: day, sample: daily, parse: digits(7, 8, func(n int) (float64, bool) {
+			midnight, ok := lex.Midnight(n%1e4, n/1e4%100, n/1e6)
+			return midnight, ok && plausible(n%1e4)
+		})})
+	}
+	if order != "dmy" {
+		all = append(all, &notation{words: "month, day and year", grain: day, sample: daily, parse: digits(7, 8, func(n int) (float64, bool) {
+			midnight, ok := lex.Midnight(n%1e4, n/1e6, n/1e4%100)
+			return midnight, ok && plausible(n%1e4)
+		})})
+	}
+	return all
+}
+
+// hundredths makes a parser of a function of the parts before and after the point, in a number of up to two decimals.
+func hundredths(read func(before, after int) (float64, bool)) func(string) (float64, bool) {
+	return func(text string) (float64, bool) {
+		x, ok := lex.PlainNumber(text)
+		if n := math.Round(100 * x); ok && n/100 == x && x >= 0 && x < 1e4 {
+			return read(int(n)/100, int(n)%100)
+		}
+		return 0, false
+	}
+}
+
 // clock reads 0805 or 080500, with or without the leading zeros.
 func clock(length int) *notation {
 	scale := int(lex.PowersOfTen[6-length])
@@ -166,6 +204,9 @@ var (
 	dayOfYear = &notation{words: "year and day of the year", grain: day, sample: daily, parse: digits(7, 7, func(n int) (float64, bool) {
 		start, _ := lex.Midnight(n/1000, 1, 1)
 		return start + float64(n%1000-1)*day, plausible(n/1000) && n%1000 >= 1 && n%1000 <= 366
+	})}
+	dottedClock = &notation{words: "times of day", grain: 60, round: round{length: day}, parse: hundredths(func(hour, minute int) (float64, bool) {
+		return clockSeconds(10000*hour + 100*minute)
 	})}
 	yearAndQuarter = &notation{words: "year and quarter", grain: day, sample: daily, parse: digits(5, 5, func(n int) (float64, bool) {
 		return lex.Midnight(n/10, 3*(n%10)-2, 1)

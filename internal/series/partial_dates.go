@@ -1,8 +1,8 @@
 package series
 
 import (
-	"math"
 	"slices"
+	"strconv"
 
 	"ratecurve/internal/lex"
 )
@@ -32,20 +32,29 @@ func (t *Times) monthsOrWeeks(weekly bool) []*notation {
 	case t.Hints.Word == lex.Month: // so that a thirteenth is refused
 		return []*notation{months}
 	default:
-		return []*notation{months, isoWeeks, counted}
+		return []*notation{seasons, months, isoWeeks, counted}
 	}
+}
+
+// seasons reads 2024-25 as its first year.
+var seasons = &notation{sample: daily, layout: "2006", parse: func(text string) (float64, bool) {
+	d, _ := lex.ParseDate(text)
+	start, _ := lex.Midnight(d.Year, 1, 1)
+	return start, d.IsSeason()
+}}
+
+// shortMonthsOrWeeks reads 2512 as the heading says.
+func (t *Times) shortMonthsOrWeeks() *notation {
+	long := t.monthsOrWeeks(false)[0]
+	return &notation{words: "a short year with its month or week", grain: day, sample: daily, parse: digits(3, 4, func(n int) (float64, bool) {
+		return long.parse(strconv.Itoa(100*fullYear(n/100) + n%100))
+	})}
 }
 
 // dotted are the further readings of 2025.1: a quarter, or an October that has lost its zero by being taken for a number.
 var dotted = []*notation{
 	{words: "year and quarter", grain: day, sample: daily, parse: yearAnd(func(year, quarter int) (float64, bool) { return lex.Midnight(year, 3*quarter-2, 1) })},
-	{words: "year and month", grain: day, sample: daily, parse: func(text string) (float64, bool) {
-		x, ok := lex.PlainNumber(text)
-		if hundredths := math.Round(100 * x); ok && hundredths/100 == x && x < 1e4 {
-			return lex.Midnight(int(hundredths)/100, int(hundredths)%100, 1)
-		}
-		return 0, false
-	}},
+	{words: "year and month", grain: day, sample: daily, parse: hundredths(func(year, month int) (float64, bool) { return lex.Midnight(year, month, 1) })},
 }
 
 // countedWeeks gives a year a week 53, or a week 0, if the column has one. Health

@@ -15,11 +15,12 @@ type found struct {
 	pointer string
 	labels  []series.Label
 	// Either rows is set: an array of rows, or an object of them by time. Or columns are: arrays, or objects by row.
-	rows    value
-	names   []string // of the cells of rows that are arrays; nil if they are not known
-	columns []member
-	index   value // a column to the left of the rows
-	paired  bool  // rows is one flat array, in which times and values take turns
+	rows       value
+	names      []string // of the cells of rows that are arrays; nil if they are not known
+	columns    []member
+	index      value // a column to the left of the rows
+	paired     bool  // rows is one flat array, in which times and values take turns
+	namedCells bool  // each row is an array of objects, with a column's name and the cell
 	// timed and numeric tell what its first row holds.
 	timed, numeric bool
 }
@@ -51,6 +52,8 @@ func (r *reader) find(v value, around surroundings) []*found {
 	switch {
 	case first.isArray() && r.isFlat(first.value):
 		return r.findInArrays(v, first.value, around)
+	case first.isArray() && r.isNamedCells(first.value):
+		return r.table(&found{rows: v, namedCells: true}, around)
 	case first.isArray() || first.isObject() && (r.second(v).isArray() || r.holdsTables(first.value, around)):
 		return r.descend(v, around)
 	case first.isObject():
@@ -120,9 +123,26 @@ func (r *reader) findInArrays(v, first value, around surroundings) []*found {
 				columns[i].name = around.names[i]
 			}
 		}
+		if around.timed == width && !isTime(r.first(first).Text) {
+			columns = append([]member{around.times}, columns...)
+		}
 		return r.table(&found{columns: columns}, around)
 	}
 	return r.table(&found{rows: v}, around)
+}
+
+// isNamedCells recognises a row such as [{"field": "day", "value": "2026-03-02"}, {"field": "n", "value": "3"}].
+func (r *reader) isNamedCells(row value) bool {
+	cells, timed := 0, 0
+	for cell := range r.each(row) {
+		if name := r.first(cell.value); !cell.isObject() || !name.isString() || isPosition(name.Text) || r.length(cell.value) != 2 {
+			return false
+		}
+		if cells++; isTime(r.second(cell.value).Text) {
+			timed++
+		}
+	}
+	return timed == 1 && cells > 1
 }
 
 // isPaired reports whether an array runs date, number, date, number.

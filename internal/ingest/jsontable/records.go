@@ -80,7 +80,7 @@ func (r *reader) records(t *found) (text []byte, named bool) {
 		s.zipArrays(t)
 	case t.paired:
 		s.pairUp(t)
-	case t.rows.isArray() && r.first(t.rows).isArray():
+	case t.rows.isArray() && r.first(t.rows).isArray() && !t.namedCells:
 		s.copyArrays(t)
 		return s.text, t.names != nil
 	default:
@@ -167,7 +167,7 @@ func (s *sheet) alignObjects(t *found) {
 	}
 	places, rows := map[string]int{}, 0
 	for row := range s.each(t.rows) {
-		if rows++; t.rows.isArray() && !row.isObject() && row.Kind != jsonscan.NullKind {
+		if rows++; t.rows.isArray() && !t.namedCells && !row.isObject() && row.Kind != jsonscan.NullKind {
 			s.err = fault.New(fault.InvalidValue, child(t.pointer, row, rows-1), "Row %d is %s, and not an object like the first. Write all rows in one way.", rows, fault.Quote(row.Text))
 		}
 		s.flatten(row.value, "", func(name, text string) {

@@ -117,6 +117,13 @@ func (t *table) trySpaces() error {
 	if len(rows) < 2 {
 		return nil
 	}
+	// What stands above the last line of a heading is passed over here.
+	const tallestHeading = 4
+	for range tallestHeading - 1 {
+		if len(rows) > 3 && slices.ContainsFunc(rows[0].cells, isText) && slices.ContainsFunc(rows[1].cells, isText) {
+			rows, lines = rows[1:], lines[1:]
+		}
+	}
 	width, numerals := len(rows[1].cells), true
 	for i, row := range rows[1:] {
 		var kinds [lex.CellKinds]int
@@ -140,7 +147,7 @@ func (t *table) trySpaces() error {
 
 // isMargin recognises a total, a count of rows or a note such as "dtype: int64", before the table's columns are known.
 func isMargin(line string) bool {
-	return isTotalLabel(line) || rowCount.MatchString(line) || line >= "A" && strings.Contains(line, ": ")
+	return isTotalLabel(line) || rowCount.MatchString(line) || line >= "A" && strings.Contains(line, ": ") || strings.HasPrefix(line, "# ")
 }
 
 func oneOrTwo(line sampledRow, delimiter string) error {

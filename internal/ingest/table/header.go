@@ -48,6 +48,10 @@ func (t *table) findHeader(rows []sampledRow) error {
 		if len(rows) > 1 || len(last.cells) == 1 {
 			code = fault.MalformedBody
 		}
+		if t.delimiter == 0 && len(rows) > 2 && t.options.Delimiter == "" && slices.ContainsFunc(strings.Fields(last.cells[0]), lex.IsPlain) {
+			return fault.At(code, fault.Place{Line: last.line, Column: 1},
+				"Line %d is %s, with a number among other text. Set delimiter=space if spaces stand between the columns, or put commas there.", last.line, fault.Quote(last.cells[0]))
+		}
 		return fault.At(code, fault.Place{Line: last.line, Column: 1},
 			"No row of numbers was found; line %d is %s. Send JSON, or a table with one row on each line; with curl, use --data-binary, not -d.", last.line, fault.Quote(strings.Join(last.cells, string(max(t.delimiter, ' ')))))
 	}
@@ -59,13 +63,30 @@ func (t *table) findHeader(rows []sampledRow) error {
 		first++
 	}
 	t.body = rows[first].before
-	titles := rows[:first]
+	titles := t.widenHeader(rows[:first], rows[first:])
 	if header := t.headerAbove(titles); header >= 0 {
-		titles = rows[:header]
-		t.name(rows[header])
+		t.name(titles[header])
+		titles = titles[:header]
 	}
 	t.warnOfTitles(titles)
 	return nil
+}
+
+// widenHeader returns the rows above the data, with a heading for the first column where a data frame prints none, or prints it a line lower.
+func (t *table) widenHeader(above, data []sampledRow) []sampledRow {
+	short := func(i int) bool {
+		return i >= 0 && len(above[i].cells) == len(t.columns)-1 && count(above[i].cells, isText) == len(above[i].cells)
+	}
+	last := len(above) - 1
+	if t.delimiter == ' ' && short(last-1) && len(above[last].cells) == 1 && t.columns[0].kind == lex.DateCell {
+		above[last-1].cells = slices.Concat(above[last].cells, above[last-1].cells)
+		return above[:last]
+	}
+	numbered := len(data) > 2 && (data[0].cells[0] == "0" || data[0].cells[0] == "1") && evenlySpaced(data[:3])
+	for i := last; i > last-2 && numbered && len(t.columns) > 2 && short(i); i-- { // the names, and perhaps their types
+		above[i].cells = slices.Insert(above[i].cells, 0, "")
+	}
+	return above
 }
 
 func (t *table) warnOfTitles(titles []sampledRow) {

@@ -14,6 +14,7 @@ import (
 
 var (
 	totalWords = strings.Fields("total totals totale totaal totaux totales subtotal sum summe gesamt gesamtsumme gesamtergebnis insgesamt somme suma totalt razem итого всего 合計 合计 总计 overall all average avg mean median")
+	statistics = strings.Fields("min max minimum maximum std stdev stddev sd count")
 	rowCount   = regexp.MustCompile(`(?i)^[(\[]?\d[\d,]* (rows?|records?|lines?|zeilen?|lignes?|filas?)\b`)
 )
 
@@ -107,9 +108,9 @@ func (t *table) isTotalRow(r *records) bool {
 	return slices.ContainsFunc(r.cells, func(cell string) bool { return lex.KindOf(cell) == lex.NumberCell })
 }
 
-// isSubtotal reports whether a row without a time has a total's label, or adds up the rows since the last total, or all of them.
+// isSubtotal reports whether a row without a time has the label of a total or a statistic, or adds up the rows since the last total, or all of them.
 func (t *table) isSubtotal(r *records) bool {
-	return slices.ContainsFunc(r.cells, isTotalLabel) || t.isSum(r)
+	return slices.ContainsFunc(r.cells, isTotalLabel) || slices.Contains(statistics, strings.ToLower(r.get(t.anchor.index))) || t.isSum(r)
 }
 
 func (t *table) isSum(r *records) bool {
@@ -169,7 +170,7 @@ func (r *records) rewind() {
 	r.scan()
 }
 
-// isEndTotal judges the first or the last row. It is a total if it alone has no time, if it has the
+// isEndTotal judges the first or the last row. It is a total if it alone has no time or an interval, if it has the
 // label of one and no time, or if it is the sum of the rest and that cannot well be chance.
 func (t *table) isEndTotal(r *records, apart bool) bool {
 	a := t.anchor
@@ -181,7 +182,7 @@ func (t *table) isEndTotal(r *records, apart bool) bool {
 	if a.mostlyBlank(t.rows) && (a.kind == lex.DateCell || a.word != lex.NoTime) { // the outer part of a pivot table's times
 		return slices.ContainsFunc(r.cells, isTotalLabel)
 	}
-	if timed && lex.KindOf(r.get(a.index)) == lex.GapCell {
+	if cell := r.get(a.index); timed && lex.KindOf(cell) == lex.GapCell || isInterval(cell) && !isInterval(t.secondCell(a)) {
 		return t.isTotalRow(r)
 	}
 	dated := slices.ContainsFunc(t.columns, func(p *profile) bool {
@@ -197,6 +198,17 @@ func (t *table) isEndTotal(r *records, apart bool) bool {
 	const mostTried = 8 // as each may take a pass
 	values := slices.DeleteFunc(slices.Clone(t.columns), func(p *profile) bool { return p.kind != lex.NumberCell })
 	return slices.ContainsFunc(values[:min(len(values), mostTried)], func(p *profile) bool { return t.addsUp(p, r, apart || r.cells[0] == "") })
+}
+
+func isInterval(cell string) bool { return lex.IntervalStart(cell) != cell }
+
+// secondCell is a column's cell in the second row of data.
+func (t *table) secondCell(p *profile) string {
+	r := t.body
+	r.cells = nil
+	t.nextRow(&r)
+	t.nextRow(&r)
+	return r.get(p.index)
 }
 
 // standsOnce tells a total's label from the name of a series.

@@ -2,11 +2,8 @@ package table
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"ratecurve/internal/lex"
 )
@@ -64,6 +61,11 @@ func (t *table) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 	return lex.NoTime
 }
 
+// hasPart reports whether a free column of numbers holds the part.
+func (t *table) hasPart(part lex.TimeWord) bool {
+	return slices.ContainsFunc(t.free, func(p *profile) bool { return p.word == part && p.isCalendarPart() })
+}
+
 // findParts finds a time that is split over columns. A column of times that is known already must be one of them.
 func (t *table) findParts(r *roles) {
 	var found timeParts
@@ -75,6 +77,8 @@ func (t *table) findParts(r *roles) {
 		part := lex.NoTime
 		if d, _ := lex.ParseDate(t.firstCell(p)); p == r.time && p.kind == lex.DateCell && !d.HasDay {
 			part = lex.Moment
+		} else if p == r.time && p.kind == lex.DateCell && d.Year > 0 && d.Number <= 12 && p.unsorted && t.hasPart(lex.Day) {
+			part = lex.Month // with its year
 		} else if p == r.time && p.kind == lex.DateCell && !d.HasClock {
 			part = lex.WholeDate
 		} else if open[p] {
@@ -120,6 +124,9 @@ func (f *timeParts) needed(rows int) *timeParts {
 		keep = withClock(lex.Year, lex.Day)
 	case has(lex.Year) && has(lex.Week) && (f[lex.Week].most > 6 || !has(lex.Month)):
 		keep = []lex.TimeWord{lex.Year, lex.Week}
+		if day := f[lex.Weekday]; day != nil && day.rises > f[lex.Week].rises {
+			keep = withClock(lex.Year, lex.Week, lex.Weekday)
+		}
 	case has(lex.Year) && has(lex.Month):
 		keep = []lex.TimeWord{lex.Year, lex.Month}
 	case has(lex.Year):
@@ -150,70 +157,4 @@ func (f *timeParts) name() string {
 		names = append(names, p.name)
 	}
 	return strings.Join(names, " ")
-}
-
-// partCells are the cells of one row's parts.
-type partCells [lex.Moment + 1]string
-
-// take moves on to a row. A pivot table writes a year or a date only where it changes, so in a mostly blank column the one above holds.
-func (c *partCells) take(f *timeParts, r *records, rows int) {
-	for part, p := range f {
-		if p != nil && (r.get(p.index) != "" || !p.mostlyBlank(rows)) {
-			c[part] = r.get(p.index)
-		}
-	}
-}
-
-// join writes a row's parts as one time. If one is no number, they stand as they are, to be refused by name.
-func (f *timeParts) join(cells *partCells) string {
-	var n [lex.Moment + 1]int
-	for part, p := range f {
-		if p == nil || p.kind == lex.DateCell || p.kind == lex.TextCell && part == int(lex.Day) {
-			continue
-		}
-		var err error
-		if n[part], err = strconv.Atoi(cells[part]); err != nil {
-			y := lex.ParseYearless(cells[part])
-			if n[part] = cmp.Or(y.Month, y.First); y.Form == lex.NoForm {
-				return p.name + " " + strconv.Quote(cells[part])
-			}
-		}
-	}
-	if p := f[lex.Moment]; p != nil && p.kind == lex.NumberCell {
-		n[lex.Hour], n[lex.Minute] = n[lex.Moment]/100, n[lex.Moment]%100
-	}
-	clock := ""
-	if p := f[lex.Moment]; p != nil && p.kind == lex.DateCell {
-		clock = " " + lex.IntervalStart(cells[lex.Moment])
-	} else if f[lex.Second] != nil {
-		clock = fmt.Sprintf(" %02d:%02d:%02d", n[lex.Hour], n[lex.Minute], n[lex.Second])
-	} else if p != nil || f[lex.Hour] != nil {
-		clock = fmt.Sprintf(" %02d:%02d", n[lex.Hour], n[lex.Minute])
-	}
-	return strings.TrimSpace(f.joinDay(&n, cells) + clock)
-}
-
-func (f *timeParts) joinDay(n *[lex.Moment + 1]int, cells *partCells) string {
-	year, day := f[lex.Year], f[lex.Day]
-	switch {
-	case f[lex.WholeDate] != nil:
-		return cells[lex.WholeDate]
-	case day != nil && day.kind == lex.TextCell && year != nil:
-		return cells[lex.Day] + " " + cells[lex.Year]
-	case day != nil && day.kind == lex.TextCell:
-		return cells[lex.Day]
-	case day != nil && f[lex.Month] != nil && year != nil:
-		return fmt.Sprintf("%d-%02d-%02d", n[lex.Year], n[lex.Month], n[lex.Day])
-	case day != nil && f[lex.Month] != nil:
-		return fmt.Sprintf("%.3s %d", time.Month(n[lex.Month]), n[lex.Day])
-	case day != nil: // of the year, or counted from the start of Unix time if there is none
-		return time.Date(cmp.Or(n[lex.Year], 1970), 1, n[lex.Day], 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
-	case f[lex.Week] != nil:
-		return fmt.Sprintf("%d-W%02d", n[lex.Year], n[lex.Week])
-	case f[lex.Month] != nil:
-		return fmt.Sprintf("%d-%02d", n[lex.Year], n[lex.Month])
-	case year != nil:
-		return fmt.Sprintf("%d-Q%d", n[lex.Year], n[lex.Quarter])
-	}
-	return ""
 }

@@ -24,6 +24,7 @@ type findings struct {
 	// Evidence of the decimal mark: the first cell that allows only a point, only a comma, and either.
 	point, comma, either witness
 	lone                 byte    // the separator in either
+	fractional           bool    // some cell with a point is more than a whole number and .0
 	loneCount, loneZeros int     // such cells, and those of them that end in 0
 	leastLone            float64 // of them, as decimals
 	largestBare          float64 // of the numbers without a separator
@@ -81,6 +82,7 @@ func (p *profile) add(cell string, line int) {
 			return
 		} else if n < 4 || cell[n-4] != '.' {
 			p.point.note(line, cell, "")
+			p.fractional = p.fractional || cell[n-2:] != ".0"
 			p.addNumber(x, line, cell, "")
 			return
 		}
@@ -116,6 +118,7 @@ func (p *profile) addNumeral(n lex.Numeral, cell string, line int) {
 	switch {
 	case n.Marks == lex.PointMark:
 		p.point.note(line, cell, "")
+		p.fractional = true
 	case n.Marks == lex.CommaMark:
 		p.comma.note(line, cell, "")
 	case n.Lone != 0:
@@ -180,7 +183,7 @@ func (p *profile) settle() {
 
 // whole reports whether the column holds only plain whole numbers in a range.
 func (p *profile) whole(least, most float64) bool {
-	return p.kind == lex.NumberCell && p.cells[lex.NumberCell] > 0 && p.cells[lex.TextCell] == 0 && p.point.line+p.comma.line+p.either.line == 0 && p.least >= least && p.most <= most
+	return p.kind == lex.NumberCell && p.cells[lex.NumberCell] > 0 && p.cells[lex.TextCell] == 0 && !p.fractional && p.comma.line+p.either.line == 0 && p.least >= least && p.most <= most
 }
 
 func (p *profile) mostlyBlank(rows int) bool { return 2*p.cells[lex.GapCell] > rows }

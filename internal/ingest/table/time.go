@@ -39,7 +39,7 @@ func (t *table) findTime(r *roles) error {
 		t.claim(lex.NumberCell, func(p *profile) bool { return p.called(indexNames...) && p.rises == t.rows-1 })
 	}
 	if r.time != nil {
-		t.setAside(r, func(p *profile) bool { return p.isCalendarPart() || t.repeatsTime(p, r.time) })
+		t.setAside(r, func(p *profile) bool { return p.isCalendarPart() || t.repeatsTime(p, r.time) || p.isBookkeeping() })
 	}
 	return nil
 }
@@ -64,7 +64,11 @@ func (t *table) leadingCells(p *profile) []string {
 func (t *table) firstCell(p *profile) string { return t.leadingCells(p)[0] }
 
 func (t *table) findDates(r *roles) error {
-	dates := t.freeOf(lex.DateCell)
+	// The weeks or months of a season such as 2024-25 run on without it.
+	dates := slices.DeleteFunc(t.freeOf(lex.DateCell), func(p *profile) bool {
+		d, _ := lex.ParseDate(t.firstCell(p))
+		return d.IsSeason() && p.unsorted && (t.hasPart(lex.Week) || t.hasPart(lex.Month))
+	})
 	if len(dates) == 2 {
 		first, _ := lex.ParseDate(t.firstCell(dates[0]))
 		second, _ := lex.ParseDate(t.firstCell(dates[1]))
@@ -83,6 +87,9 @@ func (t *table) findDates(r *roles) error {
 			dates = slices.DeleteFunc(dates, func(p *profile) bool { return !prefer(p) })
 		}
 	}
+	if len(dates) > 1 && !slices.ContainsFunc(dates[1:], func(p *profile) bool { return !t.sameTimes(p, dates[0]) }) {
+		dates = dates[:1]
+	}
 	if len(dates) > 1 {
 		return fault.At(fault.Ambiguous, dates[1].place(t.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates))
 	} else if len(dates) == 1 {
@@ -90,6 +97,19 @@ func (t *table) findDates(r *roles) error {
 		t.take(r, r.time)
 	}
 	return nil
+}
+
+// sameTimes reports whether two columns of dates begin with the same ones, however they are written.
+func (t *table) sameTimes(p, q *profile) bool {
+	return slices.EqualFunc(t.leadingCells(p), t.leadingCells(q), func(a, b string) bool {
+		x, xOK := lex.ParseDate(a)
+		y, yOK := lex.ParseDate(b)
+		return xOK && yOK && slices.ContainsFunc(lex.DateOrders, func(order string) bool {
+			first, _ := x.Unix(order)
+			second, ok := y.Unix(order)
+			return ok && first == second
+		})
+	})
 }
 
 // yearlessForm is the form of dates without a year that the first rows of a column of text all have.
@@ -176,6 +196,12 @@ func (t *table) findNumericTime(r *roles) error {
 		return fault.At(fault.Ambiguous, p.place(t.body.next), "Column %s is in no order, and may hold durations and not times. Set value_column or time_column to it.", fault.Quote(p.name))
 	}
 	return nil
+}
+
+// isBookkeeping recognises a store's own constant fields, such as _score and t._nanoseconds.
+func (p *profile) isBookkeeping() bool {
+	field := p.name[strings.LastIndexByte(p.name, '.')+1:]
+	return p.least == p.most && strings.HasPrefix(field, "_") && !p.called(valueNames...)
 }
 
 // repeatsTime reports whether a column holds the same times again, as Unix times.
