@@ -305,6 +305,11 @@ func TestAPivotTableWritesEachOuterLabelOnce(t *testing.T) {
 		}
 		s.check(t, one(t, poisson, strings.Join(rows, "\n")))
 	}
+	readPairs(t, map[string]shape{"North": {"region,day,n\nNorth‹,<day>,#›\nSouth‹,<day>,@›", daily, ""}})
+	// A name that repeats leaves the blanks as they are.
+	if all := batch(t, poisson, shape{file: "state,country,day,n\n‹A,X,<day>,#\n,Y,<day>,1\n,Z,<day>,2›", step: daily}.body()); len(all) != 3 || all[1].Name != " Y" {
+		t.Errorf("%d series, the second called %q", len(all), all[1].Name)
+	}
 }
 
 func TestYearsOfFiftyThreeWeeks(t *testing.T) {
@@ -348,6 +353,12 @@ func TestEachRowUnderAHeaderOfTimesIsASeries(t *testing.T) {
 	readPairs(t, map[string]shape{
 		"North N": {"Region,Code,Lat,«<1/2/06>»\nNorth,N,1.5,«#»\nSouth,S,2.5,«@»\n", daily, "unused_columns"},
 		"Alpha":   {"Country," + years + ",\nAlpha,«#»,\nBeta,«@»,\n", numbered, ""},
+		"item":    {"id,«d_@»\nitem,«#»\nother,«@»\n", numbered, ""},
+		"plain":   {"Name,«@»,Total\nplain,«#»,TOTAL\nother,«@»,435\n", numbered, "unused_columns"},
+		"unix":    {"Name,«<s>»\nunix,«#»\nother,«@»\n", hourly, ""},
+		"dots":    {"Name,«<2006>.<01>»\ndots,«#»\nother,«@»\n", months(1), ""},
+		"2024":    {"Month,2024,2025\n‹<Jan 2>,#,@›", daily, ""},
+		"sensor":  {"label,sensor,other\n‹run @,#,@›", untimed, "unused_columns"},
 		"7":       {"store,«<15:04>»\n7,«#»\n9,«@»\n", fiveMinutes, ""},
 	})
 	stacked := one(t, poisson, "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Total\n2027,1,2,3,4,5,6,7,8,9,10,11,12,78\n2028,13,14,,,,,,,,,,,27\n")
@@ -373,6 +384,8 @@ func TestTheRightColumnAndNumber(t *testing.T) {
 	})
 	readPairs(t, map[string]shape{
 		"503":   {"time,code,n\n‹<iso>,503,#\n<iso>,200,9#›", hourly, ""},
+		"false": {"time,failed,n\n‹<iso>,false,#\n<iso>,true,9#›", hourly, ""},
+		"0.5":   {"time,le,n\n‹<iso>,0.5,#\n<iso>,+Inf,9#›", hourly, ""},
 		"4":     {"time,machine,n\n‹<iso>,4,#›\n‹<iso>,5,9#›", hourly, ""},
 		"web 1": {"n,time,job,lane\n‹#,<s>,web,1\n9#,<s>,web,2›", hourly, ""},
 	})
@@ -389,6 +402,7 @@ func TestTheRightColumnAndNumber(t *testing.T) {
 	}
 	refuses(t, series.Smooth, []refusal{
 		{poisson, hidden("Suppressed"), fault.Ambiguous, "1:3", `"cases"`},
+		{poisson, "year,cases,people\n2000,DS,900\n2001,DS,910\n2002,12,925\n2003,DS,930\n2004,DS,950\n", fault.Ambiguous, "1:3", `"cases"`},
 		{poisson, hidden("geheim"), fault.Ambiguous, "1:3", `"cases"`},
 		{poisson + "&value_column=cases", hidden("geheim"), fault.InvalidValue, "2:2", "leave it empty"},
 		{poisson, "a b 1\nc d 2\ne f 3\n", fault.MalformedBody, "3:1", "delimiter=space"},

@@ -59,7 +59,7 @@ func (t *table) findHeader(rows []sampledRow) error {
 	for first > 0 && (t.isPartlyData(rows[first-1]) || t.isLeadingTotal(rows[first-1])) {
 		first--
 	}
-	if first+1 < len(rows) && (t.options.Header == "true" && first == 0 || t.options.Header == "" && t.isNumbering(rows[first:])) {
+	if first+1 < len(rows) && (t.options.Header == "true" && first == 0 || t.options.Header == "" && (t.isNumbering(rows[first:]) || headsTimes(rows[first:]))) {
 		first++
 	}
 	t.body = rows[first].before
@@ -109,6 +109,12 @@ func (t *table) headerAbove(above []sampledRow) int {
 		return last - 1
 	}
 	return last
+}
+
+// headsTimes recognises a header such as Month,2024,2025, whose other names are numbers.
+func headsTimes(rows []sampledRow) bool {
+	first := rows[0].cells[0]
+	return len(rows[0].cells) > 1 && len(first) > len("Mon") && lex.TimeWordOf(first) != lex.NoTime && !strings.ContainsAny(first, "0123456789") && lex.TimeWordOf(rows[1].cells[0]) == lex.NoTime
 }
 
 // isNumbering reports whether the first row is the 0, 1, 2 that a data frame writes for columns without names.

@@ -41,7 +41,7 @@ func (t *table) findNumericKeys(r *roles) error {
 	}
 	// The likeliest come first: those with a key's heading, and then from the left.
 	candidates := slices.DeleteFunc(t.freeOf(lex.NumberCell), func(p *profile) bool {
-		return !p.whole(math.Inf(-1), math.Inf(1)) || p.least == p.most || p.called(valueNames...) || p.called("trials", "exposure")
+		return p.least == p.most && p.words == 0 || p.called(valueNames...) || p.called("trials", "exposure")
 	})
 	slices.SortStableFunc(candidates, func(a, b *profile) int { return tally(b.namesThings()) - tally(a.namesThings()) })
 	const mostTried = 4
@@ -60,6 +60,17 @@ func (t *table) findNumericKeys(r *roles) error {
 		}
 	}
 	return t.Ended()
+}
+
+// namesRowsOnce reports whether the first column names each group of rows only in the first of them, as a pivot table does.
+func (t *table) namesRowsOnce(p *profile) (bool, error) {
+	if p.index > 0 || !p.mostlyBlank(t.rows) || t.firstCell(p) == "" {
+		return false, nil
+	}
+	if err := t.Charge(8 * t.rows); err != nil {
+		return false, err
+	}
+	return t.distinct([]*profile{p}, make([]uint64, t.rows)) == t.rows-p.cells[lex.GapCell]+1, nil
 }
 
 // distinct counts the different rows of some columns.

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -24,7 +25,10 @@ type grouping struct {
 	index  map[string]int
 	key    []byte
 	rows   int32
-	err    error // a limit was passed, which matters only if the columns turn out to be keys
+	// above is the last name in the first key, if a blank there stands for it.
+	above    string
+	fillDown bool
+	err      error // a limit was passed, which matters only if the columns turn out to be keys
 }
 
 func (g *grouping) add(r *records, keys []*profile, budget *series.Budget) {
@@ -32,8 +36,13 @@ func (g *grouping) add(r *records, keys []*profile, budget *series.Budget) {
 		return
 	}
 	g.key = g.key[:0]
-	for _, p := range keys {
-		g.key = append(append(g.key, r.get(p.index)...), 0)
+	for k, p := range keys {
+		cell := r.get(p.index)
+		if k == 0 && g.fillDown {
+			g.above = cmp.Or(cell, g.above)
+			cell = g.above
+		}
+		g.key = append(append(g.key, cell...), 0)
 	}
 	i, known := g.index[string(g.key)]
 	switch {
@@ -67,6 +76,8 @@ func (g *grouping) add(r *records, keys []*profile, budget *series.Budget) {
 // They do if their header says so, or if the times repeat.
 func (t *table) split(s *sheet, r roles) ([]group, error) {
 	groups := s.groups.groups
+	// Without times, a different text in each row is the row's label.
+	labels := r.time == nil && t.options.Series == "" && len(groups) == t.rows && t.rows > 3
 	repeats := t.Route == series.Batch && r.time == nil
 	if r.time != nil && len(r.keys) > 0 {
 		repeats = len(slices.Compact(slices.Sorted(slices.Values(s.seconds)))) <= t.rows*3/4 && (len(groups) < t.rows || s.groups.err != nil)
@@ -76,7 +87,7 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 		return []group{{name: groups[0].name, labels: groups[0].labels}}, nil
 	case len(groups) <= 1 && s.groups.err == nil:
 		return []group{{}}, nil
-	case !r.keysCertain && !repeats:
+	case labels || !r.keysCertain && !repeats:
 		t.free = append(t.free, r.keys...)
 		return []group{{}}, nil
 	case s.groups.err != nil:

@@ -42,6 +42,7 @@ type findings struct {
 
 	withheld  witness // the first cell such as Suppressed
 	withholds int
+	words     int       // cells that are neither numerals nor gaps, such as true and +Inf
 	texts     [3]string // the first different ones
 
 	// How the dates run, as text.
@@ -101,6 +102,7 @@ func (p *profile) add(cell string, line int) {
 	} else if kind == lex.DateCell {
 		p.varies, p.unsorted = true, true
 	}
+	p.words += tally(kind != lex.GapCell)
 }
 
 // addDate only compares: dates are read later, whole.
@@ -175,7 +177,7 @@ func (p *profile) settle() {
 		}
 	}
 	// A column that is mostly marks in place of numbers must not be passed over for the next one.
-	marked := p.kind == lex.TextCell && p.texts[0] != "" && p.texts[2] == "" && p.rises+p.falls >= 3
+	marked := p.kind == lex.TextCell && p.texts[0] != "" && (p.texts[2] == "" && p.rises+p.falls >= 3 || p.texts[1] == "" && p.cells[lex.NumberCell] > 0)
 	if marked || p.kind == lex.GapCell && p.withholds > 0 && p.withholds == p.cells[lex.GapCell] {
 		p.kind = lex.NumberCell
 	}

@@ -57,6 +57,12 @@ func (t *table) read(r roles) (*sheet, error) {
 			s.times.Name, s.times.Hints = r.parts.name(), series.Hints{}
 		}
 	}
+	if len(r.keys) > 0 {
+		var err error
+		if s.groups.fillDown, err = t.namesRowsOnce(r.keys[0]); err != nil {
+			return nil, err
+		}
+	}
 	rows, parts := t.body, new(partCells)
 	for row := 0; t.nextRow(&rows); row++ {
 		s.lines[row] = int32(rows.line)

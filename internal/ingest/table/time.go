@@ -198,10 +198,10 @@ func (t *table) findNumericTime(r *roles) error {
 	return nil
 }
 
-// isBookkeeping recognises a store's own constant fields, such as _score and t._nanoseconds.
+// isBookkeeping recognises constants that are no series: a store's own fields, such as _score, and a place.
 func (p *profile) isBookkeeping() bool {
 	field := p.name[strings.LastIndexByte(p.name, '.')+1:]
-	return p.least == p.most && strings.HasPrefix(field, "_") && !p.called(valueNames...)
+	return p.least == p.most && (strings.HasPrefix(field, "_") && !p.called(valueNames...) || p.called("lat", "latitude", "lon", "lng", "longitude"))
 }
 
 // repeatsTime reports whether a column holds the same times again, as Unix times.

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -17,96 +16,9 @@ type wide struct {
 	*table
 	heading  sampledRow
 	from, to int // the columns of times
+	timeOf   func(heading string) string
 	// stacked is set if the first column has the year or the day, and the header the rest: the rows are then one series.
 	stacked bool
-}
-
-// yearHeading takes 1990, and the X1990 and 1990 [YR1990] of some exports.
-var yearHeading = regexp.MustCompile(`^[XY]?((?:1[89]|20)\d\d)(?: \[YR\d{4}\])?$`)
-
-// headingTime is the time in a heading, or "".
-func headingTime(cell string) string {
-	if m := yearHeading.FindStringSubmatch(cell); m != nil {
-		return m[1]
-	}
-	if len(cell) > 5 && cell[0] == 'X' && lex.IsDigit(cell[1]) { // R puts it before a name that starts with a digit
-		cell = cell[1:]
-	}
-	if len(cell) == 8 || len(cell) == 6 { // a compact date
-		if d, ok := lex.ParseDate(cell); ok && d.Mark != '.' && d.Parts[0] >= 1990 && d.Parts[0] <= 2060 && d.Parts[1] <= 53 {
-			return cell
-		}
-	}
-	if kind := lex.KindOf(cell); kind == lex.DateCell || kind == lex.TextCell && isYearless(cell) {
-		return cell
-	}
-	return ""
-}
-
-// isYearless leaves out 5-9, which is more often an age than a date, and Q1, which may be a question.
-func isYearless(cell string) bool {
-	y := lex.ParseYearless(cell)
-	return y.Form != lex.NoForm && y.Form != lex.QuarterAlone && (y.Form != lex.TwoNumbers || y.Mark != '-' || y.HasClock)
-}
-
-// timesIn finds the longest run of different times in a row.
-func timesIn(cells []string) (from, to int) {
-	start := 0
-	for i, cell := range cells {
-		switch {
-		case headingTime(cell) == "":
-			start = i + 1
-		case i > start && cell == cells[i-1]:
-			start = i
-		case i+1-start > to-from:
-			from, to = start, i+1
-		}
-	}
-	return from, to
-}
-
-// findWide returns nil unless a row near the top has a run of times, with none below them and no column of times beside them.
-func (t *table) findWide(rows []sampledRow) *wide {
-	const fewest, depth = 4, 12
-	if o := t.options; o.Value+o.Time+o.Events+o.Trials+o.Exposure != "" || o.Header == "false" {
-		return nil
-	}
-	for i := 0; i+1 < len(rows) && i < depth; i++ {
-		if len(rows[i].cells) < fewest {
-			continue
-		}
-		from, to := timesIn(rows[i].cells)
-		if to-from < fewest {
-			continue
-		}
-		times, below := rows[i].cells[from:to], rows[i+1].cells
-		numbers := lex.IsPlain(times[0])
-		if numbers && !evenlyOrdered(times) || len(below) <= from || count(below[from:], func(cell string) bool { return lex.KindOf(cell) >= lex.DateCell }) > len(times)/2 {
-			return nil
-		}
-		w := &wide{table: t, heading: rows[i], from: from, to: to}
-		if from > 0 {
-			d, isDate := lex.ParseDate(times[0])
-			side, word := cmp.Or(headingTime(below[0]), "?"), lex.TimeWordOf(rows[i].cells[0])
-			w.stacked = from == 1 && (lex.ParseYearless(times[0]).Form == lex.MonthAlone && len(side) == 4 || isDate && !d.HasDay && lex.KindOf(side) == lex.DateCell)
-			if !w.stacked && (side != "?" && !lex.IsPlain(side) || word != lex.NoTime && lex.IsPlain(below[0])) {
-				return nil
-			}
-		}
-		t.body = rows[i+1].before
-		t.warnOfTitles(rows[:i])
-		return w
-	}
-	return nil
-}
-
-// evenlyOrdered tells years from counts of about two thousand.
-func evenlyOrdered(cells []string) bool {
-	p := new(profile)
-	for _, cell := range cells {
-		p.add(cell, 1)
-	}
-	return min(p.rises, p.falls) == 0 && 2*p.evenSteps >= len(cells)
 }
 
 func (w *wide) read() ([]*series.Series, error) {
@@ -128,7 +40,7 @@ func (w *wide) read() ([]*series.Series, error) {
 	times, err := series.NewTimes(across(w.heading.line), len(columns), 0, w.Budget)
 	for i := 0; i < len(columns) && err == nil; i++ {
 		columns[i] = int32(w.from + i + 1)
-		text := headingTime(w.heading.cells[w.from+i])
+		text := w.timeOf(w.heading.cells[w.from+i])
 		err = times.Add(text, lex.IsPlain(text))
 	}
 	var all []*series.Series
