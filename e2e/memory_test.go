@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"ratecurve/internal/launch"
 	"ratecurve/internal/synth"
 )
 
@@ -52,6 +53,17 @@ var hungryBodies = map[string]func(bytes int) string{
 	"dates in doubt, newest first": func(n int) string {
 		return "t,v\n" + filled(n, "\n", func(i int) string { return minute(-i).Format("2/1/06 15:04,") + digit(i) })
 	},
+	"rows in JSON": func(n int) string {
+		return "[" + filled(n, ",", func(i int) string { return fmt.Sprintf(`{"t":%d,"v%d":%s}`, i, i%40, digit(i)) }) + "]"
+	},
+	"maps in JSON": func(n int) string {
+		return `{"v":{` + filled(n, ",", func(i int) string { return fmt.Sprintf(`"%d":%s`, i, digit(i)) }) + "}}"
+	},
+	"times across the header": func(n int) string {
+		row := filled(2000, ",", digit)
+		header := filled(len(row)/2*17, ",", func(i int) string { return minute(i).Format("2006-01-02 15:04") })
+		return "name," + header + "\n" + filled(n, "\n", func(i int) string { return fmt.Sprint("s", i, ",", row) })
+	},
 	"a Prometheus answer": func(n int) string {
 		return `{"status":"success","data":{"resultType":"matrix","result":[` + filled(n, ",", func(k int) string {
 			return `{"metric":{},"values":[` + filled(n/20, ",", func(i int) string { return fmt.Sprintf(`[%d,"1"]`, i+k) }) + "]}"
@@ -63,22 +75,25 @@ func TestWhateverTheBodyThePeakStaysWithinTheSetting(t *testing.T) {
 	t.Parallel()
 	const settingMiB = 128
 	options := []string{"", "&confidence=0.9&residuals=true&format=rows", "&grid=regular&format=csv", "&format=png"}
+	plain, err := launch.Build(t.Context(), t.TempDir(), "-race=false") // the detector's own memory is no part of the promise
+	must(t, err)
 	for name, body := range hungryBodies {
-		s, r := serve(t, fmt.Sprint("-memory=", settingMiB, "MiB"), "-timeout=5m"), synth.Source(uint64(len(name)))
-		status := 0
+		s, err := launch.Start(t.Context(), plain, fmt.Sprint("-memory=", settingMiB, "MiB"), "-timeout=5m")
+		must(t, err)
+		status, r := 0, synth.Source(uint64(len(name)))
 		// The sizes grow at random, so that some land just under whichever limit binds.
 		for size := 1 << 18; size < 60<<20 && status != http.StatusRequestEntityTooLarge; size += size/2 + r.IntN(size) {
 			var answer string
 			status, answer = call(t, "http://"+s.Addr+"/smooth/batch?family=poisson"+pick(r, options), body(size))
 			peak, err := s.PeakMiB()
 			if must(t, err); peak > settingMiB || status == 0 || status >= http.StatusTooManyRequests {
-				t.Fatalf("%s of %d bytes: a peak of %.0f MiB, and %d %.200s", name, size, peak, status, answer)
+				t.Fatalf("%s of %d bytes: a peak of %.0f MiB, and %d %.200q", name, size, peak, status, answer)
 			}
 			if strings.Contains(answer, "A picture shows") {
 				status = 0 // that limit is not memory's
 			}
 		}
-		must(t, s.Cmd.Process.Kill())
+		must(t, s.Stop())
 	}
 }
 

@@ -100,7 +100,7 @@ func (p Picture) draw(ctx context.Context, c draw.Canvas) error {
 	}
 	plots := make([][]*plot.Plot, len(p.Panels))
 	for i, panel := range p.Panels {
-		plots[i] = []*plot.Plot{panel.plot(p.Width, p.Height/len(p.Panels))}
+		plots[i] = []*plot.Plot{panel.plot(p.Width, p.Height/len(p.Panels), !p.SVG)}
 	}
 	const pad = 10 * pixel
 	tiles := draw.Tiles{Rows: len(plots), Cols: 1, PadLeft: pad, PadRight: 2 * pad, PadTop: pad, PadBottom: pad / 2, PadY: pad}
@@ -121,7 +121,7 @@ func style(size vg.Length, colour color.Color) text.Style {
 	}
 }
 
-func (p Panel) plot(width, height int) *plot.Plot {
+func (p Panel) plot(width, height int, raster bool) *plot.Plot {
 	pl := plot.New()
 	pl.BackgroundColor = nil
 	// The title is drawn by caption; this keeps its room.
@@ -131,7 +131,9 @@ func (p Panel) plot(width, height int) *plot.Plot {
 		return pl
 	}
 	marks := thin(p, width)
-	pl.Add(marks)
+	if pl.Add(marks); raster {
+		marks.stretch = rasterStretch
+	}
 	for _, axis := range [2]*plot.Axis{&pl.X, &pl.Y} {
 		axis.Color, axis.Tick.Color, axis.Padding, axis.Tick.Length = dataColour, dataColour, 0, 4*pixel
 		axis.Tick.Label.Font, axis.Tick.Label.Color = style(12, inkColour).Font, inkColour

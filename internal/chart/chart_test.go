@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
 )
 
 func flat(n int, level float64) Panel {
@@ -89,5 +91,30 @@ func TestTicksAreRound(t *testing.T) {
 	}
 	if want := []string{"0.00", "0.02", "0.04", "29 Feb 18:00", "1 Mar", "06:00", "12:00", "Mar 2024", "Apr 2024", "May 2024", "Jun 2024"}; !slices.Equal(labels, want) {
 		t.Errorf("%q", labels)
+	}
+}
+
+// A cycle of a few pixels crosses every row hundreds of times, and in one path would take the rasteriser a minute.
+func TestAZigzagIsRasterisedInShortPaths(t *testing.T) {
+	p := flat(30_000, 0)
+	for i := range p.Data {
+		p.Data[i], p.Estimate.Y[i] = float64(i%10), float64(i%10)
+	}
+	p.Estimate.Lower, p.Estimate.Upper = p.Data, p.Data
+	var canvas recorder.Canvas
+	if err := (Picture{Panels: []Panel{p}, Width: 2400, Height: 400}).draw(t.Context(), draw.NewCanvas(&canvas, 2400*pixel, 400*pixel)); err != nil {
+		t.Fatal(err)
+	}
+	longest, all := 0, 0
+	for _, action := range canvas.Actions {
+		switch a := action.(type) {
+		case *recorder.Fill:
+			longest = max(longest, len(a.Path))
+		case *recorder.Stroke:
+			longest, all = max(longest, len(a.Path)), all+len(a.Path)
+		}
+	}
+	if longest > 400 || all < 2*2400 {
+		t.Errorf("the longest path has %d parts, and the lines have %d in all", longest, all)
 	}
 }

@@ -59,10 +59,14 @@ type marks struct {
 	strips                   []strip
 	dots                     [][2]float64 // the data themselves, if they are few
 	left, right, bottom, top float64
+	stretch                  int // the strips in one path
 }
 
+// rasterStretch keeps paths short, because the rasteriser's work on one grows with the square of its crossings of a row.
+const rasterStretch = 16
+
 func thin(p Panel, columns int) *marks {
-	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns)}
+	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns), stretch: columns}
 	if m.left == m.right {
 		m.left, m.right = m.left-max(1, math.Abs(m.left)*1e-9), m.right+max(1, math.Abs(m.left)*1e-9)
 	}
@@ -127,7 +131,9 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 	if c.SetColor(dataColour); m.dots == nil {
 		c.SetColor(denseDataColour)
 	}
-	c.Fill(data)
+	for boxes := range slices.Chunk(data, 4*m.stretch*len(vg.Rectangle{}.Path())) {
+		c.Fill(boxes)
+	}
 	width := 1.6 * pixel
 	if m.strips[0].curves[1].line != nothing {
 		width = pixel // under a trend
@@ -137,11 +143,25 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 }
 
 func (m *marks) drawCurve(c draw.Canvas, at func(x, y float64) vg.Point, k int, band color.Color, line draw.LineStyle) {
-	var upper, lower, curve []vg.Point
-	for _, s := range m.strips {
+	var lines [][]vg.Point
+	for from := 0; from == 0 || from < len(m.strips)-1; from += m.stretch {
+		outline, curve := paths(m.strips[from:min(from+m.stretch+1, len(m.strips))], at, k)
+		c.FillPolygon(band, outline)
+		if len(curve) == 1 {
+			curve = []vg.Point{{X: c.Min.X, Y: curve[0].Y}, {X: c.Max.X, Y: curve[0].Y}}
+		}
+		lines = append(lines, curve)
+	}
+	c.StrokeLines(line, lines...)
+}
+
+// paths returns the outline of a band, and its curve. The band ends on whole pixels, so that it meets the next without a seam.
+func paths(strips []strip, at func(x, y float64) vg.Point, k int) (outline, curve []vg.Point) {
+	var upper, lower []vg.Point
+	for _, s := range strips {
 		t := s.curves[k]
 		if t.line == nothing {
-			return
+			return nil, nil
 		}
 		if t.band != nothing {
 			upper, lower = append(upper, at(s.x, t.band.high)), append(lower, at(s.x, t.band.low))
@@ -155,11 +175,12 @@ func (m *marks) drawCurve(c draw.Canvas, at func(x, y float64) vg.Point, k int, 
 		}
 		curve = append(curve, last)
 	}
-	if slices.Reverse(lower); upper != nil {
-		c.FillPolygon(band, append(upper, lower...))
+	for i := range upper {
+		if i == 0 || i == len(upper)-1 {
+			upper[i].X = pixel * vg.Length(math.Round(float64(upper[i].X/pixel)))
+			lower[i].X = upper[i].X
+		}
 	}
-	if len(curve) == 1 {
-		curve = []vg.Point{{X: c.Min.X, Y: curve[0].Y}, {X: c.Max.X, Y: curve[0].Y}}
-	}
-	c.StrokeLines(line, curve)
+	slices.Reverse(lower)
+	return append(upper, lower...), curve
 }

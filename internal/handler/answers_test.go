@@ -203,6 +203,9 @@ func TestPictures(t *testing.T) {
 	if r := s.post(smooth+"&format=svg", `{"name":"<b>","values":[1]}`); !strings.Contains(r.body, "&lt;b&gt;") || !strings.Contains(r.header.Get("Content-Security-Policy"), "default-src 'none'") {
 		t.Errorf("%v %s", r.header, r.body)
 	}
+	if r := s.post(smooth+"&format=svg&step=1m", "created_at\n2026-03-02 10:00:05\n2026-03-02 10:03:10\n"); !strings.Contains(r.body, ">events per bin<") || strings.Contains(r.body, "created_at") {
+		t.Errorf("a picture of events is not named for its counts: %.300s", r.body)
+	}
 	s.post("/smooth/batch?family=poisson&format=svg", `{"values":[1],"series":[`+strings.Repeat("{},", 12)+`{}]}`).refused(t, http.StatusRequestEntityTooLarge, "too_many_series")
 	s.post(smooth+"&format=png&width=9999", "[1]").refused(t, http.StatusUnprocessableEntity, "invalid_option")
 	s.post(smooth+"&width=500", "[1]").refused(t, http.StatusUnprocessableEntity, "not_applicable")

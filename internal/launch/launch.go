@@ -86,7 +86,7 @@ func FreeAddr(ctx context.Context) (string, error) {
 	return listener.Addr().String(), listener.Close()
 }
 
-// Await polls until something holds, for up to five minutes.
+// Await polls until something holds, for up to two minutes.
 func Await(ctx context.Context, what string, holds func() bool) error {
 	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(50 * time.Millisecond) {
 		if ctx.Err() != nil || time.Now().After(deadline) {

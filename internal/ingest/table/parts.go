@@ -75,13 +75,15 @@ func (t *table) findParts(r *roles) {
 	}
 	for _, p := range t.columns {
 		part := lex.NoTime
-		if d, _ := lex.ParseDate(t.firstCell(p)); p == r.time && p.kind == lex.DateCell && !d.HasDay {
+		d, _ := lex.ParseDate(t.firstCell(p))
+		switch dates := p == r.time && p.kind == lex.DateCell; {
+		case dates && !d.HasDay:
 			part = lex.Moment
-		} else if p == r.time && p.kind == lex.DateCell && d.Year > 0 && d.Number <= 12 && p.unsorted && t.hasPart(lex.Day) {
+		case dates && d.Year > 0 && d.Number <= 12 && p.unsorted && t.hasPart(lex.Day):
 			part = lex.Month // with its year
-		} else if p == r.time && p.kind == lex.DateCell && !d.HasClock {
+		case dates && !d.HasClock:
 			part = lex.WholeDate
-		} else if open[p] {
+		case open[p]:
 			part = t.partOf(p, left)
 		}
 		if left = part; part != lex.NoTime && found[part] == nil {

@@ -41,7 +41,7 @@ func (w *wide) read() ([]*series.Series, error) {
 	for i := 0; i < len(columns) && err == nil; i++ {
 		columns[i] = int32(w.from + i + 1)
 		text := w.timeOf(w.heading.cells[w.from+i])
-		err = times.Add(text, lex.IsPlain(text))
+		err = times.Add(text, text != "" && lex.NumberLength(text) == len(text))
 	}
 	var all []*series.Series
 	for r := w.body; err == nil && w.nextRow(&r); {
