@@ -76,7 +76,7 @@ const (
 	largeScratchShare = 42 // a job above this runs alone, and holds the excess
 	keptFloatsShare   = 3  // arrays that are kept for the next request
 	keptBytesShare    = 1
-	// A ticket above smallTicket may use only this much of the held share.
+	// A ticket in the large lane, or above smallTicket, may use only this much of the held share.
 	largeTicketShare = 90
 	smallTicket      = 4 << 20
 )

@@ -114,6 +114,41 @@ func TestLargeRequestsLeaveMemoryForSmallOnes(t *testing.T) {
 	}
 }
 
+// Many requests that are each light, but wait in the large lane, could hold all the memory between them.
+func TestTheLargeLaneLeavesMemoryForSmallRequests(t *testing.T) {
+	job := Job{Lane: Large, Run: func(*vec.Arena) error { return nil }}
+	for name, hold := range map[string]func(*Pool) (*Ticket, error){
+		"admitted as large": func(p *Pool) (*Ticket, error) {
+			ticket, err := p.Admit(Large, 0)
+			return ticket, errors.Join(err, ticket.Charge(mebibyte))
+		},
+		"charged after its first job": func(p *Pool) (*Ticket, error) {
+			ticket := &Ticket{pool: p}
+			_, err := ticket.Do(t.Context(), job)
+			return ticket, errors.Join(err, ticket.Charge(mebibyte))
+		},
+		"charged before its first job": func(p *Pool) (*Ticket, error) {
+			ticket := &Ticket{pool: p}
+			charged := ticket.Charge(mebibyte)
+			_, err := ticket.Do(t.Context(), job)
+			return ticket, errors.Join(charged, err)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := New(Config{Workers: 1, Queue: 1, Memory: 1000 * mebibyte})
+			ticket, err := hold(p)
+			for err == nil {
+				ticket, err = hold(p)
+			}
+			ticket.Release()
+			is(t, err, ErrMemoryFull)
+			if free := p.HeldLimit() - p.Held(); free < p.HeldLimit()/10 || free > p.HeldLimit()/10+2*mebibyte {
+				t.Errorf("%d bytes of %d are left for small requests, want a tenth", free, p.HeldLimit())
+			}
+		})
+	}
+}
+
 func TestAPanicFreesItsWorker(t *testing.T) {
 	inBubble(t, Config{Workers: 1, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
 		_, err := (&Ticket{pool: p}).Do(t.Context(), Job{Scratch: 1, Run: func(*vec.Arena) error { panic("boom") }})

@@ -15,6 +15,7 @@ import (
 type Ticket struct {
 	pool   *Pool
 	held   int64                   // guarded by the pool
+	large  bool                    // it uses the large lane; guarded by the pool
 	queued [len(Lanes)]atomic.Bool // the request has had its place in the lane
 
 	mu   sync.Mutex
@@ -28,7 +29,7 @@ func (p *Pool) Admit(l Lane, expected int64) (*Ticket, error) {
 	if p.Waiting(l)+p.Busy(l) >= p.config.Queue+p.config.Workers {
 		return nil, ErrQueueFull
 	}
-	t := &Ticket{pool: p}
+	t := &Ticket{pool: p, large: l == Large}
 	if err := t.Charge(min(expected, p.MostHeld())); err != nil {
 		return nil, err
 	}
@@ -47,8 +48,8 @@ func (t *Ticket) Charge(bytes int64) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	limit := p.HeldLimit()
-	if t.held+bytes > smallTicket {
-		limit = limit / 100 * largeTicketShare
+	if t.large || t.held+bytes > smallTicket {
+		limit = p.largeLimit()
 	}
 	switch {
 	case t.held+bytes > p.MostHeld():
@@ -57,6 +58,21 @@ func (t *Ticket) Charge(bytes int64) error {
 		return ErrMemoryFull
 	}
 	p.held, t.held = p.held+bytes, t.held+bytes
+	return nil
+}
+
+// largeLimit is how full the memory may be when a large request adds to it.
+func (p *Pool) largeLimit() int64 { return p.HeldLimit() / 100 * largeTicketShare }
+
+// becomeLarge refuses a request that would wait in the large lane with the small requests' memory.
+func (t *Ticket) becomeLarge() error {
+	p := t.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !t.large && p.held > p.largeLimit() {
+		return ErrMemoryFull
+	}
+	t.large = true
 	return nil
 }
 
@@ -119,6 +135,11 @@ func (t *Ticket) Do(ctx context.Context, job Job) (waited time.Duration, err err
 	}
 	if bytes > p.lanes[Small].shelf.budget {
 		job.Lane = Large
+	}
+	if job.Lane == Large {
+		if err := t.becomeLarge(); err != nil {
+			return 0, err
+		}
 	}
 	l := &p.lanes[job.Lane]
 	if l.waiting.Add(1)+l.busy.Load() > int64(p.config.Queue+p.config.Workers) && !t.queued[job.Lane].Load() {
