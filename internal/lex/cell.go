@@ -41,7 +41,7 @@ func ParseNumeral(cell string) (n Numeral, ok bool) {
 	} else {
 		cell = cell[first:]
 	}
-	last := strings.LastIndexAny(cell, "0123456789")
+	last := strings.LastIndexFunc(cell, isDigitRune)
 	if last < 0 {
 		return n, false
 	}
@@ -59,10 +59,22 @@ func ParseNumeral(cell string) (n Numeral, ok bool) {
 			n.Marks |= mark
 		}
 	}
-	if i := strings.IndexAny(n.Digits, ".,"); n.Marks == eitherMark && i >= 0 {
+	if i := indexEither(n.Digits, '.', ','); n.Marks == eitherMark && i >= 0 {
 		n.Lone = n.Digits[i]
 	}
 	return n, n.Marks != 0
+}
+
+func isDigitRune(r rune) bool { return r >= '0' && r <= '9' }
+
+// indexEither is strings.IndexAny for two bytes, which on a cell's few characters is several times quicker.
+func indexEither(s string, a, b byte) int {
+	for i := range len(s) {
+		if s[i] == a || s[i] == b {
+			return i
+		}
+	}
+	return -1
 }
 
 // isDateWord tells 12 Jan and 3 PM from numbers with a unit.
@@ -89,7 +101,7 @@ func (n *Numeral) normalise(dst []byte, mark Marks) ([]byte, bool) {
 		decimal, group = ",", '.'
 	}
 	mantissa, exponent := n.Digits, ""
-	if i := strings.IndexAny(mantissa, "eE"); i > 0 {
+	if i := indexEither(mantissa, 'e', 'E'); i > 0 {
 		mantissa, exponent = mantissa[:i], mantissa[i:]
 	}
 	whole, fraction, _ := strings.Cut(mantissa, decimal)
@@ -97,7 +109,7 @@ func (n *Numeral) normalise(dst []byte, mark Marks) ([]byte, bool) {
 	run, groups := 0, 0
 	for _, r := range whole {
 		switch {
-		case r >= '0' && r <= '9':
+		case isDigitRune(r):
 			dst, run = append(dst, byte(r)), run+1
 		case r != group && r != '\'' && r != '’' && !unicode.IsSpace(r), run == 0, run > 3, groups > 0 && run < 2, dst[0] == '0':
 			return nil, false
@@ -105,7 +117,7 @@ func (n *Numeral) normalise(dst []byte, mark Marks) ([]byte, bool) {
 			run, groups = 0, groups+1
 		}
 	}
-	if groups > 0 && (run != 3 || exponent != "") || strings.Trim(fraction, "0123456789") != "" || exponentLength(exponent) != len(exponent) {
+	if groups > 0 && (run != 3 || exponent != "") || strings.TrimLeftFunc(fraction, isDigitRune) != "" || exponentLength(exponent) != len(exponent) {
 		return nil, false
 	}
 	if fraction != "" {
