@@ -8,6 +8,50 @@ import (
 	"ratecurve/internal/vec"
 )
 
+// curve is what a method makes of the bins. Its slices are the arena's.
+type curve struct {
+	mean         []float64
+	leverage     []float64 // each bin's share of the effective degrees of freedom; needed for a band only
+	disagreement []float64 // within the method, on the stabilised scale, or nil
+	allowance
+}
+
+// allowance is what a band knows of the series beyond its fit.
+type allowance struct {
+	unseen   float64 // variance beyond the fit's own, as a share of one point's
+	averaged float64 // the steps over which the curve will be averaged, or 0
+}
+
+// banded is a curve with a value for each point, and its limits if there is a confidence level.
+type banded struct{ mean, lower, upper []float64 }
+
+func newBanded(n int, o Options, from interface{ Take(n int) []float64 }) banded {
+	if o.Confidence == 0 {
+		return banded{mean: from.Take(n)}
+	}
+	return banded{from.Take(n), from.Take(n), from.Take(n)}
+}
+
+func (b banded) arrays() [][]float64 {
+	if b.lower == nil {
+		return [][]float64{b.mean}
+	}
+	return [][]float64{b.mean, b.lower, b.upper}
+}
+
+func (b banded) copyFrom(src banded) {
+	for k, x := range b.arrays() {
+		copy(x, src.arrays()[k])
+	}
+}
+
+// move shifts the curve at a point, and widens the band to hold it with its old margin.
+func (b banded) move(i int, by float64) {
+	if b.mean[i] += by; b.lower != nil {
+		b.lower[i], b.upper[i] = b.lower[i]+min(by, by/2), b.upper[i]+max(by, by/2)
+	}
+}
+
 // bandTerms weighs the sources of error in a band's variance. The weights were
 // set for 95% coverage on generated curves, and include an allowance for bias.
 type bandTerms struct {

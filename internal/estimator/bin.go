@@ -84,3 +84,12 @@ func (o *observations) cumulative(x []float64) []float64 {
 
 // around returns the bounds of the window of the given radius about i, among n elements.
 func around(i, radius, n int) (from, to int) { return max(i-radius, 0), min(i+radius+1, n) }
+
+// spread takes a value for each bin to one for each point.
+func (b *binned) spread(dst, y []float64) {
+	if b.bins.Size == 1 {
+		copy(dst, y)
+	} else {
+		b.bins.Interpolate(dst, y)
+	}
+}

@@ -64,7 +64,7 @@ func (o *observations) data() adaptive.Data {
 // AdaptiveData returns a series as the adaptive method gets it, for fitting that method's constants.
 func AdaptiveData(s Series) (adaptive.Data, error) {
 	arena := new(vec.Arena)
-	m, err := newModel(s.measured(arena), AutoDispersion, arena)
+	m, err := newModel(newLayer(s, arena), AutoDispersion, arena)
 	if err != nil {
 		return adaptive.Data{}, err
 	}

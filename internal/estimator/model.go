@@ -26,7 +26,7 @@ type observations struct {
 // model is a series with its noise settled.
 type model struct {
 	observations
-	raw       Series           // as it came, measured
+	raw       layer            // as it came
 	family    transform.Family // as reported; law may have a steeper variance
 	estimated string           // the parameter that was estimated, if any
 	measure   noise.Measure
@@ -35,7 +35,7 @@ type model struct {
 	auto      bool    // that factor was left to the data
 }
 
-func newModel(s Series, dispersion float64, arena *vec.Arena) (*model, error) {
+func newModel(s layer, dispersion float64, arena *vec.Arena) (*model, error) {
 	m := &model{raw: s, uniform: true, factor: dispersion, auto: dispersion == AutoDispersion}
 	m.observations = observations{totals: s.Totals, weights: s.Weights, kind: s.Family.Kind, even: true, observed: len(s.Totals), arena: arena}
 	if !s.even {
@@ -202,4 +202,25 @@ func (o *observations) events() float64 {
 		return min(o.total, o.weight-o.total)
 	}
 	return o.total
+}
+
+// observe gives another series of the same family the noise that the model found. step maps its points to the model's.
+func (m *model) observe(s layer, step func(point int) int) observations {
+	o := m.observations
+	o.totals, o.weights = m.arena.Take(len(s.Totals)), m.arena.Take(len(s.Totals))
+	if m.uniform {
+		vec.Fill(o.weights, 1/m.factor)
+	} else {
+		for i := range o.weights {
+			if o.weights[i] = 1 / m.factor; m.weights[step(i)] > 0 {
+				o.weights[i] = m.weights[step(i)] / m.raw.Weights[step(i)]
+			}
+		}
+	}
+	vec.Mul(o.totals, s.Totals, o.weights)
+	vec.Mul(o.weights, s.Weights, o.weights)
+	o.total, o.weight = floats.Sum(o.totals), floats.Sum(o.weights)
+	o.survey()
+	o.bound()
+	return o
 }

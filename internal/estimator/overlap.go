@@ -13,21 +13,22 @@ import (
 // A curve that is fitted to those is averaged over the windows again, so an edge
 // is found as the edge it was, and comes back as sharp as its window.
 type whitened struct {
-	Series
+	layer
 	filter window.Filter
 	// Of the points that were sent, every stride-th is used, up to the last.
 	stride, sent int
+	width        float64 // of the window, in the points that are used
 	arena        *vec.Arena
 }
 
 // mostTaps bounds the filter, and so the work for each point. A wider window is thinned to it.
 const mostTaps = 32
 
-func whiten(s Series, family transform.Family, o window.Overlap, arena *vec.Arena) *whitened {
-	w := &whitened{Series: s, stride: max(o.Hold, int(math.Ceil(o.Width/mostTaps))), sent: len(s.Totals), arena: arena}
+func whiten(s layer, family transform.Family, o window.Overlap, arena *vec.Arena) *whitened {
+	w := &whitened{layer: s, stride: max(o.Hold, int(math.Ceil(o.Width/mostTaps))), sent: len(s.Totals), arena: arena}
 	width := max(o.Width/float64(w.stride), 1)
 	w.filter = window.NewFilter(width, o.Nugget)
-	w.even, w.unitIsBound, w.averaged = false, true, width
+	w.even, w.unitIsBound, w.width = false, true, width
 	n, lead := (w.sent-1)/w.stride+1, w.filter.Lead()
 	w.Totals, w.Weights = arena.Take(n+lead), arena.Take(n+lead)
 	defer arena.Release(arena.Mark())

@@ -1,7 +1,6 @@
 package estimator
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,19 +8,24 @@ import (
 	"ratecurve/internal/vec"
 )
 
-// restoreCycle turns the model's curve of the level into the whole curve, and uses the cycle only as far as it helps.
-func (st *structure) restoreCycle(ctx context.Context, curve banded, m *model, o Options, d *Diagnostics) error {
-	defer st.arena.Release(st.arena.Mark())
-	whole := *m
-	whole.observations, whole.raw = m.observe(st.steps(), func(i int) int { return i }), st.steps()
-	unsteady := st.season.unsteadiness(curve.mean)
+// restoreCycle turns the curve of the level into the whole curve, and uses the cycle only as far as it helps.
+func (p *pipeline) restoreCycle() error {
+	if p.season == nil {
+		return nil
+	}
+	defer p.arena.Release(p.arena.Mark())
+	curve, d, o := p.curve, &p.result.Diagnostics, p.levelOptions()
+	whole := *p.level
+	whole.observations, whole.raw = p.level.observe(p.independent(), func(i int) int { return i }), p.independent()
+	unsteady := p.season.unsteadiness(curve.mean)
 	for _, x := range curve.arrays() {
-		st.season.restore(x)
+		p.season.restore(x)
 		vec.Clamp(x, x, 1, 0, whole.low, whole.high)
 	}
-	if d.EffectiveDF += st.season.DegreesOfFreedom(); unsteady > doubtfulFrom {
-		plain, its := newBanded(len(curve.mean), o, st.arena), new(Diagnostics)
-		if err := whole.fit(ctx, plain, dayToDay, o, its); err != nil {
+	d.EffectiveDF += p.season.DegreesOfFreedom()
+	if unsteady > doubtfulFrom {
+		plain, its := newBanded(len(curve.mean), o, p.arena), new(Diagnostics)
+		if err := whole.fit(p.ctx, plain, allowance{dayToDay, p.averaged()}, o, its); err != nil {
 			return err
 		}
 		share := whole.share(curve.mean, plain.mean, its.EffectiveDF-d.EffectiveDF, unsteady/(1+unsteady))

@@ -15,21 +15,21 @@ import (
 
 // seasonal is a series with its cycle taken out: what is left shows the level alone.
 type seasonal struct {
-	Series
+	layer
 	*cycle.Cycle
-	source  Series           // with the cycle in
+	source  layer            // with the cycle in
 	family  transform.Family // provisional
 	flipped bool             // the profile is that of the failures, which are the rarer outcome
 	arena   *vec.Arena
 }
 
-// findCycle returns nil if the series has no cycle. Its lengths are stride times shorter than the options'.
-func findCycle(s Series, family transform.Family, o Options, stride int, arena *vec.Arena) *seasonal {
+// newSeasonal returns nil if the series has no cycle. Its lengths are stride times shorter than the options'.
+func newSeasonal(s layer, family transform.Family, o Options, stride int, arena *vec.Arena) *seasonal {
 	if o.NoCycle {
 		return nil
 	}
 	mark, n := arena.Mark(), len(s.Totals)
-	c := &seasonal{Series: s, source: s, family: family, arena: arena}
+	c := &seasonal{layer: s, source: s, family: family, arena: arena}
 	d := cycle.Data{Totals: s.Totals, Weights: s.Weights, Scale: cycle.Counts, Unit: s.Unit}
 	switch {
 	case family.Low != 0 || s.Family.Kind == transform.Measurements && !math.IsInf(family.High, 1):
@@ -61,7 +61,7 @@ func findCycle(s Series, family transform.Family, o Options, stride int, arena *
 		arena.Release(mark)
 		return nil
 	}
-	c.Totals, c.Weights, c.even, c.cycleIsOut = arena.Take(n), arena.Take(n), false, true
+	c.layer.Totals, c.layer.Weights, c.even, c.cycleIsOut = arena.Take(n), arena.Take(n), false, true
 	return c
 }
 
@@ -69,7 +69,7 @@ func findCycle(s Series, family transform.Family, o Options, stride int, arena *
 func (c *seasonal) refine(ctx context.Context, dispersion float64) error {
 	defer c.arena.Release(c.arena.Mark())
 	c.remove()
-	m, err := newModel(c.Series, dispersion, c.arena)
+	m, err := newModel(c.layer, dispersion, c.arena)
 	if err != nil {
 		return err
 	}
@@ -105,7 +105,7 @@ const faintest = 0.01
 // remove sets the series' totals and weights to those of the level. A value y
 // becomes y/p, and its weight is scaled to keep its variance right.
 func (c *seasonal) remove() {
-	totals, weights := c.Totals, c.Weights
+	totals, weights := c.layer.Totals, c.layer.Weights
 	if c.Scale == cycle.Offsets {
 		copy(weights, c.source.Weights)
 		vec.Mul(totals, weights, c.Profile)
@@ -143,7 +143,7 @@ func (c *seasonal) remove() {
 // divided by its small factor. Beyond chance, a faint phase may show no higher a
 // level than the strong ones near it do, or than its own excess would add.
 func (c *seasonal) restrainFaintPhases() {
-	totals, weights := c.Totals, c.Weights
+	totals, weights := c.layer.Totals, c.layer.Weights
 	const strong, chance = 0.7, 4
 	n, block := len(totals), int(math.Ceil(c.Main()))
 	highest := c.arena.Take(n/block + 3)
@@ -177,11 +177,11 @@ func (c *seasonal) keepInRange() {
 	if math.IsInf(high, 1) && (c.Scale != cycle.Offsets || math.IsInf(low, -1)) {
 		return
 	}
-	for i, w := range c.Weights {
+	for i, w := range c.layer.Weights {
 		if w > 0 {
-			x := c.Totals[i] + carried
-			c.Totals[i] = min(max(x, low*w), high*w)
-			carried = x - c.Totals[i]
+			x := c.layer.Totals[i] + carried
+			c.layer.Totals[i] = min(max(x, low*w), high*w)
+			carried = x - c.layer.Totals[i]
 		}
 	}
 }

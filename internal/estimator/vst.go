@@ -27,7 +27,7 @@ type Stabilised struct {
 func Stabilise(s Series, o Options, arena *vec.Arena) (*Stabilised, error) {
 	defer arena.Release(arena.Mark())
 	o = Options{VST: cmp.Or(o.VST, transform.MeanMatching), BinSize: o.BinSize, Bins: o.Bins}
-	m, err := newModel(s.measured(arena), 1, arena)
+	m, err := newModel(newLayer(s, arena), 1, arena)
 	if err != nil {
 		return nil, err
 	}
