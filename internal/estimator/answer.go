@@ -30,19 +30,12 @@ func (p *pipeline) answer() error {
 func (p *pipeline) onAnswerGrid(curve banded, isTrend bool) banded {
 	defer p.arena.Release(p.arena.Mark())
 	o, sent, b := p.options, p.data, p.binned
-	if p.white != nil {
-		steps := curve
-		curve = newBanded(len(sent.totals), o, p.arena)
-		for k, x := range steps.arrays() {
-			p.white.restore(curve.arrays()[k], x)
-		}
-	}
 	high := sent.high
 	if isTrend {
 		high = min(high, p.sent.highest())
 	}
 	vec.Clamp(curve.mean, curve.mean, 1, 0, sent.low, high)
-	if p.white != nil || p.season != nil || isTrend {
+	if p.season != nil || isTrend {
 		raw := sent.observations
 		raw.weights, raw.total, raw.weight = p.sent.Weights, floats.Sum(p.sent.Totals), floats.Sum(p.sent.Weights)
 		if isTrend && p.sent.even && sent.kind == transform.Counts {
@@ -91,21 +84,16 @@ func (p *pipeline) diagnose() error {
 		p.binned.describeResiduals(p.curve.mean, d)
 	} else {
 		shown.describeResiduals(r.Estimate, d)
-		p.describeStructure(d)
 	}
+	p.describeStructure(d)
 	r.Warnings = p.level.warnings(d, p.options)
 	return nil
 }
 
 func (p *pipeline) describeStructure(d *Diagnostics) {
-	for i := range d.Levels {
-		d.Levels[i].Width *= p.stride()
-	}
-	d.Window = p.overlap.Width
+	d.Window = p.sent.overlap.Width
 	if p.season != nil {
-		for _, period := range p.season.Periods() {
-			d.Periods = append(d.Periods, period*float64(p.stride()))
-		}
+		d.Periods = p.season.Periods()
 	}
 	d.EffectiveDF = min(d.EffectiveDF, max(float64(d.Points-d.Missing)/max(d.Window, d.BinSize), 1))
 }

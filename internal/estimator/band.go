@@ -13,13 +13,7 @@ type curve struct {
 	mean         []float64
 	leverage     []float64 // each bin's share of the effective degrees of freedom; needed for a band only
 	disagreement []float64 // within the method, on the stabilised scale, or nil
-	allowance
-}
-
-// allowance is what a band knows of the series beyond its fit.
-type allowance struct {
-	unseen   float64 // variance beyond the fit's own, as a share of one point's
-	averaged float64 // the steps over which the curve will be averaged, or 0
+	unseen       float64   // variance that the band adds to the fit's own, as a share of one point's
 }
 
 // banded is a curve with a value for each point, and its limits if there is a confidence level.
@@ -123,6 +117,7 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 	vec.Sqrt(root, b.weights)
 	vec.Mul(variance, variance, root) // each residual on the stabilised scale, times its weight
 	residuals, weights := b.cumulative(variance), b.cumulative(b.weights)
+	inflation := b.overlap.Inflation()
 	least, radii := b.meanWeight()*1e-6, root
 	for i, leverage := range c.leverage {
 		if leverage = min(leverage, 1); !(leverage > 1/float64(n)) {
@@ -137,14 +132,12 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 		from, to = around(i, radius/4+1, n)
 		near := weights[to] - weights[from] + wide
 		missed := (residuals[to] - residuals[from]) / near
+		noise := b.overlap.SumVariance(float64(to-from)) / near
 		from, to = around(i, radius/8, n)
 		narrow := (weights[to]-weights[from])/float64(to-from) + wide/16
-		variance[i] = leverage*(terms.wide/wide+terms.narrow/narrow) + terms.missed*max(missed*missed-1/near, 0)
+		variance[i] = inflation*leverage*(terms.wide/wide+terms.narrow/narrow) + terms.missed*max(missed*missed-noise, 0)
 		if c.disagreement != nil {
 			variance[i] += terms.disagreement * c.disagreement[i] * c.disagreement[i]
-		}
-		if c.averaged > 1 { // errors that last for fewer steps than a window partly cancel in it
-			variance[i] /= math.Sqrt(1 + (c.averaged-1)*(c.averaged-1)*leverage*leverage)
 		}
 		variance[i] += c.unseen / wide
 		radii[i] = float64(radius)

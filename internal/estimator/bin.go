@@ -71,8 +71,20 @@ func (m *model) bin(bins transform.Bins) *binned {
 		bins.Sum(b.totals, m.totals)
 		bins.Sum(b.weights, m.weights)
 		b.survey()
+		b.allowForOverlap()
 	}
 	return b
+}
+
+// allowForOverlap takes off the bins' weights what their points share.
+func (b *binned) allowForOverlap() {
+	if !b.overlap.Exists() {
+		return
+	}
+	share := 1 / b.overlap.SumVariance(b.bins.MeanSize())
+	vec.Affine(b.totals, b.totals, share, 0)
+	vec.Affine(b.weights, b.weights, share, 0)
+	b.total, b.weight, b.overlap = share*b.total, share*b.weight, b.overlap.Binned(b.bins.MeanSize())
 }
 
 // cumulative returns the sums of the first 0, 1, …, len(x) elements.

@@ -58,7 +58,7 @@ func (b *binned) adaptive(ctx context.Context, o Options, d *Diagnostics) (curve
 }
 
 func (o *observations) data() adaptive.Data {
-	return adaptive.Data{Totals: o.totals, Weights: o.weights, Family: o.law, Low: o.low, High: o.high}
+	return adaptive.Data{Totals: o.totals, Weights: o.weights, Family: o.law, Low: o.low, High: o.high, Overlap: o.overlap}
 }
 
 // AdaptiveData returns a series as the adaptive method gets it, for fitting that method's constants.

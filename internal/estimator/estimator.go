@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -47,7 +46,7 @@ func (r *Result) Columns() []*[]float64 {
 // Smooth fits a curve. All scratch memory comes from the arena, and none of the result's.
 func Smooth(ctx context.Context, s Series, o Options, arena *vec.Arena) (*Result, error) {
 	defer arena.Release(arena.Mark())
-	p := &pipeline{ctx: ctx, arena: arena, options: o.withDefaults(), sent: newLayer(s, arena), overlap: window.Independent, result: new(Result)}
+	p := &pipeline{ctx: ctx, arena: arena, options: o.withDefaults(), sent: newLayer(s, arena), result: new(Result)}
 	for _, step := range steps {
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"ratecurve/internal/estimator/noise"
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
@@ -13,6 +14,7 @@ import (
 // The series that was sent is the first. Taking something out of one gives the next.
 type layer struct {
 	Series
+	overlap     window.Overlap
 	even        bool      // the weights are known to be equal
 	whole       bool      // the counts that were sent are whole numbers
 	unitIsBound bool      // counts may be steadier than their unit implies
@@ -22,7 +24,7 @@ type layer struct {
 
 // newLayer fills in a series' weights, and the size of its counts.
 func newLayer(s Series, arena *vec.Arena) layer {
-	l := layer{Series: s, even: s.Weights == nil}
+	l := layer{Series: s, overlap: window.Independent, even: s.Weights == nil}
 	if l.even {
 		l.Weights = arena.Take(len(s.Totals))
 		vec.Fill(l.Weights, 1)

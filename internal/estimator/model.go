@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/estimator/noise"
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
@@ -20,6 +21,7 @@ type observations struct {
 	low, high       float64 // bounds on any estimate
 	total, weight   float64 // sums
 	observed        int
+	overlap         window.Overlap
 	arena           *vec.Arena
 }
 
@@ -37,7 +39,7 @@ type model struct {
 
 func newModel(s layer, dispersion float64, arena *vec.Arena) (*model, error) {
 	m := &model{raw: s, uniform: true, factor: dispersion, auto: dispersion == AutoDispersion}
-	m.observations = observations{totals: s.Totals, weights: s.Weights, kind: s.Family.Kind, even: true, observed: len(s.Totals), arena: arena}
+	m.observations = observations{totals: s.Totals, weights: s.Weights, kind: s.Family.Kind, even: true, observed: len(s.Totals), overlap: s.overlap, arena: arena}
 	if !s.even {
 		m.survey()
 	}
@@ -60,7 +62,7 @@ func newModel(s layer, dispersion float64, arena *vec.Arena) (*model, error) {
 
 // measureAgainst measures the noise. Where the data cannot show it, counts have that of their unit.
 func (m *model) measureAgainst(law transform.Family) noise.Measure {
-	e := noise.Estimate(m.totals, m.weights, law, m.arena)
+	e := noise.Estimate(m.totals, m.weights, law, m.overlap, m.arena)
 	if e.Lone && m.raw.Unit > 0 {
 		e.Ratio = m.raw.Unit
 	}
@@ -103,7 +105,7 @@ func (m *model) disperse() {
 		expected = 1
 	}
 	m.factor = e.Ratio
-	mayBeLess := m.kind == transform.Measurements || m.raw.unitIsBound
+	mayBeLess := m.kind == transform.Measurements || m.raw.unitIsBound || m.overlap.Exists()
 	switch {
 	case expected > 0 && !m.overdispersed(expected) && !(mayBeLess && e.FallsShort(expected)):
 		m.factor = expected
@@ -204,16 +206,16 @@ func (o *observations) events() float64 {
 	return o.total
 }
 
-// observe gives another series of the same family the noise that the model found. step maps its points to the model's.
-func (m *model) observe(s layer, step func(point int) int) observations {
+// observe gives another series of the same family the noise that the model found.
+func (m *model) observe(s layer) observations {
 	o := m.observations
 	o.totals, o.weights = m.arena.Take(len(s.Totals)), m.arena.Take(len(s.Totals))
 	if m.uniform {
 		vec.Fill(o.weights, 1/m.factor)
 	} else {
 		for i := range o.weights {
-			if o.weights[i] = 1 / m.factor; m.weights[step(i)] > 0 {
-				o.weights[i] = m.weights[step(i)] / m.raw.Weights[step(i)]
+			if o.weights[i] = 1 / m.factor; m.weights[i] > 0 {
+				o.weights[i] = m.weights[i] / m.raw.Weights[i]
 			}
 		}
 	}

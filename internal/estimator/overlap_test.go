@@ -59,23 +59,30 @@ func TestRollingMeansOfEveryKindLoseTheirNoise(t *testing.T) {
 	gaps := tabulate(n, func(i int) float64 { return float64(min(i%37, 1) * min(i/20%15+i/400, 1)) })
 	mean := func(x []float64) []float64 { return scaled(synth.Rolling(x, k), 1.0/k) }
 	flat := func(x float64) []float64 { return constant(n+k-1, x) }
-	for name, s := range map[string]Series{
-		"sums":     counts(synth.Rolling(synth.Poisson(r, flat(20)), k)),
-		"bursty":   counts(synth.Rolling(synth.NegativeBinomial(r, flat(200), 5), k)),
-		"gaps":     {Family: transform.Poisson, Totals: floats.MulTo(constant(n, 0), gaps, mean(synth.Poisson(r, flat(20)))), Weights: gaps},
-		"exposure": {Family: transform.Poisson, Totals: synth.Rolling(synth.Poisson(r, scaled(uneven, 0.3)), k), Weights: synth.Rolling(uneven, k)},
-		"trials":   {Family: transform.Binomial, Totals: synth.Rolling(synth.Binomial(r, flat(0.1), uneven), k), Weights: synth.Rolling(uneven, k)},
-		"gamma":    {Family: transform.Gamma, Totals: mean(synth.Gamma(r, flat(80), 3))},
-		"gaussian": {Family: transform.Gaussian, Totals: mean(synth.Gaussian(r, flat(-4), 2))},
-	} {
-		f, values := fit(t, s, Options{Residuals: true}), s.Totals
-		if s.Weights != nil {
-			values = tabulate(n, func(i int) float64 { return s.Totals[i] / (s.Weights[i] + 1e-300) })
+	const draws = 6
+	left := map[string]float64{}
+	for range draws {
+		for name, s := range map[string]Series{
+			"sums":     counts(synth.Rolling(synth.Poisson(r, flat(20)), k)),
+			"bursty":   counts(synth.Rolling(synth.NegativeBinomial(r, flat(200), 5), k)),
+			"gaps":     {Family: transform.Poisson, Totals: floats.MulTo(constant(n, 0), gaps, mean(synth.Poisson(r, flat(20)))), Weights: gaps},
+			"exposure": {Family: transform.Poisson, Totals: synth.Rolling(synth.Poisson(r, scaled(uneven, 0.3)), k), Weights: synth.Rolling(uneven, k)},
+			"trials":   {Family: transform.Binomial, Totals: synth.Rolling(synth.Binomial(r, flat(0.1), uneven), k), Weights: synth.Rolling(uneven, k)},
+			"gamma":    {Family: transform.Gamma, Totals: mean(synth.Gamma(r, flat(80), 3))},
+			"gaussian": {Family: transform.Gaussian, Totals: mean(synth.Gaussian(r, flat(-4), 2))},
+		} {
+			f, values := fit(t, s, Options{Residuals: true}), s.Totals
+			if s.Weights != nil {
+				values = tabulate(n, func(i int) float64 { return s.Totals[i] / (s.Weights[i] + 1e-300) })
+			}
+			left[name] += stat.Variance(f.Estimate, nil) / stat.Variance(values, s.Weights) / draws
+			within(t, name+": window", f.Diagnostics.Window, k-0.6, k+0.6)
+			within(t, name+": residual variance", f.Diagnostics.ResidualVariance, 0.65, 1.4)
+			within(t, name+": degrees of freedom", f.Diagnostics.EffectiveDF, 1, 10)
 		}
-		within(t, name+": window", f.Diagnostics.Window, k-0.6, k+0.6)
-		within(t, name+": share of the noise left", stat.Variance(f.Estimate, nil)/stat.Variance(values, s.Weights), 0, 0.05)
-		within(t, name+": residual variance", f.Diagnostics.ResidualVariance, 0.65, 1.4)
-		within(t, name+": degrees of freedom", f.Diagnostics.EffectiveDF, 1, 10)
+	}
+	for name, share := range left {
+		within(t, name+": share of the noise left", share, 0, 0.05)
 	}
 }
 

@@ -30,65 +30,22 @@ type pipeline struct {
 	options Options
 	sent    layer
 
-	overlap    window.Overlap
-	white      *whitened // nil without overlap
-	beforeUndo vec.Mark  // of the arena, before white
-	season     *seasonal // nil without a cycle
-	level      *model    // what is fitted: the series without its overlap and its cycle
-	data       *model    // the series that was sent, with the level's noise
-	binned     *binned   // those data
-	curve      banded    // for each point of the level; without structure, for each bin
-	result     *Result
+	season *seasonal // nil without a cycle
+	level  *model    // what is fitted: the series without its overlap and its cycle
+	data   *model    // the series that was sent, with the level's noise
+	binned *binned   // those data
+	curve  banded    // for each point of the level; without structure, for each bin
+	result *Result
 }
 
 func (p *pipeline) adaptive() bool { return p.options.Method == Adaptive }
 
 // plain reports that the series is fitted just as it was sent.
-func (p *pipeline) plain() bool { return p.white == nil && p.season == nil && !p.options.Trend }
-
-// independent is the series with its overlap undone.
-func (p *pipeline) independent() layer {
-	if p.white != nil {
-		return p.white.layer
-	}
-	return p.sent
-}
-
-// stride is how many points that were sent make one that is fitted.
-func (p *pipeline) stride() int {
-	if p.white != nil {
-		return p.white.stride
-	}
-	return 1
-}
-
-// averaged is the steps over which the curve will be averaged, or 0.
-func (p *pipeline) averaged() float64 {
-	if p.white != nil {
-		return p.white.width
-	}
-	return 0
-}
-
-// step is the point of the fitted series that stands for a point that was sent.
-func (p *pipeline) step(point int) int {
-	if p.white == nil {
-		return point
-	}
-	return p.white.step(point)
-}
+func (p *pipeline) plain() bool { return p.season == nil && !p.options.Trend }
 
 func (p *pipeline) findWindow() error {
-	if !p.adaptive() || p.sent.Family == transform.Bernoulli { // an outcome is no mean of others
-		return nil
-	}
-	family, err := p.sent.provisionalFamily()
-	if err != nil {
-		return err
-	}
-	p.overlap, p.beforeUndo = window.Find(p.sent.Totals, p.sent.Weights, p.options.Window, p.arena), p.arena.Mark()
-	if p.overlap.Width > 1 {
-		p.white = whiten(p.sent, family, p.overlap, p.arena)
+	if p.adaptive() && p.sent.Family != transform.Bernoulli { // an outcome is no mean of others
+		p.sent.overlap = window.Find(p.sent.Totals, p.sent.Weights, p.options.Window, p.arena)
 	}
 	return nil
 }
@@ -101,13 +58,11 @@ func (p *pipeline) findCycle() error {
 	if err != nil {
 		return err
 	}
-	p.season = newSeasonal(p.independent(), family, p.options, p.stride(), p.arena)
+	p.season = newSeasonal(p.sent, family, p.options, p.arena)
 	// Half a period on, a cycle has the trough of a window.
-	guessed := p.white != nil && p.options.Window == 0 && p.overlap.Hold == 1
-	if guessed && p.season != nil && p.season.Main()*float64(p.stride()) <= 3*p.overlap.Width {
-		p.white, p.overlap = nil, window.Independent
-		p.arena.Release(p.beforeUndo)
-		p.season = newSeasonal(p.sent, family, p.options, 1, p.arena)
+	guessed := p.options.Window == 0 && p.sent.overlap.Hold == 1
+	if guessed && p.season != nil && p.season.Main() <= 3*p.sent.overlap.Width {
+		p.sent.overlap, p.season.overlap = window.Independent, window.Independent
 	}
 	return nil
 }
@@ -120,14 +75,14 @@ func (p *pipeline) removeCycle() error {
 }
 
 func (p *pipeline) measureNoise() (err error) {
-	rest := p.independent()
+	rest := p.sent
 	if p.season != nil {
 		rest = p.season.layer
 	}
 	p.level, err = newModel(rest, p.options.Dispersion, p.arena)
 	p.data = p.level
 	if err == nil && !p.plain() {
-		p.data = &model{observations: p.level.observe(p.sent, p.step), raw: p.sent}
+		p.data = &model{observations: p.level.observe(p.sent), raw: p.sent}
 	}
 	return err
 }
@@ -145,7 +100,7 @@ func (p *pipeline) bin() error {
 // levelOptions are the options with bins of the level's points.
 func (p *pipeline) levelOptions() Options {
 	o := p.options
-	o.BinSize = max(int(p.binned.bins.MeanSize())*len(p.level.totals)/len(p.sent.Totals), 1)
+	o.BinSize = int(p.binned.bins.MeanSize())
 	return o
 }
 
@@ -160,17 +115,17 @@ const (
 func (p *pipeline) fitLevel() (err error) {
 	d := &p.result.Diagnostics
 	if p.plain() {
-		p.curve, err = p.binned.fit(p.ctx, allowance{}, p.options, d)
+		p.curve, err = p.binned.fit(p.ctx, 0, p.options, d)
 		return err
 	}
-	o, allow := p.levelOptions(), allowance{averaged: p.averaged()}
+	o, unseen := p.levelOptions(), 0.0
 	if p.season != nil {
 		// The profile has its own error, and a series with a cycle moves from day to day by more than can be seen.
-		allow.unseen = p.season.DegreesOfFreedom()/float64(len(p.level.totals)) + dayToDay
+		unseen = p.season.DegreesOfFreedom()/float64(len(p.level.totals)) + dayToDay
 		o.Smoothing *= levelSmoothing
 	}
 	p.curve = newBanded(len(p.level.totals), o, p.arena)
-	return p.level.fit(p.ctx, p.curve, allow, o, d)
+	return p.level.fit(p.ctx, p.curve, unseen, o, d)
 }
 
 func (p *pipeline) fitTrend() error {
@@ -181,7 +136,7 @@ func (p *pipeline) fitTrend() error {
 	if p.season != nil {
 		period = p.season.Main()
 	}
-	trend, err := p.level.trend(p.ctx, p.curve, period, p.averaged(), p.levelOptions())
+	trend, err := p.level.trend(p.ctx, p.curve, period, p.levelOptions())
 	if err != nil {
 		return err
 	}
@@ -194,7 +149,7 @@ func (p *pipeline) fitTrend() error {
 }
 
 // fit runs a method on the bins. The curve and its band are the arena's.
-func (b *binned) fit(ctx context.Context, allow allowance, o Options, d *Diagnostics) (banded, error) {
+func (b *binned) fit(ctx context.Context, unseen float64, o Options, d *Diagnostics) (banded, error) {
 	method := b.paper
 	if o.Method == Adaptive {
 		method = b.adaptive
@@ -203,7 +158,7 @@ func (b *binned) fit(ctx context.Context, allow allowance, o Options, d *Diagnos
 	if err != nil {
 		return banded{}, err
 	}
-	c.allowance = allow
+	c.unseen = unseen
 	fitted := banded{mean: c.mean}
 	if o.Confidence > 0 {
 		fitted.lower, fitted.upper = b.band(c, o.Confidence, o.Method)
@@ -212,10 +167,10 @@ func (b *binned) fit(ctx context.Context, allow allowance, o Options, d *Diagnos
 }
 
 // fit bins the series, runs a method, and leaves a curve for each point in out.
-func (m *model) fit(ctx context.Context, out banded, allow allowance, o Options, d *Diagnostics) error {
+func (m *model) fit(ctx context.Context, out banded, unseen float64, o Options, d *Diagnostics) error {
 	defer m.arena.Release(m.arena.Mark())
 	b := m.bin(transform.BinsOfSize(len(m.totals), o.BinSize))
-	fitted, err := b.fit(ctx, allow, o, d)
+	fitted, err := b.fit(ctx, unseen, o, d)
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,7 @@ func (p *pipeline) restoreCycle() error {
 	defer p.arena.Release(p.arena.Mark())
 	curve, d, o := p.curve, &p.result.Diagnostics, p.levelOptions()
 	whole := *p.level
-	whole.observations, whole.raw = p.level.observe(p.independent(), func(i int) int { return i }), p.independent()
+	whole.observations, whole.raw = p.level.observe(p.sent), p.sent
 	unsteady := p.season.unsteadiness(curve.mean)
 	for _, x := range curve.arrays() {
 		p.season.restore(x)
@@ -25,7 +25,7 @@ func (p *pipeline) restoreCycle() error {
 	d.EffectiveDF += p.season.DegreesOfFreedom()
 	if unsteady > doubtfulFrom {
 		plain, its := newBanded(len(curve.mean), o, p.arena), new(Diagnostics)
-		if err := whole.fit(p.ctx, plain, allowance{dayToDay, p.averaged()}, o, its); err != nil {
+		if err := whole.fit(p.ctx, plain, dayToDay, o, its); err != nil {
 			return err
 		}
 		share := whole.share(curve.mean, plain.mean, its.EffectiveDF-d.EffectiveDF, unsteady/(1+unsteady))
@@ -65,6 +65,7 @@ func (o *observations) share(curve, other []float64, moreFreedom, prior float64)
 	vec.Mix(gap, 1, other, -1, curve)
 	vec.Div(own, gap, own) // each point's gap over its variance
 	vec.Mul(gap, gap, o.weights)
+	moreFreedom *= o.overlap.Inflation()
 	mass, gain := floats.Dot(own, gap), floats.Dot(own, o.totals)
 	vec.Mul(gap, curve, o.weights)
 	gain -= floats.Dot(own, gap)

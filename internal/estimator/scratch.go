@@ -29,7 +29,7 @@ func ScratchBytes(n int, o Options, weighted bool) int64 {
 	return 8*int64(perPoint*n+max(arrays(weighted)*n, binned)) + fixed
 }
 
-// structureArrays is what a window, a cycle and the trend may add, for each point.
+// structureArrays is what a cycle and the trend may add, for each point.
 func (o Options) structureArrays() (arrays int) {
 	if o.Method != Adaptive {
 		return 0
@@ -37,9 +37,6 @@ func (o Options) structureArrays() (arrays int) {
 	band := 0
 	if o.Confidence > 0 {
 		band = 2
-	}
-	if o.Window != 1 {
-		arrays += 2 + band
 	}
 	if !o.NoCycle {
 		arrays += 9 + band

@@ -23,8 +23,8 @@ type seasonal struct {
 	arena   *vec.Arena
 }
 
-// newSeasonal returns nil if the series has no cycle. Its lengths are stride times shorter than the options'.
-func newSeasonal(s layer, family transform.Family, o Options, stride int, arena *vec.Arena) *seasonal {
+// newSeasonal returns nil if the series has no cycle.
+func newSeasonal(s layer, family transform.Family, o Options, arena *vec.Arena) *seasonal {
 	if o.NoCycle {
 		return nil
 	}
@@ -46,7 +46,7 @@ func newSeasonal(s layer, family transform.Family, o Options, stride int, arena 
 	}
 	shorter := func(periods []float64) (out []float64) {
 		for _, period := range periods {
-			if period /= float64(stride); period >= 2 && 2*period <= float64(n) {
+			if period >= 2 && 2*period <= float64(n) {
 				out = append(out, period)
 			}
 		}

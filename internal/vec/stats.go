@@ -1,6 +1,12 @@
 package vec
 
-import "math"
+import (
+"math"
+"slices"
+)
+
+// Tiny is added to a divisor that may be zero. It is far below any value that can be fitted.
+const Tiny = 1e-300
 
 // Box sets dst[i] to the mean of x over the window of the given width about i,
 // or over the nearest whole window. The width need not be whole. dst may be x.
@@ -78,6 +84,15 @@ func Quantile(x []float64, p float64) float64 {
 	return x[k]
 }
 
+// Median returns the middle of x, or the mean of the two elements there. It reorders x.
+func Median(x []float64) float64 {
+	upper := Quantile(x, 0.5)
+	if len(x)%2 == 1 {
+		return upper
+	}
+	return (slices.Max(x[:len(x)/2]) + upper) / 2
+}
+
 // Bridge draws a straight line across each run of x whose weights are zero, and
 // holds the outermost other values to the ends. Some weight is not zero.
 func Bridge(x, weights []float64) {
@@ -127,4 +142,41 @@ func LocalQuantile(dst, x []float64, block int, p float64, arena *Arena) {
 		}
 	}
 	Fill(dst[at:n], quantiles[blocks-1])
+}
+
+// Busiest returns where the stretch of the given length starts in which a series of totals and weights moves most
+// often from one observed point to the next. A search that reads one stretch reads that. The middle wins a near tie.
+func Busiest(totals, weights []float64, length int) int {
+	const (
+		nearly = 0.8 // as many moves as another stretch has
+		starts = 4   // that are tried within one length
+	)
+	moves := func(from, to int) (count int) {
+		for i := max(from, 1); i < to; i++ {
+			if totals[i]*weights[i-1] != totals[i-1]*weights[i] { // in a gap both are zero
+				count++
+			}
+		}
+		return count
+	}
+	n, block := len(totals), max(length/starts, 1)
+	best := (n - length) / 2
+	if best == 0 {
+		return 0
+	}
+	most := float64(moves(best, best+length)) / nearly
+	if most >= float64(length) {
+		return best
+	}
+	count := moves(0, length)
+	for from := 0; ; {
+		if float64(count) > most {
+			best, most = from, float64(count)
+		}
+		next := min(from+block, n-length)
+		if next == from {
+			return best
+		}
+		count, from = count-moves(from, next)+moves(from+length, next+length), next
+	}
 }

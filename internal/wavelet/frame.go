@@ -85,6 +85,8 @@ func (f *Frame) Size() int { return f.n + 2*Margin }
 type Basis struct {
 	filters [2]filter // low-pass, high-pass
 	centre  float64   // of the low-pass filter, in taps
+
+	autocorrelations [exactLevels][]float64
 }
 
 // filter is one filter of a Basis, in the forms that a Frame applies.
@@ -103,7 +105,7 @@ func NewBasis(w *Wavelet) *Basis {
 		low += float64(k) * w.Low[k] / math.Sqrt2
 		high += float64(k) * w.High[k] * w.High[k]
 	}
-	return &Basis{[2]filter{newFilter(w.Low, 0), newFilter(w.High, int(math.Round(high-low)))}, low}
+	return &Basis{[2]filter{newFilter(w.Low, 0), newFilter(w.High, int(math.Round(high-low)))}, low, autocorrelations(w)}
 }
 
 func newFilter(taps []float64, lag int) filter {

@@ -18,6 +18,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
@@ -29,6 +30,8 @@ type Data struct {
 	Totals, Weights []float64
 	Family          transform.Family
 	Low, High       float64 // bounds on the mean, from Family.Bounds
+	// Overlap is how the noise of neighbours is correlated.
+	Overlap window.Overlap
 }
 
 // Fit is a curve and what is known about its error. Its slices are the arena's.
@@ -122,6 +125,7 @@ func newFitter(ctx context.Context, data Data, smoothing float64, k *Constants, 
 		}
 	}
 	weight := floats.Sum(data.Weights)
+	smoothing *= data.Overlap.Inflation() // so a long stretch has the noise that its weight implies
 	f.meanWeight = weight / float64(observed) / smoothing
 	f.mean = min(max(floats.Sum(data.Totals)/weight, f.Low), f.High)
 	f.Totals, f.Weights = f.padded(data.Totals, 1/smoothing), f.padded(data.Weights, 1/smoothing)

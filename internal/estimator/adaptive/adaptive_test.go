@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/synth"
 	"ratecurve/internal/vec"
 )
@@ -38,6 +39,7 @@ func TestTheFastPathMatchesTheReference(t *testing.T) {
 	for k, n := range slices.Repeat(lengths, 3) {
 		noise := synth.Noises[k%len(synth.Noises)]
 		data := dataOf(t, noise.Draw(r, synth.Shapes[r.IntN(len(synth.Shapes))], n))
+		data.Overlap = []window.Overlap{window.Independent, {Width: 4.75, Hold: 1}, window.Independent, {Width: 30, Nugget: 0.1, Hold: 2}}[k%5%4]
 		smoothing := []float64{1, 0.5, 3}[k/len(lengths)]
 		got, err := Smooth(t.Context(), data, smoothing, &Fitted, dirtyArena())
 		if err != nil {

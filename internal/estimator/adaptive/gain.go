@@ -58,9 +58,9 @@ func (f *fitter) gainsOf(r *Rule, j int) gains {
 	term := func(k int, scale float64) float64 { return math.Exp(scale + t.weigh(r.Terms[k][:])) }
 	threshold := math.Exp(r.Threshold[0]+r.Threshold[1]*t[traitSkew]) * (2*math.Log(float64(l.Len)) + 4)
 	g := gains{nearOwn: term(termNearOwn, scale), height: t.weigh(r.Height[:]), Gain: vec.Gain{
-		Own: term(termOwn, scale), Parent: term(termParent, 0) * l.Width, HeightLow: leastHeight, HeightHigh: mostHeight,
+		Own: term(termOwn, scale), Parent: term(termParent, 0) * l.reach, HeightLow: leastHeight, HeightHigh: mostHeight,
 		Threshold: 1 / (threshold * threshold * threshold), Floor: math.Exp(t.weigh(r.Floor[:]) - t[traitRare]),
-		Linear: term(termLinear, 0), Cubic: term(termCubic, 0), Leverage: 1 / l.Width,
+		Linear: term(termLinear, 0), Cubic: term(termCubic, 0), Leverage: l.noise / l.Width,
 	}}
 	g.Prior = term(termPrior, scale) / l.typical
 	if l.guide != nil {
@@ -110,5 +110,5 @@ func (f *fitter) shrinkLevel(l *level, g gains, steps, approx, leverage []float6
 			kept += floats.Dot(gain[first:last], gain[first:last])
 		}
 	})
-	return kept / float64(l.Spacing)
+	return kept * l.noise / float64(l.Spacing)
 }

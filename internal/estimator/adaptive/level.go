@@ -14,7 +14,24 @@ type level struct {
 	guide     []float64 // the same coefficients of an earlier estimate, or nil
 	precision []float64 // 1/variance of each, or nil if all have the typical one
 	typical   float64   // mean precision
+	noise     float64   // the coefficients' variance over that under independent noise; precision allows for it
+	reach     float64   // the width in points of the narrowest feature that the level can show
 	activity
+}
+
+// levelOf starts level j of a basis. Where windows overlap, the finer levels hold less of the noise, and each
+// level is judged against its own variance (Johnstone and Silverman, 1997).
+func (f *fitter) levelOf(j int, basis *wavelet.Basis) level {
+	l, o := level{Level: f.frame.Levels[j], noise: 1}, f.Overlap
+	l.reach = max(l.Width, o.Width)
+	if o.Exists() {
+		// What enters a window does so all at once, so the coefficients within some holds are few and large.
+		// Counting them as noisier is worth 4% of the error on generated rates.
+		const heldWidths = 8
+		bunching := max(heldWidths*float64(o.Hold)/l.Width, 1)
+		l.noise = min(bunching*basis.NoiseVariance(j, o.Correlation, o.Width)/o.Inflation(), 1)
+	}
+	return l
 }
 
 // activity sums up a level. Each figure is shifted and scaled to lie near zero on a typical series.
@@ -94,7 +111,7 @@ func (l *level) summarise(s vec.Sums, seen float64) {
 	if l.guide != nil {
 		l.guided = math.Log(s.Guided/seen+0.05/count)/2 + 1.5
 	}
-	scale := 2 * l.Width * l.Width / float64(l.Spacing) // takes their weight to about a count of coefficients
+	scale := 2 * l.reach * l.reach / float64(l.Spacing) // takes their weight to about a count of coefficients
 	l.children = 5 * scale * (s.Children - noiseActivity*s.Parents) / (scale*s.Parents + 2)
 	l.parents = math.Log((scale*s.Parents+0.05)/(count+1))/3 + 1
 }

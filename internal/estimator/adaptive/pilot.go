@@ -25,7 +25,8 @@ func (f *fitter) pilot(mean, leverage []float64) candidate {
 	for j, l := range f.frame.Levels {
 		// Weights are averages over l.Width/2 points.
 		h := f.matched(curve[0][:len(means)], means, weights, l.Width/2)
-		levels[j] = level{Level: l, data: f.takeLevel(j), typical: l.Width * f.meanWeight}
+		levels[j] = f.levelOf(j, haar)
+		levels[j].data, levels[j].typical = f.takeLevel(j), l.Width*f.meanWeight/levels[j].noise
 		p := halves{mean: f.takeLevel(j), step: f.takeLevel(j)}
 		f.frame.Split(nil, levels[j].data, h, j, haar)
 		if f.even {
@@ -38,7 +39,7 @@ func (f *fitter) pilot(mean, leverage []float64) candidate {
 			f.frame.Split(weights, p.imbalance, finer, j, haar)
 			f.frame.Split(nil, p.step, means, j, haar)
 			f.ratio(p.mean, p.mean, weights)
-			levels[j].precision = f.weigh(p, weights, l.Width)
+			levels[j].precision = f.weigh(p, weights, l.Width/levels[j].noise)
 		}
 		pairs[j], means = p, p.mean
 		f.survey(&levels[j], levels[j].data) // there are no gains yet, so the rebuilding surveys it again

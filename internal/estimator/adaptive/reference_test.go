@@ -13,7 +13,7 @@ import (
 // reference is the method of docs/method.md, one number at a time: no tiles, no
 // kernels, no reused arrays, and no shortcut for even weights. It shares with the
 // fast path only what is plain there too: the set-up, the weights of a gain as a
-// function of a level's traits, and the slopes at the ends.
+// function of a level's traits, each level's share of the noise, and the slopes at the ends.
 type reference struct{ *fitter }
 
 func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
@@ -61,15 +61,16 @@ func (r reference) pilot() ([]float64, candidate) {
 		p := halves{step: plainHaar.detail(means, l), imbalance: plainHaar.detail(weights, l)}
 		weights = plainHaar.approx(weights, l)
 		p.mean = tabulate(l.Size(), func(i int) float64 { return totals[i] / (weights[i] + tiny) })
+		r.levels[j] = r.levelOf(j, haar)
 		precision := tabulate(l.Size(), func(i int) float64 {
 			p.imbalance[i] /= weights[i] + tiny
 			balance := 1 - p.imbalance[i]*p.imbalance[i]
 			if balance < 1e-12 { // one bin is empty
 				p.step[i], balance = 0, 0
 			}
-			return l.Width * (weights[i]*balance + tiny)
+			return l.Width * (weights[i]*balance + tiny) / r.levels[j].noise
 		})
-		r.levels[j] = level{Level: l, data: plainHaar.detail(h, l), precision: precision}
+		r.levels[j].data, r.levels[j].precision = plainHaar.detail(h, l), precision
 		r.survey(&r.levels[j], r.levels[j].data)
 		r.preview[j] = preview{r.levels[j].dense, r.levels[j].sparse}
 		pairs, means = append(pairs, p), p.mean
@@ -137,7 +138,10 @@ func (r reference) shrink(s stabilised, basis plainBasis, rule int, edges trend)
 	edges.add(data, -1)
 	edges.add(guide, -1)
 	for j, l := range r.frame.Levels {
-		r.levels[j] = level{Level: l, data: basis.detail(data, l), guide: basis.detail(guide, l), precision: s.precision[j]}
+		own := r.levelOf(j, map[int]*wavelet.Basis{firstRule: sym4, steppedRule: haar, smoothRule: sym4}[rule])
+		own.data, own.guide = basis.detail(data, l), basis.detail(guide, l)
+		own.precision = tabulate(l.Size(), func(i int) float64 { return s.precision[j][i] / own.noise })
+		r.levels[j] = own
 		data, guide = basis.approx(data, l), basis.approx(guide, l)
 	}
 	c := r.rebuild(basis, rule, data, func(j int, _, gains []float64, g gains) []float64 {
@@ -159,8 +163,8 @@ func (r reference) rebuild(basis plainBasis, rule int, curve []float64, details 
 		r.survey(l, c.leverage)
 		g := r.gainsOf(&r.k.Rules[rule], j)
 		gains := r.gains(l, g, c.curve, c.leverage)
-		floats.AddScaled(c.leverage, 1/l.Width, gains)
-		c.kept[j] = floats.Dot(wavelet.Inner(gains), wavelet.Inner(gains)) / float64(l.Spacing)
+		floats.AddScaled(c.leverage, l.noise/l.Width, gains)
+		c.kept[j] = floats.Dot(wavelet.Inner(gains), wavelet.Inner(gains)) * l.noise / float64(l.Spacing)
 		c.curve = basis.merge(finer, c.curve, details(j, c.curve, gains, g), l.Level)
 		c.leverage = plainHaar.merge(finer, c.leverage, nil, l.Level)
 	}

@@ -13,7 +13,8 @@ func (f *fitter) shrink(s stabilised, basis *wavelet.Basis, rule *Rule, out cand
 	data, guide := doubleBuffer{out.curve, f.take()}, doubleBuffer{out.leverage, f.take()}
 	approx, guideApprox := s.data, s.guide
 	for j, l := range f.frame.Levels {
-		levels[j] = level{Level: l, data: f.takeLevel(j), guide: f.takeLevel(j), precision: s.precision[j]}
+		levels[j] = f.levelOf(j, basis)
+		levels[j].data, levels[j].guide, levels[j].precision = f.takeLevel(j), f.takeLevel(j), s.precisionUnder(j, levels[j].noise)
 		f.frame.Split(data.after(j, l), levels[j].data, approx, j, basis)
 		f.frame.Split(guide.after(j, l), levels[j].guide, guideApprox, j, basis)
 		approx, guideApprox = data.after(j, l), guide.after(j, l)

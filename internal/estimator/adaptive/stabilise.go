@@ -15,6 +15,16 @@ type stabilised struct {
 	guide, data []float64
 	variance    []float64   // of the data
 	precision   [][]float64 // of each level's coefficients
+	noise       []float64   // the factor on each level's variance that its precision allows for
+}
+
+// precisionUnder returns level j's precision, for so many times the variance of independent noise.
+func (s stabilised) precisionUnder(j int, noise float64) []float64 {
+	if s.noise[j] != noise {
+		vec.Affine(s.precision[j], s.precision[j], s.noise[j]/noise, 0)
+		s.noise[j] = noise
+	}
+	return s.precision[j]
 }
 
 // pseudocount moves the mean away from an end of the range at which G has no slope:
@@ -112,7 +122,7 @@ func (f *fitter) stabilise(mean []float64) stabilised {
 		vec.Mul(variance, variance, scratch)
 	})
 	f.arena.Release(mark)
-	s.precision = f.precisions(s.variance)
+	s.precision, s.noise = f.precisions(s.variance), slices.Repeat([]float64{1}, len(f.levels))
 	return s
 }
 

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
@@ -30,6 +31,7 @@ type Measure struct {
 	// incidents, not for noise, and Ratio is only a scale well below them.
 	Lone bool
 
+	sparse  bool    // many points are at an end of the range
 	least   float64 // the ratio if as much as is plausible is put down to the curve
 	error   float64 // the relative standard error of both
 	stretch []stretch
@@ -44,9 +46,9 @@ func (m Measure) Exceeds(ratio float64) bool {
 }
 
 // FallsShort reports clear evidence that the ratio is below the given one. The
-// wider margin allows for what trimming takes off a heavy tail.
+// wider margin allows for what trimming takes off a heavy tail. Rare events have little but such a tail.
 func (m Measure) FallsShort(ratio float64) bool {
-	return m.Known && m.Ratio < 0.8*ratio*math.Exp(-3.5*m.error)
+	return m.Known && !m.sparse && m.Ratio < 0.8*ratio*math.Exp(-3.5*m.error)
 }
 
 // The differences that are taken.
@@ -82,21 +84,24 @@ const (
 	// From manyMoves rises and falls on, bursts among zeros are the series' habit. Below it,
 	// a burst of unknown unit is taken for loneCounts events.
 	manyMoves, loneCounts = 40, 200
+	// sparseShare of zeros is more than an outage leaves, and what counts with a mean of about 1.5 have.
+	sparseShare = 0.2
 	// walkFall: a random walk's eighth differences are a fifteenth below its fourth.
 	walkFall = 15
 )
 
 // Estimate measures a series of totals and weights. A gap has weight zero.
-func Estimate(totals, weights []float64, family transform.Family, arena *vec.Arena) Measure {
+func Estimate(totals, weights []float64, family transform.Family, overlap window.Overlap, arena *vec.Arena) Measure {
 	defer arena.Release(arena.Mark())
-	s := collect(totals, weights, family, arena)
+	s := collect(totals, weights, family, overlap, arena)
 	m := Measure{Ratio: 1, Mean: s.mean, Weight: s.weight}
 	n := float64(len(s.pearson[first]))
 	if n == 0 {
 		return m
 	}
 	m.Known, m.error, m.stretch = true, math.Sqrt(4.5/n), s.stretches()
-	if m.Lone = s.moves < min(manyMoves, s.points/4) && s.zeros > s.points/2; m.Lone {
+	m.Lone, m.sparse = s.moves < min(manyMoves, s.points/4) && s.zeros > s.points/2, float64(s.zeros) > sparseShare*float64(s.points)
+	if m.Lone {
 		m.Ratio = floats.Sum(s.pearson[first]) / n / loneCounts
 		return m.corrected(family, s)
 	}
@@ -120,6 +125,9 @@ func Estimate(totals, weights []float64, family transform.Family, arena *vec.Are
 	// with order. The ratio loses the share that is certain, and the least ratio
 	// the share that is plausible.
 	certain := min(loose[fourthApart]-loose[fourth]*(1+6*chance), walkFall*(loose[fourth]*(1-chance)-loose[eighth]))
+	if s.overlap.Width > 2 {
+		certain = 0 // within a window the noise is such a walk itself
+	}
 	plausible := min(max(strict[fourthApart]-strict[fourth], (strict[firstApart]-strict[first])/3),
 		walkFall*(strict[fourth]*(1+chance+shortSeries*shortSeries/(n*n))-strict[eighth]))
 	m.Ratio = max(top(loose)-max(certain, 0), top(loose)/4)
@@ -140,7 +148,7 @@ const (
 // corrected allows for the noise in the local means, which makes V of them too
 // large or too small, and keeps noise-free data from dividing by zero.
 func (m Measure) corrected(family transform.Family, s sample) Measure {
-	bias := max(1+2*family.B*m.Ratio/(float64(s.window)*m.Weight), 0.5)
+	bias := max(1+2*family.B*m.Ratio/(s.independent*m.Weight), 0.5)
 	m.Ratio, m.least = m.Ratio/bias, m.least/bias
 	const resolution = 1e-9 // of the values
 	if variance := family.VarianceAt(s.size); variance > 0 && s.size != 0 {

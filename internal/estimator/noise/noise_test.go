@@ -5,13 +5,14 @@ import (
 	"slices"
 	"testing"
 
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/synth"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
 func measure(spec *transform.Spec, totals []float64) Measure {
-	return Estimate(totals, slices.Repeat([]float64{1}, len(totals)), spec.Reference(), new(vec.Arena))
+	return Estimate(totals, slices.Repeat([]float64{1}, len(totals)), spec.Reference(), window.Independent, new(vec.Arena))
 }
 
 func TestTheRatioIsThatOfTheNoiseWhateverTheCurve(t *testing.T) {
@@ -22,6 +23,17 @@ func TestTheRatioIsThatOfTheNoiseWhateverTheCurve(t *testing.T) {
 			if m := measure(transform.Poisson, totals); math.Abs(m.Ratio/want-1) > 0.12 || m.Exceeds(1) != (want > 1) || m.FallsShort(want) || !m.FallsShort(2*want) {
 				t.Errorf("%s: ratio %.2f, want %g", shape.Name, m.Ratio, want)
 			}
+		}
+	}
+}
+
+func TestTheRatioIsThatOfOneValueUnderOverlappingWindows(t *testing.T) {
+	r := synth.Source(3)
+	for _, k := range []int{2, 5, 19} {
+		sums := synth.Rolling(synth.GammaPoisson(r, slices.Repeat([]float64{30}, 4000), 2), k)
+		m := Estimate(sums, slices.Repeat([]float64{1}, len(sums)), transform.Poisson.Reference(), window.Overlap{Width: float64(k), Hold: 1}, new(vec.Arena))
+		if math.Abs(m.Ratio/3-1) > 0.12 {
+			t.Errorf("sums of %d: ratio %.2f, want 3", k, m.Ratio)
 		}
 	}
 }

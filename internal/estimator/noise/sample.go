@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
@@ -15,25 +16,28 @@ const (
 	// A series is sampled down to sampled points, or a sixteenth if that is
 	// more. That gives the ratio to within about 3%.
 	sampled = 4096
-	// window is how many points give the mean at which the variance is taken.
-	window = 15
+	// The variance is taken at the mean of nearPoints points, or of nearWindows overlapping windows if that is more.
+	nearPoints, nearWindows = 15, 3
 )
 
 // sample holds squared differences, each divided by its variance under the family.
 type sample struct {
 	pearson        [differenceCount][]float64
-	means, weights []float64 // beside pearson[second]
-	mean, weight   float64   // of a typical point
-	size           float64   // about the mean that is farthest from zero
-	window         int
+	means, weights []float64      // beside pearson[second]
+	mean, weight   float64        // of a typical point
+	size           float64        // about the mean that is farthest from zero
+	independent    float64        // what the points of one local mean are worth
+	overlap        window.Overlap // of the points that are read
 	points         int
-	// Until there are manyMoves: the points unlike the one before, and those at an end of the range.
+	// The points unlike the one before, and those at an end of the range.
 	moves, zeros int
 }
 
-func collect(totals, weights []float64, family transform.Family, arena *vec.Arena) sample {
-	room := min(len(totals), max(sampled, len(totals)/16)) + 2*runLength
-	s := sample{means: arena.Take(room)[:0], weights: arena.Take(room)[:0], window: 1}
+func collect(totals, weights []float64, family transform.Family, overlap window.Overlap, arena *vec.Arena) sample {
+	stride := max(overlap.Hold, 1)
+	overlap.Width /= float64(stride)
+	room := min((len(totals)+stride-1)/stride, max(sampled, len(totals)/16)) + 2*runLength
+	s := sample{means: arena.Take(room)[:0], weights: arena.Take(room)[:0], independent: 1, overlap: overlap}
 	for k := range s.pearson {
 		s.pearson[k] = arena.Take(room)[:0]
 	}
@@ -50,6 +54,7 @@ func collect(totals, weights []float64, family transform.Family, arena *vec.Aren
 		for at = max(at, len(totals)/runs*r); at < len(totals) && len(t) < length; at++ {
 			if weights[at] > 0 {
 				t, w = append(t, totals[at]), append(w, weights[at])
+				at += stride - 1
 			}
 		}
 		if len(t) > 0 {
@@ -66,10 +71,11 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 	n := len(totals)
 	values, means, variance := arena.Take(n), arena.Take(n), arena.Take(n)
 	square, expected, squaredTaps := arena.Take(n), arena.Take(n), arena.Take(len(differences[eighth].taps))
-	s.window = max(s.window, min(window, n))
+	near := min(max(nearPoints, int(nearWindows*s.overlap.Width)), n)
+	s.independent = max(s.independent, float64(near)/s.overlap.SumVariance(float64(near)))
 	vec.Div(values, totals, weights)
 	s.points += n
-	for i := 1; i < n && s.moves < manyMoves; i++ {
+	for i := 1; i < n; i++ {
 		if values[i] != values[i-1] {
 			s.moves++
 		}
@@ -77,12 +83,12 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 			s.zeros++
 		}
 	}
-	movingSum(means, totals)
-	movingSum(variance, weights)
+	movingSum(means, totals, near, arena)
+	movingSum(variance, weights, near, arena)
 	vec.Div(means, means, variance)
 	vec.Clamp(means, means, 1, 0, family.Low, family.High)
 	s.mean, s.weight = s.mean+floats.Sum(means), s.weight+floats.Sum(weights)
-	for i := 0; i < n; i += window / 2 { // the means change little in between
+	for i := 0; i < n; i += nearPoints / 2 { // the means change little in between
 		if math.Abs(means[i]) > math.Abs(s.size) {
 			s.size = means[i]
 		}
@@ -96,6 +102,7 @@ func (s *sample) add(totals, weights []float64, family transform.Family, arena *
 		}
 		squaredTaps := squaredTaps[:len(d.taps)]
 		vec.Mul(squaredTaps, d.taps, d.taps)
+		floats.Scale(s.shareOfNoise(d.taps, d.stride), squaredTaps)
 		square := square[:n-reach]
 		vec.Filter(square, values, d.taps, d.stride)
 		vec.Filter(expected[:n-reach], variance, squaredTaps, d.stride)
@@ -124,13 +131,22 @@ func (s *sample) keep(k int, squares, means, weights []float64) {
 	store(from, len(squares))
 }
 
-// movingSum adds up the window around each point, or the nearest whole window.
-func movingSum(dst, x []float64) {
-	var ones [window]float64
-	width := min(window, len(x))
-	vec.Fill(ones[:], 1)
+// shareOfNoise is a difference's variance, over what it would be if the points were independent.
+func (s *sample) shareOfNoise(taps []float64, stride int) float64 {
+	share := 1.0
+	for lag := 1; lag < len(taps) && float64(lag*stride) < s.overlap.Width; lag++ {
+		share += 2 * s.overlap.Correlation(float64(lag*stride)) * floats.Dot(taps[lag:], taps[:len(taps)-lag]) / floats.Dot(taps, taps)
+	}
+	return share
+}
+
+// movingSum adds up so many points around each, or the nearest such run.
+func movingSum(dst, x []float64, width int, arena *vec.Arena) {
+	defer arena.Release(arena.Mark())
+	ones := arena.Take(width)
+	vec.Fill(ones, 1)
 	inner := dst[width/2:][:len(x)-width+1]
-	vec.Filter(inner, x, ones[:width], 1)
+	vec.Filter(inner, x, ones, 1)
 	vec.Fill(dst[:width/2], inner[0])
 	vec.Fill(dst[width/2+len(inner):], inner[len(inner)-1])
 }
