@@ -75,3 +75,11 @@ func angleAVX2(dst, src []float64, terms *[4]float64)
 
 //go:noescape
 func fillAVX2(dst []float64, x float64)
+
+//go:noescape
+func minAVX2(dst, a, b []float64)
+
+// firstBeyondAVX2 returns where the first vector with such an element starts.
+//
+//go:noescape
+func firstBeyondAVX2(x, bound []float64, scale, shift float64) int

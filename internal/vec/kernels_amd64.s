@@ -199,3 +199,40 @@ loop:
 	VMULPD      Y4, Y0, Y0
 	VFMADD231PD Y1, Y5, Y0
 	STORE_AND_REPEAT(loop)
+
+// func minAVX2(dst, a, b []float64)
+TEXT ·minAVX2(SB), NOSPLIT, $0-72
+	START
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DX
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VMINPD  (DX)(AX*8), Y0, Y0
+	STORE_AND_REPEAT(loop)
+
+// func firstBeyondAVX2(x, bound []float64, scale, shift float64) int
+TEXT ·firstBeyondAVX2(SB), NOSPLIT, $0-72
+	MOVQ         x_base+0(FP), SI
+	MOVQ         x_len+8(FP), CX
+	MOVQ         bound_base+24(FP), DX
+	VBROADCASTSD scale+48(FP), Y2
+	VBROADCASTSD shift+56(FP), Y3
+	XORQ         AX, AX
+
+loop:
+	VMOVUPD     (SI)(AX*8), Y0
+	VMULPD      Y0, Y0, Y0
+	VMOVUPD     (DX)(AX*8), Y1
+	VFMADD213PD Y3, Y2, Y1
+	VCMPPD      $0x1e, Y1, Y0, Y0 // greater, and ordered
+	VTESTPD     Y0, Y0
+	JNZ         done
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         loop
+
+done:
+	MOVQ AX, ret+64(FP)
+	VZEROUPPER
+	RET

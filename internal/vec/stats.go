@@ -1,8 +1,8 @@
 package vec
 
 import (
-"math"
-"slices"
+	"math"
+	"slices"
 )
 
 // Tiny is added to a divisor that may be zero. It is far below any value that can be fitted.

@@ -52,3 +52,24 @@ func TestLocalQuantileFollowsItsBlocksAndSkipsGaps(t *testing.T) {
 		t.Error(x)
 	}
 }
+
+func TestMedian(t *testing.T) {
+	if odd, even := Median([]float64{9, 1, 4}), Median([]float64{9, 1, 4, 2}); odd != 4 || even != 3 {
+		t.Errorf("%g and %g, want 4 and 3", odd, even)
+	}
+}
+
+func TestBusiestPassesOverGapsAndSilence(t *testing.T) {
+	totals, weights := make([]float64, 1000), make([]float64, 1000)
+	for i := range totals {
+		totals[i], weights[i] = float64(i%3), 1
+	}
+	if got := Busiest(totals, weights, 100); got != 450 {
+		t.Errorf("all alike: from %d, want the middle", got)
+	}
+	clear(totals[:700])
+	clear(weights[300:700])
+	if got := Busiest(totals, weights, 100); got < 700 || got > 900 {
+		t.Errorf("from %d, want 700 to 900", got)
+	}
+}

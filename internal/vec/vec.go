@@ -44,6 +44,31 @@ func Max(dst, a, b []float64) {
 	}
 }
 
+// Min sets dst[i] to the smaller of a[i] and b[i], which are not NaN.
+func Min(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		minAVX2(dst[:n], a, b)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = min(a[i], b[i])
+	}
+}
+
+// FirstBeyond returns the first i at which x[i]² > scale×bound[i] + shift, or len(x).
+func FirstBeyond(x, bound []float64, scale, shift float64) int {
+	bound = bound[:len(x)]
+	i := 0
+	if n := bulk(len(x)); n > 0 {
+		i = firstBeyondAVX2(x[:n], bound, scale, shift)
+	}
+	for i < len(x) && !(x[i]*x[i] > scale*bound[i]+shift) {
+		i++
+	}
+	return i
+}
+
 // Quadratic sets dst[i] = a0 + a1×src[i] + a2×src[i]².
 func Quadratic(dst, src []float64, a0, a1, a2 float64) {
 	src = src[:len(dst)]

@@ -60,6 +60,7 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 		"Clamp":              {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},
 		"Energy":             {func(d []float64) { Energy(d, 2, a, 3, d, b) }, func(i int) float64 { return (2*a[i]*a[i] + 3*old[i]*old[i]) * b[i] }},
 		"Max":                {func(d []float64) { Max(d, a, b) }, func(i int) float64 { return max(a[i], b[i]) }},
+		"Min":                {func(d []float64) { Min(d, a, b) }, func(i int) float64 { return min(a[i], b[i]) }},
 		"Quadratic":          {func(d []float64) { Quadratic(d, a, 1, 2, 3) }, func(i int) float64 { return 1 + 2*a[i] + 3*a[i]*a[i] }},
 		"Reverse":            {func(d []float64) { Reverse(d, a[400-len(d):]) }, func(i int) float64 { return a[399-i] }},
 		"FilterBoth, 1 tap":  {func(d []float64) { FilterBoth(d, a, b[:1], b, a[:1], 1) }, func(i int) float64 { return a[i]*b[0] + b[i]*a[0] }},
@@ -76,6 +77,20 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 				}
 				if !floats.EqualApprox(got, want, 1e-13) {
 					t.Fatalf("%s of %d: %v, want %v", name, n, got[:n], want[:n])
+				}
+			}
+		}
+	})
+}
+
+func TestFirstBeyondFindsTheFirst(t *testing.T) {
+	twins(t, func(t *testing.T) {
+		for n := range 14 {
+			for at := range n + 1 {
+				x, bound := slices.Repeat([]float64{3}, n+1), slices.Repeat([]float64{4}, n+1)
+				x[0], x[at], x[n] = math.NaN(), -3.1, 9
+				if got := FirstBeyond(x[:n], bound, 2, 1); got != at {
+					t.Errorf("%d of %d: got %d", at, n, got)
 				}
 			}
 		}
