@@ -45,6 +45,8 @@ func TestACounterInventsNoIncident(t *testing.T) {
 		"a correction":                {from(100, 300, -200), []string{"counter_falls"}},
 		"one of three restarts":       {from(100, 300, -333_000), []string{"counter_falls"}},
 		"one of three is not scraped": {from(100, 102, -333_000), []string{"counter_falls"}},
+		"one is absent for an hour":   {from(20, 260, -333_000), []string{"counter_falls"}},
+		"one low reading":             {from(150, 151, -125), []string{"counter_falls"}},
 		"a restart":                   {from(100, 300, -1_012_400), []string{"counter_resets"}},
 		"a zero in error":             {from(100, 101, -2e6), []string{"counter_resets", "counter_falls"}},
 		"missed scrapes":              {repeat(func(i int) bool { return i == 50 || i >= 200 && i < 203 }), []string{"repeated_readings"}},
@@ -60,6 +62,18 @@ func TestACounterInventsNoIncident(t *testing.T) {
 		if least < 80 || most > 165 || l.grid.Totals[100] > 165*l.grid.Weights[100] || !slices.Equal(l.warnings, c.warnings) {
 			t.Errorf("%s: increases from %g to %g, %g at the fall, with %v", name, least, most, l.grid.Totals[100], l.warnings)
 		}
+	}
+}
+
+func TestARestartHidesNoLaterBurst(t *testing.T) {
+	l := one(t, poisson+"&counter=true", lines(600, func(i int) string {
+		if i < 100 {
+			return fmt.Sprint(5 * i)
+		}
+		return fmt.Sprint(5*(i-99) + 600*min(i/500, 1))
+	}))
+	if got := l.values()[499:502]; !same(got, []float64{5, 605, 5}) {
+		t.Errorf("the increases around the burst are %v", got)
 	}
 }
 

@@ -22,7 +22,7 @@ func (p *Plan) addIncreases(s estimator.Series, arena *vec.Arena) {
 		}
 	}
 	var resets, falls, repeats int
-	fallen := 0.0 // the size of the last fall
+	fall := 0 // the reading at which the counter last fell, until it is back
 	for i := 1; i < len(r.values); i++ {
 		from := i - 1
 		stale := r.staleFrom(i)
@@ -30,12 +30,12 @@ func (p *Plan) addIncreases(s estimator.Series, arena *vec.Arena) {
 		increase, steps := r.values[i]-r.values[from], r.slots[i]-r.slots[from]
 		switch {
 		case increase < 0 && r.values[i] <= r.plausible(i):
-			increase, fallen, resets = r.values[i], -increase, resets+1
+			increase, fall, resets = r.values[i], i, resets+1
 		case increase < 0:
-			fallen, falls = -increase, falls+1
+			fall, falls = i, falls+1
 			continue
-		case fallen > 0 && increase > fallen/2 && increase > 2*r.plausible(i): // what was missing from a sum is back
-			fallen, falls = 0, falls+1
+		case fall > 0 && r.isBack(fall, i):
+			fall, falls = 0, falls+1
 			continue
 		}
 		if slot := int(r.slots[i]); r.slots[i] != r.slots[0] { // the first step has no reading before it
@@ -95,6 +95,24 @@ func (r readings) plausible(i int) float64 {
 		return max(r.values[i-1]/20, 10)
 	}
 	return 4*usual*max(r.slots[i]-r.slots[i-1], 1) + 10
+}
+
+// isBack reports whether the rise to reading i only gives back what an earlier fall took: the low reading was
+// wrong, or a part of a sum was absent. Such a rise has the size of what was missing, which a burst seldom has.
+func (r readings) isBack(fall, i int) bool {
+	const least, most = 0.7, 1.5 // of what was missing
+	before, low := r.values[fall-1], r.values[fall]
+	_, usual := r.pace(fall-1, fall+1)
+	missing := before - low + usual*(r.slots[fall]-r.slots[fall-1])
+	absentPart := (before - low) / before * max(r.values[i-1]-low, 0) // its rise meanwhile
+	rise := r.values[i] - r.values[i-1]
+	excess := rise - usual*(r.slots[i]-r.slots[i-1])
+	if excess < least*missing || excess > most*(missing+absentPart) {
+		return false
+	}
+	// Later on, only a rise beyond all usual ones can be told from those. A restart is never undone so late.
+	restart := low <= r.plausible(fall)
+	return i == fall+1 || rise > 2*r.plausible(i) && (!restart || i-fall <= nearby)
 }
 
 // staleFrom counts the readings from i on that only repeat the one before. A
