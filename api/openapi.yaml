@@ -995,6 +995,7 @@ components:
         dispersion: {type: number, description: "The estimated ratio of observed to family variance, whichever factor was used."}
         dispersion_used: {type: number, description: The factor that the fit assumed at a typical point.}
         window: {type: number, description: "The steps that each value is a mean over; 1 for independent points."}
+        corrected: {type: integer, description: "The points that the check moved, because the data there stood further from the curve than their noise allows."}
         periods: {type: array, items: {type: number}, description: "The cycles in force, in points, shortest first."}
         method: {type: string}
         grid: {type: string}

@@ -72,7 +72,7 @@ func (b *binned) band(c curve, confidence float64, method Method) (lower, upper 
 	defer b.arena.Release(b.arena.Mark())
 	variance := b.curveVariance(c, terms)
 	if !b.even {
-		b.widenGaps(variance, c.mean)
+		b.widenGaps(variance, c.mean, b.weights)
 	}
 	// A few added counts, as in a Jeffreys interval, keep the limit on the inner side honest beside an end.
 	addTotal, addWeight := 3*b.law.A, 3*max(b.law.B, 0)
@@ -83,7 +83,7 @@ func (b *binned) band(c curve, confidence float64, method Method) (lower, upper 
 		}
 	}
 	vec.Sqrt(variance, variance)
-	quantile := -distuv.UnitNormal.Quantile((1 - confidence) / 2)
+	quantile := quantileOf(confidence)
 	for side, limit := range [2][]float64{lower, upper} {
 		vec.Clamp(limit, limit, 1, 0, b.low, b.high)
 		b.law.Forward(limit, limit)
@@ -93,6 +93,9 @@ func (b *binned) band(c curve, confidence float64, method Method) (lower, upper 
 	b.order(banded{c.mean, lower, upper})
 	return lower, upper
 }
+
+// quantileOf is how many standard deviations each side hold a share of a normal law.
+func quantileOf(confidence float64) float64 { return -distuv.UnitNormal.Quantile((1 - confidence) / 2) }
 
 // order keeps the limits in range, and on their sides of the curve.
 func (o *observations) order(c banded) {
@@ -153,10 +156,10 @@ func (b *binned) curveVariance(c curve, terms bandTerms) []float64 {
 
 // widenGaps adds what the curve may have done unseen in each gap: as much as it
 // usually moves over that distance, with the shape of a Brownian bridge.
-func (b *binned) widenGaps(variance, mean []float64) {
+func (o *observations) widenGaps(variance, mean, weights []float64) {
 	n := len(mean)
-	z := b.arena.Take(n)
-	b.law.Forward(z, mean)
+	z := o.arena.Take(n)
+	o.law.Forward(z, mean)
 	var moves [64]float64 // mean squared change over 2^k bins, worked out on first use
 	movement := func(distance float64) float64 {
 		lag := min(max(distance, 1), float64(n)/2)
@@ -172,7 +175,7 @@ func (b *binned) widenGaps(variance, mean []float64) {
 	}
 	for from := 0; from < n; from++ {
 		to := from
-		for to < n && b.weights[to] == 0 {
+		for to < n && weights[to] == 0 {
 			to++
 		}
 		var edge float64

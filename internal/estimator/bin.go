@@ -3,6 +3,8 @@ package estimator
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ratecurve/internal/fault"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -97,11 +99,24 @@ func (o *observations) cumulative(x []float64) []float64 {
 // around returns the bounds of the window of the given radius about i, among n elements.
 func around(i, radius, n int) (from, to int) { return max(i-radius, 0), min(i+radius+1, n) }
 
-// spread takes a value for each bin to one for each point.
-func (b *binned) spread(dst, y []float64) {
-	if b.bins.Size == 1 {
+// spread takes a value for each bin to one for each point: by straight lines, or level for an answer that is in bins.
+func (b *binned) spread(dst, y []float64, level bool) {
+	switch {
+	case b.bins.Size == 1:
 		copy(dst, y)
-	} else {
+	case level:
+		for i, x := range y {
+			vec.Fill(dst[b.bins.Start(i):b.bins.Start(i+1)], x)
+		}
+	default:
 		b.bins.Interpolate(dst, y)
+	}
+}
+
+// means takes a value for each point to one for each bin.
+func (b *binned) means(dst, x []float64) {
+	for i := range dst {
+		part := x[b.bins.Start(i):b.bins.Start(i+1)]
+		dst[i] = min(max(floats.Sum(part)/float64(len(part)), floats.Min(part)), floats.Max(part)) // whatever the rounding
 	}
 }

@@ -44,7 +44,6 @@ func (b *binned) adaptive(ctx context.Context, o Options, d *Diagnostics) (curve
 		return curve{}, err
 	}
 	c := curve{mean: arrays[0], leverage: arrays[1], disagreement: arrays[2]}
-	b.conserve(c.mean)
 
 	d.SteppedShare = new(fit.Stepped)
 	d.EffectiveDF = min(1+floats.Sum(fit.Kept), float64(b.observed))

@@ -31,6 +31,8 @@ type Diagnostics struct {
 	// Window is the overlap in force, and Periods the cycles, in points.
 	Window  float64
 	Periods []float64
+	// Corrected is how many points the check moved.
+	Corrected int
 
 	Smoothing    float64
 	VST          transform.VST

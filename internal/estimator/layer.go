@@ -36,11 +36,7 @@ func newLayer(s Series, arena *vec.Arena) layer {
 	unit := noise.Unit(s.Totals)
 	l.whole, l.unitIsBound = unit == 1, s.Unit > 0
 	if l.unitIsBound {
-		for _, x := range s.Totals {
-			if x > 0 && x < l.Unit {
-				l.Unit = x
-			}
-		}
+		l.Unit = min(l.Unit, smallestAboveZero(s.Totals))
 		unit = 0
 	}
 	l.Unit = cmp.Or(unit, l.Unit)
@@ -56,13 +52,35 @@ func (l layer) provisionalFamily() (transform.Family, error) {
 	return family, err
 }
 
-// highest is the largest value.
-func (l layer) highest() float64 {
-	most := math.Inf(-1)
-	for i, w := range l.Weights {
-		if w > 0 && l.Totals[i] > most*w {
-			most = l.Totals[i] / w
+// unitAtMost is the size of one count or, if that is not known, the smallest total above zero.
+func (l layer) unitAtMost() float64 {
+	if l.Unit > 0 {
+		return l.Unit
+	}
+	return smallestAboveZero(l.Totals)
+}
+
+func smallestAboveZero(totals []float64) float64 {
+	least := math.Inf(1)
+	for _, x := range totals {
+		if x > 0 && x < least {
+			least = x
 		}
 	}
-	return most
+	return least
+}
+
+// extremes are the smallest value and the largest.
+func (l layer) extremes() (least, most float64) {
+	least, most = math.Inf(1), math.Inf(-1)
+	for i, w := range l.Weights {
+		x := l.Totals[i] / w // NaN in a gap
+		if x < least {
+			least = x
+		}
+		if x > most {
+			most = x
+		}
+	}
+	return least, most
 }

@@ -32,13 +32,14 @@ type model struct {
 	family    transform.Family // as reported; law may have a steeper variance
 	estimated string           // the parameter that was estimated, if any
 	measure   noise.Measure
-	uniform   bool    // that factor is the same at every point
-	factor    float64 // the dispersion in use, at a typical point
-	auto      bool    // that factor was left to the data
+	// divisor takes a point of the family to the law: its total and its weight are divided by it.
+	divisor func(weight float64) float64
+	factor  float64 // the dispersion in use, at a typical point
+	auto    bool    // that factor was left to the data
 }
 
 func newModel(s layer, dispersion float64, arena *vec.Arena) (*model, error) {
-	m := &model{raw: s, uniform: true, factor: dispersion, auto: dispersion == AutoDispersion}
+	m := &model{raw: s, divisor: func(float64) float64 { return 1 }, factor: dispersion, auto: dispersion == AutoDispersion}
 	m.observations = observations{totals: s.Totals, weights: s.Weights, kind: s.Family.Kind, even: true, observed: len(s.Totals), overlap: s.overlap, arena: arena}
 	if !s.even {
 		m.survey()
@@ -47,7 +48,7 @@ func newModel(s layer, dispersion float64, arena *vec.Arena) (*model, error) {
 		return nil, err
 	}
 	if m.family.Inflated() {
-		m.divide(func(_ int, trials float64) float64 { return m.family.Inflation(trials) })
+		m.divide(m.family.Inflation)
 	}
 	m.measure = m.measureAgainst(m.law)
 	if m.auto {
@@ -112,25 +113,42 @@ func (m *model) disperse() {
 		m.divideAll(expected)
 	case e.Ratio < expected:
 		m.divideAll(e.Ratio)
-	case m.raw.level != nil:
-		// As below, but the mean that counts is the whole one, cycle included.
-		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByTotal)
-		m.divide(func(i int, weight float64) float64 { return a + b*weight*m.raw.level[i] })
 	case m.raw.Family == transform.Poisson:
-		// Bursty counts usually grow burstier with their mean: V = aμ + bμ².
-		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByMean)
-		if b > 0 {
-			m.law = transform.NewNegativeBinomial(a / b)
-		}
-		m.divideAll(a)
-		m.uniform = b == 0
+		m.growWithTheMean(max(expected, e.Ratio/mostGrowth))
 	case m.raw.Family == transform.Binomial && !m.even:
 		// Trials that fail together add noise in proportion to their number.
-		a, b := e.Growth(max(expected, e.Ratio/100), noise.ByWeight)
-		m.divide(func(_ int, trials float64) float64 { return a + b*trials })
+		a, b := e.Growth(max(expected, e.Ratio/mostGrowth), noise.ByWeight)
+		m.divide(func(trials float64) float64 { return a + b*trials })
 	default:
 		m.divideAll(e.Ratio)
 	}
+}
+
+// mostGrowth bounds the dispersion at a typical point, over that at the smallest.
+const mostGrowth = 100
+
+// growWithTheMean gives bursty counts the variance aμ + bμ², since they usually grow burstier with their mean.
+func (m *model) growWithTheMean(least float64) {
+	covariate := noise.ByMean
+	if m.raw.level != nil {
+		covariate = noise.ByTotal // the mean that counts is the whole one, cycle included
+	}
+	a, b := m.measure.Growth(least, covariate)
+	m.divideAll(a)
+	if b == 0 {
+		return
+	}
+	m.law = transform.NewNegativeBinomial(a / b)
+	if m.raw.level == nil {
+		return
+	}
+	// The weights hold the cycle, and a busy phase adds less to them than it would with Poisson's noise.
+	totals, weights := m.scratch()
+	for i, level := range m.raw.level {
+		share := (a + b*level) / (a + b*level*m.raw.Weights[i])
+		totals[i], weights[i] = share*m.totals[i], share*m.weights[i]
+	}
+	m.totals, m.weights = totals, weights
 }
 
 // overdispersed reports clear evidence of noise beyond the given factor. Single trials cannot have any.
@@ -142,14 +160,15 @@ func (m *model) overdispersed(factor float64) bool {
 }
 
 // divide divides each total and weight by a factor that depends on the weight.
-func (m *model) divide(factor func(i int, weight float64) float64) {
+func (m *model) divide(factor func(weight float64) float64) {
 	totals, weights := m.scratch()
-	m.uniform = false
 	for i, w := range m.weights {
-		f := factor(i, w)
+		f := factor(w)
 		totals[i], weights[i] = m.totals[i]/f, w/f
 	}
 	m.totals, m.weights = totals, weights
+	before := m.divisor
+	m.divisor = func(w float64) float64 { return before(w) * factor(w/before(w)) }
 }
 
 func (m *model) divideAll(factor float64) {
@@ -160,6 +179,8 @@ func (m *model) divideAll(factor float64) {
 	vec.Affine(totals, m.totals, 1/factor, 0)
 	vec.Affine(weights, m.weights, 1/factor, 0)
 	m.totals, m.weights = totals, weights
+	before := m.divisor
+	m.divisor = func(w float64) float64 { return before(w) * factor }
 }
 
 // scratch returns arrays for the totals and weights that are not the caller's.
@@ -210,13 +231,11 @@ func (o *observations) events() float64 {
 func (m *model) observe(s layer) observations {
 	o := m.observations
 	o.totals, o.weights = m.arena.Take(len(s.Totals)), m.arena.Take(len(s.Totals))
-	if m.uniform {
-		vec.Fill(o.weights, 1/m.factor)
+	if s.even {
+		vec.Fill(o.weights, 1/m.divisor(1))
 	} else {
-		for i := range o.weights {
-			if o.weights[i] = 1 / m.factor; m.weights[i] > 0 {
-				o.weights[i] = m.weights[i] / m.raw.Weights[i]
-			}
+		for i, w := range s.Weights {
+			o.weights[i] = 1 / m.divisor(w)
 		}
 	}
 	vec.Mul(o.totals, s.Totals, o.weights)

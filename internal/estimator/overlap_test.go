@@ -109,5 +109,9 @@ func TestWanderingNoiseIsNamedAndTheTrendCuresIt(t *testing.T) {
 	if f := fit(t, s, Options{}); !warned(f.Warnings, "little_smoothing") {
 		t.Errorf("%.0f degrees of freedom, and %v", f.Diagnostics.EffectiveDF, f.Warnings)
 	}
-	within(t, "share of the variance in the trend", stat.Variance(fit(t, s, Options{Trend: true}).Trend, nil)/stat.Variance(s.Totals, nil), 0, 0.15)
+	f := fit(t, s, Options{Trend: true})
+	if !warned(f.Warnings, "little_smoothing") {
+		t.Errorf("beside the trend the curve's band is as narrow, and there is only %v", f.Warnings)
+	}
+	within(t, "share of the variance in the trend", stat.Variance(f.Trend, nil)/stat.Variance(s.Totals, nil), 0, 0.15)
 }

@@ -65,6 +65,7 @@ func (b *binned) paper(ctx context.Context, o Options, d *Diagnostics) (curve, e
 	}
 	b.law.Inverse(z, z)
 	vec.Clamp(z, z, 1, 0, b.low, b.high)
+	b.describeResiduals(z, d)
 	return c, nil
 }
 

@@ -3,6 +3,8 @@ package estimator
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -13,12 +15,16 @@ import (
 var steps = []func(*pipeline) error{
 	(*pipeline).findWindow,
 	(*pipeline).findCycle,
+	(*pipeline).reviewWindow,
 	(*pipeline).removeCycle,
 	(*pipeline).measureNoise,
 	(*pipeline).bin,
 	(*pipeline).fitLevel,
 	(*pipeline).fitTrend,
 	(*pipeline).restoreCycle,
+	(*pipeline).temperCycle,
+	(*pipeline).bridgeUnseenPhases,
+	(*pipeline).check,
 	(*pipeline).answer,
 	(*pipeline).diagnose,
 }
@@ -30,18 +36,16 @@ type pipeline struct {
 	options Options
 	sent    layer
 
-	season *seasonal // nil without a cycle
-	level  *model    // what is fitted: the series without its overlap and its cycle
-	data   *model    // the series that was sent, with the level's noise
-	binned *binned   // those data
-	curve  banded    // for each point of the level; without structure, for each bin
-	result *Result
+	season       *seasonal // nil without a cycle
+	level        *model    // what is fitted: the series without its overlap and its cycle
+	data         *model    // the series that was sent, with the level's noise
+	binned       *binned   // those data
+	curve        banded    // of the level, until the cycle is restored
+	unsteadiness float64   // of the level under the cycle; 0 without one
+	result       *Result
 }
 
 func (p *pipeline) adaptive() bool { return p.options.Method == Adaptive }
-
-// plain reports that the series is fitted just as it was sent.
-func (p *pipeline) plain() bool { return p.season == nil && !p.options.Trend }
 
 func (p *pipeline) findWindow() error {
 	if p.adaptive() && p.sent.Family != transform.Bernoulli { // an outcome is no mean of others
@@ -58,12 +62,21 @@ func (p *pipeline) findCycle() error {
 	if err != nil {
 		return err
 	}
-	p.season = newSeasonal(p.sent, family, p.options, p.arena)
-	// Half a period on, a cycle has the trough of a window.
-	guessed := p.options.Window == 0 && p.sent.overlap.Hold == 1
-	if guessed && p.season != nil && p.season.Main() <= 3*p.sent.overlap.Width {
-		p.sent.overlap, p.season.overlap = window.Independent, window.Independent
+	p.season = newSeasonal(p.ctx, p.sent, family, p.options, p.arena)
+	return nil
+}
+
+// reviewWindow looks again, with the cycle out, at a window that was found beside a short cycle.
+// Half a period on, a cycle has the trough of a window.
+func (p *pipeline) reviewWindow() error {
+	const shortCycle = 3 // windows
+	found := p.options.Window == 0 && p.sent.overlap.Exists()
+	if !found || p.season == nil || p.season.Main() > shortCycle*p.sent.overlap.Width {
+		return nil
 	}
+	p.season.remove()
+	p.sent.overlap = window.Find(p.season.layer.Totals, p.season.layer.Weights, 0, p.arena)
+	p.season.overlap = p.sent.overlap
 	return nil
 }
 
@@ -81,7 +94,7 @@ func (p *pipeline) measureNoise() (err error) {
 	}
 	p.level, err = newModel(rest, p.options.Dispersion, p.arena)
 	p.data = p.level
-	if err == nil && !p.plain() {
+	if err == nil && p.season != nil {
 		p.data = &model{observations: p.level.observe(p.sent), raw: p.sent}
 	}
 	return err
@@ -97,13 +110,6 @@ func (p *pipeline) bin() error {
 	return nil
 }
 
-// levelOptions are the options with bins of the level's points.
-func (p *pipeline) levelOptions() Options {
-	o := p.options
-	o.BinSize = int(p.binned.bins.MeanSize())
-	return o
-}
-
 const (
 	// levelSmoothing is below 1 because the level of a real series with a cycle is
 	// rougher than the curves that the method was fitted on. It costs a little where it is not.
@@ -112,20 +118,17 @@ const (
 	dayToDay = 0.04
 )
 
-func (p *pipeline) fitLevel() (err error) {
-	d := &p.result.Diagnostics
-	if p.plain() {
-		p.curve, err = p.binned.fit(p.ctx, 0, p.options, d)
-		return err
-	}
-	o, unseen := p.levelOptions(), 0.0
+func (p *pipeline) fitLevel() error {
+	o, level, unseen := p.options, p.binned, 0.0
+	p.curve = p.newCurve()
+	defer p.arena.Release(p.arena.Mark())
 	if p.season != nil {
 		// The profile has its own error, and a series with a cycle moves from day to day by more than can be seen.
 		unseen = p.season.DegreesOfFreedom()/float64(len(p.level.totals)) + dayToDay
 		o.Smoothing *= levelSmoothing
+		level = p.level.bin(p.binned.bins)
 	}
-	p.curve = newBanded(len(p.level.totals), o, p.arena)
-	return p.level.fit(p.ctx, p.curve, unseen, o, d)
+	return level.fit(p.ctx, p.curve, unseen, o, &p.result.Diagnostics)
 }
 
 func (p *pipeline) fitTrend() error {
@@ -136,46 +139,51 @@ func (p *pipeline) fitTrend() error {
 	if p.season != nil {
 		period = p.season.Main()
 	}
-	trend, err := p.level.trend(p.ctx, p.curve, period, p.levelOptions())
+	trend, err := p.level.trend(p.ctx, p.curve, period, p.binned.bins, p.options)
 	if err != nil {
 		return err
 	}
 	if p.season != nil {
 		p.season.confirm(trend, p.curve.mean)
 	}
-	trend = p.onAnswerGrid(trend, true)
+	_, most := p.sent.extremes()
+	raw := p.data.observations
+	raw.weights, raw.total, raw.weight, raw.high = p.sent.Weights, floats.Sum(p.sent.Totals), floats.Sum(p.sent.Weights), min(raw.high, most)
+	vec.Clamp(trend.mean, trend.mean, 1, 0, raw.low, raw.high)
+	if p.sent.even && raw.kind == transform.Counts {
+		// Growth within a period moves the total a little, as does a part of a period. That is no error.
+		const slack = 0.015
+		raw.total = min(max(floats.Sum(trend.mean), raw.total*(1-slack)), raw.total*(1+slack))
+	}
+	for range 2 { // the first may push a few points out of range
+		raw.conserve(trend.arrays()...)
+	}
+	kept := p.newCurve()
+	kept.copyFrom(trend)
+	trend = p.onAnswerGrid(kept)
 	p.result.Trend, p.result.TrendLower, p.result.TrendUpper = trend.mean, trend.lower, trend.upper
 	return nil
 }
 
-// fit runs a method on the bins. The curve and its band are the arena's.
-func (b *binned) fit(ctx context.Context, unseen float64, o Options, d *Diagnostics) (banded, error) {
+// fit runs a method on the bins, and leaves a curve for each point in out. unseen is the
+// variance that the band adds, as a share of one point's noise.
+func (b *binned) fit(ctx context.Context, out banded, unseen float64, o Options, d *Diagnostics) error {
+	defer b.arena.Release(b.arena.Mark())
 	method := b.paper
 	if o.Method == Adaptive {
 		method = b.adaptive
 	}
 	c, err := method(ctx, o, d)
 	if err != nil {
-		return banded{}, err
+		return err
 	}
 	c.unseen = unseen
 	fitted := banded{mean: c.mean}
 	if o.Confidence > 0 {
 		fitted.lower, fitted.upper = b.band(c, o.Confidence, o.Method)
 	}
-	return fitted, nil
-}
-
-// fit bins the series, runs a method, and leaves a curve for each point in out.
-func (m *model) fit(ctx context.Context, out banded, unseen float64, o Options, d *Diagnostics) error {
-	defer m.arena.Release(m.arena.Mark())
-	b := m.bin(transform.BinsOfSize(len(m.totals), o.BinSize))
-	fitted, err := b.fit(ctx, unseen, o, d)
-	if err != nil {
-		return err
-	}
 	for k, x := range fitted.arrays() {
-		b.spread(out.arrays()[k], x)
+		b.spread(out.arrays()[k], x, o.PerBin)
 	}
 	return nil
 }

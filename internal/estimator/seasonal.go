@@ -24,7 +24,7 @@ type seasonal struct {
 }
 
 // newSeasonal returns nil if the series has no cycle.
-func newSeasonal(s layer, family transform.Family, o Options, arena *vec.Arena) *seasonal {
+func newSeasonal(ctx context.Context, s layer, family transform.Family, o Options, arena *vec.Arena) *seasonal {
 	if o.NoCycle {
 		return nil
 	}
@@ -53,7 +53,7 @@ func newSeasonal(s layer, family transform.Family, o Options, arena *vec.Arena) 
 		return out
 	}
 	if o.Periods == nil {
-		c.Cycle = cycle.Find(d, shorter(o.Calendar), arena)
+		c.Cycle = cycle.Find(ctx, d, o.Calendar, arena)
 	} else if periods := shorter(o.Periods); periods != nil {
 		c.Cycle = cycle.Stated(d, periods, arena)
 	}
@@ -85,7 +85,7 @@ func (c *seasonal) refine(ctx context.Context, dispersion float64) error {
 	if c.flip(level[0]); c.Scale != cycle.Offsets {
 		vec.Clamp(level[0], level[0], 1, 0, floats.Sum(level[0])/float64(len(level[0]))*1e-6, math.MaxFloat64)
 	}
-	c.Refine(level[0])
+	c.Refine(ctx, level[0])
 	if m.estimated != "" && m.kind == transform.Counts {
 		c.family = m.family // the weights depend on how the variance grows
 	}

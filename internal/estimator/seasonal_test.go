@@ -139,6 +139,34 @@ func TestGapsAreFilledWithTheCycle(t *testing.T) {
 	}
 }
 
+func TestAnHourThatWasNeverSeenHasAWideBand(t *testing.T) {
+	open := func(i int) bool { return i%24 >= 8 && i%24 < 20 }
+	truth := tabulate(24*30, func(i int) float64 { return 2000 + 1000*math.Sin(float64(i%24-8)*math.Pi/11) })
+	s := Series{Family: transform.Poisson, Totals: synth.Poisson(synth.Source(30), truth), Weights: constant(len(truth), 1)}
+	for i := range truth {
+		if !open(i) {
+			s.Totals[i], s.Weights[i] = 0, 0
+		}
+	}
+	f := fit(t, s, Options{Calendar: []float64{24, 168}, Confidence: 0.95})
+	within(t, "the night's curve", slices.Max(f.Estimate[260:272])/slices.Min(f.Estimate[260:272]), 1, 1.05)
+	within(t, "the band at night", f.Upper[266]-f.Lower[266], 500, 4000)
+	within(t, "the band at noon", f.Upper[276]-f.Lower[276], 0, 150)
+}
+
+func TestACycleOfUnevenShiftsDoesNoHarm(t *testing.T) {
+	r := synth.Source(20)
+	for range 20 {
+		var truth []float64
+		for k := range 18 {
+			truth = append(truth, constant(55+r.IntN(9), []float64{30, 12, 4}[k%3]*(0.85+0.3*r.Float64()))...)
+		}
+		y := counts(synth.Poisson(r, truth))
+		with, without := fit(t, y, Options{Periods: []float64{float64(len(truth)) / 6}}), fit(t, y, Options{NoCycle: true})
+		within(t, "error over that without the cycle", meanSquare(with.Estimate, truth)/meanSquare(without.Estimate, truth), 0, 1.15)
+	}
+}
+
 func TestTheNoiseIsMeasuredWithTheCycleOut(t *testing.T) {
 	truth := weeks(120, func(int) float64 { return 3000 })
 	y := synth.NegativeBinomial(synth.Source(27), truth, 300)

@@ -7,12 +7,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/estimator/cycle"
+	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
 // trend is the level's calm view: a fit in which whatever wanders for a few
 // points counts as noise. fine is the usual fit, and period the shortest, or 0.
-func (m *model) trend(ctx context.Context, fine banded, period float64, o Options) (banded, error) {
+func (m *model) trend(ctx context.Context, fine banded, period float64, bins transform.Bins, o Options) (banded, error) {
 	n := len(m.totals)
 	out := newBanded(n, o, m.arena)
 	defer m.arena.Release(m.arena.Mark())
@@ -37,7 +38,7 @@ func (m *model) trend(ctx context.Context, fine banded, period float64, o Option
 	vec.Div(quiet.totals, m.totals, factor)
 	vec.Div(quiet.weights, m.weights, factor)
 	quiet.total, quiet.weight, quiet.even = floats.Sum(quiet.totals), floats.Sum(quiet.weights), false
-	if err := quiet.fit(ctx, out, 0, o, new(Diagnostics)); err != nil {
+	if err := quiet.bin(bins).fit(ctx, out, 0, o, new(Diagnostics)); err != nil {
 		return out, err
 	}
 	m.withoutEchoes(out, period)

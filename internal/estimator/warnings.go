@@ -13,7 +13,7 @@ const (
 	fewPoints     = 16   // below this the noise cannot be measured well
 	fewEvents     = 10   // in the whole series
 	fewPerBin     = 4    // the paper asks for 5 to 10
-	mostKept      = 0.35 // of the degrees of freedom
+	mostKept      = 0.25 // of the degrees of freedom
 	strongPattern = 0.3  // of the residuals' lag-1 autocorrelation
 )
 
@@ -67,8 +67,8 @@ func (m *model) warnings(d *Diagnostics, o Options) (all []fault.Warning) {
 			warn("overlapping_windows", "Each value seems to be a mean or a sum over %.3g steps, and method %s takes that noise for signal. Use method adaptive, which allows for it.", k, d.Method)
 		}
 	}
-	if independent := min(float64(d.Points-d.Missing)/d.Window, float64(d.Bins)); d.Method == Adaptive && independent >= 2*fewPoints && d.EffectiveDF > mostKept*independent && o.Smoothing >= 1 && !o.Trend {
-		warn("little_smoothing", "The curve rests on %.0f numbers, for %.0f independent points: the series moves from point to point by more than its noise. If that movement is noise to you, the band is too narrow; set trend=true for a calm curve, state the window or the period, or raise smoothing.", d.EffectiveDF, independent)
+	if independent := min(float64(d.Points-d.Missing)/d.Window, float64(d.Bins)); d.Method == Adaptive && independent >= 2*fewPoints && d.EffectiveDF > mostKept*independent && o.Smoothing >= 1 {
+		warn("little_smoothing", "The curve rests on %.0f numbers, for %.0f independent points: the series moves from point to point by more than its noise. If that movement is noise to you, the band is too narrow; read the trend (trend=true) for a calm curve, state the window or the period, or raise smoothing.", d.EffectiveDF, independent)
 	}
 	if d.Window == 1 && d.ResidualVariance > 0.05 && d.ResidualLag1 > strongPattern+3/math.Sqrt(float64(d.Bins)) {
 		warn("correlated_residuals", "Neighbouring residuals are alike (lag-1 autocorrelation %.2f): the curve misses some movement, or the values were averaged already. Lower smoothing or send raw values; the band may be too narrow.", d.ResidualLag1)

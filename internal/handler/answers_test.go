@@ -16,6 +16,7 @@ import (
 	"ratecurve/examples"
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/render"
+	"ratecurve/internal/synth"
 	"ratecurve/internal/transform"
 )
 
@@ -34,6 +35,28 @@ func TestEveryFamilyAndMethodAnswersForEveryLength(t *testing.T) {
 					t.Errorf("%s, %s, n = %d: %+v", family.Name, method, n, f)
 				}
 			}
+		}
+	}
+}
+
+func TestAStatedPeriodAndWindowAreInForce(t *testing.T) {
+	s, r := start(t), synth.Source(1)
+	var table strings.Builder
+	// Ten days are too few for a cycle of three days to be found.
+	means := slices.Repeat(slices.Concat(slices.Repeat([]float64{40}, 36), slices.Repeat([]float64{10}, 36)), 4)[:242]
+	for i, count := range synth.Rolling(synth.Poisson(r, means), 3) {
+		fmt.Fprintf(&table, "%d,%g\n", 1_780_000_000+3600*i, count)
+	}
+	for query, want := range map[string]struct {
+		periods []float64
+		window  float64
+	}{
+		"period=3d&window=4h":     {[]float64{72}, 3},
+		"period=259200&window=1h": {[]float64{72}, 1},
+		"period=none&window=none": {[]float64{}, 1},
+	} {
+		if d := s.fit("/smooth?family=poisson&"+query, table.String()).Diagnostics; !slices.Equal(d.Periods, want.periods) || d.Window != want.window {
+			t.Errorf("%s: periods %v and window %g", query, d.Periods, d.Window)
 		}
 	}
 }

@@ -83,6 +83,8 @@ type fitted struct {
 		Family, Method   string
 		Params           map[string]json.RawMessage
 		N, Missing, Bins int
+		Window           float64
+		Periods          []float64
 	}
 }
 

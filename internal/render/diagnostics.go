@@ -72,6 +72,7 @@ type fitDiagnostics struct {
 	DispersionUsed   float64          `json:"dispersion_used"`
 	Window           float64          `json:"window"`
 	Periods          []float64        `json:"periods"`
+	Corrected        int              `json:"corrected"`
 	Smoothing        float64          `json:"smoothing"`
 	Wavelet          string           `json:"wavelet,omitempty"`
 	Boundary         wavelet.Boundary `json:"boundary,omitempty"`
@@ -87,7 +88,7 @@ type fitDiagnostics struct {
 func newFitDiagnostics(p *series.Plan, d *estimator.Diagnostics) fitDiagnostics {
 	out := fitDiagnostics{
 		seriesDiagnostics: newSeriesDiagnostics(p, d), Method: d.Method, Grid: p.Grid(), Confidence: p.Fit.Confidence,
-		DispersionUsed: d.DispersionUsed, Smoothing: d.Smoothing, Window: d.Window, Periods: append([]float64{}, d.Periods...),
+		DispersionUsed: d.DispersionUsed, Smoothing: d.Smoothing, Window: d.Window, Periods: append([]float64{}, d.Periods...), Corrected: d.Corrected,
 		Wavelet: d.Wavelet, Boundary: d.Boundary, CoarseLevel: d.CoarseLevel, BlockLength: d.BlockLength, SteppedShare: d.SteppedShare,
 		EffectiveDF: d.EffectiveDF, ResidualVariance: d.ResidualVariance, ResidualLag1: d.ResidualLag1, Levels: make([]level, len(d.Levels)),
 	}

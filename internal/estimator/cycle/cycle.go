@@ -1,14 +1,15 @@
 // Package cycle finds the periods of a series, and the profile that repeats with them.
 //
 // A series is its level times the profile, or plus it. For each period the data
-// are folded by phase, in a few groups of consecutive cycles (fold.go). How well
-// the groups agree on a harmonic tells whether there is a cycle at all
-// (search.go), and how far to shrink that harmonic (shape.go). What then still
-// repeats from one cycle to the next is the profile's drift (drift.go).
+// are folded by phase, in a few groups of consecutive cycles (fold.go). A period is
+// in force if the other groups predict each one better than the level alone does
+// (validate.go, search.go). How well they agree on a harmonic tells how far to shrink it
+// (shape.go). What then still repeats from one cycle to the next is the profile's drift (drift.go).
 package cycle
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -68,9 +69,10 @@ func (c *Cycle) Periods() []float64 {
 
 // Main is the shortest period that has a large part in the profile.
 func (c *Cycle) Main() float64 {
+	const largePart = 0.25 // of the largest
 	size := func(s shape) float64 { return stat.StdDev(s.change, nil) }
 	largest := size(slices.MaxFunc(c.shapes, func(a, b shape) int { return cmp.Compare(size(a), size(b)) }))
-	return c.shapes[slices.IndexFunc(c.shapes, func(s shape) bool { return !(size(s) < largest/4) })].period
+	return c.shapes[slices.IndexFunc(c.shapes, func(s shape) bool { return !(size(s) < largePart*largest) })].period
 }
 
 // DegreesOfFreedom is about how many numbers the profile rests on.
@@ -80,6 +82,23 @@ func (c *Cycle) DegreesOfFreedom() float64 {
 		sum += s.kept
 	}
 	return sum
+}
+
+// Seen has a zero for each point in a gap whose phase no cycle has data for. It is nil if there is no such phase, and otherwise the arena's.
+func (c *Cycle) Seen() (seen []float64) {
+	for _, s := range c.shapes {
+		if s.information == nil {
+			continue
+		}
+		own := c.arena.Take(len(c.Profile))
+		s.lay(own, s.information)
+		vec.Max(own, own, c.Weights)
+		if seen != nil {
+			vec.Min(own, own, seen)
+		}
+		seen = own
+	}
+	return seen
 }
 
 func (d *Data) neutral() float64 {
@@ -111,7 +130,8 @@ func (c *Cycle) sharpen(period float64) {
 func (c *Cycle) average(dst, curve []float64, period float64) {
 	defer c.arena.Release(c.arena.Mark())
 	n, weights := len(dst), c.arena.Take(len(dst))
-	if vec.Mul(weights, c.Weights, curve); c.Scale == Offsets {
+	vec.Mul(weights, c.Weights, curve)
+	if c.Scale == Offsets {
 		vec.Mix(dst, 1, c.Totals, -1, weights)
 		copy(weights, c.Weights)
 	} else {
@@ -140,23 +160,25 @@ func (c *Cycle) average(dst, curve []float64, period float64) {
 	}
 }
 
-// scores sets, for each point, the score of a change of the profile there and its
-// information: their ratio is the change that the point asks for.
-func (c *Cycle) scores(score, information []float64) {
+// scores sets, for each point from the given one on, the score of a change of the profile
+// there and its information: their ratio is the change that the point asks for.
+func (c *Cycle) scores(score, information []float64, from int) {
+	totals, weights, level, profile := c.Totals[from:], c.Weights[from:], c.Level[from:], c.Profile[from:]
 	if c.Scale == Offsets {
-		vec.Mix(score, 1, c.Level, 1, c.Profile)
-		vec.Mul(score, score, c.Weights)
-		vec.Mix(score, 1, c.Totals, -1, score)
-		copy(information, c.Weights)
+		vec.Mix(score, 1, level, 1, profile)
+		vec.Mul(score, score, weights)
+		vec.Mix(score, 1, totals, -1, score)
+		copy(information, weights)
 		return
 	}
-	vec.Mul(information, c.Level, c.Profile)
-	if vec.Clamp(information, information, 1, 0, 1e-300, math.MaxFloat64); c.Scale == Ratios {
-		vec.Div(score, c.Totals, information)
-		copy(information, c.Weights)
+	vec.Mul(information, level, profile)
+	vec.Clamp(information, information, 1, 0, vec.Tiny, math.MaxFloat64)
+	if c.Scale == Ratios {
+		vec.Div(score, totals, information)
+		copy(information, weights)
 	} else {
-		vec.Mul(information, information, c.Weights)
-		copy(score, c.Totals)
+		vec.Mul(information, information, weights)
+		copy(score, totals)
 	}
 	vec.Mix(score, 1, score, -1, information)
 }
@@ -176,7 +198,7 @@ func (c *Cycle) add(period float64) {
 	defer c.arena.Release(c.arena.Mark())
 	s := c.measure(period)
 	by := c.arena.Take(len(c.Profile))
-	s.lay(by)
+	s.lay(by, s.change)
 	c.change(by)
 	c.shapes = append(c.shapes, s)
 	slices.SortFunc(c.shapes, func(a, b shape) int { return cmp.Compare(a.period, b.period) })
@@ -184,7 +206,7 @@ func (c *Cycle) add(period float64) {
 
 // Refine measures the profile again, against a level that the caller has fitted
 // with it, and lets it drift. A moving average blurs steps, and this level does not.
-func (c *Cycle) Refine(level []float64) {
+func (c *Cycle) Refine(ctx context.Context, level []float64) {
 	periods := c.Periods()
 	copy(c.Level, level)
 	c.sharpen(periods[len(periods)-1]) // a stepped level is flat at the ends of a slope
@@ -195,7 +217,7 @@ func (c *Cycle) Refine(level []float64) {
 	}
 	for _, s := range c.shapes {
 		if !s.broad {
-			c.follow(s.period)
+			c.follow(ctx, s.period)
 		}
 	}
 	c.centre(periods[len(periods)-1])
@@ -206,7 +228,8 @@ func (c *Cycle) centre(period float64) {
 	defer c.arena.Release(c.arena.Mark())
 	mean := c.arena.Take(len(c.Profile))
 	vec.Box(mean, c.Profile, period, c.arena)
-	if vec.Box(mean, mean, period, c.arena); c.Scale == Offsets {
+	vec.Box(mean, mean, period, c.arena)
+	if c.Scale == Offsets {
 		vec.Mix(c.Profile, 1, c.Profile, -1, mean)
 		vec.Mix(c.Level, 1, c.Level, 1, mean)
 	} else {

@@ -1,6 +1,7 @@
 package cycle
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,21 +10,38 @@ import (
 )
 
 // memories are the numbers of cycles over which a drift is averaged, tried in turn.
-var memories = [...]float64{8, 3, 3, 1.5, 1.5, 1.5}
+var memories = [...]float64{8, 3, 3, shortestMemory, shortestMemory, shortestMemory}
+
+const (
+	shortestMemory = 1.5
+	// A drift needs so many cycles, and the longest memory must fit so many times.
+	fewestToDrift, fewestMemories = 6, 3
+	// In standard errors: the scores' correlation a period apart that is worth a look, and the gain from predicting them that is believed.
+	repeatScore, gainScore = 2, 2.5
+)
 
 // follow lets the profile drift, as far as the same phase in neighbouring cycles predicts each point's residual.
-func (c *Cycle) follow(period float64) {
+func (c *Cycle) follow(ctx context.Context, period float64) {
 	n := len(c.Level)
-	if float64(n) < 6*period {
+	cycles := float64(n) / period
+	if cycles < fewestToDrift {
 		return
 	}
 	defer c.arena.Release(c.arena.Mark())
 	score, information, change := c.arena.Take(n), c.arena.Take(n), c.arena.Take(n)
+	changed, repeating := true, false
 	for k, memory := range memories {
-		if !c.evenScores(score, information, period) {
+		if k == 0 && cycles <= fewestMemories*memory {
+			continue
+		}
+		if changed {
+			repeating = c.evenScores(score, information, period)
+		}
+		if !repeating || ctx.Err() != nil {
 			return
 		}
-		if (k > 0 || float64(n) > 3*memory*period) && !c.driftOnce(score, information, change, period, memory) && memory < 2 {
+		changed = c.driftOnce(score, information, change, period, memory)
+		if !changed && memory == shortestMemory {
 			return
 		}
 	}
@@ -33,44 +51,55 @@ func (c *Cycle) follow(period float64) {
 // with incidents clipped. It reports whether they repeat after a period.
 func (c *Cycle) evenScores(score, information []float64, period float64) bool {
 	defer c.arena.Release(c.arena.Mark())
+	const (
+		// The local size is read from this quantile of so many cycles or points. A normal law has it at atQuantile standard deviations.
+		quantile, atQuantile, cycles, points = 0.85, 1.44, 5, 40
+		clip                                 = 3 // standard deviations
+		// The least size is this share of the largest, or else one whose square can still be divided by.
+		leastShare, least = 1e-6, 1e-150
+	)
 	n := len(score)
-	c.scores(score, information)
+	c.scores(score, information, 0)
 	root, z := c.arena.Take(n), c.arena.Take(n)
 	vec.Sqrt(root, information)
 	vec.Abs(z, score)
 	vec.Div(z, z, root) // NaN in gaps
-	vec.LocalQuantile(z, z, max(int(5*period), 40), 0.85, c.arena)
-	vec.Clamp(z, z, 1/1.44, 0, max(math.Sqrt(c.Unit), floats.Max(z)*1e-6, 1e-150), math.MaxFloat64) // the local standard deviation
+	vec.LocalQuantile(z, z, max(int(cycles*period), points), quantile, c.arena)
+	vec.Clamp(z, z, 1/atQuantile, 0, max(math.Sqrt(c.Unit), leastShare*floats.Max(z), least), math.MaxFloat64) // the local standard deviation
 	vec.Div(score, score, z)
 	vec.Div(root, root, z)
 	vec.Mul(information, root, root)
-	vec.Affine(root, root, 1, 1e-150)
+	vec.Affine(root, root, 1, least)
 	vec.Div(score, score, z)
-	const clip = 3
 	vec.Div(z, score, root)
 	vec.Clamp(z, z, 1, 0, -clip, clip)
 	vec.Mul(score, z, root)
 
 	// What the level misses is alike at any short lag, so half a period is the control.
 	product := func(lag float64) float64 { k := int(lag + 0.5); return floats.Dot(z[k:], z[:n-k]) }
-	return product(period)+product(2*period)-2*max(product(period/2), 0) > 2*floats.Dot(z, z)*math.Sqrt(2/float64(n))
+	return product(period)+product(2*period)-2*max(product(period/2), 0) > repeatScore*floats.Dot(z, z)*math.Sqrt(2/float64(n))
 }
 
 // driftOnce reports whether it found a drift.
 func (c *Cycle) driftOnce(score, information, change []float64, period, memory float64) bool {
 	defer c.arena.Release(c.arena.Mark())
+	const (
+		prior       = 0.01 // of a usual phase's information, so that one without any stays as it is
+		rounding    = 1e-12
+		deepestFall = -0.98 // in one round
+	)
 	n := len(score)
 	own, ownInformation, others, mean := c.arena.Take(n), c.arena.Take(n), c.arena.Take(n), c.arena.Take(n)
 	// Neighbouring phases drift alike.
-	phases := max(period/24, 1)
+	phases := max(period/hoursInDay, 1)
 	vec.Box(own, score, phases, c.arena)
 	vec.Box(ownInformation, information, phases, c.arena)
 	keep := math.Exp(-1 / memory)
 	c.sumOtherCycles(change, own, period, keep)
 	c.sumOtherCycles(others, ownInformation, period, keep)
 	vec.Box(mean, others, period, c.arena)
-	vec.Mix(others, 1, others, 0.01, mean) // a phase without information stays as it is
-	vec.Clamp(others, others, 1, 0, floats.Sum(information)*1e-12+1e-300, math.MaxFloat64)
+	vec.Mix(others, 1, others, prior, mean)
+	vec.Clamp(others, others, 1, 0, rounding*floats.Sum(information)+vec.Tiny, math.MaxFloat64)
 	vec.Mix(own, 1, own, 1, change)
 	vec.Mix(ownInformation, 1, ownInformation, 1, others)
 
@@ -80,14 +109,15 @@ func (c *Cycle) driftOnce(score, information, change []float64, period, memory f
 	vec.Mul(mean, change, information)
 	agreement, size := floats.Dot(change, score), floats.Dot(change, mean)
 	vec.Mul(mean, change, score)
-	if !(agreement > 2.5*floats.Norm(mean, 2)) {
+	if !(agreement > gainScore*floats.Norm(mean, 2)) {
 		return false
 	}
 	gain := min(agreement/size, 1)
 	vec.Div(change, own, ownInformation)
 	c.withoutLevel(change, mean, period)
-	if vec.Affine(change, change, gain, 0); c.Scale != Offsets {
-		vec.Clamp(change, change, 1, 0, -0.98, math.MaxFloat64)
+	vec.Affine(change, change, gain, 0)
+	if c.Scale != Offsets {
+		vec.Clamp(change, change, 1, 0, deepestFall, math.MaxFloat64)
 	}
 	c.change(change)
 	c.drift += gain * float64(n) / phases * (1 - keep) / (1 + keep)
@@ -96,7 +126,8 @@ func (c *Cycle) driftOnce(score, information, change []float64, period, memory f
 
 // withoutLevel takes out of a change of the profile what it would add to each period's total.
 func (c *Cycle) withoutLevel(change, scratch []float64, period float64) {
-	if copy(scratch, change); c.Scale != Offsets {
+	copy(scratch, change)
+	if c.Scale != Offsets {
 		vec.Mul(scratch, scratch, c.Profile)
 	}
 	vec.Box(scratch, scratch, period, c.arena)

@@ -14,13 +14,15 @@ type fold struct {
 	phases             int
 	nested             int         // how many of a shorter period in force fit in this one, if that is a whole number
 	score, information [][]float64 // by group, then by phase
+	weighting          float64     // the scores' variance for counts of unit 1, once they are equalised
 	arena              *vec.Arena
 }
 
 // newFold folds some points into at most so many groups. Phase q holds the points nearest to q × period/phases.
 func (c *Cycle) newFold(score, information []float64, period float64, mostPhases, mostGroups int) *fold {
 	n, phases, arena := len(score), phasesFor(period, mostPhases), c.arena
-	groups := min(max(int(float64(n)/period+0.25), 2), mostGroups)
+	const nearlyWhole = 0.75 // of a cycle is a group too
+	groups := min(max(int(float64(n)/period+1-nearlyWhole), 2), mostGroups)
 	f := &fold{period: period, phases: phases, nested: c.nested(period), arena: arena}
 	pace, end := float64(phases)/period, float64(phases)
 	for g := range groups {
@@ -28,7 +30,7 @@ func (c *Cycle) newFold(score, information []float64, period float64, mostPhases
 		clear(s)
 		clear(d)
 		from, to := g*n/groups, (g+1)*n/groups
-		if pace == 1 && phases >= 16 {
+		if pace == 1 && phases >= fewPhases {
 			for i := from; i < to; {
 				q := i % phases
 				run := min(phases-q, to-i)
@@ -41,7 +43,8 @@ func (c *Cycle) newFold(score, information []float64, period float64, mostPhases
 			for i := from; i < to; i++ {
 				s[int(at)] += score[i]
 				d[int(at)] += information[i]
-				if at += pace; at >= end {
+				at += pace
+				if at >= end {
 					at -= end
 				}
 			}
@@ -51,11 +54,14 @@ func (c *Cycle) newFold(score, information []float64, period float64, mostPhases
 	return f
 }
 
+// Below fewPhases, a phase for each point is too coarse for a period that is not whole, and too short for a vector.
+const fewPhases = 16
+
 // phasesFor is how many phases resolve a period: its own points if it is whole, and otherwise a length that transforms quickly.
 func phasesFor(period float64, most int) int {
 	const small = 64 // up to here any length does
 	phases := int(math.Ceil(period))
-	if float64(phases) != period && period < 16 {
+	if float64(phases) != period && period < fewPhases {
 		phases *= 3
 	}
 	for phases = min(phases, most); phases > small && !smooth(phases); {
@@ -82,7 +88,6 @@ type spectrum struct {
 	harmonics     []complex128 // of that product
 	noise         []float64    // each harmonic's variance, from the disagreement of the groups
 	white         float64      // the least that it is taken to be: its mean over the harmonics
-	groups        int
 }
 
 func (f *fold) spectrum() spectrum {
@@ -90,9 +95,10 @@ func (f *fold) spectrum() spectrum {
 	q := f.phases
 	s := spectrum{raw: take(q), change: take(q), scale: take(q), variance: take(q), noise: take(q/2 + 1)}
 	score, information, z := take(q), take(q), take(q)
+	groups := 0
 	for g := range f.score {
 		if floats.Sum(f.information[g]) > 0 {
-			s.groups++
+			groups++
 		}
 		floats.Add(score, f.score[g])
 		floats.Add(information, f.information[g])
@@ -100,7 +106,7 @@ func (f *fold) spectrum() spectrum {
 	s.information = information
 	f.even(&s, score, information)
 
-	residual, unbias := make([]complex128, q/2+1), float64(s.groups)/float64(max(s.groups-1, 1))
+	residual, unbias := make([]complex128, q/2+1), float64(groups)/float64(max(groups-1, 1))
 	for g := range f.score {
 		vec.Mul(z, f.information[g], s.raw)
 		vec.Mix(z, 1, f.score[g], -1, z)
@@ -112,7 +118,8 @@ func (f *fold) spectrum() spectrum {
 			s.noise[m] += unbias * power(r)
 		}
 	}
-	s.white = min(floats.Sum(s.noise[1:])/float64(q/2), 1.3*vec.Quantile(f.arena.Copy(s.noise[1:]), 0.5))
+	const meanOverMedian = 1.3 // of white noise; where the mean is more, a few harmonics have raised it
+	s.white = min(floats.Sum(s.noise[1:])/float64(q/2), meanOverMedian*vec.Quantile(f.arena.Copy(s.noise[1:]), 0.5))
 	vec.Mul(z, s.change, s.scale)
 	vec.Mix(z, 1, z, -floats.Dot(z, s.scale)/floats.Dot(s.scale, s.scale), s.scale) // the mean belongs to the level
 	s.harmonics = transform(residual, z)
@@ -121,39 +128,48 @@ func (f *fold) spectrum() spectrum {
 
 func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
-// ratio is harmonic m's power over its noise, and the degrees of freedom of that
-// noise. Neighbours pool theirs, except the lowest, whose noise may differ much.
-func (s *spectrum) ratio(m int) (ratio, freedom float64) {
-	reach := min(m/2, 4)
+// ratio is harmonic m's power over its noise. Neighbours pool theirs, except the lowest, whose noise may differ much.
+func (s *spectrum) ratio(m int) float64 {
+	const widestPool = 4 // on each side
+	reach := min(m/2, widestPool)
 	pool := s.noise[m-reach : min(m+reach+1, len(s.noise))]
-	noise := floats.Sum(pool) / float64(len(pool))
-	return power(s.harmonics[m]) / (max(noise, s.white) + 1e-300), 2 * float64((s.groups-1)*len(pool))
+	return power(s.harmonics[m]) / (max(floats.Sum(pool)/float64(len(pool)), s.white) + vec.Tiny)
 }
+
+// A profile is taken to change little within one of hoursInDay parts of its cycle.
+const hoursInDay = 24
 
 // even sets each phase's change, and a scale that evens out their noise.
 //
 // With many phases the scale must be smooth, or its own roughness would spread the
 // profile over all harmonics. A phase then moves a local estimate by its share of the information.
 func (f *fold) even(s *spectrum, score, information []float64) {
-	const few = 48
-	q, width := f.phases, max(float64(f.phases/max(f.nested, 1))/24, 3)
+	const (
+		few       = 48   // phases in a cycle, or in the one nested in it
+		narrowest = 3    // phases in a local estimate
+		thin      = 0.25 // of the usual information
+		least     = 1e-4 // of the mean information
+	)
+	q, ownPhases := f.phases, f.phases/max(f.nested, 1)
+	width, usual := max(float64(ownPhases)/hoursInDay, narrowest), floats.Sum(information)/float64(q)
 	near, local := f.aroundCircle(information, width), f.aroundCircle(score, width)
 	vec.Div(local, local, near)
 	vec.Bridge(local, near)
 	vec.Div(s.raw, score, information)
+	patchy := float64(q) != f.period && floats.Min(information) < thin*usual // the points fall on a few of the phases
 	switch {
-	case float64(q) != f.period && floats.Min(information) < floats.Sum(information)/float64(q)/4:
-		copy(s.scale, f.aroundCircle(near, 2*width)) // the points fall on a few of the phases
-	case q <= few || f.nested > 0 && q/f.nested <= few && floats.Min(information) > 0:
-		for i, d := range information {
-			s.scale[i] = max(d, near[i]/4*float64(min(q/few, 1)))
-		}
+	case !patchy && q <= few:
+		copy(s.scale, information)
+	case !patchy && ownPhases <= few && floats.Min(information) > 0:
+		vec.Affine(near, near, thin, 0)
+		vec.Max(s.scale, information, near)
 	default:
 		copy(s.scale, f.aroundCircle(near, 2*width))
 	}
-	vec.Clamp(s.scale, s.scale, 1, 0, floats.Sum(information)/float64(q)*1e-4+1e-300, math.MaxFloat64)
+	vec.Clamp(s.scale, s.scale, 1, 0, least*usual+vec.Tiny, math.MaxFloat64)
 	for i, d := range information {
-		if s.change[i] = local[i] + (score[i]-d*local[i])/s.scale[i]; d == 0 {
+		s.change[i] = local[i] + (score[i]-d*local[i])/s.scale[i]
+		if d == 0 {
 			s.raw[i] = local[i]
 		}
 	}

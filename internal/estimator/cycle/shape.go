@@ -12,27 +12,29 @@ import (
 
 // shape is one period's part of the profile: a relative change, or a term, for each phase.
 type shape struct {
-	period float64
-	change []float64
-	kept   float64 // degrees of freedom
-	broad  bool    // it has only its first few harmonics, and no drift
+	period      float64
+	change      []float64
+	information []float64 // of each phase, if some phase has none; otherwise nil
+	kept        float64   // degrees of freedom
+	broad       bool      // it has only its first few harmonics, and no drift
 }
 
-// lay repeats the shape along dst.
-func (s *shape) lay(dst []float64) {
-	q := len(s.change)
+// lay repeats a value for each phase along dst.
+func (s *shape) lay(dst, byPhase []float64) {
+	q := len(byPhase)
 	if float64(q) == s.period {
-		for n := copy(dst, s.change); n < len(dst); n *= 2 {
+		for n := copy(dst, byPhase); n < len(dst); n *= 2 {
 			copy(dst[n:], dst[:n])
 		}
 		return
 	}
-	round := slices.Concat(s.change[:q], s.change[:1])
+	round := slices.Concat(byPhase, byPhase[:1])
 	at, pace := 0.0, float64(q)/s.period
 	for i := range dst {
 		k := int(at)
 		dst[i] = round[k] + (at-float64(k))*(round[k+1]-round[k])
-		if at += pace; at >= float64(q) {
+		at += pace
+		if at >= float64(q) {
 			at -= float64(q)
 		}
 	}
@@ -45,9 +47,10 @@ const shapePhases, shapeGroups = 1 << 14, 13
 func (c *Cycle) measure(period float64) shape {
 	defer c.arena.Release(c.arena.Mark())
 	score, information := c.arena.Take(len(c.Level)), c.arena.Take(len(c.Level))
-	c.scores(score, information)
-	// The level is least sure at the ends.
-	if edge := int(period / 2); float64(len(score)) > 3.5*period {
+	c.scores(score, information, 0)
+	// The level is least sure at the ends, so they count half where there are enough cycles without them.
+	const enoughCycles = 3.5
+	if edge := int(period / 2); float64(len(score)) > enoughCycles*period {
 		for _, x := range [...][]float64{score[:edge], information[:edge], score[len(score)-edge:], information[len(score)-edge:]} {
 			floats.Scale(0.5, x)
 		}
@@ -58,7 +61,7 @@ func (c *Cycle) measure(period float64) shape {
 
 	ratios := c.arena.Take(len(s.harmonics))
 	for m := 1; m < len(ratios); m++ {
-		ratios[m], _ = s.ratio(m)
+		ratios[m] = s.ratio(m)
 	}
 	s.harmonics[0] = 0
 	for m := 1; m < len(ratios); m++ {
@@ -77,8 +80,12 @@ func (c *Cycle) measure(period float64) shape {
 	}
 	floats.AddConst(mean/floats.Dot(s.scale, s.scale), out.change)
 	vec.Bridge(out.change, s.information) // a phase that is never seen is like its neighbours
-	if !out.broad {
-		c.keepSpikes(&out, s)
+	if out.broad {
+		return out
+	}
+	c.keepSpikes(&out, s)
+	if floats.Min(s.information) == 0 {
+		out.information = slices.Clone(s.information)
 	}
 	return out
 }
@@ -86,11 +93,16 @@ func (c *Cycle) measure(period float64) shape {
 // nested is how many of a shorter period in force fit in this one, if that is a whole number; otherwise 0.
 func (c *Cycle) nested(period float64) (times int) {
 	for _, s := range c.shapes {
-		if k := period / s.period; k > 1.5 && math.Abs(k-math.Round(k)) < 1e-6 {
+		if k := period / s.period; isWhole(k) && math.Round(k) > 1 {
 			times = int(math.Round(k))
 		}
 	}
 	return times
+}
+
+func isWhole(x float64) bool {
+	const rounding = 1e-6
+	return math.Abs(x-math.Round(x)) < rounding
 }
 
 // broadHarmonics draw seasons, and no single days.
@@ -99,10 +111,8 @@ const broadHarmonics = 5
 // beatsAgainstShorter reports whether a period is much longer than one in force, and no multiple of it,
 // as a year is of a week. Holidays then move within it, and belong to the trend.
 func (c *Cycle) beatsAgainstShorter(period float64) bool {
-	return slices.ContainsFunc(c.shapes, func(s shape) bool {
-		k := period / s.period
-		return k > 20 && math.Abs(k-math.Round(k)) > 1e-6
-	})
+	const muchLonger = 20
+	return slices.ContainsFunc(c.shapes, func(s shape) bool { return period > muchLonger*s.period && !isWhole(period/s.period) })
 }
 
 // harmonicGain is a Wiener gain, for a signal judged from the harmonic's own
@@ -117,26 +127,33 @@ func harmonicGain(ratios []float64, m, nested int) float64 {
 		mirror := m + nested - 2*(m%nested)
 		relatives = []int{m - nested, m + nested, mirror, mirror - nested, mirror + nested}
 	}
-	// One strong harmonic vouches for its relatives only so far.
-	const vouching, ownShare = 14, 0.35
-	sum, count := 1.0, 1e-9
+	const (
+		mostOfRelative = 14   // ratio: one strong harmonic is evidence for its relatives only so far
+		ownShare       = 0.35 // of the evidence
+		// Higher harmonics are many, and fewer of them are real, so the ratio at which the gain begins grows with their logarithm.
+		firstThreshold, thresholdBase, thresholdGrowth = 0.9, 0.6, 0.42
+	)
+	var sum, count float64
 	for _, k := range relatives {
 		if k >= 1 && k < len(ratios) && k != m {
-			sum, count = sum+min(ratios[k], vouching), count+1
+			sum, count = sum+min(ratios[k], mostOfRelative), count+1
 		}
 	}
 	evidence := ratios[m]
-	if count > 0.5 {
-		evidence = ownShare*evidence + (1-ownShare)*(sum-1)/count
+	if count > 0 {
+		evidence = ownShare*evidence + (1-ownShare)*sum/count
 	}
-	// Higher harmonics are many, and fewer of them are real.
-	threshold := 0.6 + 0.42*math.Log(float64(m)/float64(max(nested/3, 1))+0.5)
-	return max(1-max(threshold, 0.9)/evidence, 0)
+	order := float64(m) / float64(max(nested/3, 1)) // each harmonic of a day has about three sidebands in a week
+	return max(1-max(thresholdBase+thresholdGrowth*math.Log(order+0.5), firstThreshold)/evidence, 0)
 }
 
 // keepSpikes restores the phases that shrinking has clearly missed: a job on the hour, or a day without reports.
 func (c *Cycle) keepSpikes(out *shape, s spectrum) {
-	typical, threshold := floats.Sum(s.variance)/float64(len(s.variance)), 2*math.Log(float64(len(s.variance)))+6
+	const (
+		margin    = 6    // on the squared score that chance gives among so many phases
+		leastLeft = 0.25 // of a phase's own factor: ringing must not close a phase that has data
+	)
+	typical, threshold := floats.Sum(s.variance)/float64(len(s.variance)), 2*math.Log(float64(len(s.variance)))+margin
 	for i, raw := range s.raw {
 		variance, missed := typical, raw-out.change[i]
 		if c.Scale == Counts {
@@ -147,15 +164,20 @@ func (c *Cycle) keepSpikes(out *shape, s spectrum) {
 			out.kept++
 		}
 		if c.Scale != Offsets {
-			out.change[i] = max(out.change[i], (1+raw)/4-1) // ringing must not close a phase that has data
+			out.change[i] = max(out.change[i], leastLeft*(1+raw)-1)
 		}
 	}
 }
 
 // discountIncidents takes the weight off each cell that is far from its phase's median over the groups.
 func (c *Cycle) discountIncidents(f *fold) {
+	const (
+		fewest    = 3   // groups, for a median
+		fewEvents = 3   // are no incident
+		far       = 3.2 // times the upper quartile of the distances, which is 1.15 standard deviations
+	)
 	groups := len(f.score)
-	if groups < 3 {
+	if groups < fewest {
 		return
 	}
 	defer c.arena.Release(c.arena.Mark())
@@ -170,8 +192,8 @@ func (c *Cycle) discountIncidents(f *fold) {
 		}
 		var median float64
 		spread := 1.0
-		if len(cells) >= 3 {
-			median = (vec.Quantile(cells, 0.499) + vec.Quantile(cells, 0.501)) / 2
+		if len(cells) >= fewest {
+			median = vec.Median(cells)
 			if factor := 1 + max(median, score/information); c.Scale == Counts {
 				spread = math.Sqrt(factor)
 			} else if c.Scale == Ratios {
@@ -180,9 +202,9 @@ func (c *Cycle) discountIncidents(f *fold) {
 		}
 		for g := range groups {
 			distance, d := 0.0, f.information[g][q]
-			if off := math.Abs(f.score[g][q] - median*d); d > 0 && len(cells) >= 3 && spread > 0 {
+			if off := math.Abs(f.score[g][q] - median*d); d > 0 && len(cells) >= fewest && spread > 0 {
 				sample = append(sample, off/math.Sqrt(d)/spread)
-				distance = (off - 3*c.Unit) / math.Sqrt(d) / spread // a few events are no incident
+				distance = (off - fewEvents*c.Unit) / math.Sqrt(d) / spread
 			}
 			distances[g*f.phases+q] = distance
 		}
@@ -190,7 +212,6 @@ func (c *Cycle) discountIncidents(f *fold) {
 	if len(sample) == 0 {
 		return
 	}
-	const far = 3.2 // times the upper quartile of the distances, which is 1.15 standard deviations
 	limit := far * vec.Quantile(sample, 0.75)
 	for i, distance := range distances {
 		if g, q := i/f.phases, i%f.phases; distance > limit && limit > 0 {
