@@ -14,6 +14,8 @@ const (
 	testPhases, testGroups = 64, 16
 	// slightest is the relative size of a cycle that rounding makes, or that a moving average leaves of a smooth curve.
 	slightest = 1e-3
+	// A group counts as predicted if it comes closer by leastCloser of what the best one does.
+	leastCloser = 0.05
 )
 
 // validation is how well a period's profile predicts each group of cycles, when it is fitted on the others.
@@ -102,7 +104,8 @@ func (v validation) predict(weights []float64, shrinkage, leastError float64, f 
 		}
 		v.curvature += float64(m*m) * max(freedom*(without/with-1)-1, 0)
 		if sum += v.gain[m-1]; sum > v.evidence {
-			v.evidence, v.predicted = sum, floats.Count(func(x float64) bool { return x > 0 }, closer[:])
+			least := max(leastCloser*floats.Max(closer[:]), 0)
+			v.evidence, v.predicted = sum, floats.Count(func(x float64) bool { return x > least }, closer[:])
 		}
 	}
 	return v
