@@ -20,7 +20,8 @@ var nodes, nodeWeights = func() (x, w [devianceNodes]float64) {
 func (f Family) Deviance(value, mean float64, arena *vec.Arena) (deviance float64) {
 	defer arena.Release(arena.Mark())
 	means, sd := arena.Take(devianceNodes), arena.Take(devianceNodes)
-	ends := append(sd[:0], mean, value)
+	ends := sd[:2]
+	ends[0], ends[1] = mean, value
 	f.Forward(ends, ends)
 	distance := ends[1] - ends[0]
 	vec.Affine(means, nodes[:], distance, ends[0])

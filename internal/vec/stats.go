@@ -113,23 +113,32 @@ func Bridge(x, weights []float64) {
 	Fill(x[gap:], start)
 }
 
+// SampleQuantile is a quantile of an even sample of x that leaves out NaN. It is NaN if that leaves nothing.
+func SampleQuantile(x []float64, p float64) float64 {
+	const most = 47 // prime, so that the sample keeps clear of one phase of a cycle
+	var room [most]float64
+	sample, size := room[:0], min(most, len(x))
+	for k := range size {
+		if v := x[k*len(x)/size]; !math.IsNaN(v) {
+			sample = append(sample, v)
+		}
+	}
+	if len(sample) == 0 {
+		return math.NaN()
+	}
+	return Quantile(sample, p)
+}
+
 // LocalQuantile sets dst to a slowly changing quantile of x: that of each block,
 // from a sample that leaves out NaN, with straight lines between. dst may be x.
 func LocalQuantile(dst, x []float64, block int, p float64, arena *Arena) {
 	defer arena.Release(arena.Mark())
-	const most = 47 // prime, so that the sample keeps clear of one phase of a cycle
 	n, blocks := len(x), max(len(x)/block, 1)
 	quantiles, known := arena.Take(blocks), arena.Take(blocks)
-	var room [most]float64
 	for b := range quantiles {
-		part, sample := x[b*n/blocks:(b+1)*n/blocks], room[:0]
-		for k := range min(most, len(part)) {
-			if v := part[k*len(part)/min(most, len(part))]; !math.IsNaN(v) {
-				sample = append(sample, v)
-			}
-		}
-		if quantiles[b], known[b] = 0, float64(len(sample)); len(sample) > 0 {
-			quantiles[b] = Quantile(sample, p)
+		quantiles[b], known[b] = SampleQuantile(x[b*n/blocks:(b+1)*n/blocks], p), 1
+		if math.IsNaN(quantiles[b]) {
+			quantiles[b], known[b] = 0, 0
 		}
 	}
 	Bridge(quantiles, known)

@@ -22,7 +22,9 @@ type Scanner struct {
 	Low, High              float64 // bounds on the mean, from Family.Bounds
 	// Noise is the variance of a sum over so many points, over what the weights imply.
 	Noise func(points int) float64
-	Arena *vec.Arena
+	// Scoring stands in for Deviance as the score of some points. It must be no further from zero than their Pearson residual, or not much.
+	Scoring func(from, to int) float64
+	Arena   *vec.Arena
 }
 
 // Stretch is the points from From up to To. Score is the data's distance from the curve
@@ -34,6 +36,13 @@ type Stretch struct {
 
 // Len is the number of points.
 func (s Stretch) Len() int { return s.To - s.From }
+
+// Limit is the score that noise seldom reaches among so many points: about one series in fifty has a stretch beyond it.
+func Limit(points int) float64 {
+	// The largest score is about √(2 ln n), and varies more in a short series.
+	const margin, least = 0.8, 4.5
+	return max(math.Sqrt(2*math.Log(float64(points)))+margin, least)
+}
 
 // screenShare of the limit marks a sum for a closer look. A stretch whose ends
 // fall worst between those of the sums keeps about that share of its score.

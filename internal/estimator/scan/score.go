@@ -15,26 +15,45 @@ func (s *Scanner) Means(from, to int) (data, curve, weight float64) {
 	return floats.Sum(s.Totals[from:to]) / weight, floats.Dot(s.Curve[from:to], weights) / weight, weight
 }
 
-// Score is the signed root of the deviance of some points' mean, which is about standard normal
-// also where counts are few or the tail is long. It is zero in a gap.
+// Score is the distance of some points' data from the curve, in standard deviations. It is zero in a gap.
 func (s *Scanner) Score(from, to int) float64 {
+	if s.Scoring != nil {
+		return s.Scoring(from, to)
+	}
+	return s.Deviance(from, to)
+}
+
+// Deviance is the signed root of the deviance of some points' mean. That is about standard normal also where counts are few or the tail is long.
+func (s *Scanner) Deviance(from, to int) float64 {
 	data, curve, weight := s.Means(from, to)
 	if weight == 0 || data == curve {
 		return 0
 	}
-	defer s.Arena.Release(s.Arena.Mark())
 	// Where the curve is not level, the sum may be noisier than its mean implies.
-	variance := s.Arena.Take(to - from + 1)
-	copy(variance, s.Curve[from:to])
-	variance[to-from] = curve
-	s.Family.Variance(variance, variance)
-	uneven := floats.Dot(variance[:to-from], s.Weights[from:to]) / (weight * variance[to-from])
+	uneven := s.variance(s.Curve[from:to], s.Weights[from:to]) / s.variance([]float64{curve}, []float64{weight})
 	if !(uneven > 0) {
 		uneven = 1
 	}
 	inRange := func(x float64) float64 { return min(max(x, s.Low), s.High) }
 	deviance := weight * s.Family.Deviance(inRange(data), inRange(curve), s.Arena)
 	return math.Copysign(math.Sqrt(deviance/uneven/s.Noise(to-from)), data-curve)
+}
+
+// Pearson is the sum of some points' residuals over its standard deviation.
+func (s *Scanner) Pearson(from, to int) float64 {
+	data, curve, weight := s.Means(from, to)
+	if weight == 0 {
+		return 0
+	}
+	return weight * (data - curve) / math.Sqrt((s.variance(s.Curve[from:to], s.Weights[from:to])+vec.Tiny)*s.Noise(to-from))
+}
+
+// variance is that of a sum of totals, if they are independent.
+func (s *Scanner) variance(means, weights []float64) float64 {
+	defer s.Arena.Release(s.Arena.Mark())
+	each := s.Arena.Copy(means)
+	s.Family.Variance(each, each)
+	return floats.Dot(each, weights)
 }
 
 // delimit moves the ends of a stretch to where its Pearson residual is largest. It looks
