@@ -1,11 +1,17 @@
 package estimator
 
-// newCurve makes room for a curve with a value for each point: in the result, unless that is in bins.
-func (p *pipeline) newCurve() banded {
+import "ratecurve/internal/vec"
+
+// takeColumn makes room for a value for each point: in the result, unless that is in bins.
+func (p *pipeline) takeColumn(n int) []float64 {
 	if p.options.PerBin {
-		return newBanded(len(p.sent.Totals), p.options, p.arena)
+		return p.arena.Take(n)
 	}
-	return newBanded(len(p.sent.Totals), p.options, p.options.Results)
+	return p.options.Results.Take(n)
+}
+
+func (p *pipeline) newCurve() banded {
+	return newBanded(len(p.sent.Totals), p.options, vec.Source(p.takeColumn))
 }
 
 // onAnswerGrid finishes one of newCurve's curves. Nothing in what it returns is the arena's.
@@ -16,11 +22,13 @@ func (p *pipeline) onAnswerGrid(curve banded) banded {
 	if !p.options.PerBin {
 		return curve
 	}
-	out := newBanded(p.binned.bins.Count, p.options, p.options.Results)
-	for k, x := range curve.arrays() {
-		p.binned.means(out.arrays()[k], x)
+	for _, column := range []*[]float64{&curve.mean, &curve.lower, &curve.upper} {
+		if points := *column; points != nil {
+			*column = p.options.Results.Take(p.binned.bins.Count)
+			p.binned.means(*column, points)
+		}
 	}
-	return out
+	return curve
 }
 
 func (p *pipeline) answer() error {
@@ -52,9 +60,6 @@ func (p *pipeline) describeDefault(d *Diagnostics) {
 		p.binned.means(curve, p.curve.mean)
 	}
 	p.binned.describeResiduals(curve, d)
-	d.Window = p.sent.overlap.Width
-	if p.season != nil {
-		d.Periods = p.season.Periods()
-	}
+	d.Window, d.Periods = p.sent.overlap.Width, p.season.periods()
 	d.EffectiveDF = min(d.EffectiveDF, max(float64(d.Points-d.Missing)/max(d.Window, d.BinSize), 1))
 }

@@ -39,6 +39,14 @@ func (b banded) copyFrom(src banded) {
 	}
 }
 
+// shift moves the curve and its band at a point.
+func (b banded) shift(i int, by float64) {
+	b.mean[i] += by
+	if b.lower != nil {
+		b.lower[i], b.upper[i] = b.lower[i]+by, b.upper[i]+by
+	}
+}
+
 // move shifts the curve at a point, and widens the band to hold it with its old margin.
 func (b banded) move(i int, by float64) {
 	if b.mean[i] += by; b.lower != nil {

@@ -10,13 +10,8 @@ import (
 	"ratecurve/internal/vec"
 )
 
-const (
-	// The largest score that noise reaches among n points is about √(2 ln n). At chanceMargin
-	// beyond that, and at leastLimit, about one series in fifty has a stretch moved by chance.
-	chanceMargin, leastLimit = 0.8, 4.5
-	// mostPasses bounds the check. A move can uncover another stretch, but seldom twice.
-	mostPasses = 8
-)
+// mostPasses bounds the check. A move can uncover another stretch, but seldom twice.
+const mostPasses = 8
 
 // check makes the curve explain its data. It keeps it within their range and at their total,
 // and moves it wherever they stand further off than their noise allows.
@@ -66,7 +61,7 @@ func (p *pipeline) newChecker() *checker {
 	d := p.data
 	c := &checker{
 		curve: p.curve, sent: p.sent, narrowest: int(p.binned.bins.MeanSize()), quantile: quantileOf(p.options.Confidence),
-		limit: max(math.Sqrt(2*math.Log(float64(d.observed)))+chanceMargin, leastLimit),
+		limit: scan.Limit(d.observed),
 	}
 	if d.kind == transform.Counts {
 		c.unit = p.sent.unitAtMost()
@@ -78,7 +73,7 @@ func (p *pipeline) newChecker() *checker {
 		if points < c.narrowest {
 			return math.Inf(1)
 		}
-		return max(p.options.Smoothing, 1) * d.overlap.SumVariance(float64(points))
+		return max(p.options.Smoothing, 1) * d.sumVariance(points)
 	})
 	c.unmoved = p.arena.Take(len(c.Curve))
 	vec.Fill(c.unmoved, 1)
@@ -89,6 +84,8 @@ func (p *pipeline) newChecker() *checker {
 func (o *observations) scanner(curve []float64, noise func(points int) float64) scan.Scanner {
 	return scan.Scanner{Totals: o.totals, Weights: o.weights, Curve: curve, Family: o.law, Low: o.low, High: o.high, Noise: noise, Arena: o.arena}
 }
+
+func (o *observations) sumVariance(points int) float64 { return o.overlap.SumVariance(float64(points)) }
 
 // keepPeaks gives the curve most of the height of each value that stands far outside all the others.
 func (c *checker) keepPeaks() {
@@ -170,7 +167,8 @@ func (c *checker) move(i int, by, variance float64) {
 		return
 	}
 	defer c.Arena.Release(c.Arena.Mark())
-	limits := append(c.Arena.Take(2)[:0], c.Curve[i], c.Curve[i])
+	limits := c.Arena.Take(2)
+	vec.Fill(limits, c.Curve[i])
 	c.Family.Forward(limits, limits)
 	margin := c.quantile * math.Sqrt(variance)
 	limits[0], limits[1] = limits[0]-margin, limits[1]+margin

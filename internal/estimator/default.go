@@ -2,13 +2,11 @@ package estimator
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/estimator/adaptive"
-	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
@@ -70,23 +68,4 @@ func AdaptiveData(s Series) (adaptive.Data, error) {
 	data := m.data()
 	data.Totals, data.Weights = slices.Clone(data.Totals), slices.Clone(data.Weights)
 	return data, nil
-}
-
-// conserve scales a curve of counts, or of the rarer outcome, to the data's total, and any further curves with it.
-func (o *observations) conserve(curves ...[]float64) {
-	if o.kind == transform.Measurements {
-		return
-	}
-	fitted := floats.Dot(curves[0], o.weights)
-	scale, shift := o.total/fitted, 0.0
-	if o.events() < o.total {
-		scale = o.events() / (o.weight - fitted)
-		shift = 1 - scale
-	}
-	if o.events() <= 0 || math.IsInf(scale, 0) {
-		scale, shift, curves = 0, o.mean(), curves[:1]
-	}
-	for _, curve := range curves {
-		vec.Clamp(curve, curve, scale, shift, o.low, o.high)
-	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -32,15 +33,18 @@ type Result struct {
 	Estimate                      []float64
 	Lower, Upper                  []float64 // nil without a confidence level
 	Trend, TrendLower, TrendUpper []float64 // nil unless asked for
-	Residuals                     []float64 // nil unless asked for; NaN in gaps
-	Bins                          transform.Bins
-	Diagnostics                   Diagnostics
-	Warnings                      []fault.Warning
+	// Expected is the curve without its spikes and dips, and its limits hold a usual value. They are nil unless incidents are asked for.
+	Expected, ExpectedLower, ExpectedUpper []float64
+	Incidents                              []normal.Incident // by the points of the series, whatever the grid
+	Residuals                              []float64         // nil unless asked for; NaN in gaps
+	Bins                                   transform.Bins
+	Diagnostics                            Diagnostics
+	Warnings                               []fault.Warning
 }
 
 // Columns lists the result's arrays.
 func (r *Result) Columns() []*[]float64 {
-	return []*[]float64{&r.Estimate, &r.Lower, &r.Upper, &r.Trend, &r.TrendLower, &r.TrendUpper, &r.Residuals}
+	return []*[]float64{&r.Estimate, &r.Lower, &r.Upper, &r.Trend, &r.TrendLower, &r.TrendUpper, &r.Expected, &r.ExpectedLower, &r.ExpectedUpper, &r.Residuals}
 }
 
 // Smooth fits a curve. All scratch memory comes from the arena, and none of the result's.
@@ -56,7 +60,7 @@ func Smooth(ctx context.Context, s Series, o Options, arena *vec.Arena) (*Result
 		}
 	}
 	r := p.result
-	return r, finite(r.Estimate, r.Lower, r.Upper, r.Trend, r.TrendLower, r.TrendUpper, r.Diagnostics.numbers())
+	return r, finite(r.Estimate, r.Lower, r.Upper, r.Trend, r.TrendLower, r.TrendUpper, r.Expected, r.ExpectedLower, r.ExpectedUpper, r.Diagnostics.numbers())
 }
 
 // finite refuses a result that left the range of floating point on the way.

@@ -76,6 +76,7 @@ func anyOptions(t *rapid.T) Options {
 	}
 	if o.Method == Adaptive {
 		o.Window, o.Trend = rapid.SampledFrom([]float64{0, 0, 1, 2.5, 40, 1e9}).Draw(t, "window"), rapid.Bool().Draw(t, "trend")
+		o.Incidents = rapid.Bool().Draw(t, "incidents")
 		o.Periods = rapid.SampledFrom([][]float64{nil, nil, {2}, {7.3}, {4, 28}, {7, 7, 365.25}}).Draw(t, "periods")
 	} else {
 		o.Wavelet = wavelet.Lookup(rapid.SampledFrom(wavelet.Names()).Draw(t, "wavelet"))
@@ -111,6 +112,15 @@ func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 			if o.Trend && !slices.IsSorted([]float64{max(family.Low, -math.MaxFloat64), r.TrendLower[i], r.Trend[i], r.TrendUpper[i], min(family.High, math.MaxFloat64)}) {
 				rt.Fatalf("trend at %d: %g, %g, %g", i, r.TrendLower[i], r.Trend[i], r.TrendUpper[i])
 			}
+			if o.Incidents && !slices.IsSorted([]float64{max(family.Low, -math.MaxFloat64), r.ExpectedLower[i], r.Expected[i], r.ExpectedUpper[i], min(family.High, math.MaxFloat64)}) {
+				rt.Fatalf("expected at %d: %g, %g, %g", i, r.ExpectedLower[i], r.Expected[i], r.ExpectedUpper[i])
+			}
+		}
+		for k, one := range r.Incidents {
+			inOrder := k == 0 || r.Incidents[k-1].First <= one.First
+			if sum := one.Observed + one.Expected + one.Score; !inOrder || one.Last < one.First || one.Last >= len(s.Totals) || !(one.Score > 0) || math.IsNaN(sum-sum) {
+				rt.Fatalf("incident %d: %+v", k, one)
+			}
 		}
 		left = 1e300
 		vec.Fill(memory, left)
@@ -131,8 +141,9 @@ func TestScratchBytesBoundsLongSeries(t *testing.T) {
 				{BinSize: 1}, {BinSize: 1, Confidence: 0.9}, {BinSize: 2}, {Bins: n - 1, Confidence: 0.9},
 				{Window: 1, NoCycle: true}, {Window: 5, NoCycle: true, Confidence: 0.9}, {Window: 1, NoCycle: true, Trend: true, Confidence: 0.9},
 				{Window: 1, Periods: []float64{24, 40000}}, {Window: 5, Periods: []float64{24, 168}, Trend: true, Confidence: 0.9},
+				{NoCycle: true, Incidents: true}, {Periods: []float64{24}, Trend: true, Incidents: true, Confidence: 0.9, PerBin: true}, {PerBin: true, BinSize: 1, Confidence: 0.9},
 			} {
-				o.Method, o.Dispersion, o.Trend = method, AutoDispersion, o.Trend && method == Adaptive
+				o.Method, o.Dispersion, o.Trend, o.Incidents = method, AutoDispersion, o.Trend && method == Adaptive, o.Incidents && method == Adaptive
 				size := ScratchBytes(n, o, s.Weights != nil)
 				arena := vec.NewArena(make([]float64, size/8))
 				if _, err := Smooth(t.Context(), s, o, arena); err != nil || int64(arena.Bytes()) > size {

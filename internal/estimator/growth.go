@@ -25,7 +25,7 @@ func (m *model) straighten(trend banded) {
 	vec.Mix(off, 1, off, -1, z)
 	vec.Mul(off, off, off)
 	// At this squared distance, in units of the noise, the two curves count alike.
-	const halfway = 7
+	const halfway = 12
 	if share := 1 / (1 + math.Pow(floats.Dot(off, m.weights)/halfway, 3)); share > 0.01 {
 		for i, x := range growth {
 			trend.move(i, share*(x-trend.mean[i]))

@@ -43,6 +43,10 @@ type Options struct {
 	Calendar []float64 // the periods to try first, shortest first
 	NoCycle  bool
 	Trend    bool
+	// Incidents adds what was expected, and where the data left it. A larger Sensitivity reports more.
+	Incidents   bool
+	Sensitivity float64
+	Horizon     float64 // how long a change must last to be a shift; 0 leaves that to the series' length
 
 	// For the paper's methods only.
 	VST         transform.VST
@@ -57,7 +61,7 @@ var defaultWavelet = wavelet.Lookup("sym8")
 func (o Options) withDefaults() Options {
 	o.Method, o.Smoothing = cmp.Or(o.Method, Adaptive), cmp.Or(o.Smoothing, 1)
 	if o.Method == Adaptive {
-		o.Dispersion = cmp.Or(o.Dispersion, AutoDispersion)
+		o.Dispersion, o.Sensitivity = cmp.Or(o.Dispersion, AutoDispersion), cmp.Or(o.Sensitivity, 1)
 		return o
 	}
 	o.Dispersion, o.VST = cmp.Or(o.Dispersion, 1), cmp.Or(o.VST, transform.MeanMatching)
@@ -73,6 +77,9 @@ func (o Options) Columns() int {
 	}
 	if o.Trend {
 		columns *= 2
+	}
+	if o.Incidents {
+		columns += 3
 	}
 	if o.Residuals {
 		columns++

@@ -3,8 +3,6 @@ package estimator
 import (
 	"context"
 
-	"gonum.org/v1/gonum/floats"
-
 	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -20,11 +18,15 @@ var steps = []func(*pipeline) error{
 	(*pipeline).measureNoise,
 	(*pipeline).bin,
 	(*pipeline).fitLevel,
-	(*pipeline).fitTrend,
+	(*pipeline).keepLevel,
 	(*pipeline).restoreCycle,
 	(*pipeline).temperCycle,
 	(*pipeline).bridgeUnseenPhases,
 	(*pipeline).check,
+	(*pipeline).findEvents,
+	(*pipeline).fitNormalLevel,
+	(*pipeline).expect,
+	(*pipeline).composeTrend,
 	(*pipeline).answer,
 	(*pipeline).diagnose,
 }
@@ -41,6 +43,7 @@ type pipeline struct {
 	data         *model    // the series that was sent, with the level's noise
 	binned       *binned   // those data
 	curve        banded    // of the level, until the cycle is restored
+	levels       *levels   // nil unless the trend or incidents are asked for
 	unsteadiness float64   // of the level under the cycle; 0 without one
 	result       *Result
 }
@@ -129,40 +132,6 @@ func (p *pipeline) fitLevel() error {
 		level = p.level.bin(p.binned.bins)
 	}
 	return level.fit(p.ctx, p.curve, unseen, o, &p.result.Diagnostics)
-}
-
-func (p *pipeline) fitTrend() error {
-	if !p.options.Trend {
-		return nil
-	}
-	period := 0.0
-	if p.season != nil {
-		period = p.season.Main()
-	}
-	trend, err := p.level.trend(p.ctx, p.curve, period, p.binned.bins, p.options)
-	if err != nil {
-		return err
-	}
-	if p.season != nil {
-		p.season.confirm(trend, p.curve.mean)
-	}
-	_, most := p.sent.extremes()
-	raw := p.data.observations
-	raw.weights, raw.total, raw.weight, raw.high = p.sent.Weights, floats.Sum(p.sent.Totals), floats.Sum(p.sent.Weights), min(raw.high, most)
-	vec.Clamp(trend.mean, trend.mean, 1, 0, raw.low, raw.high)
-	if p.sent.even && raw.kind == transform.Counts {
-		// Growth within a period moves the total a little, as does a part of a period. That is no error.
-		const slack = 0.015
-		raw.total = min(max(floats.Sum(trend.mean), raw.total*(1-slack)), raw.total*(1+slack))
-	}
-	for range 2 { // the first may push a few points out of range
-		raw.conserve(trend.arrays()...)
-	}
-	kept := p.newCurve()
-	kept.copyFrom(trend)
-	trend = p.onAnswerGrid(kept)
-	p.result.Trend, p.result.TrendLower, p.result.TrendUpper = trend.mean, trend.lower, trend.upper
-	return nil
 }
 
 // fit runs a method on the bins, and leaves a curve for each point in out. unseen is the

@@ -5,6 +5,9 @@ package estimator
 func ScratchBytes(n int, o Options, weighted bool) int64 {
 	const fixed = 1 << 18 // for tiles, margins and the sample of the noise
 	perPoint := 4
+	if o.PerBin {
+		perPoint += o.Columns() // for each point, until they are binned
+	}
 	if extra := o.structureArrays(); extra > 0 {
 		perPoint, weighted = perPoint+extra, true
 	}
@@ -41,8 +44,11 @@ func (o Options) structureArrays() (arrays int) {
 	if !o.NoCycle {
 		arrays += 9 + band
 	}
-	if o.Trend {
+	if o.Trend || o.Incidents {
 		arrays += 7 + 2*band
+	}
+	if o.Incidents {
+		arrays += 3
 	}
 	return arrays
 }

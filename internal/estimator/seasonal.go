@@ -3,7 +3,6 @@ package estimator
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -82,7 +81,8 @@ func (c *seasonal) refine(ctx context.Context, dispersion float64) error {
 	if err != nil {
 		return err
 	}
-	if c.flip(level[0]); c.Scale != cycle.Offsets {
+	c.flip(level[0])
+	if c.Scale != cycle.Offsets {
 		vec.Clamp(level[0], level[0], 1, 0, floats.Sum(level[0])/float64(len(level[0]))*1e-6, math.MaxFloat64)
 	}
 	c.Refine(ctx, level[0])
@@ -133,40 +133,21 @@ func (c *seasonal) remove() {
 		vec.Mul(factor, factor, c.Profile)
 	}
 	vec.Mul(weights, factor, c.source.Weights)
-	c.restrainFaintPhases()
-	if c.keepInRange(); c.flipped {
+	c.dropFaintPhases()
+	c.keepInRange()
+	if c.flipped {
 		vec.Mix(totals, 1, weights, -1, totals)
 	}
 }
 
-// restrainFaintPhases keeps a busy night from becoming a huge spike when it is
-// divided by its small factor. Beyond chance, a faint phase may show no higher a
-// level than the strong ones near it do, or than its own excess would add.
-func (c *seasonal) restrainFaintPhases() {
-	totals, weights := c.layer.Totals, c.layer.Weights
-	const strong, chance = 0.7, 4
-	n, block := len(totals), int(math.Ceil(c.Main()))
-	highest := c.arena.Take(n/block + 3)
-	clear(highest)
-	for i, p := range c.Profile {
-		if b := &highest[1+i/block]; p >= strong && totals[i] > *b*weights[i] && weights[i] > 0 {
-			*b = totals[i] / weights[i]
-		}
-	}
-	if !slices.ContainsFunc(highest, func(x float64) bool { return x > 0 }) {
+// dropFaintPhases makes gaps of the phases that say nothing of the level.
+func (c *seasonal) dropFaintPhases() {
+	if floats.Min(c.Profile) >= faintest {
 		return
 	}
 	for i, p := range c.Profile {
 		if p < faintest {
-			totals[i], weights[i] = 0, 0
-		} else if p < strong && totals[i] > c.Level[i]*weights[i] {
-			near := highest[i/block:]
-			added := c.Level[i] + p*(totals[i]/weights[i]-c.Level[i])
-			most := max(near[0], near[1], near[2], added) * weights[i]
-			if c.Scale == cycle.Counts {
-				most += chance * (math.Sqrt(most*c.Cycle.Unit) + c.Cycle.Unit)
-			}
-			totals[i] = min(totals[i], most)
+			c.layer.Totals[i], c.layer.Weights[i] = 0, 0
 		}
 	}
 }
@@ -186,8 +167,11 @@ func (c *seasonal) keepInRange() {
 	}
 }
 
-// restore puts the cycle back into a curve of the level, in place.
+// restore puts the cycle back into a curve of the level, in place. Without a cycle it does nothing.
 func (c *seasonal) restore(level []float64) {
+	if c == nil {
+		return
+	}
 	if c.Scale == cycle.Offsets {
 		vec.Mix(level, 1, level, 1, c.Profile)
 		return
@@ -195,4 +179,12 @@ func (c *seasonal) restore(level []float64) {
 	c.flip(level)
 	vec.Mul(level, level, c.Profile)
 	c.flip(level)
+}
+
+// periods are those in force, or none without a cycle.
+func (c *seasonal) periods() []float64 {
+	if c == nil {
+		return nil
+	}
+	return c.Periods()
 }

@@ -105,7 +105,8 @@ func TestAChangingCycleDoesNotLeakIntoTheTrend(t *testing.T) {
 		"stops":  func(i int) float64 { return 1 + (workWeek[i%7]-1)*float64(1-i/210) },
 	} {
 		f := fit(t, counts(synth.Poisson(synth.Source(25), scaled(tabulate(n, profile), 2000))), daily)
-		within(t, name+": the trend's deviation", stat.StdDev(f.Trend, nil)/2000, 0, 0.025)
+		// Where the cycle stops, a weekend is followed by no busy weekdays. Those days do lack events, and the trend shows it.
+		within(t, name+": the trend's deviation", stat.StdDev(slices.Concat(f.Trend[:208], f.Trend[213:]), nil)/2000, 0, 0.015)
 		within(t, name+": its weekly part", max(echo(f.Trend[:n/3]), echo(f.Trend[2*n/3:])), 0, 0.01)
 	}
 }

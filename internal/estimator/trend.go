@@ -1,168 +1,164 @@
 package estimator
 
 import (
-	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"ratecurve/internal/estimator/cycle"
-	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
-// trend is the level's calm view: a fit in which whatever wanders for a few
-// points counts as noise. fine is the usual fit, and period the shortest, or 0.
-func (m *model) trend(ctx context.Context, fine banded, period float64, bins transform.Bins, o Options) (banded, error) {
-	n := len(m.totals)
-	out := newBanded(n, o, m.arena)
-	defer m.arena.Release(m.arena.Mark())
-	lag := 3
-	if period > 0 {
-		lag = min(max(int(period/6), 1), max(n/100, 1))
+// composeTrend makes the trend: the normal level, with each departure on its own points.
+func (p *pipeline) composeTrend() error {
+	if !p.options.Trend {
+		return nil
 	}
-	wander := m.wander(fine.mean, lag)
-	// Over many points, a wander of that length adds up to so much variance.
-	memory := calm * float64(lag)
-	factor := m.arena.Take(n)
-	vec.Mul(factor, wander, m.weights)
-	if floats.Sum(factor)*memory < 0.1*float64(m.observed) {
-		out.copyFrom(fine)
-		m.withoutEchoes(out, period)
-		m.straighten(out)
-		return out, nil
+	trend, l := p.newCurve(), p.levels
+	defer p.arena.Release(p.arena.Mark())
+	// Where the level does not wander, its fine fit is calm enough, and is the sharper.
+	n := len(trend.mean)
+	share := p.arena.Take(n)
+	vec.Fill(share, 1)
+	vec.Div(share, share, l.wander)
+	vec.Mul(share, share, share)
+	for _, d := range l.events.Departures {
+		vec.Fill(share[d.From:d.To], 1)
 	}
-	vec.Affine(factor, factor, memory, 1)
-	quiet := *m
-	quiet.totals, quiet.weights = m.arena.Take(n), m.arena.Take(n)
-	vec.Div(quiet.totals, m.totals, factor)
-	vec.Div(quiet.weights, m.weights, factor)
-	quiet.total, quiet.weight, quiet.even = floats.Sum(quiet.totals), floats.Sum(quiet.weights), false
-	if err := quiet.bin(bins).fit(ctx, out, 0, o, new(Diagnostics)); err != nil {
-		return out, err
+	for k, x := range trend.arrays() {
+		vec.Mix(x, 1, l.fine.arrays()[k], -1, l.normal.arrays()[k])
+		vec.Mul(x, x, share)
+		vec.Mix(x, 1, x, 1, l.normal.arrays()[k])
 	}
-	m.withoutEchoes(out, period)
-	quiet.straighten(out)
-	m.keepIncidents(out, fine, int(period+0.5), max(24*lag, 48))
-	return out, nil
+	p.placeDepartures(trend)
+	p.keepLocalTotals(trend)
+	p.setTrendBand(trend)
+	least, most := p.sent.extremes()
+	vec.Clamp(trend.mean, trend.mean, 1, 0, max(least, p.data.low), min(most, p.data.high))
+	trend = p.onAnswerGrid(trend)
+	p.result.Trend, p.result.TrendLower, p.result.TrendUpper = trend.mean, trend.lower, trend.upper
+	return nil
 }
 
-// calm trades the trend's calm for its sharpness.
-const calm = 6
-
-// wander is the local variance, on the stabilised scale, of what a fit does over
-// a few times the lag. Fourth differences leave out smooth movement, and a low
-// quantile the edges.
-func (m *model) wander(mean []float64, lag int) []float64 {
-	n := len(mean)
-	wander := m.arena.Take(n)
-	if clear(wander); n < 16*lag {
-		return wander
-	}
-	defer m.arena.Release(m.arena.Mark())
-	z, inner := m.arena.Take(n), wander[2*lag:n-2*lag]
-	m.law.Forward(z, mean)
-	vec.Filter(inner, z, []float64{1, -4, 6, -4, 1}, lag)
-	vec.Mul(inner, inner, inner)
-	const share, atShare = 0.35, 70 * 0.206 // the taps' energy, times that quantile of a squared normal
-	vec.LocalQuantile(inner, inner, max(24*lag, 48), share, m.arena)
-	vec.Affine(inner, inner, 1/atShare, 0)
-	// One block's quantile is rough, and to err on the calm side costs less.
-	typical := vec.Quantile(m.arena.Copy(inner), 0.5)
-	vec.Clamp(inner, inner, 1, 0, typical, math.MaxFloat64)
-	vec.Fill(wander[:2*lag], inner[0])
-	vec.Fill(wander[n-2*lag:], inner[len(inner)-1])
-	return wander
-}
-
-// withoutEchoes takes off the trend what it repeats in the periods before and
-// after: the part of a sudden change of the cycle that the profile has not followed.
-func (m *model) withoutEchoes(trend banded, period float64) {
-	n, lag := len(trend.mean), int(period+0.5)
-	if lag == 0 || n < 5*lag {
+// placeDepartures sets what each departure adds to the normal level.
+func (p *pipeline) placeDepartures(trend banded) {
+	l, n := p.levels, len(trend.mean)
+	if len(l.events.Departures) == 0 {
 		return
 	}
-	defer m.arena.Release(m.arena.Mark())
-	off, smooth := m.arena.Take(n), m.arena.Take(n)
-	// Twice the moving average less the average of that follows the curve's bends, and still has no cycle.
-	vec.Box(smooth, trend.mean, period, m.arena)
-	vec.Mix(off, 1, trend.mean, -1, smooth)
-	vec.Box(smooth, off, period, m.arena)
-	vec.Mix(off, 1, off, -1, smooth)
-	for i, x := range off {
-		before, after := i-lag, i+lag
-		if before < 0 {
-			before = after + lag
-		} else if after >= n {
-			after = before - lag
+	defer p.arena.Release(p.arena.Mark())
+	brought, added, echoes := p.arena.Copy(l.normal.mean), p.arena.Take(n), p.arena.Take(n+1)
+	p.season.restore(brought)
+	vec.Mix(brought, 1, p.curve.mean, -1, brought)
+	vec.Mix(added, 1, trend.mean, -1, l.normal.mean)
+	clear(echoes) // as changes from one point to the next
+	for _, d := range l.events.Departures {
+		switch {
+		case d.Echo > 0:
+			// It is a cycle that the profile lacks, as when daily reports turn weekly, so it is spread over its period.
+			length := min(int(math.Round(d.Echo)), n)
+			from, each := min(max((d.From+d.To-length)/2, 0), n-length), floats.Sum(brought[d.From:d.To])/float64(length)
+			echoes[from], echoes[from+length] = echoes[from]+each, echoes[from+length]-each
+			clear(added[d.From:d.To])
+		case p.season == nil:
+			copy(added[d.From:d.To], brought[d.From:])
+		case d.Score > 0:
+			beside := int(p.season.Main() / 4) // a trough's light points let the level run on so far
+			from, to := max(d.From-beside, 0), min(d.To+beside, n)
+			limitRise(added[from:to], brought[from:to])
 		}
-		if a, b := off[before]/x, off[after]/x; a > 0.25 && b > 0.25 {
-			trend.move(i, -x*min(a+b-0.5, 1))
-		}
+	}
+	spread := 0.0
+	for i, by := range added {
+		spread += echoes[i]
+		trend.shift(i, l.normal.mean[i]+by+spread-trend.mean[i])
 	}
 }
 
-// keepIncidents moves the trend to the fine fit where that is far from it, as on
-// a holiday. What recurs a period away is a change of the cycle, and stays out.
-func (m *model) keepIncidents(trend, fine banded, period, block int) {
-	n := len(fine.mean)
-	off, size := m.arena.Take(n), m.arena.Take(n)
-	m.law.Forward(off, fine.mean)
-	m.law.Forward(size, trend.mean)
-	vec.Mix(off, 1, off, -1, size)
-	vec.Abs(size, off)
-	vec.LocalQuantile(size, size, block, 0.7, m.arena) // about a standard deviation
-	const from, whole = 4, 6
-	for i, x := range off {
-		z := math.Abs(x) / math.Sqrt(size[i]*size[i]+0.5/(m.weights[i]+1e-300))
-		if !(z > from) {
-			continue
-		}
-		recurs := 0
-		for k := -2; k <= 2 && period > 0; k++ {
-			if at := i + k*period; k != 0 && at >= 0 && at < n && off[at]/x > 0.3 {
-				recurs++
-			}
-		}
-		if share := min((z-from)/(whole-from), 1); recurs < 2 {
-			trend.move(i, share*(fine.mean[i]-trend.mean[i]))
-		}
+// limitRise lets a rise add no more than it brought, at any point and in all. In a cycle's trough the level has it many times over.
+func limitRise(added, brought []float64) {
+	vec.Clamp(added, added, 1, 0, math.Inf(-1), max(floats.Max(brought), 0))
+	if sum, most := floats.Sum(added), max(floats.Sum(brought), 0); sum > most {
+		floats.Scale(most/sum, added)
 	}
 }
 
-// confirm holds the trend to what the whole curve shows. Where a cycle starts, stops or
-// changes at once, the profile follows only within a few periods, and the level makes up for
-// it. But such a point is just like those a period or two away on one side; an incident or a step is not.
-func (c *seasonal) confirm(trend banded, level []float64) {
-	const longest = 14 // points; a longer cycle's changes are smoothed away like any wander
-	period := c.Main()
-	n, lag := len(level), int(period+0.5)
-	if n < 5*lag || lag > longest {
+// keepLocalTotals scales the trend where, over some whole cycles, it has clearly more or less than the curve.
+// That is where bursts or an uneven cycle were taken for noise, and smoothed over more than that.
+func (p *pipeline) keepLocalTotals(trend banded) {
+	const (
+		parts, fewestCycles, fewestPoints = 12, 2, 12
+		tolerance                         = 0.05
+		rounds                            = 3 // one leaves the bends of what was missing
+	)
+	if p.data.law.Low != 0 {
 		return
 	}
-	defer c.arena.Release(c.arena.Mark())
-	swing, mean, usual := c.arena.Copy(level), c.arena.Take(n), c.arena.Take(n)
-	c.restore(swing)
-	vec.Box(mean, swing, period, c.arena)
-	vec.Mix(swing, 1, swing, -1, mean)
-	vec.Mix(usual, 1, trend.mean, -1, mean)
-	vec.Abs(usual, usual)
-	vec.LocalQuantile(usual, usual, 12*lag, 0.5, c.arena)
-	factor := c.Scale != cycle.Offsets
-	for i := 2 * lag; i < n-2*lag; i++ {
-		off := trend.mean[i] - mean[i]
-		if math.Abs(off) <= 3*usual[i] {
-			continue
+	defer p.arena.Release(p.arena.Mark())
+	n, period := len(trend.mean), slices.Max(append(p.season.periods(), 1))
+	width := max(float64(n)/parts, fewestCycles*period, fewestPoints)
+	smooth := func(dst, x []float64) {
+		vec.Box(dst, x, period, p.arena)
+		vec.Box(dst, dst, width, p.arena)
+	}
+	wanted, factor := p.arena.Take(n), p.arena.Take(n)
+	smooth(wanted, p.curve.mean)
+	// Where next to nothing happens, a ratio says nothing.
+	least := tolerance*floats.Sum(wanted)/float64(n) + vec.Tiny
+	vec.Affine(wanted, wanted, 1, least)
+	for range rounds {
+		smooth(factor, trend.mean)
+		vec.Affine(factor, factor, 1, least)
+		vec.Div(factor, wanted, factor)
+		if floats.Min(factor) > 1-tolerance && floats.Max(factor) < 1+tolerance {
+			return
 		}
-		// shown is the point's distance from its like at another, over the trend's from the mean.
-		shown := func(at int) float64 {
-			if factor && !c.flipped {
-				return (swing[i] - swing[at]*mean[i]/(mean[at]+1e-300)) / min(c.Profile[i], 1) / off
-			}
-			return (swing[i] - swing[at]) / off
+		for i, f := range factor {
+			factor[i] = 1 + f - min(max(f, 1-tolerance), 1+tolerance)
 		}
-		if share := min(max(shown(i-lag), shown(i-2*lag)), max(shown(i+lag), shown(i+2*lag))); share < 0.5 {
-			trend.move(i, (2*max(share, 0)-1)*off)
+		for _, x := range trend.arrays() {
+			vec.Mul(x, x, factor)
 		}
 	}
+}
+
+// setTrendBand mends what a fit's band has wrong for a trend. It is too wide in a cycle's trough, whose points say
+// little of a level that their neighbours show. And it lacks what a calm fit has smoothed away of the fine one.
+func (p *pipeline) setTrendBand(trend banded) {
+	const fewestPoints = 9 // over which the fine fit must stand off
+	if trend.lower == nil {
+		return
+	}
+	defer p.arena.Release(p.arena.Mark())
+	n, period := len(trend.mean), 1.0
+	if p.season != nil {
+		period = p.season.Main()
+	}
+	margin, nearby, missed := p.arena.Take(n), p.arena.Take(n), p.arena.Take(n)
+	vec.Mix(missed, 1, p.levels.fine.mean, -1, trend.mean)
+	p.level.localMean(missed, missed, max(period, fewestPoints))
+	for side, limit := range [2][]float64{trend.lower, trend.upper} {
+		direction := float64(2*side - 1)
+		vec.Mix(margin, direction, limit, -direction, trend.mean)
+		p.level.localMean(nearby, margin, period)
+		for i, own := range margin {
+			if p.data.weights[i] > 0 && nearby[i] > 0 {
+				own = min(own, 2*nearby[i])
+			}
+			off := max(direction*missed[i], 0)
+			limit[i] = trend.mean[i] + direction*math.Hypot(own, off)
+		}
+	}
+}
+
+// localMean sets dst to the weighted mean of x over a width about each point. It falls to zero in a long gap.
+func (o *observations) localMean(dst, x []float64, width float64) {
+	const rounding = 1e-9 // of the running sums
+	defer o.arena.Release(o.arena.Mark())
+	weights := o.arena.Take(len(x))
+	vec.Mul(dst, x, o.weights)
+	vec.Box(dst, dst, width, o.arena)
+	vec.Box(weights, o.weights, width, o.arena)
+	vec.Clamp(weights, weights, 1, 0, rounding*o.weight, math.MaxFloat64)
+	vec.Div(dst, dst, weights)
 }

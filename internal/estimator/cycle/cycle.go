@@ -209,6 +209,7 @@ func (c *Cycle) add(period float64) {
 func (c *Cycle) Refine(ctx context.Context, level []float64) {
 	periods := c.Periods()
 	copy(c.Level, level)
+	c.dropEchoes(c.Main())
 	c.sharpen(periods[len(periods)-1]) // a stepped level is flat at the ends of a slope
 	vec.Fill(c.Profile, c.neutral())
 	c.shapes = c.shapes[:0]

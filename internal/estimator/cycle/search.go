@@ -66,7 +66,7 @@ func Find(ctx context.Context, d Data, calendar []float64, arena *vec.Arena) *Cy
 		if searching {
 			c.add(period)
 		}
-		if searching && calendar == nil && c.fits(daysInWeek*period) { // in case it is the day
+		if searching && calendar == nil && isWhole(period) && c.fits(daysInWeek*period) { // in case it is the day
 			c.try(daysInWeek*period, 1)
 		}
 	}

@@ -1,0 +1,154 @@
+package estimator
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/synth"
+	"ratecurve/internal/transform"
+)
+
+var hourly = Options{Calendar: []float64{24, 168}, Horizon: 84, Incidents: true, Trend: true}
+
+func dayShape(hour int) float64 { return math.Exp(0.9 * math.Sin(2*math.Pi*float64(hour)/24)) }
+
+func TestEveryKindOfSeriesHasItsIncidentAndWhatWasExpected(t *testing.T) {
+	const n, k, from, to = 1000, 4, 600, 612
+	r := synth.Source(41)
+	usual, trials := tabulate(n+k-1, dayShape), tabulate(n, func(i int) float64 { return math.Round(900 * dayShape(i+5)) })
+	truth := slices.Clone(usual)
+	floats.Scale(3, truth[from:to])
+	gaps := tabulate(n, func(i int) float64 { return float64(min(i%11, 1) * min(i/30%14, 1)) })
+	for name, c := range map[string]struct {
+		Series
+		expected []float64
+	}{
+		"counts":   {counts(synth.Poisson(r, scaled(truth[:n], 30))), scaled(usual, 30)},
+		"gaps":     {Series{Family: transform.Poisson, Totals: synth.Poisson(r, floats.MulTo(constant(n, 0), gaps, scaled(truth[:n], 30))), Weights: gaps}, scaled(usual, 30)},
+		"exposure": {Series{Family: transform.Poisson, Totals: synth.Poisson(r, floats.MulTo(constant(n, 0), trials, scaled(truth[:n], 0.1))), Weights: trials}, scaled(usual, 0.1)},
+		"trials":   {Series{Family: transform.Binomial, Totals: synth.Binomial(r, scaled(truth[:n], 0.05), trials), Weights: trials}, scaled(usual, 0.05)},
+		"bursty":   {counts(synth.NegativeBinomial(r, scaled(truth[:n], 900), 50)), scaled(usual, 900)},
+		"gamma":    {Series{Family: transform.Gamma, Totals: synth.Gamma(r, truth[:n], 40)}, usual},
+		"gaussian": {Series{Family: transform.Gaussian, Totals: synth.Gaussian(r, truth[:n], 0.1)}, usual},
+		"windows":  {counts(synth.Rolling(synth.Poisson(r, scaled(truth, 30)), k)), synth.Rolling(scaled(usual, 30), k)},
+	} {
+		f := fit(t, c.Series, hourly)
+		if len(f.Incidents) != 1 {
+			t.Errorf("%s: %+v", name, f.Incidents)
+			continue
+		}
+		one := f.Incidents[0]
+		if one.Kind != normal.Spike || one.Ongoing {
+			t.Errorf("%s: %+v", name, one)
+		}
+		within(t, name+": first", float64(one.First), from-k, from+1)
+		within(t, name+": last", float64(one.Last), to-k, to)
+		within(t, name+": size", one.Observed/one.Expected, 2.4, 3.4)
+		within(t, name+": expected under it", floats.Sum(f.Expected[from:to])/floats.Sum(c.expected[from:to]), 0.92, 1.08)
+	}
+}
+
+func TestExpectedPassesOverAnOutageAndFollowsAShift(t *testing.T) {
+	usual := tabulate(1000, func(i int) float64 { return 200 * dayShape(i) * float64(1+i/700) })
+	truth := slices.Clone(usual)
+	clear(truth[300:348])
+	f := fit(t, counts(synth.Poisson(synth.Source(42), truth)), hourly)
+	if len(f.Incidents) != 2 || f.Incidents[0].Kind != normal.Dip || f.Incidents[1].Kind != normal.Lasting || f.Incidents[1].First != 700 {
+		t.Fatalf("%+v", f.Incidents)
+	}
+	within(t, "the shift", f.Incidents[1].Observed/f.Incidents[1].Expected, 1.9, 2.1)
+	floats.Div(f.Expected, usual)
+	within(t, "least expected", slices.Min(f.Expected), 0.88, 1)
+	within(t, "most expected", slices.Max(f.Expected), 1, 1.12)
+	within(t, "the trend in the outage", slices.Max(f.Trend[302:346]), 0, 10)
+}
+
+func TestThinTrafficIsAllowedFor(t *testing.T) {
+	trials := tabulate(1000, func(i int) float64 { return []float64{3, 3000}[min(i%24/6, 1)] })
+	s := Series{Family: transform.Binomial, Totals: synth.Binomial(synth.Source(43), constant(1000, 0.01), trials), Weights: trials}
+	s.Totals[482], s.Totals[732] = 1, 120
+	f := fit(t, s, hourly)
+	if len(f.Incidents) != 1 || f.Incidents[0].First != 732 {
+		t.Errorf("%+v", f.Incidents)
+	}
+	within(t, "the normal range at night", f.ExpectedUpper[482], 1.0/3, 1)
+	within(t, "and by day", f.ExpectedUpper[492], 0.013, 0.018)
+}
+
+func TestABusyNightAddsNoMoreThanItBrought(t *testing.T) {
+	r := synth.Source(44)
+	for range 5 {
+		truth := tabulate(24*40, func(i int) float64 {
+			return 30 + 3000*max(math.Sin(float64(i%24-7)/15*math.Pi), 0)*float64(min(i%24/7, 1))
+		})
+		floats.AddConst(600, truth[481:485])
+		trend := fit(t, counts(synth.NegativeBinomial(r, truth, 150)), hourly).Trend
+		within(t, "the rise", slices.Max(trend)-trend[300], 300, 750)
+	}
+}
+
+func TestAnEpidemicsWavesAreItsTrend(t *testing.T) {
+	truth := tabulate(2000, func(day int) (mean float64) {
+		for i, height := range []float64{800, 70, 125, 22, 9, 4} {
+			mean += height * math.Exp(-math.Pow(float64(day-40-310*i)/25, 2)/2)
+		}
+		return mean + 3
+	})
+	f := fit(t, counts(synth.Poisson(synth.Source(45), truth)), daily)
+	floats.Div(f.Trend, truth)
+	within(t, "least", slices.Min(f.Trend), 0.6, 1)
+	within(t, "most", slices.Max(f.Trend), 1, 1.6)
+}
+
+func TestTheTrendFollowsTheLevelUnderAnUnevenCycle(t *testing.T) {
+	r := synth.Source(46)
+	var truth, level []float64
+	for len(truth) < 300 {
+		for i, length := 0, 9+r.IntN(6); i < length; i++ {
+			level = append(level, 90+50*math.Sin(float64(len(truth))/15))
+			truth = append(truth, 2*level[len(truth)]*math.Pow(math.Sin(math.Pi*float64(i)/float64(length)), 2))
+		}
+	}
+	trend := fit(t, counts(synth.Poisson(r, truth)), Options{Trend: true}).Trend
+	within(t, "its error", math.Sqrt(meanSquare(trend, level)), 0, 12)
+	ours, theirs := synth.Rolling(trend, 35), synth.Rolling(level, 35)
+	floats.Div(ours, theirs)
+	within(t, "least", slices.Min(ours), 0.75, 1)
+	within(t, "most", slices.Max(ours), 1, 1.3)
+}
+
+func TestReportsThatTurnWeeklyLeaveTheTrendLevel(t *testing.T) {
+	truth := tabulate(364, func(day int) float64 {
+		if day < 280 {
+			return 1000 * workWeek[day%7]
+		}
+		return 7000 * float64(1-min(day%7, 1))
+	})
+	trend := fit(t, counts(synth.Poisson(synth.Source(47), truth)), Options{Calendar: daily.Calendar, Horizon: 24.5, Trend: true}).Trend
+	within(t, "least", slices.Min(trend[294:357]), 600, 1000)
+	within(t, "most", slices.Max(trend[294:357]), 1000, 1500)
+}
+
+func TestTheTrendsBandCoversSmoothWavesAndTheLastPoint(t *testing.T) {
+	r, o := synth.Source(48), daily
+	o.Confidence = 0.95
+	var waves, last float64
+	const draws = 60
+	for range draws {
+		period, phase := 25+60*r.Float64(), 7*r.Float64()
+		level := func(day int) float64 { return 2e4 * (2 + math.Sin(2*math.Pi*float64(day)/period+phase)) }
+		f := fit(t, counts(synth.Poisson(r, weeks(300, level))), o)
+		waves += coverage(tabulate(300, level), f.TrendLower, f.TrendUpper) / draws
+		// Bursty counts on a level that wanders: the trend as it is known later on.
+		drift := 0.0
+		y := synth.NegativeBinomial(r, weeks(330, func(int) float64 { drift += 0.01 * r.NormFloat64(); return 2e3 * math.Exp(drift) }), 300)
+		now, later := fit(t, counts(y[:300]), o), fit(t, counts(y), o)
+		last += coverage(later.Trend[299:300], now.TrendLower[299:], now.TrendUpper[299:]) / draws
+	}
+	within(t, "coverage of waves", waves, 0.9, 1)
+	within(t, "coverage of the last point's later value", last, 0.92, 1.001)
+}
