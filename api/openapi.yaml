@@ -43,6 +43,8 @@ paths:
         - $ref: "#/components/parameters/window"
         - $ref: "#/components/parameters/period"
         - $ref: "#/components/parameters/trend"
+        - $ref: "#/components/parameters/incidents"
+        - $ref: "#/components/parameters/sensitivity"
         - $ref: "#/components/parameters/grid"
         - $ref: "#/components/parameters/residuals"
         - $ref: "#/components/parameters/wavelet"
@@ -520,6 +522,8 @@ components:
     window: {name: window, in: query, schema: {$ref: "#/components/schemas/WindowOption"}}
     period: {name: period, in: query, description: "As in a body, with commas between the lengths.", schema: {type: string}}
     trend: {name: trend, in: query, schema: {$ref: "#/components/schemas/TrendOption"}}
+    incidents: {name: incidents, in: query, schema: {$ref: "#/components/schemas/IncidentsOption"}}
+    sensitivity: {name: sensitivity, in: query, schema: {$ref: "#/components/schemas/SensitivityOption"}}
     grid: {name: grid, in: query, schema: {$ref: "#/components/schemas/GridOption"}}
     residuals: {name: residuals, in: query, schema: {$ref: "#/components/schemas/ResidualsOption"}}
     wavelet: {name: wavelet, in: query, schema: {$ref: "#/components/schemas/WaveletOption"}}
@@ -685,6 +689,16 @@ components:
       description: "For `adaptive`: adds `trend`, the calm curve without its cycle, and with `confidence` also `trend_lower` and `trend_upper`."
       type: boolean
       nullable: true
+    IncidentsOption:
+      description: "For `adaptive`: adds the list `incidents`, the curve `expected`, and the normal range from `expected_lower` to `expected_upper`."
+      type: boolean
+      nullable: true
+    SensitivityOption:
+      description: "With `incidents`: larger reports more, and smaller fewer. The default is 1."
+      type: number
+      nullable: true
+      minimum: 0.01
+      maximum: 100
     GridOption:
       description: "An estimate for each input value in input order (default; each bin of `events`), for each time step, or for each bin."
       type: string
@@ -832,6 +846,8 @@ components:
             window: {$ref: "#/components/schemas/WindowOption"}
             period: {$ref: "#/components/schemas/PeriodOption"}
             trend: {$ref: "#/components/schemas/TrendOption"}
+            incidents: {$ref: "#/components/schemas/IncidentsOption"}
+            sensitivity: {$ref: "#/components/schemas/SensitivityOption"}
             grid: {$ref: "#/components/schemas/GridOption"}
             residuals: {$ref: "#/components/schemas/ResidualsOption"}
             wavelet: {$ref: "#/components/schemas/WaveletOption"}
@@ -908,6 +924,14 @@ components:
         trend: {$ref: "#/components/schemas/Numbers"}
         trend_lower: {$ref: "#/components/schemas/Numbers"}
         trend_upper: {$ref: "#/components/schemas/Numbers"}
+        expected:
+          description: What the curve would have been without spikes and dips.
+          allOf: [{$ref: "#/components/schemas/Numbers"}]
+        expected_lower:
+          description: With `expected_upper`, where a normal value lies, at `confidence` or else 0.99.
+          allOf: [{$ref: "#/components/schemas/Numbers"}]
+        expected_upper: {$ref: "#/components/schemas/Numbers"}
+        incidents: {type: array, description: In the order of time., items: {$ref: "#/components/schemas/Incident"}}
         residuals: {$ref: "#/components/schemas/NumbersWithGaps"}
         times:
           description: As they were sent on the `input` grid. Otherwise the start of each step or bin, in the same unit or in ISO 8601.
@@ -915,6 +939,20 @@ components:
         rows: {type: array, items: {$ref: "#/components/schemas/Row"}}
         diagnostics: {$ref: "#/components/schemas/Diagnostics"}
         warnings: {$ref: "#/components/schemas/Warnings"}
+    Incident:
+      type: object
+      required: [kind, first, last, observed, expected, score, ongoing]
+      additionalProperties: false
+      properties:
+        kind: {type: string, enum: [spike, dip, shift], description: A shift is a change that lasts.}
+        first: {type: integer, description: "An index into the answer's arrays. A shift has the first point of its new level as `first` and `last`."}
+        last: {type: integer, description: It is inside the incident too.}
+        start: {$ref: "#/components/schemas/Time"}
+        end: {$ref: "#/components/schemas/Time"}
+        observed: {type: number, description: "The data's mean over it, on the curve's scale. For a shift, the level after it."}
+        expected: {type: number, description: "The mean of `expected` over it. For a shift, the level before it."}
+        score: {type: number, description: Its size in standard deviations.}
+        ongoing: {type: boolean, description: "It reaches the last point, so it may yet turn out to be a shift."}
     Row:
       type: object
       required: [time]
@@ -931,6 +969,10 @@ components:
         trend: {type: number}
         trend_lower: {type: number}
         trend_upper: {type: number}
+        expected: {type: number}
+        expected_lower: {type: number}
+        expected_upper: {type: number}
+        incident: {type: string, nullable: true, enum: [spike, dip, shift, null], description: The kind of incident that the row is in.}
         residual: {type: number, nullable: true}
         transformed: {type: number, nullable: true}
         sum: {type: number}

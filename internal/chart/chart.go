@@ -36,7 +36,13 @@ type Panel struct {
 	Data            []float64
 	Estimate, Trend Curve // the trend may be empty
 	BandLabel       string
+	// Expected, whose band is the normal range, may be empty too. Incidents are shaded over it.
+	Expected  Curve
+	Incidents []Span
 }
+
+// Span is the stretch of X between two points. A single point is drawn as a line.
+type Span struct{ From, To float64 }
 
 // Curve is a line and, unless its limits are nil, a band.
 type Curve struct{ Y, Lower, Upper []float64 }
@@ -53,7 +59,7 @@ func DefaultSize(panels int) (width, height int) { return 960, max(400, 200*pane
 
 // Bytes bounds the size of the picture, with so many panels.
 func (p Picture) Bytes(panels int) int64 {
-	const perColumn = 3 << 9 // the paths of one column of pixels in one panel
+	const perColumn = 4 << 9 // the paths of one column of pixels in one panel
 	return int64(4*p.Width*p.Height + perColumn*p.Width*panels)
 }
 
@@ -65,6 +71,9 @@ var (
 	bandColour      = color.NRGBA{R: 0x3d, G: 0x92, B: 0xe6, A: 0x55}
 	trendColour     = color.NRGBA{R: 0xd9, G: 0x60, B: 0x0a, A: 0xff}
 	trendBandColour = color.NRGBA{R: 0xf5, G: 0x9a, B: 0x4c, A: 0x66}
+	expectedColour  = color.NRGBA{R: 0x2e, G: 0x85, B: 0x55, A: 0xff}
+	normalColour    = color.NRGBA{R: 0x5c, G: 0xb8, B: 0x85, A: 0x33}
+	incidentColour  = color.NRGBA{R: 0xe0, G: 0x36, B: 0x2c, A: 0x40}
 	dataColour      = color.NRGBA{R: 0xa4, G: 0xab, B: 0xb5, A: 0xff}
 	denseDataColour = color.NRGBA{R: 0xc9, G: 0xce, B: 0xd6, A: 0xff}
 	gridColour      = color.NRGBA{R: 0xe9, G: 0xec, B: 0xf0, A: 0xff}
@@ -155,16 +164,22 @@ func (p Panel) caption(c draw.Canvas) {
 	} else if c.Size().X > 480*pixel {
 		key := style(12, inkColour)
 		key.XAlign = text.XRight
-		trendLabel := ""
-		if p.Trend.Y != nil {
-			trendLabel = "trend"
+		labelIf := func(shown bool, label string) string {
+			if shown {
+				return label
+			}
+			return ""
 		}
 		for _, entry := range []struct {
 			label  string
 			colour color.Color
 			width  vg.Length
-		}{{p.BandLabel, bandColour, 9}, {trendLabel, trendColour, 2}, {"estimate", curveColour, 2}, {"data", dataColour, 3}} {
-			if entry.label != "" {
+		}{
+			{labelIf(len(p.Incidents) > 0, "incident"), incidentColour, 9}, {labelIf(p.Expected.Y != nil, "normal range"), normalColour, 9},
+			{p.BandLabel, bandColour, 9}, {labelIf(p.Trend.Y != nil, "trend"), trendColour, 2}, {"estimate", curveColour, 2}, {"data", dataColour, 3},
+		} {
+			const roomForTitle = 200 * pixel
+			if entry.label != "" && at.X-c.Min.X > roomForTitle {
 				c.FillText(key, at, entry.label)
 				at.X -= key.Width(entry.label) + 5*pixel
 				c.StrokeLine2(draw.LineStyle{Color: entry.colour, Width: entry.width * pixel}, at.X-14*pixel, at.Y-7*pixel, at.X, at.Y-7*pixel)

@@ -38,7 +38,7 @@ func (e *extent) add(y float64) {
 type strip struct {
 	x      float64
 	data   extent
-	curves [2]trace // the estimate and the trend
+	curves [3]trace // the estimate, the trend and the expected
 }
 
 // trace is a curve's part in a strip.
@@ -58,6 +58,7 @@ func (t *trace) add(c Curve, i int) {
 type marks struct {
 	strips                   []strip
 	dots                     [][2]float64 // the data themselves, if they are few
+	incidents                []Span
 	left, right, bottom, top float64
 	stretch                  int // the strips in one path
 }
@@ -66,12 +67,12 @@ type marks struct {
 const rasterStretch = 16
 
 func thin(p Panel, columns int) *marks {
-	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns), stretch: columns}
+	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns), stretch: columns, incidents: p.Incidents}
 	if m.left == m.right {
 		m.left, m.right = m.left-max(1, math.Abs(m.left)*1e-9), m.right+max(1, math.Abs(m.left)*1e-9)
 	}
 	for i := range m.strips {
-		m.strips[i] = strip{data: nothing, curves: [2]trace{{nothing, nothing}, {nothing, nothing}}}
+		m.strips[i] = strip{data: nothing, curves: [3]trace{{nothing, nothing}, {nothing, nothing}, {nothing, nothing}}}
 	}
 	for i, x := range p.X {
 		s := &m.strips[int((x-m.left)/(m.right-m.left)*float64(columns-1))]
@@ -79,6 +80,7 @@ func thin(p Panel, columns int) *marks {
 		s.data.add(p.Data[i])
 		s.curves[0].add(p.Estimate, i)
 		s.curves[1].add(p.Trend, i)
+		s.curves[2].add(p.Expected, i)
 		if len(p.X) <= 3*columns && !math.IsNaN(p.Data[i]-p.Data[i]) {
 			m.dots = append(m.dots, [2]float64{x, p.Data[i]})
 		}
@@ -116,6 +118,8 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, tick := range p.Y.Tick.Marker.Ticks(m.bottom, m.top) {
 		c.StrokeLine2(draw.LineStyle{Color: gridColour, Width: pixel}, c.Min.X, toY(tick.Value), c.Max.X, toY(tick.Value))
 	}
+	m.drawCurve(c, at, 2, normalColour, draw.LineStyle{Color: expectedColour, Width: pixel / 2})
+	m.shadeIncidents(c, toX)
 	var data vg.Path
 	box := func(from, to vg.Point, radius vg.Length) {
 		data = append(data, vg.Rectangle{Min: from.Sub(vg.Point{X: radius, Y: radius}), Max: to.Add(vg.Point{X: radius, Y: radius})}.Path()...)
@@ -128,7 +132,8 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 			box(at(s.x, s.data.low), at(s.x, s.data.high), pixel/2)
 		}
 	}
-	if c.SetColor(dataColour); m.dots == nil {
+	c.SetColor(dataColour)
+	if m.dots == nil {
 		c.SetColor(denseDataColour)
 	}
 	for boxes := range slices.Chunk(data, 4*m.stretch*len(vg.Rectangle{}.Path())) {
@@ -140,6 +145,19 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 	m.drawCurve(c, at, 0, bandColour, draw.LineStyle{Color: curveColour, Width: width})
 	m.drawCurve(c, at, 1, trendBandColour, draw.LineStyle{Color: trendColour, Width: 2.2 * pixel})
+}
+
+// shadeIncidents draws each at least three pixels wide, and those that then touch as one.
+func (m *marks) shadeIncidents(c draw.Canvas, toX func(float64) vg.Length) {
+	const margin = 1.5 * pixel
+	c.SetColor(incidentColour)
+	for i := 0; i < len(m.incidents); {
+		from, to := toX(m.incidents[i].From)-margin, toX(m.incidents[i].To)+margin
+		for i++; i < len(m.incidents) && toX(m.incidents[i].From)-margin <= to; i++ {
+			to = max(to, toX(m.incidents[i].To)+margin)
+		}
+		c.Fill(vg.Rectangle{Min: vg.Point{X: from, Y: c.Min.Y}, Max: vg.Point{X: to, Y: c.Max.Y}}.Path())
+	}
 }
 
 func (m *marks) drawCurve(c draw.Canvas, at func(x, y float64) vg.Point, k int, band color.Color, line draw.LineStyle) {

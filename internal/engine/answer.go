@@ -22,6 +22,8 @@ type Answer struct {
 	Curve      *estimator.Result // its columns are on the grid that was asked for
 	Stabilised *estimator.Stabilised
 	Inverted   []float64
+	// Incidents are the curve's, placed on that grid. They are nil unless they were asked for.
+	Incidents []Incident
 }
 
 func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error {
@@ -39,6 +41,7 @@ func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error
 	for _, column := range a.Curve.Columns() {
 		*column = p.InRowOrder(*column)
 	}
+	a.placeIncidents()
 	return nil
 }
 

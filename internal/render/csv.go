@@ -26,6 +26,9 @@ func (r *Reply) writeCSV(out *Stream) {
 			names = append(names, kind.rowName)
 		}
 	}
+	if present["expected"] {
+		names = append(names, incidentColumn)
+	}
 	header, end := "time,"+strings.Join(names, ","), "\n"
 	if batch {
 		header = "series," + header
@@ -57,14 +60,18 @@ func (s *Stream) csvRows(a *engine.Answer, names []string, start, end string) {
 	for _, c := range columnsOf(a) {
 		columns[slices.Index(names, c.rowName)], rows = c, len(c.y)
 	}
-	quote := func(text string) { s.Text(csvText(text)) }
+	kinds, quote := a.IncidentKinds(), func(text string) { s.Text(csvText(text)) }
 	for i := 0; i < rows && s.Proceed(); i++ {
 		s.Text(start)
 		s.time(a.Times, i, quote)
 		for k := range columns {
-			if s.Text(","); columns[k].y != nil && !math.IsNaN(columns[k].y[i]-columns[k].y[i]) {
-				s.Buffer = columns[k].rounder.Append(s.Buffer, columns[k].y[i])
+			s.Text(",")
+			if y := columns[k].y; y != nil && !math.IsNaN(y[i]-y[i]) {
+				s.Buffer = columns[k].rounder.Append(s.Buffer, y[i])
 			}
+		}
+		if kinds != nil { // the last cell
+			s.Text(string(kinds[i]))
 		}
 		s.Text(end)
 	}

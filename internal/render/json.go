@@ -46,6 +46,7 @@ func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 	} else {
 		out.columns(a)
 	}
+	out.incidents(a)
 	out.Text(`"diagnostics":`)
 	out.Buffer = append(out.Buffer, diagnosticsOf(a)...)
 	out.Text(`,"warnings":`)
@@ -140,7 +141,7 @@ func (s *Stream) columns(a *engine.Answer) {
 }
 
 func (s *Stream) rows(a *engine.Answer) {
-	columns := columnsOf(a)
+	columns, kinds := columnsOf(a), a.IncidentKinds()
 	s.Text(`"rows":[`)
 	for i := 0; i < len(columns[0].y) && s.Proceed(); i++ {
 		s.Comma(i)
@@ -151,6 +152,7 @@ func (s *Stream) rows(a *engine.Answer) {
 			s.Buffer = append(append(append(s.Buffer, `,"`...), c.rowName...), `":`...)
 			s.Buffer = c.rounder.Append(s.Buffer, c.y[i])
 		}
+		s.incidentOfRow(kinds, i)
 		s.Text("}")
 	}
 	s.Text("],")

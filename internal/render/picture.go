@@ -72,13 +72,17 @@ func panelOf(a *engine.Answer) chart.Panel {
 	if level := a.Plan.Fit.Confidence; level > 0 {
 		p.BandLabel = fmt.Sprintf("%.6g%% band", 100*level)
 	}
+	p.Expected = chart.Curve{Y: a.Curve.Expected, Lower: a.Curve.ExpectedLower, Upper: a.Curve.ExpectedUpper}
 	if a.Times != nil {
 		p.X, p.Dates = a.Times.Axis()
-		return p
+	} else {
+		p.X = make([]float64, len(p.Data))
+		for i := range p.X {
+			p.X[i] = float64(i)
+		}
 	}
-	p.X = make([]float64, len(p.Data))
-	for i := range p.X {
-		p.X[i] = float64(i)
+	for _, one := range a.Incidents {
+		p.Incidents = append(p.Incidents, chart.Span{From: p.X[one.Start], To: p.X[one.End]})
 	}
 	return p
 }

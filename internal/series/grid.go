@@ -26,6 +26,9 @@ func (p *Plan) AnswerBytes(route Route, withData bool) int64 {
 	if withData {
 		columns += 2
 	}
+	if p.Fit.Incidents {
+		columns += 4 // for their list, and the kind of each row
+	}
 	if p.Timed() && (route == VST || !p.byRow(p.Grid())) {
 		perPoint = timeBytes
 	}
@@ -127,6 +130,17 @@ func (p *Plan) InRowOrder(y []float64) []float64 {
 		return y
 	}
 	return Gather(y, p.layout.slots)
+}
+
+// PointOf is the point of the fit at which an entry of the answer's arrays begins, and the one after its end.
+func (p *Plan) PointOf(entry int, bins transform.Bins) (from, to int) {
+	switch {
+	case p.Grid() == BinGrid:
+		return bins.Start(entry), bins.Start(entry + 1)
+	case p.reordered():
+		entry = p.layout.slot(entry)
+	}
+	return entry, entry + 1
 }
 
 // Show returns the times of a grid and, if withData, the data on it. Nothing in it is the arena's.

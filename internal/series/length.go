@@ -52,6 +52,18 @@ func (o *Options) SetWindow(seconds float64) {
 // calendar lists the periods that people live by, in seconds.
 var calendar = [...]float64{3600, day, week, 12 * month}
 
+// horizon is how many steps a change must last to be a shift: three and a half days, which outlasts a long
+// weekend, or as many weeks if the steps are too long to show a day. For steps of a week and more it is 0.
+func horizon(step float64) float64 {
+	const cycles, fewestSteps = 3.5, 4
+	for _, seconds := range [...]float64{day, week} {
+		if seconds >= fewestSteps*step && step > 0 {
+			return cycles * seconds / step
+		}
+	}
+	return 0
+}
+
 // inPoints converts lengths to points of the grid.
 func (p *Plan) inPoints(name string, l lengths) (points []float64, err error) {
 	step, unit := p.spacing, 1.0
@@ -102,6 +114,7 @@ func (p *Plan) setLengths() error {
 		for _, seconds := range calendar {
 			fit.Calendar = append(fit.Calendar, tidy(seconds/step))
 		}
+		fit.Horizon = horizon(step)
 	}
 	return nil
 }

@@ -45,6 +45,9 @@ const AutoFamily = "auto"
 // MaxSmoothing bounds the option smoothing, and its inverse.
 const MaxSmoothing = 1e6
 
+// MaxSensitivity bounds the option sensitivity, and its inverse.
+const MaxSensitivity = 100
+
 // The bounds on a picture's sides, in pixels.
 const (
 	MinPictureSide = 200
@@ -111,6 +114,8 @@ var options = append([]option{
 	define("window", fits|forAdaptive, func(o *Options) *lengths { return &o.window }, parseLengths(1)),
 	define("period", fits|forAdaptive, func(o *Options) *lengths { return &o.period }, parseLengths(len(lengths{}.list))),
 	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
+	define("incidents", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Incidents }, parseBool),
+	define("sensitivity", fits|forAdaptive, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
 	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
 	define("bins", allRoutes|forForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
 	define("bin_size", allRoutes|forForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
@@ -179,6 +184,9 @@ func (o *Options) fit(route Route) (estimator.Options, error) {
 	}
 	if name := o.FirstGiven(forAdaptive); name != "" && out.Method != estimator.Adaptive {
 		return out, NotApplicable(name, "to method adaptive; the paper's methods run as published")
+	}
+	if out.Sensitivity > 0 && !out.Incidents {
+		return out, fault.New(fault.NotApplicable, "/sensitivity", "sensitivity applies to incidents. Set incidents=true, or remove it.")
 	}
 	if out.BlockLength > 0 && out.Method != estimator.BlockJS {
 		return out, NotApplicable("block_length", "to method blockjs only")
