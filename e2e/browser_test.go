@@ -123,6 +123,13 @@ func TestPlayground(t *testing.T) {
 	b.draws("curve")
 	b.save("start")
 
+	b.shows("#incident-list", "2 March, 1")
+	b.shows("#incident-list", "% was expected")
+	b.do(click("#incident-list button"), chromedp.MouseEvent("mouseMoved", 200, 400))
+	b.shows("#curve output", "2026-03-02 08") // all that is in view is near the incident
+	b.save("incident")
+	b.do(click("#zoom-reset"))
+
 	b.choose("average", "61")
 	b.shows("#average-key", "moving average")
 	b.do(chromedp.MouseEvent("mouseMoved", 700, 400))
@@ -167,7 +174,7 @@ func TestPlayground(t *testing.T) {
 	b.do(click("#download"))
 	await(t, "the CSV is saved", func() bool {
 		text, _ := os.ReadFile(downloads + "/ratecurve.csv")
-		return strings.HasPrefix(string(text), "series,time,value,estimate,lower,upper\n")
+		return strings.HasPrefix(string(text), "series,time,value,estimate,lower,upper,expected,expected_lower,expected_upper,incident\n")
 	})
 
 	b.upload("unclear.csv", "date,n\n01/02/2026,3\n02/02/2026,5\n")

@@ -7,12 +7,13 @@
  *   data_source: boolean}} Catalogue
  * @typedef {{code: string, message: string}} Warning
  * @typedef {{time: string | number, value?: number | null, observed?: number | null, estimate?: number, lower?: number,
- *   upper?: number, trend?: number, trend_lower?: number, trend_upper?: number,
+ *   upper?: number, trend?: number, trend_lower?: number, trend_upper?: number, expected_lower?: number, expected_upper?: number,
  *   residual?: number | null, sum?: number, transformed?: number | null}} Row
  * @typedef {{family: string, params: Record<string, number>, estimated_param?: string, n: number, missing: number,
  *   bins: number, bin_size: number, dispersion: number, effective_df: number, step_seconds?: number, time_unit?: string,
  *   window: number, periods: number[], columns?: {value?: string}}} Diagnostics
- * @typedef {{name?: string, rows: Row[], diagnostics: Diagnostics, warnings: Warning[]}} Answer
+ * @typedef {{kind: "spike" | "dip" | "shift", first: number, last: number, observed: number, expected: number, ongoing: boolean}} Incident
+ * @typedef {{name?: string, rows: Row[], incidents?: Incident[], diagnostics: Diagnostics, warnings: Warning[]}} Answer
  * @typedef {{code: string, detail: string}} Problem
  * @typedef {{series: (Answer | {name: string, error: Problem})[], warnings: Warning[]}} Batch
  */

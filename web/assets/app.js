@@ -4,6 +4,7 @@ import { curl, post, request } from "./api.js";
 import { Chart } from "./chart.js";
 import { Controls, fill, find, select } from "./controls.js";
 import { examples } from "./examples.js";
+import { incidentItems } from "./incidents.js";
 import { curvePlot, cyclePlot, stepPlots, summary } from "./plots.js";
 import { ask, command, form } from "./promql.js";
 
@@ -54,6 +55,7 @@ function showError(error) {
   element("error").textContent = error instanceof Error ? error.message : "";
   for (const name of views) element(`${name}-view`).hidden = Boolean(error) || name !== showing;
   for (const id of ["summary", "warnings"]) element(id).hidden = Boolean(error);
+  element("incident-list").hidden = Boolean(error) || showing !== "curve";
   element("under").hidden = Boolean(error) || showing === "cycle";
   find("download", HTMLButtonElement).disabled = Boolean(error);
 }
@@ -124,6 +126,9 @@ function showCurve(answer, words, warnings) {
   element("average-key").hidden = !averaged;
   element("trend-key").hidden = !("trend" in answer.rows[0]);
   element("band-key").hidden = !("lower" in answer.rows[0]);
+  element("normal-key").hidden = !answer.incidents;
+  element("incident-key").hidden = !answer.incidents?.length;
+  element("incident-list").replaceChildren();
   element("band-label").textContent = `${select("confidence").selectedOptions[0].text} band`;
   element("summary").textContent = words;
   element("warnings").replaceChildren(...warnings.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
@@ -143,6 +148,7 @@ async function show(signal) {
   if (!answer) throw new Error(batch.warnings[0]?.message ?? "The data hold no series.");
   if ("error" in answer) throw new Error(answer.error.detail);
   showCurve(answer, summary(answer.diagnostics), [...batch.warnings, ...answer.warnings].map((w) => w.message));
+  element("incident-list").replaceChildren(...incidentItems(answer, charts[0].plot, setView));
   if (showing === "steps") await showSteps(answer, signal);
   if (showing === "cycle") showCycles(answer);
   setView(view);
@@ -161,7 +167,7 @@ function showCycles(answer) {
   });
 }
 
-const fitOptions = ["method", "smoothing", "confidence", "dispersion", "window", "period", "trend", "grid", "residuals", "wavelet", "boundary", "coarse_level", "block_length"];
+const fitOptions = ["method", "smoothing", "confidence", "dispersion", "window", "period", "trend", "incidents", "sensitivity", "grid", "residuals", "wavelet", "boundary", "coarse_level", "block_length"];
 
 /**
  * @param {Answer} answer
@@ -174,7 +180,7 @@ async function showSteps(answer, signal) {
   if (route() !== "smooth" && columns?.value) query.set("value_column", columns.value);
   query.set("format", "rows");
   const response = await post("vst", query, source.body, signal).catch((/** @type {unknown} */ cause) => {
-    throw route() === "smooth" ? cause : new Error("The steps can be shown for a file of one series, or of one column for each.");
+    throw route() === "smooth" ? cause : new Error("The noise can be shown for a file of one series, or of one column for each.");
   });
   stepPlots(answer, await response.json()).forEach((plot, i) => (charts[i + 1].plot = plot));
   element("bins-title").textContent = size === 1 ? "1. Bin: each point is its own bin" : `1. Bin: the totals of ${Math.round(size)} points at a time`;
@@ -185,9 +191,9 @@ async function showSteps(answer, signal) {
  * @param {string} family
  * @param {string} extra
  * @param {AbortSignal} signal
- * @param {boolean} trend
+ * @param {{trend?: boolean, incidents?: boolean}} shown
  */
-async function load(next, family, extra, signal, trend = false) {
+async function load(next, family, extra, signal, shown = { incidents: true }) {
   // A JSON request may name its own family. It moves to the control, where it can be changed.
   if (next.body.size < 5e6 && /^\s*\{/.test(await next.body.slice(0, 40).text())) {
     const text = await next.body.text(), own = /"family"\s*:\s*"(\w+)"/.exec(text);
@@ -198,7 +204,7 @@ async function load(next, family, extra, signal, trend = false) {
   }
   signal.throwIfAborted();
   source = next;
-  controls.reset(family, extra, trend);
+  controls.reset(family, extra, shown);
   begin(next.title, next.about, undefined);
   await fit(signal);
 }
@@ -223,7 +229,7 @@ function begin(title, about, asked) {
 
 /** @param {import("./examples.js").Example} example */
 function loadExample(example) {
-  run(async (signal) => load({ ...example, body: await (await request(example.file, { signal })).blob() }, example.family, example.extra ?? "", signal, example.trend));
+  run(async (signal) => load({ ...example, body: await (await request(example.file, { signal })).blob() }, example.family, example.extra ?? "", signal, example));
 }
 
 /** @param {File | undefined} file */

@@ -5,12 +5,12 @@ import { dateTicks, formatDate, formatNumber, numberTicks } from "./axis.js";
 
 /**
  * @typedef {object} Layer
- * @property {"data" | "band" | "average" | "curve" | "trend" | "trend-band"} kind also the name of its colour
+ * @property {"data" | "band" | "average" | "curve" | "trend" | "trend-band" | "normal"} kind also the name of its colour
  * @property {string} label
  * @property {Float64Array} y NaN is a gap
  * @property {Float64Array} [upper] of a band, whose lower edge is y
  *
- * @typedef {{x: Float64Array, dates: boolean, layers: Layer[]}} Plot x is in order
+ * @typedef {{x: Float64Array, dates: boolean, layers: Layer[], shaded?: Range[]}} Plot x is in order
  * @typedef {[number, number]} Range
  */
 
@@ -223,6 +223,9 @@ export class Chart {
     }
     pen.rect(left - 2, top, this.#span + 4, height - top - bottom);
     pen.clip();
+
+    use("incident");
+    for (const [start, end] of this.plot.shaded ?? []) pen.fillRect(this.#toPixel(start) - 1.5, top, this.#toPixel(end) - this.#toPixel(start) + 3, height);
 
     // Runs of points that share a column of pixels, or single points while they are few.
     const dense = to - from > 3 * this.#span;

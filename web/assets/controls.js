@@ -43,9 +43,10 @@ export class Controls {
   /**
    * @param {string} family
    * @param {string} extra
-   * @param {boolean} trend
+   * @param {{trend?: boolean, incidents?: boolean}} shown
    */
-  reset(family, extra, trend) {
+  reset(family, extra, { trend, incidents }) {
+    select("incidents").value = incidents ? "true" : "";
     select("trend").value = trend ? "true" : "";
     select("family").value = family;
     find("extra", HTMLInputElement).value = extra;
@@ -70,6 +71,7 @@ export class Controls {
       const { value, selectedIndex } = select(id);
       if (value && !(id === "method" && selectedIndex === 0) && !(id === "smoothing" && value === "1")) query.set(id, value);
     }
+    if (select("incidents").value && !query.has("method")) query.set("incidents", "true"); // the paper's methods have none
     for (const input of find("params", HTMLElement).querySelectorAll("input")) {
       if (input.value.trim()) query.set(input.name, input.value.trim());
     }

@@ -8,12 +8,13 @@
  * @property {string} family
  * @property {string} [extra] more of the query
  * @property {boolean} [trend]
+ * @property {boolean} [incidents]
  */
 
 /** @type {Example[]} */
 export const examples = [
   {
-    title: "Error rate", file: "examples/error-rate.csv", family: "binomial",
+    title: "Error rate", file: "examples/error-rate.csv", family: "binomial", incidents: true,
     about: "A generated day of errors out of requests. The scatter at night is thin traffic; the two rises are real.",
   },
   {
@@ -25,11 +26,11 @@ export const examples = [
     about: "Generated probes, each just lost or not. The curve is the chance of a loss.",
   },
   {
-    title: "Latency", file: "examples/latency.csv", family: "gamma",
+    title: "Latency", file: "examples/latency.csv", family: "gamma", incidents: true,
     about: "Three generated days in milliseconds, with a collector outage, a slow release and a spike.",
   },
   {
-    title: "Weekly orders", file: "examples/orders.csv", family: "poisson", trend: true,
+    title: "Weekly orders", file: "examples/orders.csv", family: "poisson", trend: true, incidents: true,
     about: "Generated daily orders. The trend leaves out the weekly cycle, and keeps the launch and the holidays on their days.",
   },
 ];

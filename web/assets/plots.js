@@ -6,7 +6,7 @@ import { formatNumber } from "./axis.js";
  * @typedef {import("./api.js").Answer} Answer
  * @typedef {import("./api.js").Row} Row
  * @typedef {import("./chart.js").Plot} Plot
- * @typedef {{rows: Row[], diagnostics: {time_unit?: string}}} Drawn
+ * @typedef {{rows: Row[], incidents?: import("./api.js").Incident[], diagnostics: {time_unit?: string}}} Drawn
  */
 
 /** @type {Record<string, number>} */
@@ -64,12 +64,14 @@ export function curvePlot(answer, averaged) {
   const { rows } = answer, data = column(rows, "observed" in rows[0] ? "observed" : "value");
   /** @type {Plot["layers"]} */
   const layers = [{ kind: "data", label: "data", y: data }];
+  if ("expected_lower" in rows[0]) layers.unshift({ kind: "normal", label: "normal range", y: column(rows, "expected_lower"), upper: column(rows, "expected_upper") });
   if ("lower" in rows[0]) layers.push({ kind: "band", label: "band", y: column(rows, "lower"), upper: column(rows, "upper") });
   if (averaged) layers.push({ kind: "average", label: "moving average", y: movingAverage(data, averaged) });
   layers.push({ kind: "curve", label: "curve", y: column(rows, "estimate") });
   if ("trend_lower" in rows[0]) layers.push({ kind: "trend-band", label: "trend's band", y: column(rows, "trend_lower"), upper: column(rows, "trend_upper") });
   if ("trend" in rows[0]) layers.push({ kind: "trend", label: "trend", y: column(rows, "trend") });
-  return { ...axisOf(answer, 1), layers };
+  const { x, dates } = axisOf(answer, 1);
+  return { x, dates, layers, shaded: answer.incidents?.map(({ first, last }) => [x[first], x[last]]) };
 }
 
 /**
