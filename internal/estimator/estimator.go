@@ -26,6 +26,8 @@ type Series struct {
 	Totals, Weights []float64
 	// Unit is about the size of one count, if the caller knows it. The noise may be less than it implies.
 	Unit float64
+	// Interpolated is how many points at the start were filled in between fewer samples. They show the level, but not the noise.
+	Interpolated int
 }
 
 // Result is a curve, with a value for each point or, on request, each bin.

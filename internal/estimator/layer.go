@@ -36,7 +36,7 @@ func newLayer(s Series, arena *vec.Arena) layer {
 	unit := noise.Unit(s.Totals)
 	l.whole, l.unitIsBound = unit == 1, s.Unit > 0
 	if l.unitIsBound {
-		l.Unit = min(l.Unit, smallestAboveZero(s.Totals))
+		l.Unit = min(l.Unit, smallestAboveZero(s.Totals[s.Interpolated:]))
 		unit = 0
 	}
 	l.Unit = cmp.Or(unit, l.Unit)

@@ -63,7 +63,8 @@ func newModel(s layer, dispersion float64, arena *vec.Arena) (*model, error) {
 
 // measureAgainst measures the noise. Where the data cannot show it, counts have that of their unit.
 func (m *model) measureAgainst(law transform.Family) noise.Measure {
-	e := noise.Estimate(m.totals, m.weights, law, m.overlap, m.arena)
+	from := m.raw.Interpolated
+	e := noise.Estimate(m.totals[from:], m.weights[from:], law, m.overlap, m.arena)
 	if e.Lone && m.raw.Unit > 0 {
 		e.Ratio = m.raw.Unit
 	}

@@ -52,7 +52,8 @@ func (p *pipeline) adaptive() bool { return p.options.Method == Adaptive }
 
 func (p *pipeline) findWindow() error {
 	if p.adaptive() && p.sent.Family != transform.Bernoulli { // an outcome is no mean of others
-		p.sent.overlap = window.Find(p.sent.Totals, p.sent.Weights, p.options.Window, p.arena)
+		from := p.sent.Interpolated
+		p.sent.overlap = window.Find(p.sent.Totals[from:], p.sent.Weights[from:], p.options.Window, p.arena)
 	}
 	return nil
 }

@@ -59,7 +59,7 @@ func (p *Plan) GridBytes() int64 {
 
 // Observations builds the grid, in the arena.
 func (p *Plan) Observations(arena *vec.Arena) (estimator.Series, error) {
-	s := estimator.Series{Family: p.Family, Params: p.Params(), Unit: p.Unit}
+	s := estimator.Series{Family: p.Family, Params: p.Params(), Unit: p.Unit, Interpolated: p.Interpolated}
 	if p.GridBytes() == 0 {
 		s.Totals = p.Values.X
 		return s, nil

@@ -46,7 +46,9 @@ type Series struct {
 	// Weights stand in place of trials or exposure, in any family: how many observations each value adds up.
 	Weights *Column
 	// Unit is about the size of one count, if a front end knows that.
-	Unit          float64
+	Unit float64
+	// Interpolated is how many values at the start a front end has filled in between fewer samples.
+	Interpolated  int
 	Times, Events *Times
 	Columns       Columns
 	spacing       float64         // seconds between values that have no times, or 0
