@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/prometheus/common/model"
 	"github.com/rs/zerolog"
 
 	"ratecurve/internal/datasource"
@@ -25,6 +26,7 @@ type settings struct {
 	logLevel, logFormat, origins   string
 	upstream                       datasource.Settings
 	upstreamHeaders                string
+	history                        model.Duration
 	showVersion, healthcheck       bool
 
 	pool    pool.Config
@@ -53,6 +55,9 @@ func (s *settings) flags() *flag.FlagSet {
 	f.StringVar(&s.upstream.URL, "prometheus-url", "", "serve /prometheus as a data source that smooths this Prometheus's `URL`; without it no host is called")
 	f.StringVar(&s.upstreamHeaders, "prometheus-headers", "", "comma-separated `names` of further headers to pass from the caller to that Prometheus")
 	f.StringVar(&s.upstream.CAFile, "prometheus-ca", "", "`file` of certificates, in PEM form, to trust for that Prometheus")
+	f.StringVar(&s.upstream.ConfigFile, "prometheus-config", "", "HTTP client `file` for that Prometheus, as promtool takes it: tokens, passwords and client certificates")
+	s.history = model.Duration(datasource.DefaultHistory)
+	f.Var(&s.history, "prometheus-history", "`duration` of history from which the data source learns what is normal")
 	f.IntVar(&s.pool.Workers, "workers", runtime.GOMAXPROCS(0), "jobs at a time in each lane, small and large; follows the container's CPU limit")
 	f.IntVar(&s.pool.Queue, "queue", 128, "jobs that may wait in each lane before requests get 429")
 	f.Var((*byteSize)(&s.pool.Memory), "memory", "`size` that the process keeps within: 1GiB, or the container's limit if that is lower")
@@ -110,10 +115,14 @@ func readSettings(args []string, lookup func(string) (string, bool), stdout, std
 	h := &s.handler
 	h.Version, h.SeparateMetrics, h.BasePath = buildVersion(), s.metricsAddr != "", strings.TrimRight(h.BasePath, "/")
 	h.CORSOrigins, s.upstream.Headers = list(s.origins), list(s.upstreamHeaders)
+	s.upstream.History = time.Duration(s.history)
+	if s.history <= 0 {
+		return nil, errors.New("prometheus-history must be above zero, such as 7d")
+	}
 	if s.upstream.URL != "" {
 		h.Upstream, err = datasource.NewUpstream(s.upstream)
-	} else if s.upstream.CAFile != "" || s.upstreamHeaders != "" {
-		err = errors.New("prometheus-ca and prometheus-headers need prometheus-url")
+	} else if s.upstream.CAFile != "" || s.upstream.ConfigFile != "" || s.upstreamHeaders != "" {
+		err = errors.New("prometheus-ca, prometheus-config and prometheus-headers need prometheus-url")
 	}
 	if err != nil {
 		return nil, err

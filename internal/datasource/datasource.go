@@ -3,19 +3,16 @@
 package datasource
 
 import (
-	"cmp"
 	"context"
 	"net/http"
 	"net/url"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/engine"
-	"ratecurve/internal/ingest/jsonscan"
-	"ratecurve/internal/lex"
-	"ratecurve/internal/render"
 	"ratecurve/internal/series"
 )
 
@@ -69,43 +66,52 @@ type call struct {
 	*Request
 	w       http.ResponseWriter
 	run     *engine.Run
+	began   time.Time
 	form    url.Values     // what is forwarded
 	options series.Options // of every fit
 	parts   []promql.Part  // from the parameter that stands in for the marker
 }
 
-// Serve answers a request. With an error, it has written nothing.
-func (s *Source) Serve(w http.ResponseWriter, r *Request) (err error) {
-	c := &call{Source: s, Request: r, w: w}
-	if c.run, err = s.Engine.Admit(r.ContentLength); err != nil {
-		return err
-	}
+func (c *call) instant() bool { return c.Route.Path == instantPath }
+
+// Serve answers a request. With any error but ErrBrokenOff, it has written nothing.
+func (s *Source) Serve(w http.ResponseWriter, r *Request) error {
+	c := &call{Source: s, Request: r, w: w, run: s.Engine.Begin()}
 	defer c.run.Close()
 	if err := c.readForm(); err != nil {
 		return err
 	}
+	c.began = time.Now()
 	ctx, cancel := context.WithTimeout(r.Context(), s.Timeout)
 	defer cancel()
-	err = r.Route.serve(c, ctx)
+	err := r.Route.serve(c, ctx)
 	r.Points, r.Series = c.run.Points, c.run.Series
 	return err
 }
 
 // query answers a range query or an instant one.
 func (c *call) query(ctx context.Context) error {
-	var q *promql.Query
 	text := c.form.Get("query")
-	err := c.run.Parse(ctx, len(text), func(*series.Budget) (err error) {
-		if q, err = promql.Read(text, c.parts, c.Route.Path == instantPath); err != nil {
-			return badParameter("query", err)
+	q := &promql.Query{Kind: promql.Forwarded}
+	if promql.MayBeSmoothed(text, c.parts, c.instant()) {
+		marked := c.parts != nil || strings.Contains(text, promql.Marker)
+		work, cancel := c.workContext(ctx, marked)
+		defer cancel()
+		err := c.run.Parse(work, len(text), func(*series.Budget) (err error) {
+			if q, err = promql.Read(text, c.parts, c.instant()); err != nil {
+				return badParameter("query", err)
+			}
+			return nil
+		})
+		if !marked && isOverload(err) {
+			return c.forward(ctx, c.unsmoothed(err))
+		} else if err != nil {
+			return err
 		}
-		return nil
-	})
-	if err != nil {
-		return err
 	}
-	if c.Engine.Metrics.Queried(string(q.Kind)); !q.Smoothed() {
-		return c.forward(ctx)
+	c.Engine.Metrics.Queried(string(q.Kind))
+	if !q.Smoothed() {
+		return c.forward(ctx, "")
 	}
 	return c.smooth(ctx, q)
 }
@@ -128,39 +134,7 @@ func (c *call) lookUp(ctx context.Context) error {
 	if c.Route.Path != "series" && slices.Contains(c.form["match[]"], everything) {
 		c.form.Del("match[]")
 	}
-	return c.forward(ctx)
+	return c.forward(ctx, "")
 }
 
 var emptySelector = regexp.MustCompile(`^\s*\{\s*\}\s*$`)
-
-// forward answers with the upstream's own answer. It waits for all of it, so that one cut short is an error.
-func (c *call) forward(ctx context.Context) error {
-	body, err := c.fetch(ctx, c.Route, c.form)
-	defer body.Release()
-	if err != nil {
-		return err
-	}
-	err = c.run.Parse(ctx, len(body.Bytes), func(budget *series.Budget) error {
-		scanner := jsonscan.New(lex.View(body.Bytes), budget)
-		err := cmp.Or(scanner.Skip(), scanner.End())
-		return cmp.Or(budget.Ended(), unreadable(err))
-	})
-	if err != nil {
-		return err
-	}
-	out := c.answer()
-	defer out.Close()
-	out.LongText(lex.View(body.Bytes))
-	return nil
-}
-
-// answer starts the answer of a request that has succeeded.
-func (c *call) answer() *render.Stream {
-	_ = http.NewResponseController(c.w).SetWriteDeadline(time.Now().Add(c.WriteTimeout)) // the server's own is the fallback
-	header := c.w.Header()
-	header.Set("Content-Type", "application/json")
-	header.Set("Cache-Control", "no-store") // an answer is for its caller's credentials alone
-	header.Set("Server-Timing", c.run.ServerTiming())
-	header.Add("Vary", "Accept-Encoding")
-	return render.NewStream(c.w, c.Engine.Pool, render.AcceptsGzip(c.Request.Request))
-}

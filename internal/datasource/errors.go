@@ -1,8 +1,14 @@
 package datasource
 
 import (
+	"crypto/tls"
+	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
+	"net"
 	"net/http"
+	"strings"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/render"
@@ -70,9 +76,59 @@ func unavailable(outcome, message string, cause error) *Error {
 
 // unreadable blames the upstream for a fault in its answer. A limit stays the limit that it is.
 func unreadable(err error) error {
-	f, ok := errors.AsType[*fault.Error](err)
-	if !ok || render.ProblemOf(f).Status == http.StatusRequestEntityTooLarge {
+	if _, ok := errors.AsType[*fault.Error](err); !ok || isLimit(err) {
 		return err
 	}
+	return notAnAnswer()
+}
+
+func notAnAnswer() error {
 	return unavailable(malformed, "The upstream's answer is cut short, or is not in the form of Prometheus's API. Check -prometheus-url, and any proxy on the way.", nil)
+}
+
+func notJSON() error {
+	return unavailable(malformed, "The upstream's answer is not JSON. Check that -prometheus-url leads to Prometheus's API and not to a login page.", nil)
+}
+
+func cutShort() error {
+	return unavailable(malformed, "The upstream's answer was cut short. Try again, and check the upstream's log.", nil)
+}
+
+func cannotReach(cause error) error {
+	if _, ok := errors.AsType[*tls.CertificateVerificationError](cause); ok {
+		return unavailable(unreachable, "The upstream's certificate is not trusted. Check -prometheus-url, and name its authority with -prometheus-ca.", cause)
+	}
+	if _, ok := errors.AsType[*net.OpError](cause); !ok {
+		cause = errors.New("no answer in HTTP") // other errors quote what was received, which may echo the request
+	}
+	return unavailable(unreachable, "The upstream cannot be reached. Check that it is up, and ratecurve's -prometheus-url and log.", cause)
+}
+
+// refusal passes on an error in Prometheus's form, and words any other answer that is not a success.
+func refusal(reply *http.Response, source io.Reader) error {
+	const longest = 64 << 10
+	text, _ := io.ReadAll(io.LimitReader(source, longest)) // what came is enough
+	var form struct{ Status string }
+	e := &Error{Status: reply.StatusCode, Type: "bad_data", Outcome: refused, Header: http.Header{}}
+	for _, name := range [...]string{"Retry-After", "Www-Authenticate"} {
+		if values := reply.Header[name]; values != nil {
+			e.Header[name] = values
+		}
+	}
+	if e.Message = fmt.Sprintf("The upstream answered with status %d", e.Status); e.Status/100 != 4 {
+		e.Outcome = failed
+	}
+	switch {
+	case e.Status >= 400 && json.Unmarshal(text, &form) == nil && form.Status == "error":
+		e.Body = text
+	case e.Status/100 == 3:
+		return unavailable(failed, e.Message+", a redirect, which ratecurve does not follow. Set -prometheus-url to the final address, or send the credentials that it wants.", nil)
+	case e.Status/100 != 4:
+		return unavailable(failed, e.Message+". Try again, and check the upstream's log.", nil)
+	case strings.HasPrefix(reply.Header.Get("Content-Type"), "text/plain"):
+		e.Message += ": " + fault.ClipTo(strings.TrimSpace(string(text)), 300)
+	default:
+		e.Message += ". Check the credentials, and -prometheus-url."
+	}
+	return e
 }

@@ -2,13 +2,11 @@ package datasource
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"crypto/tls"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -19,6 +17,7 @@ import (
 
 	"ratecurve/internal/engine"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/pool"
 	"ratecurve/internal/render"
 )
 
@@ -33,34 +32,150 @@ const (
 	abandoned   = "abandoned" // the caller left, or the answer was over a limit
 )
 
+// patience says whether a request waits for a connection.
+type patience bool
+
+const waiting, ifFree patience = true, false
+
+// reply is an answer of the upstream's with status 200, which is being read. It holds a connection until it is closed.
+type reply struct {
+	body    io.Reader // decompressed
+	length  int64     // or −1
+	outcome string
+	err     error // of reading, if that has failed
+	word    func(error) (outcome string, worded error)
+	done    func(outcome string)
+}
+
+// Read words its errors for the caller.
+func (r *reply) Read(p []byte) (int, error) {
+	n, err := r.body.Read(p)
+	if errors.Is(err, io.EOF) {
+		r.outcome = answered
+	} else if err != nil {
+		r.outcome, r.err = r.word(cutShort())
+		return n, r.err
+	}
+	return n, err
+}
+
+// close may be called again, and on nil.
+func (r *reply) close() {
+	if r != nil && r.done != nil {
+		r.done(r.outcome)
+		r.done = nil
+	}
+}
+
+// open asks the upstream, and holds no worker meanwhile.
+func (c *call) open(ctx context.Context, route Route, form url.Values, waits patience) (*reply, error) {
+	request, err := c.outgoing(ctx, route, form)
+	if err != nil {
+		return nil, err
+	}
+	start, connections := time.Now(), c.Upstream.connections
+	r := &reply{outcome: abandoned, word: func(err error) (string, error) { return c.word(ctx, err) }}
+	if waits == waiting {
+		err = connections.Acquire(ctx, 1)
+	} else if !connections.TryAcquire(1) {
+		return nil, pool.ErrQueueFull
+	}
+	if err != nil {
+		_, err = r.word(err)
+		return nil, err
+	}
+	response, err := c.Upstream.client.Do(request) //nolint:bodyclose // the reply closes it
+	r.done = func(outcome string) {
+		if response != nil {
+			_ = response.Body.Close() // nothing more is wanted of it
+		}
+		connections.Release(1)
+		c.Engine.Metrics.Upstream(route.Path, outcome, time.Since(start))
+	}
+	if e, ok := errors.AsType[*url.Error](err); ok {
+		err = cannotReach(e.Err) // the URL holds the query
+	} else {
+		err = r.begin(response)
+	}
+	if err != nil {
+		r.outcome, err = r.word(err)
+		r.close()
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *reply) begin(response *http.Response) (err error) {
+	r.body, r.length = response.Body, response.ContentLength
+	if strings.EqualFold(response.Header.Get("Content-Encoding"), "gzip") {
+		if r.body, err = gzip.NewReader(r.body); err != nil {
+			return cutShort()
+		}
+		r.length = -1
+	}
+	if response.StatusCode != http.StatusOK {
+		return refusal(response, r.body)
+	}
+	return nil
+}
+
+// word gives the outcome of a request that failed, and its error. An ended context explains whatever else went wrong.
+func (c *call) word(ctx context.Context, err error) (outcome string, worded error) {
+	switch e, ok := errors.AsType[*Error](err); {
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return late, &Error{Status: http.StatusServiceUnavailable, Type: "timeout", Outcome: late,
+			Message: fmt.Sprintf("The upstream did not answer within %v. Ask for less, or raise ratecurve's -timeout.", c.Timeout)}
+	case ctx.Err() != nil:
+		return abandoned, ctx.Err()
+	case ok:
+		return e.Outcome, err
+	}
+	return abandoned, err
+}
+
 // connectionBytes is about what a request to the upstream holds while it waits.
 const connectionBytes = 96 << 10
 
-// fetch asks the upstream, and holds no worker meanwhile. The body must be released, even with an error.
-func (c *call) fetch(ctx context.Context, route Route, form url.Values) (*engine.Body, error) {
-	request, err := c.outgoing(ctx, route, form)
-	if err == nil {
-		err = c.run.Charge(connectionBytes)
+// fetch reads a whole answer. The body must be released, even with an error.
+func (c *call) fetch(ctx context.Context, route Route, form url.Values, waits patience) (*engine.Body, error) {
+	if err := c.run.Charge(connectionBytes); err != nil {
+		return nil, err
 	}
+	r, err := c.open(ctx, route, form, waits)
 	if err != nil {
-		return new(engine.Body), err
+		return nil, err
 	}
-	start := time.Now()
-	body, err := c.exchange(request)
-	outcome := answered
-	switch e, worded := errors.AsType[*Error](err); {
-	case err == nil:
-	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		outcome, err = late, &Error{Status: http.StatusServiceUnavailable, Type: "timeout", Outcome: late,
-			Message: fmt.Sprintf("The upstream did not answer within %v. Ask for less, or raise ratecurve's -timeout.", c.Timeout)}
-	case ctx.Err() != nil:
-		outcome, err = abandoned, ctx.Err()
-	case worded:
-		outcome = e.Outcome
-	default:
-		outcome = abandoned
+	defer r.close()
+	return c.read(r)
+}
+
+// fetchOwn is fetch for the caller's own query. If the answer is too large to hold, the rest of it is left to be read.
+func (c *call) fetchOwn(ctx context.Context, form url.Values) (body *engine.Body, rest *reply, err error) {
+	r, err := c.open(ctx, c.Route, form, waiting)
+	if err != nil {
+		return nil, nil, err
 	}
-	c.Engine.Metrics.Upstream(route.Path, outcome, time.Since(start))
+	body, err = c.read(r)
+	if isOverload(err) && r.err == nil {
+		return body, r, err
+	}
+	r.close()
+	return body, nil, err
+}
+
+func (c *call) read(r *reply) (*engine.Body, error) {
+	if r.length > c.Engine.MaxBody {
+		return new(engine.Body), c.Engine.BodyTooLarge()
+	}
+	body, err := c.run.ReadBody(r, r.length)
+	switch text := bytes.TrimSpace(body.Bytes); {
+	case err != nil:
+		return body, cmp.Or(r.err, err)
+	case !bytes.HasPrefix(text, []byte("{")):
+		r.outcome, err = malformed, notJSON()
+	case !bytes.HasSuffix(text, []byte("}")):
+		r.outcome, err = malformed, cutShort()
+	}
 	return body, err
 }
 
@@ -104,80 +219,4 @@ func (c *call) outgoing(ctx context.Context, route Route, form url.Values) (*htt
 		r.Header.Set("Accept-Encoding", "gzip")
 	}
 	return r, nil
-}
-
-func (c *call) exchange(request *http.Request) (*engine.Body, error) {
-	reply, err := c.Upstream.client.Do(request)
-	if e, ok := errors.AsType[*url.Error](err); ok {
-		return new(engine.Body), cannotReach(e.Err) // the URL holds the query
-	}
-	defer reply.Body.Close()
-
-	// The limit on the raw bytes stops a gzip stream that never yields any.
-	source, length := io.LimitReader(reply.Body, c.Engine.MaxBody+1), reply.ContentLength
-	if strings.EqualFold(reply.Header.Get("Content-Encoding"), "gzip") {
-		if source, err = gzip.NewReader(source); err != nil {
-			return new(engine.Body), cutShort()
-		}
-		length = -1
-	}
-	if reply.StatusCode != http.StatusOK {
-		return new(engine.Body), refusal(reply, source)
-	}
-	if length > c.Engine.MaxBody {
-		return new(engine.Body), c.Engine.BodyTooLarge()
-	}
-	body, err := c.run.ReadBody(source, length)
-	if _, ok := errors.AsType[engine.ReadError](err); ok {
-		return body, cutShort()
-	}
-	if text := bytes.TrimSpace(body.Bytes); err == nil && !bytes.HasPrefix(text, []byte("{")) {
-		return body, unavailable(malformed, "The upstream's answer is not JSON, but "+fault.Quote(reply.Header.Get("Content-Type"))+". Check that -prometheus-url leads to Prometheus's API and not to a login page.", nil)
-	} else if err == nil && !bytes.HasSuffix(text, []byte("}")) {
-		return body, cutShort()
-	}
-	return body, err
-}
-
-func cutShort() error {
-	return unavailable(malformed, "The upstream's answer was cut short. Try again, and check the upstream's log.", nil)
-}
-
-func cannotReach(cause error) error {
-	if _, ok := errors.AsType[*tls.CertificateVerificationError](cause); ok {
-		return unavailable(unreachable, "The upstream's certificate is not trusted. Check -prometheus-url, and name its authority with -prometheus-ca.", cause)
-	}
-	if _, ok := errors.AsType[*net.OpError](cause); !ok {
-		cause = errors.New("no answer in HTTP") // other errors quote what was received, which may echo the request
-	}
-	return unavailable(unreachable, "The upstream cannot be reached. Check that it is up, and ratecurve's -prometheus-url and log.", cause)
-}
-
-// refusal passes on an error in Prometheus's form, and words any other answer that is not a success.
-func refusal(reply *http.Response, source io.Reader) error {
-	const longest = 64 << 10
-	text, _ := io.ReadAll(io.LimitReader(source, longest)) // what came is enough
-	var form struct{ Status string }
-	e := &Error{Status: reply.StatusCode, Type: "bad_data", Outcome: refused, Header: http.Header{}}
-	for _, name := range [...]string{"Retry-After", "Www-Authenticate"} {
-		if values := reply.Header[name]; values != nil {
-			e.Header[name] = values
-		}
-	}
-	if e.Message = fmt.Sprintf("The upstream answered with status %d", e.Status); e.Status/100 != 4 {
-		e.Outcome = failed
-	}
-	switch {
-	case e.Status >= 400 && json.Unmarshal(text, &form) == nil && form.Status == "error":
-		e.Body = text
-	case e.Status/100 == 3:
-		return unavailable(failed, e.Message+", a redirect, which ratecurve does not follow. Set -prometheus-url to the final address, or send the credentials that it wants.", nil)
-	case e.Status/100 != 4:
-		return unavailable(failed, e.Message+". Try again, and check the upstream's log.", nil)
-	case strings.HasPrefix(reply.Header.Get("Content-Type"), "text/plain"):
-		e.Message += ": " + fault.ClipTo(strings.TrimSpace(string(text)), 300)
-	default:
-		e.Message += ". Check the credentials, and -prometheus-url."
-	}
-	return e
 }

@@ -1,11 +1,12 @@
 package datasource
 
 import (
+	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"mime"
+	"mime/multipart"
 	"net/http"
 	"net/url"
 	"strings"
@@ -21,6 +22,9 @@ import (
 // longestForm bounds a request's body. Grafana lists every value of a variable in a query, which can take 100 kB.
 const longestForm = 1 << 20
 
+// usualForm is a length that nearly all forms are within.
+const usualForm = 8 << 10
+
 // partsParameter stands in for the marker, for a caller that does not edit the query.
 const partsParameter = "smooth"
 
@@ -34,9 +38,7 @@ func (c *call) readForm() error {
 		}
 		text = body + "&" + text
 	}
-	// The text, its values, and their encoding for each request to the upstream.
-	const copies = 16
-	err := c.run.Charge(copies * int64(len(text)))
+	err := c.chargeForm(len(text))
 	if err != nil {
 		return err
 	}
@@ -63,6 +65,17 @@ func (c *call) readForm() error {
 	return nil
 }
 
+// chargeForm accounts for a form: its text, its values, and their encoding for each request to the upstream.
+// A usual one is within what any connection holds, so it is read however full the memory is.
+func (c *call) chargeForm(length int) error {
+	const copies = 16
+	if length <= usualForm {
+		return nil
+	}
+	return c.run.Charge(copies * int64(length))
+}
+
+// readBody returns the body's parameters, URL-encoded.
 func (c *call) readBody() (string, error) {
 	source := io.LimitReader(c.Body, longestForm+1)
 	if strings.EqualFold(c.Header.Get("Content-Encoding"), "gzip") {
@@ -72,19 +85,36 @@ func (c *call) readBody() (string, error) {
 		}
 		source = io.LimitReader(zipped, longestForm+1)
 	}
-	body, err := c.run.ReadBody(source, -1)
-	defer body.Release()
-	media, _, _ := mime.ParseMediaType(c.Header.Get("Content-Type"))
-	_, cutShort := errors.AsType[engine.ReadError](err)
+	text, err := io.ReadAll(io.LimitReader(source, usualForm+1))
+	if err == nil && len(text) > usualForm {
+		var body *engine.Body
+		body, err = c.run.ReadBody(io.MultiReader(bytes.NewReader(text), source), -1)
+		defer body.Release()
+		text = body.Bytes
+	}
+	media, params, _ := mime.ParseMediaType(c.Header.Get("Content-Type"))
 	switch {
-	case cutShort:
+	case isOverload(err):
+		return "", err
+	case err != nil:
 		return "", badData("The body is cut short, or came too slowly. Send it again, whole.")
-	case len(body.Bytes) > longestForm:
+	case len(text) > longestForm:
 		return "", badData(fmt.Sprintf("The parameters are longer than the limit of %d bytes. Send a shorter query.", longestForm))
-	case len(body.Bytes) > 0 && media != formType:
+	case media == "multipart/form-data":
+		return fromMultipart(text, params["boundary"])
+	case len(text) > 0 && media != formType:
 		return "", badData("The body's Content-Type is " + fault.Quote(media) + ". Send the parameters as " + formType + ", or in the URL.")
 	}
-	return string(body.Bytes), err
+	return string(text), nil
+}
+
+// fromMultipart takes the fields and passes over files, as Prometheus does.
+func fromMultipart(text []byte, boundary string) (string, error) {
+	form, err := multipart.NewReader(bytes.NewReader(text), boundary).ReadForm(2 * longestForm) // all fits, so no file is written
+	if err != nil {
+		return "", badData("The multipart form does not parse. Check its boundary, or send the parameters as " + formType + ".")
+	}
+	return url.Values(form.Value).Encode(), nil
 }
 
 const formType = "application/x-www-form-urlencoded"

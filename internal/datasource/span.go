@@ -9,62 +9,105 @@ import (
 
 	"github.com/prometheus/common/model"
 
+	"ratecurve/internal/datasource/panel"
 	"ratecurve/internal/datasource/promql"
 )
 
-// span is the times that a query asks for, in seconds. What cannot be read is
-// zero, and left to the upstream: it may take other forms, or words the error.
-type span struct {
-	start, step float64
-	history     int // steps before start that the fit should see too
+// span is times a step apart, in seconds. Both ends are among them. What cannot be
+// read of the caller's is zero, and left to the upstream: it may take other forms, or words the error.
+type span struct{ start, end, step float64 }
+
+// An instant query has no step, so its history takes a fifth of the window, or the usual step without one.
+const stepsInWindow, shortestStep, usualStep = 5, 15, 60
+
+// spanOf reads the span of a query. An instant query's time is fixed in the form, if it was left to the upstream.
+func spanOf(form url.Values, window float64, instant bool) span {
+	if !instant {
+		start, startKnown := parseTime(form.Get("start"))
+		end, endKnown := parseTime(form.Get("end"))
+		step := parseStep(form.Get("step"))
+		if !startKnown || !endKnown || end < start || step == 0 {
+			return span{}
+		}
+		return span{start, start + step*math.Floor((end-start)/step+1e-9), step}
+	}
+	if form.Get("time") == "" {
+		form.Set("time", seconds(float64(time.Now().UnixMilli())/1e3))
+	}
+	at, known := parseTime(form.Get("time"))
+	switch {
+	case !known:
+		return span{}
+	case window == 0:
+		return span{at, at, usualStep}
+	}
+	return span{at, at, max(math.Round(window/stepsInWindow), min(shortestStep, window))}
 }
+
+func (s span) points() float64 { return math.Round((s.end-s.start)/s.step) + 1 }
+
+// hasHistory reports whether the query means the same at other times.
+func (s span) hasHistory(q *promql.Query) bool { return s.step > 0 && !q.Pinned }
 
 const (
 	// A fit wants so many windows, within these numbers of points.
 	wantedWindows, fewestPoints, mostPoints = 72, 360, 1440
-	// History reaches back a day at most, or a few windows, as the upstream must read all of it.
-	longestHistory, historyWindows = 86400, 8
-	// An instant query has no step, so its history takes a fifth of the window, or the usual step without one.
-	stepsInWindow, shortestStep, usualStep = 5, 15, 60
+	// It reaches back a day at most, or two windows, as the upstream must read all of it.
+	longestRecent, recentWindows = 86400, 2
+	// History is asked for at a longer step, down to about so many samples but no fewer than two in a window.
+	// Those hold nearly all that overlapping ones do.
+	recentSamples, samplesInWindow = 120, 2
 )
 
-// spanOf reads the span of a query. An instant query's time is fixed in the form, if it was left to the upstream.
-func spanOf(form url.Values, q *promql.Query, instant bool) (s span) {
-	window, points := q.Window.Seconds(), 1.0
-	var known bool
-	if instant {
-		if form.Get("time") == "" {
-			form.Set("time", seconds(float64(time.Now().UnixMilli())/1e3))
-		}
-		if s.start, known = parseTime(form.Get("time")); window > 0 {
-			s.step = max(math.Round(window/stepsInWindow), min(shortestStep, window))
-		} else {
-			s.step = usualStep
-		}
-	} else {
-		end, endKnown := parseTime(form.Get("end"))
-		s.start, known = parseTime(form.Get("start"))
-		s.step = parseStep(form.Get("step"))
-		points, known = math.Floor((end-s.start)/s.step)+1, known && endKnown && end >= s.start && !q.Pinned
+// recent is the history that a short range is fitted with, if it needs any.
+func (s span) recent(window float64) (history span, needed bool) {
+	points := s.points()
+	wanted := min(max(wantedWindows*window/s.step, fewestPoints), mostPoints) - points
+	wanted = min(wanted, min(max(longestRecent, recentWindows*window), s.start)/s.step)
+	stride := 1.0
+	if points >= max(panel.FewestForNoise, panel.WindowsForNoise*window/s.step) {
+		stride = max(min(math.Floor(window/samplesInWindow/s.step), math.Ceil(wanted/recentSamples)), 1)
 	}
-	if known && s.step > 0 {
-		wanted := min(max(wantedWindows*window/s.step, fewestPoints), mostPoints) - points
-		// A little more history is not worth a request.
-		if wanted = min(wanted, min(max(longestHistory, historyWindows*window), s.start)/s.step); wanted >= max(points/8, 1) {
-			s.history = int(wanted)
-		}
-	}
-	return s
+	step := stride * s.step
+	// A little more history is not worth a request.
+	return span{s.start - step*math.Floor(wanted/stride), s.start - step, step}, wanted >= max(points/8, stride)
 }
 
-// before is the form of a range query for the history.
-func (s span) before(form url.Values) url.Values {
-	form = maps.Clone(form)
-	for _, name := range [...]string{"time", "stats", "limit"} {
-		delete(form, name)
+const (
+	// What is normal is fitted at a step of one window, and of no less than shortestDaysStep.
+	shortestDaysStep = 60
+	// One request for it covers a week at most, in fewer points than the 11,000 that Prometheus allows.
+	longestRequest, mostRequested = 7 * 86400, 10080
+)
+
+// daysStep is the multiple of the range's step at which what is normal is fitted.
+func (s span) daysStep(window float64) float64 {
+	return s.step * max(math.Floor(max(window, shortestDaysStep)/s.step+1e-9), 1)
+}
+
+// days is the history from which what is normal is learnt, in pieces that an upstream takes, newest first. Its steps lead to the range's end.
+func (s span) days(window, length float64) (pieces []span) {
+	const mostPieces = 16
+	step := s.daysStep(window)
+	end := s.end - step*(math.Floor((s.end-s.start)/step+1e-9)+1)
+	points := min(max(math.Floor(longestRequest/step), 1), mostRequested)
+	for earliest := max(s.start-length, 0); end >= earliest && len(pieces) < mostPieces; end -= points * step {
+		pieces = append(pieces, span{end - step*min(points-1, math.Floor((end-earliest)/step)), end, step})
 	}
-	form.Set("start", seconds(s.start-float64(s.history)*s.step))
-	form.Set("end", seconds(s.start-s.step))
+	return pieces
+}
+
+// laterHalf is what to ask of an upstream that refuses the whole.
+func (s span) laterHalf() span {
+	return span{s.end - s.step*math.Floor(s.points()/2), s.end, s.step}
+}
+
+// in is the form of a range query for the span.
+func (s span) in(form url.Values) url.Values {
+	form = maps.Clone(form)
+	delete(form, "time")
+	form.Set("start", seconds(s.start))
+	form.Set("end", seconds(s.end))
 	form.Set("step", seconds(s.step))
 	return form
 }

@@ -1,18 +1,16 @@
 package datasource
 
 import (
-	"crypto/tls"
-	"crypto/x509"
+	"cmp"
 	"errors"
-	"fmt"
-	"net"
 	"net/http"
 	"net/url"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
 	"time"
+
+	"golang.org/x/sync/semaphore"
 )
 
 // Settings say which upstream to call, and how.
@@ -20,13 +18,22 @@ type Settings struct {
 	URL     string   // with any path prefix, and any user and password
 	Headers []string // of the caller's, to pass on beside the usual ones
 	CAFile  string   // certificates to trust, beside the system's
+	// ConfigFile is Prometheus's own HTTP client configuration, as promtool takes it.
+	ConfigFile string
+	// History is how far back the data source looks to learn what is normal.
+	History time.Duration
 }
+
+// DefaultHistory holds each day of the week three times, which is the least that tells a weekly cycle from an incident.
+const DefaultHistory = 21 * 24 * time.Hour
 
 // Upstream is the one host that the service calls.
 type Upstream struct {
-	base    *url.URL
-	headers []string
-	client  *http.Client
+	base        *url.URL
+	headers     []string
+	client      *http.Client
+	history     time.Duration
+	connections *semaphore.Weighted
 }
 
 var (
@@ -43,7 +50,7 @@ var (
 	headerName = regexp.MustCompile(`^[\w-]+$`)
 )
 
-// mostConnections bounds what a slow upstream is sent at once. Further requests wait for one, until their deadline.
+// mostConnections bounds what a slow upstream is sent at once. Further requests wait for one until their deadline, or are done without if they are for history.
 const mostConnections = 256
 
 // NewUpstream checks the settings. Its errors never repeat the URL, which may hold a password.
@@ -55,46 +62,21 @@ func NewUpstream(s Settings) (*Upstream, error) {
 	if strings.HasSuffix(strings.TrimRight(base.Path, "/"), "/api/v1") {
 		return nil, errors.New("prometheus-url must end before /api/v1, as in http://prometheus:9090")
 	}
-	u := &Upstream{base: base, headers: slices.Clone(passedHeaders)}
+	u := &Upstream{base: base, headers: slices.Clone(passedHeaders), history: cmp.Or(s.History, DefaultHistory), connections: semaphore.NewWeighted(mostConnections)}
 	for _, name := range s.Headers {
 		if name = http.CanonicalHeaderKey(name); !headerName.MatchString(name) || slices.Contains(ownHeaders, name) {
 			return nil, errors.New("prometheus-headers must be names of headers to pass on, such as Cookie,X-Tenant, and none that describes the connection or the body")
 		}
 		u.headers = append(u.headers, name)
 	}
-	trusted, err := authorities(s.CAFile)
+	transport, own, err := s.transport(base)
 	if err != nil {
 		return nil, err
 	}
-	u.client = &http.Client{
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-		// With no Proxy, the environment cannot name another host.
-		Transport: &http.Transport{
-			DialContext: (&net.Dialer{Timeout: 10 * time.Second}).DialContext, TLSHandshakeTimeout: 10 * time.Second,
-			TLSClientConfig: &tls.Config{RootCAs: trusted, MinVersion: tls.VersionTLS12},
-			MaxConnsPerHost: mostConnections, MaxIdleConnsPerHost: 32, IdleConnTimeout: time.Minute,
-			MaxResponseHeaderBytes: 64 << 10, DisableCompression: true,
-		},
-	}
+	// The operator's credentials win. A caller's are often meant for a gateway in front of the service.
+	u.headers = slices.DeleteFunc(u.headers, func(name string) bool { return slices.Contains(own, name) })
+	u.client = &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 	return u, nil
-}
-
-func authorities(file string) (*x509.CertPool, error) {
-	pool, err := x509.SystemCertPool()
-	if err != nil {
-		pool = x509.NewCertPool()
-	}
-	if file == "" {
-		return pool, nil
-	}
-	text, err := os.ReadFile(file) //nolint:gosec // the operator names it
-	if err != nil {
-		return nil, fmt.Errorf("prometheus-ca: %w", err)
-	}
-	if !pool.AppendCertsFromPEM(text) {
-		return nil, errors.New("prometheus-ca must be a file of certificates in PEM form")
-	}
-	return pool, nil
 }
 
 // Host is the upstream's host and port, for the log.

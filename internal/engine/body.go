@@ -14,8 +14,11 @@ type Body struct {
 	release func()
 }
 
-// Release gives the buffer back. It may be called again.
+// Release gives the buffer back. It may be called again, and on nil.
 func (b *Body) Release() {
+	if b == nil {
+		return
+	}
 	if b.release != nil {
 		b.release()
 		b.run.ticket.Refund(int64(cap(b.Bytes)))

@@ -64,6 +64,9 @@ func (e *Engine) Admit(length int64) (*Run, error) {
 	return &Run{Engine: e, ticket: ticket}, err
 }
 
+// Begin starts a run that is refused nothing until it asks for memory or a worker. It must be closed.
+func (e *Engine) Begin() *Run { return &Run{Engine: e, ticket: e.Pool.Ticket()} }
+
 // Close gives back the run's memory. Its answers are void from then on.
 func (r *Run) Close() { r.ticket.Release() }
 

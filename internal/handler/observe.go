@@ -60,13 +60,14 @@ func (s *Server) observe(next http.Handler) http.Handler {
 		r = r.WithContext(context.WithValue(r.Context(), recordKey{}, rec))
 		defer func() {
 			cause, begun := recover(), w.Status() != 0
-			if cause != nil {
+			aborted := cause == http.ErrAbortHandler //nolint:errorlint // it is the value of a panic, and never wrapped
+			if cause != nil && !aborted {
 				if p := s.problemOf(r, &pool.PanicError{Value: fmt.Sprint(cause), Stack: debug.Stack()}); !begun {
 					s.fail(w, r, p)
 				}
 			}
 			s.report(w, r, rec, time.Since(start))
-			if cause != nil && begun {
+			if aborted || cause != nil && begun {
 				panic(http.ErrAbortHandler) // so that half an answer does not pass for a whole one
 			}
 		}()

@@ -20,7 +20,11 @@ func (s *Server) routeDataSource(r chi.Router) {
 	source := &datasource.Source{Upstream: s.config.Upstream, Engine: s.engine, Timeout: s.config.Timeout, WriteTimeout: s.config.WriteTimeout}
 	for _, route := range datasource.Routes {
 		r.HandleFunc(datasource.Prefix+route.Path, func(w http.ResponseWriter, r *http.Request) {
-			if err := serveDataSource(source, route, w, r); err != nil {
+			err := serveDataSource(source, route, w, r)
+			if errors.Is(err, datasource.ErrBrokenOff) {
+				recordOf(r).problem = "malformed"
+				panic(http.ErrAbortHandler)
+			} else if err != nil {
 				s.failAsPrometheus(w, r, err)
 			}
 		})

@@ -102,17 +102,12 @@ func TestFaultsOfTheUpstreamAreWordedAndLeakNothing(t *testing.T) {
 		"a gateway's page":   {status(502, "<html>Bad gateway</html>"), 503, "status 502"},
 		"unauthorised":       {status(401, "no org id"), 401, "no org id"},
 		"its own error":      {status(422, `{"status":"error","errorType":"execution","error":"many-to-many"}`), 422, "many-to-many"},
-		"too much":           {answering("{" + strings.Repeat(" ", 2<<20)), 422, "over a limit"},
-		"too much in gzip": {func(w http.ResponseWriter, _ *http.Request) {
-			w.Header().Set("Content-Encoding", "gzip")
-			_, _ = io.WriteString(w, zipped("{"+strings.Repeat(" ", 2<<20)))
-		}, 422, "over a limit"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			before := runtime.NumGoroutine()
 			upstream := httptest.NewServer(c.mock)
 			s := start(t, upstreamAt(t, datasource.Settings{URL: strings.Replace(upstream.URL, "//", "//user:secret@", 1)}), func(config *Config, _ *pool.Config) {
-				if config.MaxBody = 1 << 20; name == "slow" {
+				if name == "slow" {
 					config.Timeout = 50 * time.Millisecond
 				}
 			})
@@ -131,6 +126,18 @@ func TestFaultsOfTheUpstreamAreWordedAndLeakNothing(t *testing.T) {
 				t.Errorf("strayed: %v; log: %s", strayed.Load(), &s.logs)
 			}
 		})
+	}
+}
+
+func TestALongAnswerThatBreaksOffAbortsTheConnection(t *testing.T) {
+	s := startBefore(t, answering(matrix(20_000, zigzag)[:200_000]))
+	r, err := s.http.Client().Do(s.request(http.MethodGet, rangeQuery("up"), ""))
+	if err == nil {
+		_, err = io.ReadAll(r.Body)
+		_ = r.Body.Close()
+	}
+	if err == nil {
+		t.Error("half an answer passed for a whole one")
 	}
 }
 

@@ -37,6 +37,9 @@ func (p *Pool) Admit(l Lane, expected int64) (*Ticket, error) {
 	return t, nil
 }
 
+// Ticket is for a request that may need nothing of the pool, and so is let in however full that is.
+func (p *Pool) Ticket() *Ticket { return &Ticket{pool: p} }
+
 // MostHeld is the most that one ticket may hold. It leaves a twentieth of the
 // large tickets' share, so that a few small requests do not shut that one out.
 func (p *Pool) MostHeld() int64 { return p.HeldLimit() / 100 * (largeTicketShare - 5) }

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"ratecurve/internal/engine"
+	"ratecurve/internal/lex"
 	"ratecurve/internal/pool"
 
 	"github.com/klauspost/compress/gzip"
@@ -68,6 +69,15 @@ func (s *Stream) LongText(text string) {
 		n := min(len(text), room)
 		s.Buffer, text = append(s.Buffer, text[:n]...), text[n:]
 	}
+}
+
+// Write is LongText for an io.Writer.
+func (s *Stream) Write(p []byte) (int, error) {
+	s.LongText(lex.View(p))
+	if s.failed {
+		return 0, io.ErrClosedPipe
+	}
+	return len(p), nil
 }
 
 // Proceed sends the buffer if it is nearly full, and reports whether writing more is of any use.

@@ -20,6 +20,7 @@ type Metrics struct {
 	registry                               *prometheus.Registry
 	duration, bins, points, wait, upstream *prometheus.HistogramVec
 	refusals, warnings, queries            *prometheus.CounterVec
+	unsmoothed, historySkipped             *prometheus.CounterVec
 }
 
 // NewMetrics registers the metrics, with a zero count for each reason of refusal.
@@ -48,6 +49,9 @@ func NewMetrics(p *pool.Pool, version string, reasons []string) *Metrics {
 		warnings: counter("ratecurve_warnings_total", "Warnings in answers.", "code"),
 		upstream: histogram("ratecurve_upstream_duration_seconds", "Time from a request to the upstream Prometheus to the end of its answer.", seconds, "route", "outcome"),
 		queries:  counter("ratecurve_queries_total", "PromQL queries, by how they were treated.", "kind"),
+
+		unsmoothed:     counter("ratecurve_unsmoothed_total", "Queries without the marker that got the upstream's own answer in place of a fit.", "reason"),
+		historySkipped: counter("ratecurve_history_skipped_total", "Queries that were fitted without some of their history.", "reason"),
 	}
 	for _, reason := range reasons {
 		m.refusals.WithLabelValues(reason)
@@ -104,3 +108,9 @@ func (m *Metrics) Upstream(route, outcome string, took time.Duration) {
 
 // Queried counts a PromQL query.
 func (m *Metrics) Queried(kind string) { m.queries.WithLabelValues(kind).Inc() }
+
+// Unsmoothed counts a query that was answered raw.
+func (m *Metrics) Unsmoothed(reason string) { m.unsmoothed.WithLabelValues(reason).Inc() }
+
+// HistorySkipped counts a query that did without history.
+func (m *Metrics) HistorySkipped(reason string) { m.historySkipped.WithLabelValues(reason).Inc() }

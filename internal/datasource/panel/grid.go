@@ -1,12 +1,11 @@
-package datasource
+package panel
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strings"
 
-	"ratecurve/internal/datasource/promql"
-	"ratecurve/internal/engine"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/lex"
@@ -14,71 +13,54 @@ import (
 	"ratecurve/internal/vec"
 )
 
-// row is one series of the upstream's answer.
-type row struct {
-	*prom.Result
-	series *series.Series // what is fitted; nil if the row goes out as it came
-	fit    *engine.Answer
-	// slots holds each sample's place on the answer's grid, which the series starts at first.
-	slots []int32
-	first int
-	// scale takes the fit back to the query's units, within low and high.
-	scale, low, high float64
-}
+// ErrOutOfOrder is the fault of an upstream whose samples go back in time.
+var ErrOutOfOrder = errors.New("the samples are out of order")
 
-// grid places the samples of several answers by their times.
+// grid places the samples of several answers by their times. Slot 0 is the first in the caller's range.
 type grid struct {
 	origin, step float64
-	history      int
-	budget       *series.Budget
-	slots        map[*series.Times][]int32 // most results share their times
+	steps, last  int // how many the caller asked for, and the slot of the last
+	// recentStride and daysStride are the slots from one sample of history to the next.
+	recentStride, daysStride int
+	// room is the points of history that each series may have, so that history gives way to the limit on points.
+	room int
+	// slope and offset are the arithmetic that the upstream has done on the query's values.
+	slope, offset float64
+
+	budget *series.Budget
+	placed map[*series.Times][]int32 // most results share their times
 }
 
-// rowsOf joins each series with its history and its weights, and chooses its model.
-func (c *call) rowsOf(p *pieces, q *promql.Query, s span, budget *series.Budget) ([]*row, error) {
-	results := p.values.answer.Results
-	g := newGrid(results, s, budget)
-	earlierValues, weights, earlierWeights := p.earlierValues.byLabels(), p.weights.byLabels(), p.earlierWeights.byLabels()
-	options := c.optionsFor(q)
-	rows := make([]*row, len(results))
-	for i, result := range results {
-		r := &row{Result: result}
-		if rows[i] = r; len(r.Values.X) == 0 || !fitted(q) {
-			continue
+// newGrid starts at the answer's first time, since some upstreams move the start that they are sent.
+func newGrid(d *Data, budget *series.Budget) *grid {
+	g := &grid{
+		origin: math.Inf(1), step: d.Step, recentStride: max(d.Recent.Stride, 1), daysStride: max(d.Days.Stride, 1),
+		slope: 1, budget: budget, placed: map[*series.Times][]int32{},
+	}
+	last, shortest := math.Inf(-1), math.Inf(1)
+	for _, r := range d.Own.Values {
+		if n := r.Times.Len(); n > 0 {
+			g.origin, last = min(g.origin, timeAt(r.Times, 0)), max(last, timeAt(r.Times, n-1))
+			for i := 1; i < n && d.Step == 0; i++ {
+				shortest = min(shortest, timeAt(r.Times, i)-timeAt(r.Times, i-1))
+			}
 		}
-		key := keyOf(r.Labels)
-		y, err := g.start(r, earlierValues[key])
-		var w []float64
-		if err == nil && weights[key] != nil {
-			w, err = g.lay(r.first, len(y), earlierWeights[key], weights[key])
-		}
-		if err != nil {
-			return nil, err
-		}
-		r.model(q, y, w, g.step, options)
 	}
-	return rows, nil
-}
-
-// byLabels indexes the piece's series, if it has any.
-func (p *piece) byLabels() map[string]*prom.Result {
-	if p.answer == nil {
-		return nil
+	if last < g.origin {
+		return g
 	}
-	index := make(map[string]*prom.Result, len(p.answer.Results))
-	for _, r := range p.answer.Results {
-		index[keyOf(r.Labels)] = r
+	start, end := d.Start, d.End
+	if g.step == 0 {
+		g.step, start, end = min(max(shortest, 1e-3), 1e11), g.origin, last
 	}
-	return index
-}
-
-func keyOf(labels []series.Label) string {
-	pairs := make([]string, len(labels))
-	for i, l := range labels {
-		pairs[i] = l.Name + "\xfe" + l.Value // bytes that UTF-8 never holds
+	g.last = int(g.slotAt(end))
+	g.steps = g.last - int(g.slotAt(start)) + 1
+	fitted := max(len(d.Own.Values), len(d.Own.Support))
+	if d.Days.Stride > 0 {
+		fitted *= 2 // the curve, and what is normal
 	}
-	slices.Sort(pairs)
-	return strings.Join(pairs, "\xff")
+	g.room = max(budget.Points/fitted-int(g.slotAt(last))-2, 0)
+	return g
 }
 
 func timeAt(t *series.Times, i int) float64 {
@@ -87,31 +69,13 @@ func timeAt(t *series.Times, i int) float64 {
 	return x
 }
 
-// newGrid starts at the answer's first time, since some upstreams move the start that they are sent.
-func newGrid(results []*prom.Result, s span, budget *series.Budget) *grid {
-	g := &grid{origin: math.Inf(1), step: s.step, budget: budget, slots: map[*series.Times][]int32{}}
-	last, shortest := math.Inf(-1), math.Inf(1)
-	for _, r := range results {
-		if n := r.Times.Len(); n > 0 {
-			g.origin, last = min(g.origin, timeAt(r.Times, 0)), max(last, timeAt(r.Times, n-1))
-			for i := 1; i < n && s.step == 0; i++ {
-				shortest = min(shortest, timeAt(r.Times, i)-timeAt(r.Times, i-1))
-			}
-		}
-	}
-	if g.step == 0 {
-		g.step = min(max(shortest, 1e-3), 1e11)
-	}
-	if len(results) > 0 && last >= g.origin {
-		// The history gives way to the limit on points.
-		room := float64(budget.Points/len(results)) - (last-g.origin)/g.step - 2
-		g.history = int(max(min(mostPoints, room), 0))
-	}
-	return g
+func (g *grid) slotAt(seconds float64) int32 {
+	const far = 1 << 29
+	return int32(min(max(math.Floor((seconds-g.origin)/g.step+0.5), -far), far))
 }
 
 func (g *grid) slotsOf(t *series.Times) ([]int32, error) {
-	if slots, ok := g.slots[t]; ok {
+	if slots, ok := g.placed[t]; ok {
 		return slots, nil
 	}
 	if err := g.budget.Charge(4*t.Len() + series.LabelBytes); err != nil {
@@ -119,54 +83,139 @@ func (g *grid) slotsOf(t *series.Times) ([]int32, error) {
 	}
 	slots := make([]int32, t.Len())
 	for i := range slots {
-		const far = 1 << 29
-		slots[i] = int32(min(max(math.Floor((timeAt(t, i)-g.origin)/g.step+0.5), -far), far))
+		slots[i] = g.slotAt(timeAt(t, i))
 		if i > 0 && slots[i] < slots[i-1] {
-			return nil, unreadable(fault.New(fault.UpstreamError, "", "times out of order"))
+			return nil, ErrOutOfOrder
 		}
 	}
-	g.slots[t] = slots
+	g.placed[t] = slots
 	return slots, nil
 }
 
-// start sets where a row's series begins, and returns its values from there on.
-func (g *grid) start(r *row, earlier *prom.Result) (y []float64, err error) {
-	if r.slots, err = g.slotsOf(r.Times); err != nil {
-		return nil, err
-	}
-	if r.first = int(r.slots[0]); earlier != nil && earlier.Times.Len() > 0 {
-		slots, err := g.slotsOf(earlier.Times)
-		if err != nil {
-			return nil, err
-		}
-		r.first = min(r.first, max(int(slots[0]), -g.history))
-	}
-	return g.lay(r.first, int(r.slots[len(r.slots)-1])+1-r.first, earlier, r.Result)
+func (g *grid) tooManyPoints() error { return g.budget.TooManyPoints(fault.Place{}) }
+
+// frame is the slots that a series to fit stands on: n of them, a stride apart.
+type frame struct {
+	first, n, stride int
+	// bridge is the longest run of slots before the range that is filled in between two samples.
+	bridge int
 }
 
-// lay puts samples on n steps from the given one, with NaN where there is no finite one.
-func (g *grid) lay(first, n int, results ...*prom.Result) ([]float64, error) {
-	if n > g.budget.Points {
-		return nil, g.budget.TooManyPoints(fault.Place{})
+// extent is the first and the last slot of some results.
+func (g *grid) extent(results []*prom.Result) (first, last int, err error) {
+	first, last = math.MaxInt32, math.MinInt32
+	for _, r := range results {
+		slots, err := g.slotsOf(r.Times)
+		if err != nil {
+			return 0, 0, err
+		}
+		if len(slots) > 0 {
+			first, last = min(first, int(slots[0])), max(last, int(slots[len(slots)-1]))
+		}
 	}
-	y, err := g.budget.Floats(n)
+	return min(first, 0, last), max(last, 0), nil
+}
+
+// History at a longer step shows a series' level but not its noise. For that the range itself needs so many points and windows.
+const FewestForNoise, WindowsForNoise = 60, 8
+
+// recentFrame holds the range and the hours before it, at the range's own step.
+func (g *grid) recentFrame(results []*prom.Result) (frame, error) {
+	first, last, err := g.extent(results)
+	first = max(first, -g.room)
+	if g.recentStride > 1 && last+1 < FewestForNoise { // the series ends early
+		first = 0
+	}
+	return frame{first: first, n: last - first + 1, stride: 1, bridge: g.recentStride}, err
+}
+
+// daysFrame holds the range and the days before it, at a stride that meets the range's last step.
+func (g *grid) daysFrame(results []*prom.Result) (frame, error) {
+	first, last, err := g.extent(results)
+	stride := g.daysStride
+	last = g.last + stride*divideUp(last-g.last, stride)
+	n := min((last-first)/stride, last/stride+g.room) + 1
+	return frame{first: last - (n-1)*stride, n: n, stride: stride}, err
+}
+
+func divideUp(a, b int) int { return int(math.Ceil(float64(a) / float64(b))) }
+
+// lay gives each point of a frame the last finite sample since the point before, or NaN.
+func (g *grid) lay(f frame, results ...*prom.Result) ([]float64, error) {
+	if f.n > g.budget.Points {
+		return nil, g.tooManyPoints()
+	}
+	y, err := g.budget.Floats(f.n)
 	if err != nil {
 		return nil, err
 	}
 	vec.Fill(y, math.NaN())
 	for _, r := range results {
-		if r == nil {
-			continue
-		}
 		slots, err := g.slotsOf(r.Times)
 		if err != nil {
 			return nil, err
 		}
 		for i, slot := range slots {
-			if at, x := int(slot)-first, r.Values.X[i]; at >= 0 && at < n && x-x == 0 {
+			at := int(slot) - f.first
+			if f.stride > 1 {
+				at = divideUp(at, f.stride)
+			}
+			if x := r.Values.X[i]; at >= 0 && at < f.n && finite(x) {
 				y[at] = x
 			}
 		}
 	}
 	return y, nil
+}
+
+// layInside is lay for the query's own values, without the arithmetic that the upstream has done on them.
+func (g *grid) layInside(f frame, results ...*prom.Result) ([]float64, error) {
+	y, err := g.lay(f, results...)
+	if g.slope != 1 || g.offset != 0 {
+		for i := range y {
+			y[i] = (y[i] - g.offset) / g.slope
+		}
+	}
+	return y, err
+}
+
+// fill draws straight lines between the samples of history, which is fetched at a longer step than the range.
+func (f frame) fill(y []float64) {
+	before := -1
+	for i := 0; i < len(y) && before < -f.first && f.bridge > 1; i++ {
+		if math.IsNaN(y[i]) {
+			continue
+		}
+		for j := before + 1; j < i && before >= 0 && i-before <= f.bridge; j++ {
+			y[j] = y[before] + (y[i]-y[before])*float64(j-before)/float64(i-before)
+		}
+		before = i
+	}
+}
+
+// byLabels gathers the results that have the same labels, in their order.
+func byLabels(lists ...[]*prom.Result) map[string][]*prom.Result {
+	index := map[string][]*prom.Result{}
+	for _, r := range slices.Concat(lists...) {
+		key := keyOf(r.Labels)
+		index[key] = append(index[key], r)
+	}
+	return index
+}
+
+func keyOf(labels []series.Label) string { return keyWhere(labels, func(string) bool { return true }) }
+
+func keyWithout(labels []series.Label, name string) string {
+	return keyWhere(labels, func(other string) bool { return other != name })
+}
+
+func keyWhere(labels []series.Label, counts func(name string) bool) string {
+	pairs := make([]string, 0, len(labels))
+	for _, l := range labels {
+		if counts(l.Name) {
+			pairs = append(pairs, l.Name+"\xfe"+l.Value) // bytes that UTF-8 never holds
+		}
+	}
+	slices.Sort(pairs)
+	return strings.Join(pairs, "\xff")
 }

@@ -1,4 +1,4 @@
-package datasource
+package panel
 
 import (
 	"cmp"
@@ -6,28 +6,59 @@ import (
 	"slices"
 
 	"ratecurve/internal/datasource/promql"
+	"ratecurve/internal/engine"
+	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
-const defaultConfidence = 0.95
-
-// optionsFor adds what the query tells to the caller's options.
-func (c *call) optionsFor(q *promql.Query) series.Options {
-	o := c.options
-	o.Fit.Confidence, o.Fit.Trend = cmp.Or(o.Fit.Confidence, defaultConfidence), slices.Contains(q.Parts, promql.Trend)
-	if !slices.Contains(q.Parts, promql.Lower) && !slices.Contains(q.Parts, promql.Upper) {
-		o.Fit.Confidence = 0
-	}
-	if q.Window > 0 {
-		o.SetWindow(q.Window.Seconds())
-	}
-	return o
+// track is one series that is fitted. A nil track stands for values that need no fit.
+type track struct {
+	frame
+	step   float64 // of the range, in seconds
+	series *series.Series
+	fit    *engine.Answer
+	// scale takes the fit back to the query's units, within low and high.
+	scale, low, high float64
 }
 
-// model makes the series to fit from values and, for a ratio, their denominators. It changes both.
-func (r *row) model(q *promql.Query, y, weights []float64, step float64, options series.Options) {
+// trackOf lays a row's values, and its denominators if it has any, on a frame.
+func (p *planner) trackOf(q *promql.Query, f frame, values, denominators []*prom.Result, options series.Options) (*track, error) {
+	y, err := p.layInside(f, values...)
+	if err != nil {
+		return nil, err
+	}
+	if denominators == nil {
+		f.fill(y)
+		return p.newTrack(q, f, y, nil, options), nil
+	}
+	weights, err := p.lay(f, denominators...)
+	if err != nil {
+		return nil, err
+	}
+	f.fillRatio(y, weights)
+	return p.newTrack(q, f, y, weights, options), nil
+}
+
+// fillRatio is fill for a ratio, whose numerator and denominator each move in a straight line.
+func (f frame) fillRatio(y, weights []float64) {
+	if f.bridge <= 1 {
+		return
+	}
+	history := min(1-f.first, len(y))
+	for i, w := range weights[:history] {
+		if y[i] *= w; w == 0 {
+			y[i] = 0
+		}
+	}
+	f.fill(y[:history])
+	f.fill(weights[:history])
+	vec.Div(y[:history], y[:history], weights[:history])
+}
+
+// newTrack chooses the family for values and, for a ratio, their denominators. It takes both over.
+func (p *planner) newTrack(q *promql.Query, f frame, y, weights []float64, options series.Options) *track {
 	for i, w := range weights {
 		if !(w > 0) {
 			y[i], weights[i] = math.NaN(), 0
@@ -35,18 +66,23 @@ func (r *row) model(q *promql.Query, y, weights []float64, step float64, options
 	}
 	least, most := extremes(y)
 	counts := q.Kind == promql.Counts && least >= 0
-	if least > most || least == most && options.Fit.Confidence == 0 || !counts && weights == nil && noiseless(y) {
-		return
+	hasBand := options.Fit.Confidence > 0 || options.Fit.Incidents
+	needsNoise := counts || weights != nil || options.Fit.Incidents || hasBand && q.Rates
+	if least > most || least == most && !hasBand || !needsNoise && noiseless(y) {
+		return nil
 	}
-	s, family := series.FromNumbers(y, step, options), transform.Gamma
-	r.series, r.scale, r.low, r.high = s, 1, 0, math.Inf(1)
+	s, family := series.FromNumbers(y, p.step*float64(f.stride), options), transform.Gamma
+	if f.bridge > 1 {
+		s.Interpolated = -f.first
+	}
+	t := &track{frame: f, step: p.step, series: s, scale: 1, low: max(q.Low, 0), high: q.High}
 	switch whole := wholeOf(q, most); {
 	case least < 0:
-		family, r.low = transform.Gaussian, math.Inf(-1)
+		family, t.low = transform.Gaussian, q.Low
 	case counts:
 		family, s.Unit = transform.Poisson, q.Unit
 	case weights != nil && whole > 0:
-		family, r.scale, r.high = transform.Binomial, whole, whole
+		family, t.scale, t.high = transform.Binomial, whole, whole
 		for i, x := range y {
 			y[i] = min(x/whole, 1)
 		}
@@ -64,6 +100,8 @@ func (r *row) model(q *promql.Query, y, weights []float64, step float64, options
 		vec.Mul(y, y, weights)
 		s.Weights = series.Numbers("weights", weights)
 	}
+	p.tracks = append(p.tracks, t)
+	return t
 }
 
 // wholeOf is the value of a ratio at which all events count, or 0 if it is no proportion.
@@ -74,24 +112,10 @@ func wholeOf(q *promql.Query, most float64) float64 {
 		return 0
 	case most <= q.Whole*rounding:
 		return q.Whole
-	case most <= rounding: // a mean of proportions, as Apdex is
+	case most <= rounding: // a mean of proportions
 		return 1
 	}
 	return 0
-}
-
-// extremes passes over gaps. With nothing else, least is above most.
-func extremes(y []float64) (least, most float64) {
-	least, most = math.Inf(1), math.Inf(-1)
-	for _, x := range y {
-		if x < least {
-			least = x
-		}
-		if x > most {
-			most = x
-		}
-	}
-	return least, most
 }
 
 // noiseless reports whether nine in ten points lie on the line through their neighbours, as a setting's or a clock's do.
@@ -107,11 +131,43 @@ func noiseless(y []float64) bool {
 	return 10*bent <= seen && seen > 0
 }
 
-// value is a fitted column's value for a sample. A sample that the fit did not see stays as it is.
-func (r *row) value(column []float64, sample int) (y float64, isFitted bool) {
-	at := int(r.slots[sample]) - r.first
-	if math.IsNaN(r.series.Values.X[at]) {
-		return r.Values.X[sample], false
+func (t *track) fitted() bool { return t != nil && t.fit != nil && t.fit.Err == nil }
+
+// column is a part of the fit, or nil if there is none.
+func (t *track) column(part promql.Part) []float64 {
+	if !t.fitted() {
+		return nil
 	}
-	return min(max(r.scale*column[at], r.low), r.high), true
+	switch c := t.fit.Curve; part {
+	case promql.Curve:
+		return c.Estimate
+	case promql.Lower:
+		return c.Lower
+	case promql.Upper:
+		return c.Upper
+	case promql.Trend:
+		return c.Trend
+	case promql.Expected:
+		return c.Expected
+	case promql.ExpectedLower:
+		return c.ExpectedLower
+	case promql.ExpectedUpper:
+		return c.ExpectedUpper
+	case promql.Raw, promql.Incident:
+	}
+	return nil
+}
+
+// at is a column's value at a slot, in the query's units. At the range's own step it is NaN where the fit saw nothing.
+func (t *track) at(column []float64, slot int) (y float64) {
+	if t.stride > 1 {
+		place := min(max(float64(slot-t.first)/float64(t.stride), 0), float64(t.n-1))
+		before := int(place)
+		y = column[before] + (place-float64(before))*(column[min(before+1, t.n-1)]-column[before])
+	} else if at := slot - t.first; at < 0 || at >= t.n || math.IsNaN(t.series.Values.X[at]) {
+		return math.NaN()
+	} else {
+		y = column[at]
+	}
+	return min(max(t.scale*y, t.low), t.high)
 }

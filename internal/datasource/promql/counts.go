@@ -1,6 +1,7 @@
 package promql
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -13,20 +14,15 @@ var (
 	// These give a mean or a sum over their whole range.
 	windowFunctions = []string{"rate", "increase", "avg_over_time", "sum_over_time", "count_over_time"}
 	sortFunctions   = []string{"sort", "sort_desc", "sort_by_label", "sort_by_label_desc"}
+	// Counts under one of these functions, or combined in one of these ways, are still counts.
+	countKeepers = []string{"label_replace", "label_join", "round", "ceil", "floor", "clamp", "clamp_min", "clamp_max", "histogram_count", "histogram_sum"}
+	combinations = []parser.ItemType{parser.SUM, parser.AVG, parser.MAX, parser.MIN}
 	// A counter whose name ends so adds up sizes or durations, not events.
 	amountSuffixes = []string{"_sum", "_seconds_total", "_bytes_total", "_milliseconds_total", "_bytes", "_seconds"}
 )
 
 func each(e parser.Expr, visit func(parser.Node)) {
 	parser.Inspect(e, func(node parser.Node, _ []parser.Node) error { visit(node); return nil })
-}
-
-func usesRates(e parser.Expr) (found bool) {
-	each(e, func(node parser.Node) {
-		call, ok := node.(*parser.Call)
-		found = found || ok && slices.Contains(rateFunctions, call.Func.Name)
-	})
-	return found
 }
 
 // windowOf is the range that all of an expression's values are averaged over, or 0 if there is no such one.
@@ -102,34 +98,24 @@ func ratioIn(e parser.Expr) *parser.BinaryExpr {
 	return nil
 }
 
-// isVerdict recognises a result that counts series or says yes or no. A curve through it would mean nothing.
-func isVerdict(e parser.Expr) bool {
-	if comparison, ok := bare(e).(*parser.BinaryExpr); ok && comparison.Op == parser.EQLC {
-		return true
-	}
-	switch e := selected(e).(type) {
-	case *parser.AggregateExpr:
-		return e.Op == parser.COUNT || e.Op == parser.COUNT_VALUES || e.Op == parser.GROUP
-	case *parser.Call:
-		return e.Func.Name == "absent" || e.Func.Name == "sgn" || e.Func.Name == "timestamp"
-	case *parser.BinaryExpr:
-		return e.ReturnBool
-	}
-	return false
-}
-
 // counts describes an expression that is a sum of rates or increases.
 type counts struct {
-	unit    float64 // what one event adds, at most; 0 if that depends on the scrapes
-	factor  float64 // by which the query scales it
+	unit    float64 // what one event adds, at most; 0 if that depends on the scrapes or on another series
+	factor  float64 // by which the query scales it; 0 if another series does
 	amounts bool    // it adds up sizes or durations
 	signed  bool    // something is subtracted
+	nested  bool    // it is made of cumulative buckets, so its terms count the same events again
+}
+
+func (c counts) scaled(factor float64) counts {
+	c.unit, c.factor = c.unit*factor, c.factor*factor
+	return c
 }
 
 func countsOf(e parser.Expr) (c counts, ok bool) {
 	switch e := selected(e).(type) {
 	case *parser.AggregateExpr:
-		if e.Op == parser.SUM || e.Op == parser.AVG {
+		if slices.Contains(combinations, e.Op) {
 			return countsOf(e.Expr)
 		}
 	case *parser.Call:
@@ -141,44 +127,92 @@ func countsOf(e parser.Expr) (c counts, ok bool) {
 }
 
 func countsOfCall(call *parser.Call) (c counts, ok bool) {
-	switch name := call.Func.Name; name {
-	case "label_replace", "label_join", "clamp_min", "histogram_count", "histogram_sum":
+	name := call.Func.Name
+	switch {
+	case slices.Contains(countKeepers, name):
 		c, ok = countsOf(call.Args[0])
 		c.amounts = c.amounts || name == "histogram_sum"
 		return c, ok
-	case "increase":
-		c.unit = 1
-	case "rate":
-		if window := windowOf(call); window > 0 {
-			c.unit = 1 / window.Seconds()
-		}
-	case "irate":
-	default:
+	case !slices.Contains(rateFunctions, name):
 		return c, false
+	case name == "increase":
+		c.unit = 1
+	case name == "rate" && windowOf(call) > 0:
+		c.unit = 1 / windowOf(call).Seconds()
 	}
-	each(call, func(node parser.Node) {
-		if selector, ok := node.(*parser.VectorSelector); ok {
-			c.amounts = slices.ContainsFunc(amountSuffixes, func(suffix string) bool { return strings.HasSuffix(selector.Name, suffix) })
-		}
-	})
-	c.factor = 1
+	c.factor, c.amounts, c.nested = 1, namesEndIn(call, amountSuffixes...), namesEndIn(call, "_bucket")
 	return c, true
 }
 
+// namesEndIn reports whether any metric in an expression has one of the suffixes.
+func namesEndIn(e parser.Expr, suffixes ...string) (found bool) {
+	each(e, func(node parser.Node) {
+		selector, ok := node.(*parser.VectorSelector)
+		found = found || ok && slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(selector.Name, suffix) })
+	})
+	return found
+}
+
 func countsOfOperation(e *parser.BinaryExpr) (c counts, ok bool) {
-	if inner, step, ok := withNumber(e); ok {
-		factor, _ := step.apply(1)
+	inner, factor, isScaled := scaledByNumber(e)
+	if isScaled {
 		c, ok = countsOf(inner)
-		c.unit, c.factor = c.unit*factor, c.factor*factor
-		return c, ok && (e.Op == parser.MUL || e.Op == parser.DIV && !step.numberFirst) && c.factor > 1e-30 && c.factor < 1e30
-	}
-	if e.Op != parser.ADD && e.Op != parser.SUB && e.Op != parser.LOR {
-		return c, false
+		return c.scaled(factor), ok
 	}
 	left, isLeft := countsOf(e.LHS)
 	right, isRight := countsOf(e.RHS)
-	return counts{
-		unit: max(left.unit, right.unit), factor: max(left.factor, right.factor),
+	switch {
+	case isLeft && (e.Op == parser.MUL || e.Op == parser.DIV) && isScale(e.RHS):
+		return left.scaled(factorOf(e.RHS)), true
+	case isRight && e.Op == parser.MUL && isScale(e.LHS):
+		return right.scaled(factorOf(e.LHS)), true
+	case !isLeft || !isRight || e.Op != parser.ADD && e.Op != parser.SUB && e.Op != parser.LOR:
+		return c, false
+	}
+	c = counts{
+		unit: max(left.unit, right.unit), factor: max(left.factor, right.factor), nested: left.nested && right.nested,
 		amounts: left.amounts || right.amounts, signed: left.signed || right.signed || e.Op == parser.SUB,
-	}, isLeft && isRight
+	}
+	if c.nested && !c.signed && e.Op == parser.ADD { // as in Apdex, where a quick request is in both terms
+		c.factor = left.factor + right.factor
+	}
+	return c, true
+}
+
+// scaledByNumber recognises a product with a positive number, or a division by one.
+func scaledByNumber(e *parser.BinaryExpr) (inner parser.Expr, factor float64, ok bool) {
+	const largest = 1e30
+	inner, step, ok := withNumber(e)
+	factor, _ = step.apply(1)
+	return inner, factor, ok && (e.Op == parser.MUL || e.Op == parser.DIV && !step.numberFirst) && factor > 1/largest && factor < largest
+}
+
+// isScale recognises what counts may be multiplied by and still be counts: a series without rates, such as a number of cores.
+func isScale(e parser.Expr) bool {
+	_, isNumber := constant(e)
+	return !isNumber && contentOf(e) == gauges
+}
+
+// factorOf is 1 for an info series, which only lends its labels. Any other's is not known.
+func factorOf(scale parser.Expr) float64 {
+	if namesEndIn(scale, "_info", "_labels", "_owner") {
+		return 1
+	}
+	return 0
+}
+
+// limitsOf is the range that a clamp keeps an expression in.
+func limitsOf(e parser.Expr) (low, high float64) {
+	call, ok := selected(e).(*parser.Call)
+	if !ok || !strings.HasPrefix(call.Func.Name, "clamp") {
+		return math.Inf(-1), math.Inf(1)
+	}
+	low, high = limitsOf(call.Args[0])
+	if x, ok := constant(call.Args[1]); ok && call.Func.Name != "clamp_max" {
+		low, high = max(low, x), max(high, x)
+	}
+	if x, ok := constant(call.Args[len(call.Args)-1]); ok && call.Func.Name != "clamp_min" {
+		low, high = min(low, x), min(high, x)
+	}
+	return low, high
 }

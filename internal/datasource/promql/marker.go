@@ -1,6 +1,7 @@
 package promql
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -26,9 +27,35 @@ const (
 	Upper Part = "upper"
 	Trend Part = "trend"
 	Raw   Part = "raw"
+
+	Expected      Part = "expected"
+	ExpectedLower Part = "expected_lower"
+	ExpectedUpper Part = "expected_upper"
+	Incident      Part = "incident"
 )
 
-var allParts = []Part{Curve, Lower, Upper, Trend, Raw}
+var allParts = []Part{Curve, Lower, Upper, Trend, Raw, Expected, ExpectedLower, ExpectedUpper, Incident}
+
+// OfNormal reports whether the part says what is normal, and so needs days of history.
+func (p Part) OfNormal() bool { return p == Incident || strings.HasPrefix(string(p), string(Expected)) }
+
+// choice is what the marker's matchers in one selector ask for.
+type choice struct {
+	matched []Part // by all of them
+	named   string // the values of those that ask for something
+}
+
+// parts leaves out the costly parts that no matcher names, so that ".+" does not fetch weeks of history.
+func (c *choice) parts() ([]Part, error) {
+	parts := slices.DeleteFunc(slices.Clone(c.matched), func(p Part) bool {
+		stem, _, _ := strings.Cut(string(p), "_")
+		return p.OfNormal() && !strings.Contains(c.named, stem)
+	})
+	if len(parts) == 0 {
+		return nil, fmt.Errorf("%s matches none of its values: curve, lower, upper, trend, raw and, by name, expected, expected_lower, expected_upper and incident", Marker)
+	}
+	return parts, nil
+}
 
 // mostTokens bounds a query, because the parser's time grows with the square of its depth.
 const mostTokens = 4000
@@ -62,20 +89,22 @@ func Unmark(text string) (rest string, parts []Part, err error) {
 		return "", nil, unreadable(err)
 	}
 	var out strings.Builder
-	var own []Part // of the selector at hand
+	var own *choice // of the selector at hand
 	copied := 0
 	for i, item := range items {
 		switch {
 		case item.Typ == parser.RIGHT_BRACE && own != nil:
-			if parts != nil && !slices.Equal(parts, own) {
+			chosen, err := own.parts()
+			if err != nil {
+				return "", nil, err
+			}
+			if parts != nil && !slices.Equal(parts, chosen) {
 				return "", nil, fmt.Errorf("the selectors give %s different values. It applies to the whole query, so set it once", Marker)
 			}
-			parts, own = own, nil
+			parts, own = chosen, nil
 		case isMarker(items, i):
-			if own == nil {
-				own = allParts
-			}
-			if own, err = matching(own, items[i+1].Typ, unquote(items[i+2].Val)); err != nil {
+			own = cmp.Or(own, &choice{matched: allParts})
+			if err := own.narrow(items[i+1].Typ, unquote(items[i+2].Val)); err != nil {
 				return "", nil, err
 			}
 			out.WriteString(text[copied:item.Pos])
@@ -111,27 +140,31 @@ func unquote(text string) string {
 }
 
 // Parts lists the parts that a regular expression matches.
-func Parts(pattern string) ([]Part, error) { return matching(allParts, parser.EQL_REGEX, pattern) }
+func Parts(pattern string) ([]Part, error) {
+	c := choice{matched: allParts}
+	if err := c.narrow(parser.EQL_REGEX, pattern); err != nil {
+		return nil, err
+	}
+	return c.parts()
+}
 
-func matching(among []Part, operator parser.ItemType, value string) (parts []Part, err error) {
+// narrow applies one matcher.
+func (c *choice) narrow(operator parser.ItemType, value string) error {
 	const longest = 100 // a short pattern compiles to little
 	matches := func(text string) bool { return text == value }
 	if operator == parser.EQL_REGEX || operator == parser.NEQ_REGEX {
 		pattern, err := regexp.Compile("^(?:" + fault.ClipTo(value, longest) + ")$")
 		if err != nil || len(value) > longest {
-			return nil, fmt.Errorf("%s is %s, which is not a short regular expression such as \"curve|lower|upper\"", Marker, fault.Quote(value))
+			return fmt.Errorf("%s is %s, which is not a short regular expression such as \"curve|lower|upper\"", Marker, fault.Quote(value))
 		}
 		matches = pattern.MatchString
 	}
-	for _, part := range among {
-		if matches(string(part)) == (operator == parser.EQL || operator == parser.EQL_REGEX) {
-			parts = append(parts, part)
-		}
+	asks := operator == parser.EQL || operator == parser.EQL_REGEX
+	if asks {
+		c.named += " " + value
 	}
-	if parts == nil {
-		return nil, fmt.Errorf("%s with %s matches none of its values: curve, lower, upper, trend and raw", Marker, fault.Quote(value))
-	}
-	return parts, nil
+	c.matched = slices.DeleteFunc(slices.Clone(c.matched), func(p Part) bool { return matches(string(p)) != asks })
+	return nil
 }
 
 const longestMessage = 300

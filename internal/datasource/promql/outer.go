@@ -29,6 +29,33 @@ func (o Outer) Apply(x float64) (y float64, kept bool) {
 	return x, kept
 }
 
+// Filters is the comparisons alone.
+func (o Outer) Filters() Outer {
+	return slices.DeleteFunc(slices.Clone(o), func(s step) bool { return !s.operator.IsComparisonOperator() })
+}
+
+// Arithmetic is all but the comparisons.
+func (o Outer) Arithmetic() Outer {
+	return slices.DeleteFunc(slices.Clone(o), func(s step) bool { return s.operator.IsComparisonOperator() })
+}
+
+// Line gives the slope and the offset of the arithmetic, if it is a straight line that can be undone.
+func (o Outer) Line() (slope, offset float64, ok bool) {
+	slope, ok = 1, true
+	for _, s := range o {
+		switch {
+		case s.asBool || s.operator == parser.POW || s.operator == parser.DIV && s.numberFirst:
+			ok = false
+		case s.operator == parser.MUL || s.operator == parser.DIV:
+			slope, _ = s.apply(slope)
+		case s.operator == parser.SUB && s.numberFirst:
+			slope = -slope
+		}
+	}
+	offset, _ = o.Apply(0)
+	return slope, offset, ok && slope != 0 && !math.IsNaN(0*slope*offset)
+}
+
 // KeepsName reports whether a series still has its metric's name afterwards.
 func (o Outer) KeepsName() bool {
 	return !slices.ContainsFunc(o, func(s step) bool { return s.asBool || !s.operator.IsComparisonOperator() })

@@ -5,7 +5,9 @@ package promql
 
 import (
 	"errors"
+	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/prometheus/prometheus/promql/parser"
@@ -20,6 +22,7 @@ const (
 	Unparsed     Kind = "unparsed" // forwarded, as it may be another dialect
 	Counts       Kind = "counts"
 	Ratio        Kind = "ratio"
+	Quantiles    Kind = "quantiles"
 	Measurements Kind = "measurements"
 )
 
@@ -30,18 +33,24 @@ type Query struct {
 	Text  string
 	Parts []Part
 
-	// Inner is the query to fit, and Outer what is applied to the fit.
-	Inner string
+	// Asked is what the upstream is sent. Without a marker that is Text, and Outer has been applied
+	// to its answer. With one it is the inside of Outer, which is then applied to each part.
+	Asked string
 	Outer Outer
+	// Rates reports that the values come from counters, and so are never free of noise.
+	Rates bool
 	// Window is what each value is an average over, or 0 if the query does not tell.
 	Window time.Duration
-	// Unit is what one event adds to counts, or to a ratio's denominator, or 0.
+	// Unit is what one event adds to counts, to a ratio's denominator or to a bucket, or 0.
 	Unit float64
+	// Low and High are the limits that a clamp puts on the inside.
+	Low, High float64
 
-	// Weights is a query for a ratio's denominator, with the ratio's labels.
-	Weights string
+	// Support is a second query, if the fit needs one: a ratio's denominator, with the ratio's labels, or a quantile's buckets.
+	Support string
 	// Whole is the ratio's value if every event is counted above the line, or 0 if it is a mean.
-	Whole float64
+	Whole    float64
+	Quantile Quantile
 	// Pinned reports that the result depends on the range asked for, as with @ start().
 	Pinned bool
 }
@@ -49,9 +58,31 @@ type Query struct {
 // Smoothed reports whether the query's answer is fitted.
 func (q *Query) Smoothed() bool { return q.Kind != Forwarded && q.Kind != Unparsed }
 
+// Marked reports whether the caller asked for parts of a fit.
+func (q *Query) Marked() bool { return q.Parts != nil }
+
+// Shown lists the parts in the answer.
+func (q *Query) Shown() []Part {
+	if q.Marked() {
+		return q.Parts
+	}
+	return []Part{Curve}
+}
+
+// Shows reports whether any of the parts is in the answer.
+func (q *Query) Shows(parts ...Part) bool {
+	return slices.ContainsFunc(q.Shown(), func(p Part) bool { return slices.Contains(parts, p) })
+}
+
+// ShowsCurve reports whether the answer needs a fit of its own range.
+func (q *Query) ShowsCurve() bool { return q.Shows(Curve, Lower, Upper, Trend) }
+
+// ShowsNormal reports whether the answer needs a fit of days.
+func (q *Query) ShowsNormal() bool { return slices.ContainsFunc(q.Parts, Part.OfNormal) }
+
 // Undivided is the same query with nothing set apart to be applied afterwards.
 func (q *Query) Undivided() *Query {
-	return &Query{Kind: Measurements, Text: q.Text, Parts: q.Parts, Inner: q.Text, Window: q.Window, Pinned: q.Pinned}
+	return &Query{Kind: Measurements, Text: q.Text, Parts: q.Parts, Asked: q.Text, Rates: q.Rates, Window: q.Window, Pinned: q.Pinned, Low: math.Inf(-1), High: math.Inf(1)}
 }
 
 var errNoVector = errors.New(Marker + " needs a query that gives an instant vector, such as rate(x[5m])")
@@ -84,8 +115,14 @@ func parse(text string) (s source, err error) {
 	return s, err
 }
 
-// Read decides on a query. Parts stand in for a marker. An instant query is smoothed only with one.
-// Its errors are the caller's to mend.
+// MayBeSmoothed is a glance at a query's text. If it says no, so would Read, and the query need not wait for a worker.
+func MayBeSmoothed(text string, parts []Part, instant bool) bool {
+	hasRates := slices.ContainsFunc(rateFunctions, func(name string) bool { return strings.Contains(text, name) })
+	return parts != nil || strings.Contains(text, Marker) || hasRates && !instant
+}
+
+// Read decides on a query. Parts stand in for a marker wherever there is a curve to give.
+// An instant query is smoothed only with one. Its errors are the caller's to mend.
 func Read(text string, parts []Part, instant bool) (*Query, error) {
 	text, marked, err := Unmark(text)
 	if err != nil {
@@ -94,60 +131,95 @@ func Read(text string, parts []Part, instant bool) (*Query, error) {
 	if marked != nil {
 		parts = marked
 	}
-	q := &Query{Kind: Forwarded, Text: text, Parts: parts, Inner: text}
+	forwarded := &Query{Kind: Forwarded, Text: text, Asked: text}
 	if instant && parts == nil {
-		return q, nil
+		return forwarded, nil
 	}
 	s, err := parse(text)
-	switch {
-	case err != nil && parts == nil:
-		q.Kind = Unparsed
-	case err != nil:
+	if err != nil && marked != nil {
 		return nil, unreadable(err)
-	case parts == nil && !usesRates(s.root):
-	case s.root.Type() == parser.ValueTypeVector || s.root.Type() == parser.ValueTypeScalar && !instant:
-		s.divide(q)
-	case parts != nil:
+	} else if err != nil {
+		return &Query{Kind: Unparsed, Text: text, Asked: text}, nil //nolint:nilerr // the upstream words the error, or knows the dialect
+	}
+	givesSeries := s.root.Type() == parser.ValueTypeVector || s.root.Type() == parser.ValueTypeScalar && !instant
+	if !givesSeries && marked != nil {
 		return nil, errNoVector
+	}
+	if !givesSeries || parts == nil && contentOf(s.root) != rates {
+		return forwarded, nil
+	}
+	q := s.divide(parts)
+	// A curve through quantiles without their buckets is often worse than they are, and two such curves can cross.
+	if !q.Marked() && q.Kind != Quantiles && calls(s.root, quantileFunctions...) {
+		return forwarded, nil
 	}
 	return q, nil
 }
 
-// divide finds the part of the query to fit, and what kind of data that gives.
-func (s source) divide(q *Query) {
+// divide finds the inside of the query, which is fitted, and what kind of data that gives.
+func (s source) divide(parts []Part) *Query {
+	q := &Query{Kind: Measurements, Text: s.text, Asked: s.text, Parts: parts, Pinned: s.pinned(), Rates: calls(s.root, rateFunctions...)}
 	inner := peel(s.root, &q.Outer)
-	if q.Parts == nil && isVerdict(inner) {
-		q.Outer = nil
-		return
+	q.Window = windowOf(inner)
+	q.Low, q.High = limitsOf(inner)
+	_, _, straight := q.Outer.Line()
+	if !q.Marked() && !straight {
+		return q.Undivided()
 	}
-	if len(q.Outer) > 0 {
-		q.Inner = s.textOf(inner)
+	if q.Marked() && len(q.Outer) > 0 {
+		q.Asked = s.textOf(inner)
 	}
-	q.Kind, q.Window = Measurements, windowOf(inner)
-	q.Pinned = slices.ContainsFunc(s.items, func(item parser.Item) bool {
-		return item.Typ == parser.START || item.Typ == parser.END || item.Typ == parser.RANGE
-	})
-	if c, ok := countsOf(inner); ok && !c.signed {
+	c, isCounts := countsOf(inner)
+	switch {
+	case isCounts && !c.signed && c.amounts:
+		q.Kind = Counts // of a size that the query does not tell
+	case isCounts && !c.signed:
 		q.Kind, q.Unit = Counts, c.unit
-		return
+	case ratioIn(inner) != nil:
+		s.describeRatio(q, ratioIn(inner))
+	default:
+		s.describeHistogram(q, inner)
 	}
-	ratio := ratioIn(inner)
-	if ratio == nil {
-		return
-	}
+	return q
+}
+
+func (s source) describeRatio(q *Query, ratio *parser.BinaryExpr) {
 	above, isAbove := countsOf(ratio.LHS)
 	below, isBelow := countsOf(ratio.RHS)
-	if isAbove && isBelow && !below.signed {
-		if q.Kind, q.Unit, q.Weights = Ratio, below.unit, s.weights(ratio); !above.amounts {
-			q.Whole = above.factor / below.factor
+	if !isAbove || !isBelow || below.signed {
+		return
+	}
+	q.Kind, q.Unit, q.Support = Ratio, below.unit, s.weights(ratio)
+	if !above.amounts && below.factor > 0 {
+		q.Whole = above.factor / below.factor
+	}
+}
+
+// pinned looks for @, and for the functions that give the range. Labels may have their names.
+func (s source) pinned() bool {
+	for i, item := range s.items {
+		isCall := i+1 < len(s.items) && s.items[i+1].Typ == parser.LEFT_PAREN
+		if item.Typ == parser.AT || isCall && slices.Contains([]string{"start", "end", "range", "step"}, strings.ToLower(item.Val)) {
+			return true
 		}
 	}
+	return false
 }
 
 // bounds is where an expression stands in the text.
 func (s source) bounds(e parser.Expr) (from, to int) {
 	at := e.PositionRange()
-	return int(at.Start), int(at.End)
+	from, to = int(at.Start), int(at.End)
+	// The parser leaves these modifiers out of a selector's position.
+	for _, item := range s.items {
+		if int(item.Pos) < to {
+			continue
+		} else if item.Typ != parser.SMOOTHED && item.Typ != parser.ANCHORED {
+			break
+		}
+		to = end(item)
+	}
+	return from, to
 }
 
 func (s source) textOf(e parser.Expr) string {

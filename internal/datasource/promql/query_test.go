@@ -23,14 +23,37 @@ var decisions = [][2]string{
 	{`sum(increase(x[1h])) or vector(0)`, `counts 1h0m0s 1 0 sum(increase(x[1h])) or vector(0)`},
 	{`topk(3, 8 * rate(x[10s] offset 1d))`, `counts 10s 0.8 0 topk(3, 8 * rate(x[10s] offset 1d))`},
 	{`irate(x[5m])`, `counts 0s 0 0 irate(x[5m])`},
-	{`-rate(x[10s]) # out`, `counts 10s 0.1 0 rate(x[10s])`},
-	{`100 * (1 - rate(a[10s]) / rate(b[10s])) > 99`, `ratio 10s 0.1 1 rate(a[10s]) / rate(b[10s]); rate(b[10s])`},
+	{`-rate(x[10s]) # out`, `counts 10s 0.1 0 -rate(x[10s]) # out`},
+	{`-rate(x{__smooth__="curve"}[10s]) # out`, `counts 10s 0.1 0 rate(x{}[10s])`},
+	{`100 * (1 - rate(a[10s]) / rate(b[10s])) > 99`, `ratio 10s 0.1 1 100 * (1 - rate(a[10s]) / rate(b[10s])) > 99; rate(b[10s])`},
 	{`100 * rate(a[10s]) / rate(b[10s])`, `ratio 10s 0.1 100 100 * rate(a[10s]) / rate(b[10s]); rate(b[10s])`},
 	{`rate(d_sum[10s]) / rate(d_count[10s])`, `ratio 10s 0.1 0 rate(d_sum[10s]) / rate(d_count[10s]); rate(d_count[10s])`},
 	{`rate(a[1s]) / on (j) group_left sum by (j) (rate(b[1s]))`, `ratio 1s 1 1 rate(a[1s]) / on (j) group_left sum by (j) (rate(b[1s])); (rate(a[1s])) ^ 0 * on (j) group_left sum by (j) (rate(b[1s]))`},
 	{`rate(a[1m]) - rate(b[1m])`, `measurements 1m0s 0 0 rate(a[1m]) - rate(b[1m])`},
-	{`max(rate(a[1m])) + max(rate(b[5m]))`, `measurements 0s 0 0 max(rate(a[1m])) + max(rate(b[5m]))`},
-	{`histogram_quantile(0.9, rate(h[5m])) * 1e3`, `measurements 5m0s 0 0 histogram_quantile(0.9, rate(h[5m]))`},
+	{`max(rate(a[1m])) + max(rate(b[5m]))`, `counts 0s 0.016666666666666666 0 max(rate(a[1m])) + max(rate(b[5m]))`},
+	{`histogram_quantile(0.9, rate(h[5m])) * 1e3`, `forwarded`},
+	{`histogram_quantile(0.9, rate(h{__smooth__="curve"}[5m])) * 1e3`, `measurements 5m0s 0 0 histogram_quantile(0.9, rate(h{}[5m]))`},
+	{`max(1e3 * histogram_quantile(0.9, rate(h_bucket[1s])))`, `quantiles 1s 1 0 max(1e3 * histogram_quantile(0.9, rate(h_bucket[1s]))); rate(h_bucket[1s])`},
+	{`histogram_quantile(1, rate(h_bucket[1s]))`, `forwarded`},
+	{`histogram_quantile(0.9, rate(h_bucket[1s])) - histogram_quantile(0.5, rate(h_bucket[1s]))`, `forwarded`},
+	{`histogram_fraction(0, 1, rate(h_bucket[1s]))`, `ratio 1s 1 1 histogram_fraction(0, 1, rate(h_bucket[1s])); max without (le) (rate(h_bucket[1s]))`},
+	{`histogram_fraction(0, 1, rate(h[1s]))`, `ratio 1s 1 1 histogram_fraction(0, 1, rate(h[1s])); histogram_count(rate(h[1s]))`},
+	{`histogram_avg(rate(h[1s]))`, `ratio 1s 1 0 histogram_avg(rate(h[1s])); histogram_count(rate(h[1s]))`},
+	{`(rate(a_bucket[1s]) + rate(b_bucket[1s])) / 2 / rate(c[1s])`, `ratio 1s 1 1 (rate(a_bucket[1s]) + rate(b_bucket[1s])) / 2 / rate(c[1s]); rate(c[1s])`},
+	{`round(clamp_max(increase(x[1s]), 5))`, `counts 1s 1 0 round(clamp_max(increase(x[1s]), 5))`},
+	{`rate(x[1s]) / scalar(count(up))`, `counts 1s 0 0 rate(x[1s]) / scalar(count(up))`},
+	{`rate(x[1s]) * on (a) group_left (b) node_info`, `counts 1s 1 0 rate(x[1s]) * on (a) group_left (b) node_info`},
+	{`rate(x_bytes_total[1s])`, `counts 1s 0 0 rate(x_bytes_total[1s])`},
+	{`1 / rate(x[1s])`, `measurements 1s 0 0 1 / rate(x[1s])`},
+	{`sum(rate(x[1s]) > bool 1)`, `forwarded`},
+	{`100 * count(rate(x[1s]) > 1) / count(up)`, `forwarded`},
+	{`load and rate(x[1s]) > 0`, `forwarded`},
+	{`load or rate(x[1s])`, `forwarded`},
+	{`load + 0 * rate(x[1s])`, `forwarded`},
+	{`(rate(x[1s]) > 5) or vector(0)`, `forwarded`},
+	{`rate(x[1s]) > rate(y[1s])`, `forwarded`},
+	{`2 * x{__smooth__="curve"} smoothed`, `measurements 0s 0 0 x{} smoothed`},
+	{`x{__smooth__="curve"} smoothed * 2`, `measurements 0s 0 0 x{} smoothed`},
 	{`load{__smooth__="curve", a="b"}`, `measurements 0s 0 0 load{ a="b"}`},
 }
 
@@ -42,7 +65,7 @@ func TestWhatIsFitted(t *testing.T) {
 		}
 		got := string(q.Kind)
 		if q.Smoothed() {
-			got = strings.TrimSuffix(fmt.Sprintf("%s %v %g %g %s; %s", q.Kind, q.Window, q.Unit, q.Whole, q.Inner, q.Weights), "; ")
+			got = strings.TrimSuffix(fmt.Sprintf("%s %v %g %g %s; %s", q.Kind, q.Window, q.Unit, q.Whole, q.Asked, q.Support), "; ")
 		}
 		if got != c[1] {
 			t.Errorf("%s:\n got %s\nwant %s", c[0], got, c[1])
@@ -55,7 +78,7 @@ func TestOuterArithmetic(t *testing.T) {
 		`100 * (1 - X)`: "75 true", `X > 14.4 * (1 - 0.999)`: "0.25 true", `0.5 < X`: "0.25 false", `(X > 1) * 4`: "1 false",
 		`X >= bool 0.25`: "1 true", `1 / X`: "4 true", `-X ^ 2`: "-0.0625 true", `X != 0.25`: "0.25 false",
 	} {
-		q, err := Read(strings.ReplaceAll(query, "X", "rate(x[1m])"), nil, false)
+		q, err := Read(strings.ReplaceAll(query, "X", "rate(x[1m])"), []Part{Curve}, false)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -65,17 +88,28 @@ func TestOuterArithmetic(t *testing.T) {
 	}
 }
 
+func TestOnlyAQueryThatDependsOnItsRangeIsPinned(t *testing.T) {
+	for text, want := range map[string]bool{`rate(x[1m] @ end())`: true, `rate(x[1m] @ 100)`: true, `sum by (range, start) (rate(x{end="1"}[1m]))`: false} {
+		if q, _ := Read(text, nil, false); q.Pinned != want {
+			t.Errorf("%s: %v", text, q.Pinned)
+		}
+	}
+}
+
 func TestTheMarker(t *testing.T) {
 	for text, want := range map[string]string{
-		`x{__smooth__="lower"}`:                            `x{} [lower]`,
-		`x{a="b",__smooth__=~"upper|curve"}`:               `x{a="b",} [curve upper]`,
-		`x{"__smooth__"!='raw',__smooth__!~"t.*"}`:         `x{} [curve lower upper]`,
-		`x{__smooth__="raw"} / y{__smooth__="raw"}`:        `x{} / y{} [raw]`,
-		`x{a="{__smooth__=\"raw\"}"} # {__smooth__="raw"}`: `x{a="{__smooth__=\"raw\"}"} # {__smooth__="raw"} []`,
-		`x{__smooth__="median"}`:                           `matches none of its values`,
-		`x{__smooth__=~"("}`:                               `not a short regular expression`,
-		`x{__smooth__="raw"} / y{__smooth__="curve"}`:      `set it once`,
-		`x{__smooth__="raw}`:                               `cannot be read`,
+		`x{__smooth__="lower"}`:                                `x{} [lower]`,
+		`x{a="b",__smooth__=~"upper|curve"}`:                   `x{a="b",} [curve upper]`,
+		`x{"__smooth__"!='raw',__smooth__!~"t.*"}`:             `x{} [curve lower upper]`,
+		`x{__smooth__="raw"} / y{__smooth__="raw"}`:            `x{} / y{} [raw]`,
+		`x{a="{__smooth__=\"raw\"}"} # {__smooth__="raw"}`:     `x{a="{__smooth__=\"raw\"}"} # {__smooth__="raw"} []`,
+		`x{__smooth__=~".+"}`:                                  `x{} [curve lower upper trend raw]`,
+		`x{__smooth__=~"expected.*|curve"}`:                    `x{} [curve expected expected_lower expected_upper]`,
+		`x{__smooth__!="expected",__smooth__=~"e.*|incident"}`: `x{} [incident]`,
+		`x{__smooth__="median"}`:                               `matches none of its values`,
+		`x{__smooth__=~"("}`:                                   `not a short regular expression`,
+		`x{__smooth__="raw"} / y{__smooth__="curve"}`:          `set it once`,
+		`x{__smooth__="raw}`:                                   `cannot be read`,
 	} {
 		rest, parts, err := Unmark(text)
 		if got := fmt.Sprint(rest, " ", parts); err == nil && got != want || err != nil && !strings.Contains(err.Error(), want) {
@@ -97,20 +131,27 @@ func FuzzRead(f *testing.F) {
 		if err != nil {
 			return
 		}
+		if q.Smoothed() && !MayBeSmoothed(text, nil, instant) {
+			t.Fatal("a glance would have forwarded it")
+		}
 		if !q.Smoothed() {
-			if q.Inner != q.Text || q.Parts != nil {
+			if q.Asked != q.Text || q.Parts != nil {
 				t.Fatalf("%+v", q)
 			}
 			return
 		}
 		// What the upstream is sent parses, and is the very expression that was meant.
 		whole, _ := parse(q.Text)
-		inner, err := parse(q.Inner)
-		if err != nil || bare(inner.root).String() != bare(peel(whole.root, new(Outer))).String() {
-			t.Fatalf("the inner query is %q: %v", q.Inner, err)
+		inner, err := parse(q.Asked)
+		meant := whole.root
+		if q.Marked() {
+			meant = peel(meant, new(Outer))
 		}
-		if weights, err := parse(q.Weights); q.Weights != "" && (err != nil || weights.root.Type() != parser.ValueTypeVector) {
-			t.Fatalf("the weights are %q: %v", q.Weights, err)
+		if err != nil || bare(inner.root).String() != bare(meant).String() {
+			t.Fatalf("the inner query is %q: %v", q.Asked, err)
+		}
+		if weights, err := parse(q.Support); q.Support != "" && (err != nil || weights.root.Type() != parser.ValueTypeVector) {
+			t.Fatalf("the weights are %q: %v", q.Support, err)
 		}
 		each(whole.root, func(node parser.Node) {
 			if s, ok := node.(*parser.VectorSelector); ok && slices.ContainsFunc(s.LabelMatchers, func(m *labels.Matcher) bool { return m.Name == Marker && m.Value != "" }) {

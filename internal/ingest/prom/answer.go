@@ -65,9 +65,9 @@ func (a *Answer) ReadMember(s *jsonscan.Scanner, name string) (err error) {
 	case name == "stats" && a.whole:
 		a.Stats, err = nested(s)
 	case name == "warnings" && s.Peek() == '[':
-		a.Warnings, err = texts(s)
+		a.Warnings, err = a.texts(s)
 	case name == "infos" && s.Peek() == '[':
-		a.Infos, err = texts(s)
+		a.Infos, err = a.texts(s)
 	case name == "data" && s.Peek() == '{':
 		err = s.Object(func(name string) error { return a.readData(s, name) })
 	case name == "data" && s.Peek() == '[':
@@ -86,11 +86,15 @@ func text(s *jsonscan.Scanner) (string, error) {
 	return strings.Clone(fault.ClipTo(t.Text, maxTextBytes)), err
 }
 
-func texts(s *jsonscan.Scanner) (all []string, err error) {
+// texts reads a list of messages. An answer that is passed on keeps them whole.
+func (a *Answer) texts(s *jsonscan.Scanner) (all []string, err error) {
 	err = s.Array(func(i int) error {
-		one, err := text(s)
-		if i < maxTexts {
-			all = append(all, one)
+		t, err := s.Token()
+		if a.whole {
+			err = cmp.Or(err, s.Charge(series.LabelBytes+len(t.Text)))
+			all = append(all, strings.Clone(t.Text))
+		} else if i < maxTexts {
+			all = append(all, strings.Clone(fault.ClipTo(t.Text, maxTextBytes)))
 		}
 		return err
 	})
