@@ -1,0 +1,291 @@
+package datasource
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"mime/multipart"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"testing/iotest"
+	"time"
+
+	"ratecurve/internal/pool"
+	"ratecurve/internal/promtest"
+	"ratecurve/internal/vec"
+)
+
+const (
+	hour  = "start=39600&end=43200&step=15"
+	ratio = `rate(errors_total[5m]) / rate(requests_total[5m])`
+)
+
+// pods has twelve hours of requests and errors.
+func pods(t testing.TB, count int) *promtest.Prometheus {
+	p, random := promtest.New(), rand.NewPCG(5, 6)
+	for i := range count {
+		for _, c := range []struct {
+			name string
+			mean float64
+		}{{"requests_total", 50}, {"errors_total", 5}} {
+			if err := p.AddEvents(fmt.Sprintf(`%s{pod="%d"}`, c.name, i), 15*time.Second, slices.Repeat([]float64{c.mean}, 2881), random); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	return p
+}
+
+func isHistory(r *http.Request) bool {
+	end, _ := strconv.ParseFloat(r.FormValue("end"), 64)
+	return r.Form.Has("end") && end < 43200
+}
+
+// unless answers the requests that match with a fault, and the others from Prometheus.
+func unless(p http.Handler, matches func(*http.Request) bool, fault http.HandlerFunc) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if matches(r) {
+			fault(w, r)
+		} else {
+			p.ServeHTTP(w, r)
+		}
+	}
+}
+
+func refusing(status int) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(status)
+		_, _ = io.WriteString(w, `{"status":"error","errorType":"x","error":"no"}`)
+	}
+}
+
+func metric(t *testing.T, s *Source, line string) {
+	t.Helper()
+	w := httptest.NewRecorder()
+	s.Engine.Metrics.Handler().ServeHTTP(w, requestOf(t, nil))
+	if !strings.Contains(w.Body.String(), line) {
+		t.Errorf("the metrics lack %s", line)
+	}
+}
+
+func TestHistoryIsDoneWithout(t *testing.T) {
+	t.Parallel()
+	p := pods(t, 1)
+	raw := ask(t, p, formOf(hour, ratio))
+	for name, fault := range map[string]http.HandlerFunc{
+		"400": refusing(400), "429": refusing(429), "500": refusing(500), "503": refusing(503), "garbled": refusing(200),
+		"slow": func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() },
+	} {
+		s := before(t, unless(p, isHistory, fault))
+		ours := ask(t, served(s), formOf(hour, ratio))
+		if err := faithful(raw, ours); err != nil || ours.warnings != nil || fmt.Sprint(raw.series) == fmt.Sprint(ours.series) {
+			t.Errorf("%s: %v %.200s", name, err, ours.body)
+		}
+		metric(t, s, "ratecurve_history_skipped_total{reason=")
+	}
+	s := before(t, unless(p, isHistory, refusing(500)))
+	if r := ask(t, served(s), formOf(hour+"&smooth=curve", ratio)); r.status != 200 || !strings.Contains(fmt.Sprint(r.warnings), "less history") {
+		t.Errorf("with the marker: %.200s", r.body)
+	}
+	if r := ask(t, served(s), formOf("time=43200&smooth=incident", ratio)); r.status != 500 {
+		t.Errorf("an alert on incidents was answered without history: %.200s", r.body)
+	}
+}
+
+func TestWhatHistoryIsAskedFor(t *testing.T) {
+	t.Parallel()
+	var mu sync.Mutex
+	var asked []string
+	p := pods(t, 1)
+	s := before(t, unless(p, func(r *http.Request) bool {
+		mu.Lock()
+		defer mu.Unlock()
+		start, _ := strconv.Atoi(r.FormValue("start"))
+		end, _ := strconv.Atoi(r.FormValue("end"))
+		if r.Form.Has("step") {
+			asked = append(asked, fmt.Sprintf("%.0fh/%ss", float64(end-start)/3600, r.FormValue("step")))
+		}
+		return end-start > 2*86400 && r.Form.Has("short")
+	}, refusing(400)))
+	for parameters, want := range map[string]string{
+		hour + "&query=rate(x[5m])":                                 "1h/15s 5h/150s",
+		hour + "&query=rate(x[1m])":                                 "0h/15s 1h/15s",
+		hour + "&query=rate(x[5m] @ end())":                         "1h/15s",
+		"start=0&end=86400&step=60&query=rate(x[5m])":               "24h/60s",
+		"time=9000000&smooth=lower&query=rate(x[5m] @ start())":     "",
+		"start=9000000&end=9604800&step=3600&query=increase(x[7d])": "168h/3600s 335h/3600s",
+		"time=9000000&smooth=incident&query=rate(x[5m])":            "168h/300s 168h/300s 168h/300s",
+		"time=9000000&smooth=incident&query=rate(x[5m])&short=1":    "168h/300s 168h/300s 168h/300s 42h/300s 84h/300s",
+	} {
+		asked = nil
+		r := ask(t, served(s), formOf(parameters, ""))
+		mu.Lock()
+		slices.Sort(asked)
+		if got := strings.Join(asked, " "); got != want || r.status != 200 {
+			t.Errorf("%s: %d after %s, not %s", parameters, r.status, got, want)
+		}
+		mu.Unlock()
+	}
+}
+
+// occupy holds the workers and the queue of both lanes until the test ends.
+func occupy(t *testing.T, s *Source) {
+	s.Engine.Pool = pool.New(pool.Config{Workers: 1, Memory: 1 << 30})
+	for _, lane := range pool.Lanes {
+		running := make(chan bool)
+		go func() {
+			_, _ = s.Engine.Pool.Ticket().Do(t.Context(), pool.Job{Lane: lane, Run: func(*vec.Arena) error { running <- true; <-t.Context().Done(); return nil }})
+		}()
+		<-running
+	}
+}
+
+func TestWithoutTheMarkerALimitGivesTheUpstreamsOwnAnswer(t *testing.T) {
+	t.Parallel()
+	p := pods(t, 12) // more than is checked before it is passed on
+	raw := ask(t, p, formOf(hour, ratio))
+	isDenominator := func(r *http.Request) bool { return !strings.Contains(r.FormValue("query"), "errors") }
+	for _, c := range []struct {
+		reason string
+		set    func(s *Source)
+	}{
+		{"limit", func(s *Source) { s.Engine.MaxBody = 20_000 }},
+		{"limit", func(s *Source) { s.Engine.Limits.Series = 3 }},
+		{"limit", func(s *Source) { s.Engine.Limits.Points = 1000 }},
+		{"queue_full", func(s *Source) { occupy(t, s) }},
+		{"memory_full", func(s *Source) {
+			for size := int64(1 << 20); size > 0; size /= 2 {
+				for s.Engine.Pool.Ticket().Charge(size) == nil { //nolint:revive // the condition fills the memory
+				}
+			}
+		}},
+		{"upstream", func(s *Source) { s.Upstream = before(t, unless(p, isDenominator, refusing(503))).Upstream }},
+	} {
+		s := before(t, p)
+		c.set(s)
+		ours := ask(t, served(s), formOf(hour, ratio))
+		if fmt.Sprint(ours.series) != fmt.Sprint(raw.series) || len(ours.warnings) != 1 || !strings.Contains(ours.warnings[0], reasons[c.reason]) {
+			t.Errorf("%s: %d %v", c.reason, ours.status, ours.warnings)
+		}
+		metric(t, s, `ratecurve_unsmoothed_total{reason="`+c.reason+`"} 1`)
+		if r := ask(t, served(s), formOf(hour+"&smooth=curve", ratio)); r.status == 200 {
+			t.Errorf("%s: a query with the marker was answered", c.reason)
+		}
+		if r := ask(t, served(s), formOf(hour, "errors_total")); r.body != ask(t, p, formOf(hour, "errors_total")).body {
+			t.Errorf("%s: a gauge was not forwarded: %.200s", c.reason, r.body)
+		}
+	}
+}
+
+func TestAWarningFindsItsPlaceInAnAnswerOfAnyLength(t *testing.T) {
+	t.Parallel()
+	s := before(t, nil)
+	for ending, want := range map[string]string{
+		`}`: "[ours]", ",\"warnings\": [ ]}\n": "[ours]", `,"warnings":["theirs"],"infos":["i"]}`: "[ours theirs]",
+	} {
+		for length := relayBytes - 100; length < relayBytes+30; length++ {
+			body := `{"data":{"a":"` + strings.Repeat("x", length) + `\"warnings\":[\""}` + ending
+			r := send(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+				c := &call{Source: s, Request: &Request{Request: r}, w: w, run: s.Engine.Begin()}
+				if err := c.relay(iotest.HalfReader(strings.NewReader(body)), "ours"); err != nil {
+					t.Fatal(err)
+				}
+			}), requestOf(t, nil))
+			if fmt.Sprint(r.warnings) != want || strings.Count(r.body, "x") != length {
+				t.Fatalf("%d bytes and %s: %v", length, ending, r.warnings)
+			}
+		}
+	}
+}
+
+func TestWarningsOnAnyAnswerReachTheCallerOnce(t *testing.T) {
+	t.Parallel()
+	p := pods(t, 1)
+	s := before(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		inner := httptest.NewRecorder()
+		p.ServeHTTP(inner, r)
+		fmt.Fprintf(w, `%s,"warnings":["all","%v %v"]}`, strings.TrimSuffix(inner.Body.String(), "}\n"), isHistory(r), r.FormValue("query") == ratio)
+	}))
+	if got := fmt.Sprintf("%q", ask(t, served(s), formOf(hour, ratio)).warnings); got != `["all" "false true" "false false" "true true" "true false"]` {
+		t.Error(got)
+	}
+}
+
+func TestAMultipartFormIsRead(t *testing.T) {
+	t.Parallel()
+	s := before(t, pods(t, 1))
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	for name, values := range formOf(hour, ratio) {
+		_ = form.WriteField(name, values[0])
+	}
+	_ = form.Close()
+	r := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/query_range", &body)
+	r.Header.Set("Content-Type", form.FormDataContentType())
+	if got := send(t, served(s), r); got.status != 200 || got.body != ask(t, served(s), formOf(hour, ratio)).body {
+		t.Errorf("%.200s", got.body)
+	}
+}
+
+func TestTheOperatorsCredentialsWin(t *testing.T) {
+	t.Parallel()
+	upstream := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprintf(w, `{"warnings":[%q,%q]}`, r.Header["Authorization"][0], strings.Join(r.Header["X-Scope-Orgid"], "+"))
+	}))
+	defer upstream.Close()
+	folder := t.TempDir()
+	file := func(name, text string) string {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return filepath.Join(folder, name)
+	}
+	file("token", "operator\n")
+	for want, settings := range map[string]Settings{
+		"[Bearer gateway team]":  {URL: upstream.URL},
+		"[Basic YTpi team]":      {URL: strings.Replace(upstream.URL, "//", "//a:b@", 1)},
+		"[Bearer operator team]": {URL: upstream.URL, ConfigFile: file("a.yml", "authorization: {credentials_file: "+folder+"/token}")},
+		"[Bearer gateway fixed]": {URL: upstream.URL, ConfigFile: file("b.yml", "http_headers: {X-Scope-OrgID: {values: [fixed]}}")},
+	} {
+		r := requestOf(t, formOf("time=1", "up"))
+		r.Header.Set("Authorization", "Bearer gateway")
+		r.Header.Set("X-Scope-OrgID", "team")
+		if got := fmt.Sprint(send(t, served(sourceFor(t, settings)), r).warnings); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+	for _, text := range []string{
+		"proxy_url: " + upstream.URL, "proxy_from_environment: true", "follow_redirects: true", "oauth2: {client_id: a, client_secret: b, token_url: '" + upstream.URL + "'}", "unknown: 1",
+	} {
+		setting, _, _ := strings.Cut(text, ":")
+		if _, err := NewUpstream(Settings{URL: upstream.URL, ConfigFile: file("c.yml", text)}); err == nil || !strings.Contains(err.Error(), setting) {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
+}
+
+// BenchmarkQuantilePanel times a p99 panel of 20 services with 12 buckets, from the upstream alone and through the data source.
+func BenchmarkQuantilePanel(b *testing.B) {
+	p, random := promtest.New(), rand.NewPCG(7, 8)
+	for i := range 20 {
+		if err := p.AddLatencies("seconds", fmt.Sprintf(`service="%d"`, i), 15*time.Second, slices.Repeat([]float64{75}, 2881), slices.Repeat([]float64{0.06}, 2881), random); err != nil {
+			b.Fatal(err)
+		}
+	}
+	s := served(before(b, p))
+	for _, c := range [][2]string{{"raw", "&smooth=raw"}, {"smoothed", ""}} {
+		b.Run(c[0], func(b *testing.B) {
+			for b.Loop() {
+				s.ServeHTTP(httptest.NewRecorder(), requestOf(b, formOf("start=21600&end=43200&step=60"+c[1], "histogram_quantile(0.99, sum by (le, service) (rate(seconds_bucket[5m])))")))
+			}
+		})
+	}
+}
