@@ -1,15 +1,19 @@
 package e2e
 
 import (
+	"encoding/json"
 	"fmt"
+	"io"
 	"math"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"os"
 	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -22,6 +26,7 @@ import (
 
 	"ratecurve/internal/launch"
 	"ratecurve/internal/synth"
+	"ratecurve/internal/vec"
 )
 
 const errorRatio = `sum(rate(http_requests_total{region="eu",code="500"}[2m])) / sum(rate(http_requests_total{region="eu"}[2m]))`
@@ -152,9 +157,12 @@ func TestDashboardsThroughTheDataSource(t *testing.T) {
 					}
 					spread := stat.StdDev(x, nil)
 					shift, rough := math.Abs(stat.Mean(y, nil)-stat.Mean(x, nil))/spread, roughness(y)/roughness(x)
+					if strings.Contains(query, "histogram_quantile") { // the quantiles of few requests are skewed, so their mean is not the true one
+						shift = math.Abs(vec.Median(slices.Clone(y))-vec.Median(slices.Clone(x))) / spread
+					}
 					limit := 0.6
-					if strings.HasPrefix(query, "max_over_time") || strings.HasPrefix(query, "histogram_quantile(0.9") {
-						limit = 0.8 // their noise is ties and one-sided jumps, of which more is kept
+					if strings.HasPrefix(query, "max_over_time") {
+						limit = 0.8 // its noise is ties and one-sided jumps, of which more is kept
 					}
 					if !(shift < 0.15 && rough < limit) || floats.Max(y) > floats.Max(x)+spread/2 || floats.Min(y) < floats.Min(x)-spread/2 {
 						t.Errorf("%s %v: shifted by %.2f of its spread, with %.2f of the roughness", query, raw[i].Metric, shift, rough)
@@ -225,17 +233,53 @@ func TestTheExampleDashboardHasData(t *testing.T) {
 	t.Parallel()
 	service := startSite(t).through(t)
 	queries := regexp.MustCompile(`"expr": "(.*)"`).FindAllStringSubmatch(read(t, "deploy/grafana/dashboard.json"), -1)
+	var all []string
 	for _, query := range queries {
 		var parts []string
 		for _, s := range service.matrix(t, strings.NewReplacer(`\"`, `"`, "$__rate_interval", "2m").Replace(query[1])) {
-			parts = append(parts, string(s.Metric["smooth"]))
+			parts = append(parts, string(s.Metric["smooth"]+s.Metric["incident_kind"]))
 		}
-		if fmt.Sprint(parts) != "[curve lower upper raw]" { // the names that its overrides match
-			t.Errorf("%s gives %v", query[1], parts)
-		}
+		all = append(all, fmt.Sprint(parts))
 	}
-	if len(queries) != 3 {
-		t.Errorf("%d queries", len(queries))
+	// These are the names that its overrides match.
+	want := "[incidentspike] " + strings.Repeat("[curve lower upper raw] ", 3) + "[raw expected expected_lower expected_upper]"
+	if got := strings.Join(all, " "); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
+
+// The manual's rule is run by vmalert, ten minutes into an incident in one of two regions.
+func TestTheManualsAlertRuleFiresInVmalert(t *testing.T) {
+	t.Parallel()
+	now := time.Now().Truncate(time.Minute).Unix()
+	site, history := synth.NewSite(1, now+65*60), new(strings.Builder)
+	for at := now - 8*3600; at <= now; at += synth.SiteScrape {
+		site.Advance(at)
+		site.Expose(history, fmt.Sprint(" ", at))
+	}
+	service := prometheus{}.holding(t, history.String()+"# EOF\n", "").through(t)
+	_, rule, _ := strings.Cut(read(t, "docs/data-source.md"), "```yaml\ngroups:")
+	rule, _, _ = strings.Cut(rule, "```")
+	file := t.TempDir() + "/rules.yml"
+	must(t, os.WriteFile(file, []byte("groups:"+rule), 0o600))
+
+	var sent atomic.Pointer[[]byte]
+	alertmanager := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		sent.Store(&body)
+	}))
+	defer alertmanager.Close()
+	addr, err := launch.FreeAddr(t.Context())
+	must(t, err)
+	vmalert := exec.CommandContext(t.Context(), need(t, "vmalert"), "-httpListenAddr="+addr, "-external.url=http://"+addr, "-rule="+file,
+		"-evaluationInterval=1s", "-datasource.url="+service.url, "-notifier.url="+alertmanager.URL)
+	must(t, vmalert.Start())
+	t.Cleanup(func() { _ = vmalert.Wait() })
+	await(t, "an alert is sent", func() bool { return sent.Load() != nil })
+	var alerts []struct{ Labels map[string]string }
+	must(t, json.Unmarshal(*sent.Load(), &alerts))
+	if len(alerts) != 1 || alerts[0].Labels["region"] != "eu" || alerts[0].Labels["incident_kind"] != "spike" {
+		t.Errorf("%v", alerts)
 	}
 }
 

@@ -1,5 +1,5 @@
-// Command alerts compares an alert on the data source's lower limit with alerts on
-// fixed windows: how often each pages for nothing, and how soon for an incident.
+// Command alerts compares the data source's alerts with the usual rules: how often each pages for nothing, and how
+// soon for an incident. The lower limit of an error ratio meets fixed windows, and incident meets three standard deviations.
 // It asks a real server each minute, in front of a simulated Prometheus on loopback.
 package main
 
@@ -22,15 +22,8 @@ import (
 	"ratecurve/internal/synth"
 )
 
-const (
-	usual, threshold = 0.01, 0.05 // shares of errors
-	// Each service has a history, a quiet spell and an incident, of so many minutes.
-	history, incident = 400, 60
-	alert             = `sum by (service) (rate(errors_total{__smooth__="lower"}[5m])) / sum by (service) (rate(requests_total[5m])) > 0.05`
-)
-
-// severities are the shares of errors in an incident. The services take them in turn.
-var severities = []float64{0.3, 0.1}
+// incident is the minutes for which each service's incident lasts. Before it come a history and a quiet spell.
+const incident = 60
 
 // study is the size of a run.
 type study struct {
@@ -44,8 +37,8 @@ func main() {
 	flag.IntVar(&s.quiet, "quiet", 720, "`minutes` without an incident")
 	flag.Parse()
 	log.SetFlags(0)
-	if s.services < len(severities) || s.quiet < 1 {
-		log.Fatal("It needs at least two services and a quiet minute.")
+	if s.services < 2*contests[1].thinning || s.quiet < 1 {
+		log.Fatal("It needs at least six services and a quiet minute.")
 	}
 	if err := s.run(context.Background(), os.Stdout); err != nil {
 		log.Fatal(err)
@@ -59,23 +52,24 @@ func (s study) run(ctx context.Context, out io.Writer) error {
 	}
 	defer os.RemoveAll(dir)
 	binary, err := launch.Build(ctx, dir)
-	fmt.Fprint(out, "| Requests a minute | Rule | False alarms a day | Delay at 30% errors | At 10% |\n|---|---|---|---|---|\n")
-	for _, level := range s.levels {
-		if err == nil {
-			err = s.atLevel(ctx, out, binary, level)
+	for _, c := range contests {
+		fmt.Fprintf(out, "| Requests a minute | Rule | False alarms a day | %s |\n|---|---|---|---|---|\n", c.delays)
+		for _, level := range s.levels {
+			if err == nil {
+				err = s.atLevel(ctx, out, binary, c, level)
+			}
 		}
+		fmt.Fprintln(out)
 	}
 	return err
 }
 
-func (s study) atLevel(ctx context.Context, out io.Writer, binary string, perMinute float64) error {
-	r, services, onset := synth.Source(uint64(100*perMinute)), make(upstream, s.services), history+s.quiet
+func (s study) atLevel(ctx context.Context, out io.Writer, binary string, c contest, perMinute float64) error {
+	r, services, onset := synth.Source(uint64(100*perMinute)), make(upstream, s.services/c.thinning), c.history+s.quiet
 	for i := range services {
-		services[i] = simulate(r, perMinute, onset+incident, func(minute int) float64 {
-			if minute < onset {
-				return usual
-			}
-			return severities[i%len(severities)]
+		services[i] = simulate(r, onset+incident, func(minute int) (requests, share float64) {
+			requests, share = c.traffic(float64(i)/float64(len(services)), minute, i%severities, minute >= onset)
+			return perMinute * requests, share
 		})
 	}
 	prometheus := httptest.NewServer(services)
@@ -84,24 +78,30 @@ func (s study) atLevel(ctx context.Context, out io.Writer, binary string, perMin
 	if err != nil {
 		return err
 	}
-	lower, short, long := newRecord(s.services), newRecord(s.services), newRecord(s.services)
-	for minute := history + 1; minute <= onset+incident && err == nil; minute++ {
+	ours, others := newRecord(len(services)), make([]*record, len(c.rivals))
+	for k := range others {
+		others[k] = newRecord(len(services))
+	}
+	for minute := c.history + 1; minute <= onset+incident && err == nil; minute++ {
 		var firing []int
-		firing, err = ask(ctx, server, minute)
+		firing, err = ask(ctx, server, c.query, minute)
 		for i, one := range services {
-			over := func(window int) bool { e, n := one.rates(minute*scrapesPerMinute, window); return e/n > threshold }
-			lower.note(i, minute-onset, slices.Contains(firing, i))
-			short.note(i, minute-onset, over(5))
-			long.note(i, minute-onset, over(30))
+			ours.note(i, minute-onset, slices.Contains(firing, i))
+			for k, rival := range c.rivals {
+				others[k].note(i, minute-onset, rival.fires(one, minute*scrapesPerMinute))
+			}
 		}
 	}
-	days := float64(s.services*s.quiet) / 1440
-	fmt.Fprintf(out, "| %g | `lower` | %s |\n| | 5 minutes | %s |\n| | 30 minutes | %s |\n", perMinute, lower.summary(days), short.summary(days), long.summary(days))
+	days := float64(len(services)*s.quiet) / minutesInDay
+	fmt.Fprintf(out, "| %g | `%s` | %s |\n", perMinute, c.part, ours.summary(days))
+	for k, rival := range c.rivals {
+		fmt.Fprintf(out, "| | %s | %s |\n", rival.name, others[k].summary(days))
+	}
 	return errors.Join(err, server.Stop())
 }
 
 // ask lists the services for which the alert holds.
-func ask(ctx context.Context, server *launch.Server, minute int) (firing []int, err error) {
+func ask(ctx context.Context, server *launch.Server, alert string, minute int) (firing []int, err error) {
 	form := url.Values{"query": {alert}, "time": {strconv.Itoa(epoch + 60*minute)}}
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+server.Addr+"/prometheus/api/v1/query?"+form.Encode(), nil)
 	if err != nil {

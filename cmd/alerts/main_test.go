@@ -17,12 +17,12 @@ func TestAnAlarmCountsOnceAndADelayFromTheOnset(t *testing.T) {
 	}
 }
 
-func TestUnderHeavyTrafficTheLowerLimitPagesOnlyForIncidents(t *testing.T) {
+func TestUnderHeavyTrafficBothAlertsPageOnlyForIncidents(t *testing.T) {
 	var out strings.Builder
-	if err := (study{levels: []float64{200}, services: 4, quiet: 30}).run(t.Context(), &out); err != nil {
+	if err := (study{levels: []float64{200}, services: 6, quiet: 30}).run(t.Context(), &out); err != nil {
 		t.Fatal(err)
 	}
-	if !regexp.MustCompile("`lower` . 0.00 . [12] min . [1-6] min .\n").MatchString(out.String()) {
+	if !regexp.MustCompile("(?s)`lower` . 0.00 . [12] min . [1-6] min .\n.*`incident` . 0.00 . [1-6] min . [1-3] min .\n").MatchString(out.String()) {
 		t.Error(&out)
 	}
 }

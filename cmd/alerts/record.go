@@ -33,7 +33,7 @@ func (r *record) summary(days float64) string {
 	text := fmt.Sprintf("%.2f", float64(r.falseAlarms)/days)
 	for severity := range severities {
 		var delays []int
-		for i := severity; i < len(r.delays); i += len(severities) {
+		for i := severity; i < len(r.delays); i += severities {
 			delays = append(delays, r.delays[i])
 		}
 		slices.Sort(delays)

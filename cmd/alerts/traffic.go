@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
@@ -15,11 +16,12 @@ type service struct{ errors, requests []float64 }
 
 const scrapesPerMinute = 60 / synth.SiteScrape
 
-// simulate draws so many minutes of steady traffic, whose share of errors is given for each minute.
-func simulate(r *rand.Rand, perMinute float64, minutes int, share func(minute int) float64) service {
+// simulate draws so many minutes of traffic, whose requests and share of errors are given for each minute.
+func simulate(r *rand.Rand, minutes int, traffic func(minute int) (requests, share float64)) service {
 	s := service{errors: []float64{0}, requests: []float64{0}}
 	for i := range minutes * scrapesPerMinute {
-		mean, p := perMinute/scrapesPerMinute, share(i/scrapesPerMinute)
+		perMinute, p := traffic(i / scrapesPerMinute)
+		mean := perMinute / scrapesPerMinute
 		drawn := synth.Poisson(r, []float64{mean * p, mean * (1 - p)})
 		s.errors, s.requests = append(s.errors, s.errors[i]+drawn[0]), append(s.requests, s.requests[i]+drawn[0]+drawn[1])
 	}
@@ -45,6 +47,12 @@ func (u upstream) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if step == 0 {
 		start, end, step, kind, field, closing = number("time"), number("time"), 1, "vector", `"value":`, "}"
 	}
+	for start < epoch+5*60 { // the first window
+		start += step
+	}
+	if start > end {
+		u = nil
+	}
 	isRatio, out := strings.Contains(r.URL.Query().Get("query"), "/"), fmt.Appendf(nil, `{"status":"success","data":{"resultType":%q,"result":[`, kind)
 	for i, s := range u {
 		out = fmt.Appendf(out, `{"metric":{"service":"%d"},%s`, i, field)
@@ -58,5 +66,5 @@ func (u upstream) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		out = append(append(out[:len(out)-1], closing...), ',')
 	}
-	_, _ = w.Write(append(out[:len(out)-1], "]}}"...))
+	_, _ = w.Write(append(bytes.TrimSuffix(out, []byte(",")), "]}}"...))
 }

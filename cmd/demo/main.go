@@ -21,6 +21,8 @@ import (
 	"ratecurve/internal/synth"
 )
 
+const latency = `histogram_quantile(0.95, sum by (le) (rate(http_request_duration_seconds_bucket{region="eu"}[2m])))`
+
 const errorRatio = `sum(rate(http_requests_total{region="eu",code="500"}[2m])) / sum(rate(http_requests_total{region="eu"}[2m]))`
 
 func main() {
@@ -79,7 +81,10 @@ func run(addr string) error {
 	page := httptest.NewServer(launch.GraphPage(prometheus, server))
 	defer page.Close()
 
-	graph := "/classic/graph?" + url.Values{"g0.expr": {errorRatio}, "g0.range_input": {"6h"}, "g0.step_input": {"30"}, "g0.tab": {"0"}}.Encode()
+	graph := "/classic/graph?" + url.Values{
+		"g0.expr": {errorRatio}, "g0.range_input": {"6h"}, "g0.step_input": {"30"}, "g0.tab": {"0"},
+		"g1.expr": {latency}, "g1.range_input": {"6h"}, "g1.step_input": {"30"}, "g1.tab": {"0"},
+	}.Encode()
 	fmt.Printf(`All of this traffic is generated. Ctrl-C stops the demo.
 
 Before, on Prometheus's own page:  %s

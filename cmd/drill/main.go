@@ -44,7 +44,7 @@ func run(l lengths) error {
 	if err != nil {
 		return err
 	}
-	failures := []error{flood(ctx, binary), upstreamFaults(ctx, binary, l)}
+	failures := []error{flood(ctx, binary), upstreamFaults(ctx, binary, l), dashboardRefresh(ctx, binary)}
 	for _, phase := range []func(context.Context, *cluster, lengths) error{rollingRestart, overload, soak} {
 		failures = append(failures, inCluster(ctx, binary, dir, func(c *cluster) error { return phase(ctx, c, l) }))
 	}

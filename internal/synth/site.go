@@ -35,6 +35,9 @@ func (s *Site) Truth(region string, at int64) (requests, errors, latency float64
 	if during(-200, -175) {
 		requests *= 1.9
 	}
+	if during(-150, -115) { // a release that is slower, and is rolled back
+		latency = 0.2
+	}
 	if during(-75, -60) {
 		errors, latency = 0.3, 0.4
 	}
