@@ -9,15 +9,17 @@ import (
 
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/ingest"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
 func read(b *testing.B, body []byte) {
-	query, _ := series.ParseQuery("family=poisson", series.Smooth)
-	budget := series.NewBudget(b.Context(), limits, nil)
-	request, err := ingest.Read(body, ingest.Media{}, query, series.Smooth, budget)
+	query, _ := series.ParseQuery("family=poisson", options.Smooth)
+	budget := quota.NewBudget(b.Context(), limits, nil)
+	request, err := ingest.Read(body, ingest.Media{}, query, options.Smooth, budget)
 	if err == nil {
-		_, err = request.Series[0].Plan(series.Smooth, budget)
+		_, err = request.Series[0].Plan(options.Smooth, budget)
 	}
 	if err != nil {
 		b.Fatal(err)

@@ -8,18 +8,20 @@ import (
 	"time"
 
 	"ratecurve/internal/ingest"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
 // readAll takes a body as far as the estimator's door.
-func readAll(b *testing.B, body []byte, memory series.Memory) {
-	query, err := series.ParseQuery("family=poisson", series.Batch)
+func readAll(b *testing.B, body []byte, memory quota.Memory) {
+	query, err := series.ParseQuery("family=poisson", options.Batch)
 	must(b, err)
-	budget := series.NewBudget(b.Context(), limits, memory)
-	request, err := ingest.Read(body, ingest.Media{}, query, series.Batch, budget)
+	budget := quota.NewBudget(b.Context(), limits, memory)
+	request, err := ingest.Read(body, ingest.Media{}, query, options.Batch, budget)
 	must(b, err)
 	for _, s := range request.Series {
-		_, err := s.Plan(series.Batch, budget)
+		_, err := s.Plan(options.Batch, budget)
 		must(b, err)
 	}
 }

@@ -18,11 +18,11 @@ import (
 	"ratecurve/internal/launch"
 	"ratecurve/internal/pool"
 	"ratecurve/internal/process"
-	"ratecurve/internal/series"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/synth"
 )
 
-var limits = series.Limits{Points: 2_000_000, Series: 10_000}
+var limits = quota.Limits{Points: 2_000_000, Series: 10_000}
 
 // The benchmarks run on a heap like the server's.
 func TestMain(m *testing.M) {

@@ -13,7 +13,8 @@ import (
 
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/engine"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 )
 
 // Prefix is the path under which the routes stand.
@@ -67,9 +68,9 @@ type call struct {
 	w       http.ResponseWriter
 	run     *engine.Run
 	began   time.Time
-	form    url.Values     // what is forwarded
-	options series.Options // of every fit
-	parts   []promql.Part  // from the parameter that stands in for the marker
+	form    url.Values      // what is forwarded
+	options options.Options // of every fit
+	parts   []promql.Part   // from the parameter that stands in for the marker
 }
 
 func (c *call) instant() bool { return c.Route.Path == instantPath }
@@ -97,7 +98,7 @@ func (c *call) query(ctx context.Context) error {
 		marked := c.parts != nil || strings.Contains(text, promql.Marker)
 		work, cancel := c.workContext(ctx, marked)
 		defer cancel()
-		err := c.run.Parse(work, len(text), func(*series.Budget) (err error) {
+		err := c.run.Parse(work, len(text), func(*quota.Budget) (err error) {
 			if q, err = promql.Read(text, c.parts, c.instant()); err != nil {
 				return badParameter("query", err)
 			}

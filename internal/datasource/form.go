@@ -16,7 +16,7 @@ import (
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/fault"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
 )
 
 // longestForm bounds a request's body. Grafana lists every value of a variable in a query, which can take 100 kB.
@@ -47,9 +47,9 @@ func (c *call) readForm() error {
 	}
 	for _, name := range [...]string{"confidence", "smoothing", "period"} {
 		if values := c.form[name]; name == "period" && values != nil {
-			err = cmp.Or(err, c.options.Set(name, strings.Join(values, ","), series.Batch, nil))
+			err = cmp.Or(err, c.options.Set(name, strings.Join(values, ","), options.Batch, nil))
 		} else if values != nil {
-			err = cmp.Or(err, c.options.Set(name, values[0], series.Batch, nil))
+			err = cmp.Or(err, c.options.Set(name, values[0], options.Batch, nil))
 		}
 		c.form.Del(name)
 	}

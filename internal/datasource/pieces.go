@@ -17,7 +17,7 @@ import (
 	"ratecurve/internal/engine"
 	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/lex"
-	"ratecurve/internal/series"
+	"ratecurve/internal/quota"
 )
 
 // piece is one request to the upstream for a query that is smoothed.
@@ -184,7 +184,7 @@ func (c *call) fetchStretch(ctx context.Context, st *stretch) {
 }
 
 // parseAll reads the bodies and releases them. The caller's own is kept if it cannot be read, so that it can still be passed on.
-func (p *pieces) parseAll(budget *series.Budget) error {
+func (p *pieces) parseAll(budget *quota.Budget) error {
 	for _, one := range []*piece{p.own, p.support} {
 		if one == nil {
 			continue
@@ -213,7 +213,7 @@ func (p *pieces) parseAll(budget *series.Budget) error {
 	return budget.Ended()
 }
 
-func (p *piece) parse(budget *series.Budget) error {
+func (p *piece) parse(budget *quota.Budget) error {
 	a, err := prom.Parse(lex.View(p.body.Bytes), budget)
 	switch err = cmp.Or(budget.Ended(), unreadable(err)); {
 	case err != nil:

@@ -11,7 +11,8 @@ import (
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/ingest/prom"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 )
 
 // errHistograms is met by a query whose outer arithmetic only the upstream can do.
@@ -56,8 +57,8 @@ func (c *call) fit(whole, work context.Context, p *pieces, q *promql.Query) (*pa
 		return nil, err
 	}
 	var fitted *panel.Panel
-	job := engine.Work{Route: series.Batch}
-	err := c.run.Parse(work, p.bytes(), func(budget *series.Budget) error {
+	job := engine.Work{Route: options.Batch}
+	err := c.run.Parse(work, p.bytes(), func(budget *quota.Budget) error {
 		err := p.parseAll(budget)
 		if err != nil {
 			return err

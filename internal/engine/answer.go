@@ -6,6 +6,7 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 	"ratecurve/internal/vec"
 )
@@ -55,7 +56,7 @@ func (f *fitting) stabilise(a *Answer, arena *vec.Arena) error {
 		return err
 	}
 	f.Metrics.Series(p.Family.Name, "vst", a.Stabilised.Bins.Count)
-	a.Shown, a.Warnings = p.Show(s, series.BinGrid, a.Stabilised.Bins, false), slices.Concat(p.Warnings, a.Stabilised.Warnings)
+	a.Shown, a.Warnings = p.Show(s, options.BinGrid, a.Stabilised.Bins, false), slices.Concat(p.Warnings, a.Stabilised.Warnings)
 	return nil
 }
 

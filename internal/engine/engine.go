@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"ratecurve/internal/pool"
-	"ratecurve/internal/series"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/telemetry"
 	"ratecurve/internal/vec"
 )
@@ -21,7 +21,7 @@ import (
 type Engine struct {
 	Pool    *pool.Pool
 	Metrics *telemetry.Metrics
-	Limits  series.Limits
+	Limits  quota.Limits
 	MaxBody int64 // bytes, after decompression
 }
 
@@ -47,7 +47,7 @@ type Run struct {
 	Points, Series int
 
 	ticket             *pool.Ticket
-	budget             *series.Budget
+	budget             *quota.Budget
 	queued             atomic.Int64 // nanoseconds, over all jobs
 	parsing, computing time.Duration
 }
@@ -92,11 +92,11 @@ func (r *Run) timed(ctx context.Context, total *time.Duration, job pool.Job, run
 }
 
 // Parse runs a reader of so many bytes on a worker. It comes before Fit.
-func (r *Run) Parse(ctx context.Context, bytes int, read func(*series.Budget) error) error {
+func (r *Run) Parse(ctx context.Context, bytes int, read func(*quota.Budget) error) error {
 	// A reader may copy any one string twice, and samples a table's first cells.
 	const perSampledByte, mostSampled = 64, 16 << 20
 	size := int64(bytes)
-	r.budget = series.NewBudget(ctx, r.Limits, r.ticket)
+	r.budget = quota.NewBudget(ctx, r.Limits, r.ticket)
 	job := pool.Job{Lane: laneFor(size, smallBody), Transient: 2*size + min(perSampledByte*size, mostSampled)}
 	return r.timed(ctx, &r.parsing, job, func() error { return read(r.budget) })
 }

@@ -11,6 +11,7 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/pool"
 	"ratecurve/internal/series"
 	"ratecurve/internal/vec"
@@ -19,7 +20,7 @@ import (
 // Work is what a front end wants fitted.
 type Work struct {
 	// Route is what to do with each series. In a batch, a series fails alone.
-	Route  series.Route
+	Route  options.Route
 	Series []*series.Series
 	// WithData asks for the data on the answer's grid too.
 	WithData bool
@@ -71,7 +72,7 @@ func (f *fitting) plan(ctx context.Context) error {
 // fail makes a fault the answer of a batch's entry. Any other error comes back, and ends the request.
 func (f *fitting) fail(i int, err error) error {
 	cause, ok := errors.AsType[*fault.Error](err)
-	if !ok || f.Route != series.Batch {
+	if !ok || f.Route != options.Batch {
 		return err
 	}
 	f.answers[i] = &Answer{Series: f.Work.Series[i], Err: cause}
@@ -129,7 +130,7 @@ func (f *fitting) fitOne(ctx context.Context, i int) error {
 		switch {
 		case p.Inverse():
 			err = a.invert()
-		case f.Route == series.VST:
+		case f.Route == options.VST:
 			err = f.stabilise(a, arena)
 		default:
 			err = f.smooth(ctx, a, arena)

@@ -9,6 +9,8 @@ import (
 
 	"ratecurve/internal/engine"
 	"ratecurve/internal/ingest"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/render"
 	"ratecurve/internal/series"
 )
@@ -17,7 +19,7 @@ import (
 const warningsHeader = "X-Ratecurve-Warnings"
 
 // compute serves /smooth, /smooth/batch or /vst.
-func (s *Server) compute(route series.Route) http.HandlerFunc {
+func (s *Server) compute(route options.Route) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if err := s.serve(w, r, route); err != nil {
 			s.fail(w, r, err)
@@ -26,7 +28,7 @@ func (s *Server) compute(route series.Route) http.HandlerFunc {
 }
 
 // serve admits, reads, parses, fits and answers.
-func (s *Server) serve(w http.ResponseWriter, r *http.Request, route series.Route) error {
+func (s *Server) serve(w http.ResponseWriter, r *http.Request, route options.Route) error {
 	media, err := mediaOf(r)
 	if err != nil {
 		return err
@@ -46,7 +48,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request, route series.Rout
 	ctx, cancel := context.WithTimeout(r.Context(), s.config.Timeout)
 	defer cancel()
 	if err == nil {
-		err = run.Parse(ctx, len(body.Bytes), func(budget *series.Budget) (err error) {
+		err = run.Parse(ctx, len(body.Bytes), func(budget *quota.Budget) (err error) {
 			reply.Request, err = ingest.Read(body.Bytes, media, query, route, budget)
 			return err
 		})
@@ -57,7 +59,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request, route series.Rout
 	if err := chooseFormat(r, reply); err != nil {
 		return err
 	}
-	reply.Answers, err = run.Fit(ctx, engine.Work{Route: route, Series: reply.Request.Series, WithData: reply.Format != series.JSONFormat})
+	reply.Answers, err = run.Fit(ctx, engine.Work{Route: route, Series: reply.Request.Series, WithData: reply.Format != options.JSONFormat})
 	if recordOf(r).points, recordOf(r).series = run.Points, run.Series; err != nil {
 		return err
 	}
@@ -84,7 +86,7 @@ func (s *Server) write(w http.ResponseWriter, r *http.Request, run *engine.Run, 
 	if reply.Pictured() {
 		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'")
 	}
-	out := render.NewStream(w, s.engine.Pool, reply.Format != series.PNGFormat && render.AcceptsGzip(r))
+	out := render.NewStream(w, s.engine.Pool, reply.Format != options.PNGFormat && render.AcceptsGzip(r))
 	defer out.Close()
 	reply.Write(out)
 }

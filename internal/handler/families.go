@@ -5,8 +5,8 @@ import (
 
 	"ratecurve/internal/chart"
 	"ratecurve/internal/estimator"
+	"ratecurve/internal/options"
 	"ratecurve/internal/render"
-	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/wavelet"
 )
@@ -19,8 +19,8 @@ type catalogue struct {
 	Wavelets   []string           `json:"wavelets"`
 	Transforms []transform.VST    `json:"transforms"`
 	Boundaries []wavelet.Boundary `json:"boundaries"`
-	Grids      []series.Grid      `json:"grids"`
-	Formats    []series.Format    `json:"formats"`
+	Grids      []options.Grid     `json:"grids"`
+	Formats    []options.Format   `json:"formats"`
 	Smoothing  optionRange        `json:"smoothing"`
 	Confidence optionRange        `json:"confidence"`
 	Limits     limitsEntry        `json:"limits"`
@@ -68,12 +68,12 @@ func (s *Server) families() http.HandlerFunc {
 	sizes := s.engine.Pool.Config()
 	c := catalogue{
 		Version: s.config.Version, DataSource: s.config.Upstream != nil, Methods: estimator.Methods, Wavelets: wavelet.Names(), Transforms: transform.VSTs,
-		Boundaries: series.Boundaries, Grids: series.Grids, Formats: series.Formats,
-		Smoothing:  optionRange{1 / series.MaxSmoothing, series.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
+		Boundaries: options.Boundaries, Grids: options.Grids, Formats: options.Formats,
+		Smoothing:  optionRange{1 / options.MaxSmoothing, options.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
 		Confidence: optionRange{0, 1, []float64{0.8, 0.9, 0.95, 0.99}},
 		Limits: limitsEntry{
 			BodyBytes: s.config.MaxBody, Points: s.config.Limits.Points, Series: s.config.Limits.Series,
-			PictureSeries: chart.MaxPanels, PictureSide: series.MaxPictureSide,
+			PictureSeries: chart.MaxPanels, PictureSide: options.MaxPictureSide,
 			Timeout: s.config.Timeout.Seconds(), Workers: sizes.Workers, Queue: sizes.Queue, MemoryBytes: sizes.Memory,
 		},
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"ratecurve/internal/options"
 	"ratecurve/internal/render"
-	"ratecurve/internal/series"
 
 	"github.com/munnerz/goautoneg"
 )
@@ -14,23 +14,23 @@ import (
 // chooseFormat takes the format option, or else the Accept header.
 func chooseFormat(r *http.Request, reply *render.Reply) error {
 	if reply.Format = reply.Request.Options.Format; reply.Format == "" {
-		if reply.Format = negotiate(strings.Join(r.Header.Values("Accept"), ","), reply.Route != series.VST); reply.Format == "" {
+		if reply.Format = negotiate(strings.Join(r.Header.Values("Accept"), ","), reply.Route != options.VST); reply.Format == "" {
 			return render.NewProblem(http.StatusNotAcceptable, "not_acceptable", "The Accept header allows none of this route's answers. Accept application/json or text/csv; /smooth also draws image/png and image/svg+xml.")
 		}
 	}
 	return reply.Check()
 }
 
-func negotiate(accept string, pictures bool) series.Format {
+func negotiate(accept string, pictures bool) options.Format {
 	if accept == "" || accept == "*/*" {
-		return series.JSONFormat
+		return options.JSONFormat
 	}
-	offers := []series.Format{series.JSONFormat, series.CSVFormat}
+	offers := []options.Format{options.JSONFormat, options.CSVFormat}
 	if pictures {
-		offers = append(offers, series.PNGFormat, series.SVGFormat)
+		offers = append(offers, options.PNGFormat, options.SVGFormat)
 	}
 	wishes := goautoneg.ParseAccept(strings.ToLower(accept))
-	best, bestQuality, bestDetail := series.Format(""), 0.0, 0
+	best, bestQuality, bestDetail := options.Format(""), 0.0, 0
 	for _, format := range offers {
 		kind, rest, _ := strings.Cut(render.MediaTypes[format], "/")
 		subtype, _, _ := strings.Cut(rest, ";")

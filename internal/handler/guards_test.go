@@ -16,7 +16,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"ratecurve/internal/ingest"
+	"ratecurve/internal/options"
 	"ratecurve/internal/pool"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
@@ -59,8 +61,8 @@ func TestEveryReaderStopsAtTheDeadline(t *testing.T) {
 		"Prometheus":   `{"data":{"result":[{"values":[` + strings.Repeat(`[1,"1"],`, n) + `[1,"1"]]}]}}`,
 	} {
 		ctx := &expiring{t.Context(), 50}
-		budget := series.NewBudget(ctx, series.Limits{Points: 2 * n, Series: 10}, nil)
-		if _, err := ingest.Read([]byte(body), ingest.Media{}, new(series.Query), series.Smooth, budget); !errors.Is(err, context.DeadlineExceeded) || ctx.left < -20 {
+		budget := quota.NewBudget(ctx, quota.Limits{Points: 2 * n, Series: 10}, nil)
+		if _, err := ingest.Read([]byte(body), ingest.Media{}, new(series.Query), options.Smooth, budget); !errors.Is(err, context.DeadlineExceeded) || ctx.left < -20 {
 			t.Errorf("%s: %v, %d looks after the deadline", name, err, -ctx.left)
 		}
 	}
@@ -122,23 +124,23 @@ func FuzzRequest(f *testing.F) {
 			f.Add(seed[0], seed[1], variant)
 		}
 	}
-	config := Config{MaxBody: 1 << 16, Limits: series.Limits{Points: 5000, Series: 20}, Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute}
+	config := Config{MaxBody: 1 << 16, Limits: quota.Limits{Points: 5000, Series: 20}, Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute}
 	service := New(config, pool.New(pool.Config{Workers: 1, Memory: 1 << 30}), zerolog.New(os.Stderr).Level(zerolog.ErrorLevel))
 	routes := service.Public()
 	f.Fuzz(func(t *testing.T, query, body string, variant uint8) {
-		format := series.Formats[variant%5]
+		format := options.Formats[variant%5]
 		r := httptest.NewRequestWithContext(t.Context(), http.MethodPost, []string{"/smooth", "/smooth/batch", "/vst"}[variant/5%3], strings.NewReader(body))
 		r.URL.RawQuery = query + "&format=" + string(format)
 		answer := httptest.NewRecorder()
 		routes.ServeHTTP(answer, r)
 		text, valid := answer.Body.String(), true
 		switch {
-		case answer.Code != http.StatusOK, format == series.JSONFormat, format == series.RowsFormat:
+		case answer.Code != http.StatusOK, format == options.JSONFormat, format == options.RowsFormat:
 			valid = json.Valid(answer.Body.Bytes()) && !strings.Contains(text, `"estimate":[null`) || strings.Contains(query, "inverse")
-		case format == series.PNGFormat:
+		case format == options.PNGFormat:
 			_, err := png.DecodeConfig(answer.Body)
 			valid = err == nil
-		case format == series.SVGFormat:
+		case format == options.SVGFormat:
 			valid = !notANumber.MatchString(text)
 		}
 		if answer.Code >= 429 || !valid || service.engine.Pool.Held() != 0 {

@@ -17,9 +17,10 @@ import (
 	"ratecurve/api"
 	"ratecurve/internal/datasource"
 	"ratecurve/internal/engine"
+	"ratecurve/internal/options"
 	"ratecurve/internal/pool"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/render"
-	"ratecurve/internal/series"
 	"ratecurve/internal/telemetry"
 )
 
@@ -27,7 +28,7 @@ import (
 type Config struct {
 	Version string
 	MaxBody int64 // bytes, after decompression
-	Limits  series.Limits
+	Limits  quota.Limits
 	// Timeout is for queueing and work. ReadTimeout is for a body to arrive, and
 	// WriteTimeout for an answer to be taken.
 	Timeout, ReadTimeout, WriteTimeout time.Duration
@@ -87,9 +88,9 @@ func (s *Server) Public() http.Handler {
 			ExposedHeaders: []string{requestIDHeader, warningsHeader, "Server-Timing", "Retry-After"},
 		}))
 	}
-	r.Post("/smooth", s.compute(series.Smooth))
-	r.Post("/smooth/batch", s.compute(series.Batch))
-	r.Post("/vst", s.compute(series.VST))
+	r.Post("/smooth", s.compute(options.Smooth))
+	r.Post("/smooth/batch", s.compute(options.Batch))
+	r.Post("/vst", s.compute(options.VST))
 	r.Get("/families", s.families())
 	r.Get("/healthz", s.healthz)
 	r.Get("/readyz", s.readyz)

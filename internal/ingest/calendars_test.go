@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 const inferred = "time_format_inferred"
@@ -109,7 +109,7 @@ func TestTimesAreReadSoThatTheyAreRegular(t *testing.T) {
 
 func TestOtherCalendars(t *testing.T) {
 	y, gap := []float64{1, 2, 3, math.NaN(), 4}, 3
-	for times, step := range map[string]series.Step{
+	for times, step := range map[string]timeaxis.Step{
 		"Monat|Oktober 2027|November 2027|Dezember 2027|Februar 2028":                         months(1),
 		"mois|déc.-27|janv.-28|févr.-28|avr.-28":                                              months(1),
 		"fecha|30 de marzo de 2028|31 de marzo de 2028|1 de abril de 2028|3 de abril de 2028": daily,

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"ratecurve/internal/fault"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
 )
 
 func TestEachRowUnderAHeaderOfTimesIsASeries(t *testing.T) {
@@ -38,7 +38,7 @@ func TestEachRowUnderAHeaderOfTimesIsASeries(t *testing.T) {
 	}
 	wide := "name,2028-01-01,2028-01-02,2028-01-03,2028-01-04\na,1,2,oops,4\nb,1,2,3,4\n"
 	refusal{code: fault.InvalidValue, where: "2:4"}.matches(t, batch(t, poisson, wide)[0].err)
-	refuses(t, series.Smooth, []refusal{{poisson, wide, fault.Ambiguous, "1:2", "/smooth/batch"}})
+	refuses(t, options.Smooth, []refusal{{poisson, wide, fault.Ambiguous, "1:2", "/smooth/batch"}})
 }
 
 func TestTheRightColumnAndNumber(t *testing.T) {
@@ -68,7 +68,7 @@ func TestTheRightColumnAndNumber(t *testing.T) {
 			return fmt.Sprint(2000+i, ",", []string{mark, mark, fmt.Sprint(i)}[i%3], ",", 9000+i*i)
 		})
 	}
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson, hidden("Suppressed"), fault.Ambiguous, "1:3", `"cases"`},
 		{poisson, "year,cases,people\n2000,DS,900\n2001,DS,910\n2002,12,925\n2003,DS,930\n2004,DS,950\n", fault.Ambiguous, "1:3", `"cases"`},
 		{poisson, hidden("geheim"), fault.Ambiguous, "1:3", `"cases"`},

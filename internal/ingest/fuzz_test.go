@@ -11,7 +11,8 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonscan"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/transform"
 )
 
@@ -77,11 +78,11 @@ func FuzzScanner(f *testing.F) {
 		if !utf8.ValidString(text) || strings.ContainsAny(text, "\x00NI") || strings.Count(text, "[")+strings.Count(text, "{") >= jsonscan.MaxDepth {
 			t.Skip() // decodeText refuses the first two, and the rest differ by design
 		}
-		s := jsonscan.New(text, series.NewBudget(t.Context(), testLimits, nil))
+		s := jsonscan.New(text, quota.NewBudget(t.Context(), testLimits, nil))
 		if err := errors.Join(s.Skip(), s.End()); (err == nil) != json.Valid([]byte(text)) {
 			t.Fatalf("the scanner says %v", err)
 		}
-		all, err := ingest(series.Smooth, gaussian, text)
+		all, err := ingest(options.Smooth, gaussian, text)
 		if !strings.HasPrefix(text, "[") || strings.ContainsAny(text[1:], `"ntf[{`) {
 			return
 		}

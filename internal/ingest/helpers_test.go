@@ -11,11 +11,14 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/vec"
 )
 
-var testLimits = series.Limits{Points: 100_000, Series: 50}
+var testLimits = quota.Limits{Points: 100_000, Series: 50}
 
 // laid is a series on its grid.
 type laid struct {
@@ -37,13 +40,13 @@ func (l laid) values() []float64 {
 }
 
 // ingest takes a request as far as the estimator's door.
-func ingest(route series.Route, query, body string) ([]laid, error) {
+func ingest(route options.Route, query, body string) ([]laid, error) {
 	q, err := series.ParseQuery(query, route)
 	if err != nil {
 		return nil, err
 	}
 	// The body is wiped afterwards, as its buffer would be reused.
-	buffer, budget := []byte(body), series.NewBudget(context.Background(), testLimits, nil)
+	buffer, budget := []byte(body), quota.NewBudget(context.Background(), testLimits, nil)
 	request, err := Read(buffer, Media{}, q, route, budget)
 	if clear(buffer); err != nil {
 		return nil, err
@@ -62,7 +65,7 @@ func ingest(route series.Route, query, body string) ([]laid, error) {
 			l.warnings = append(l.warnings, w.Code)
 		}
 	}
-	if route != series.Batch {
+	if route != options.Batch {
 		return all, all[0].err
 	}
 	return all, nil
@@ -70,7 +73,7 @@ func ingest(route series.Route, query, body string) ([]laid, error) {
 
 func one(t *testing.T, query, body string) laid {
 	t.Helper()
-	all, err := ingest(series.Smooth, query, body)
+	all, err := ingest(options.Smooth, query, body)
 	if err != nil {
 		t.Fatalf("?%s with %.120q: %v", query, body, err)
 	}
@@ -79,7 +82,7 @@ func one(t *testing.T, query, body string) laid {
 
 func batch(t *testing.T, query, body string) []laid {
 	t.Helper()
-	all, err := ingest(series.Batch, query, body)
+	all, err := ingest(options.Batch, query, body)
 	if err != nil {
 		t.Fatalf("?%s with %.120q: %v", query, body, err)
 	}
@@ -125,7 +128,7 @@ func (r refusal) matches(t *testing.T, err error) {
 	}
 }
 
-func refuses(t *testing.T, route series.Route, cases []refusal) {
+func refuses(t *testing.T, route options.Route, cases []refusal) {
 	t.Helper()
 	for _, c := range cases {
 		_, err := ingest(route, c.query, c.body)
@@ -142,7 +145,7 @@ func lines(n int, row func(i int) string) string {
 	return b.String()
 }
 
-func texts(t *series.Times) []string {
+func texts(t *timeaxis.Times) []string {
 	out := make([]string, t.Len())
 	for i := range out {
 		out[i], _ = t.At(i)
@@ -157,13 +160,13 @@ const (
 
 const day, week = 86400, 7 * 86400
 
-func months(n int) series.Step {
-	return series.Step{Seconds: float64(n) * (365.2425 * day / 12), Months: n}
+func months(n int) timeaxis.Step {
+	return timeaxis.Step{Seconds: float64(n) * (365.2425 * day / 12), Months: n}
 }
 
 func (l laid) seconds(t *testing.T) []float64 {
 	t.Helper()
-	seconds, err := l.Times.Seconds(&l.Options)
+	seconds, err := l.Times.Seconds(l.Options.Time())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -15,6 +15,8 @@ import (
 	"ratecurve/internal/ingest/jsontable"
 	"ratecurve/internal/ingest/table"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
@@ -46,7 +48,7 @@ var readers = []struct {
 }
 
 // Read parses a body.
-func Read(body []byte, media Media, query *series.Query, route series.Route, budget *series.Budget) (*series.Request, error) {
+func Read(body []byte, media Media, query *series.Query, route options.Route, budget *quota.Budget) (*series.Request, error) {
 	text, err := lex.Decode(body, media.Charset, budget.Charge)
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 )
@@ -63,7 +64,7 @@ func TestZeroWeightIsAGap(t *testing.T) {
 }
 
 func TestBadJSONIsRefusedWithItsPlace(t *testing.T) {
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson, `{"values":[1,2`, fault.MalformedBody, "1:15", "whole body"},
 		{poisson, "{\n\"values\":[1,2,]}", fault.MalformedBody, "2:15", "a value"},
 		{poisson, `{"values":[1,02]}`, fault.MalformedBody, "1:14", "a value"},
@@ -89,7 +90,7 @@ func TestBadJSONIsRefusedWithItsPlace(t *testing.T) {
 
 func TestBadFieldsAreRefusedWithTheCure(t *testing.T) {
 	const v = `[1,2,3]`
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{"", `{"family":"poisson","values":[1],"confidance":0.9}`, fault.UnknownField, "/confidance", `"confidence"`},
 		{"family=poison", v, fault.InvalidOption, "/family", `"poisson"`},
 		{"family=gamma", `{"family":"poisson","values":[1]}`, fault.Conflict, "/family", "once"},
@@ -121,7 +122,7 @@ func TestBadFieldsAreRefusedWithTheCure(t *testing.T) {
 		{poisson, `{"values":[1,2],"exposure":[1]}`, fault.LengthMismatch, "/exposure", "one for each"},
 		{poisson, `{"values":[1,2],"times":[1]}`, fault.LengthMismatch, "/times", "one for each"},
 	})
-	refuses(t, series.VST, []refusal{
+	refuses(t, options.VST, []refusal{
 		{poisson + "&method=blockjs", v, fault.NotApplicable, "/method", "/smooth"},
 		{"family=gamma&direction=inverse", v, fault.InvalidParameter, "/params/shape", "needs"},
 	})
@@ -147,7 +148,7 @@ func TestBatchEntriesInheritAndFailAlone(t *testing.T) {
 	if all[1].Name != "bad value" || all[3].Name != "typo" {
 		t.Errorf("failed entries are called %q and %q", all[1].Name, all[3].Name)
 	}
-	refuses(t, series.Batch, []refusal{
+	refuses(t, options.Batch, []refusal{
 		{poisson, `{}`, fault.MissingField, "/series", "series"},
 		{poisson, `{"series":[` + strings.Repeat(`{"values":[1]},`, testLimits.Series) + `{}]}`, fault.TooManySeries, "/series/50", "Split"},
 	})

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"ratecurve/internal/fault"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
 )
 
 var jsonShapes = []shape{
@@ -72,7 +72,7 @@ func TestJSONThatHoldsATable(t *testing.T) {
 func TestOneOfSeveralJSONTables(t *testing.T) {
 	s := shape{file: `{"clones":[«{"day":"<day>","n":@}»],"views":[«{"date":"<day>","all":#,"new":@}»]}`, step: daily}
 	s.check(t, one(t, poisson+"&table=views&value_column=all", s.body()))
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson, s.body(), fault.Ambiguous, "/views", "Set table"},
 		{poisson + "&table=forks", s.body(), fault.InvalidOption, "", `"/clones", "/views"`},
 		{poisson + "&table=/views", s.body(), fault.Ambiguous, "/views", "value_column"},
@@ -85,7 +85,7 @@ func TestOneOfSeveralJSONTables(t *testing.T) {
 }
 
 func TestTheAPIsOwnFormStaysStrict(t *testing.T) {
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson, `{"values":[1,2],"confidance":0.9}`, fault.UnknownField, "/confidance", `"confidence"`},
 		{poisson, `{"valeus":[1,2]}`, fault.UnknownField, "/valeus", `"values"`},
 		{poisson, `{"time":[1,2],"values":[1,2],"trails":[3,4]}`, fault.UnknownField, "/time", `"times"`},

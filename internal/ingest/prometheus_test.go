@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
@@ -35,7 +36,7 @@ func TestPrometheusSeriesFailAlone(t *testing.T) {
 }
 
 func TestOtherPrometheusAnswersAreRefused(t *testing.T) {
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson, matrix(""), fault.NoData, "/data/result", "no series"},
 		{poisson, matrix(upSeries + "," + upSeries), fault.Ambiguous, "/data/result", "/smooth/batch"},
 		{poisson, `{"status":"error","errorType":"bad_data","error":"parse error"}`, fault.UpstreamError, "/error", "parse error"},

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // The files here all hold the same thirty made-up counts.
@@ -25,7 +25,7 @@ var counts, countsTotal = func() (y []float64, total string) {
 }()
 
 // repeat writes a pattern for each count. In it, # is the count, @ its index, and <layout> its time.
-func repeat(pattern, between string, step series.Step) string {
+func repeat(pattern, between string, step timeaxis.Step) string {
 	var rows []string
 	for i := range sampleLength {
 		at := time.Date(2027, 12, 31, 22, 0, 0, 0, time.UTC).Add(time.Duration(i) * time.Duration(step.Seconds) * time.Second)
@@ -53,14 +53,14 @@ func repeat(pattern, between string, step series.Step) string {
 }
 
 var (
-	untimed, numbered                  = series.Step{}, series.Step{Seconds: 1}
-	fiveMinutes, hourly, daily, weekly = series.Step{Seconds: 300}, series.Step{Seconds: 3600}, series.Step{Seconds: day}, series.Step{Seconds: week}
+	untimed, numbered                  = timeaxis.Step{}, timeaxis.Step{Seconds: 1}
+	fiveMinutes, hourly, daily, weekly = timeaxis.Step{Seconds: 300}, timeaxis.Step{Seconds: 3600}, timeaxis.Step{Seconds: day}, timeaxis.Step{Seconds: week}
 )
 
 // shape is a file. What stands between « and » is repeated with commas, and between ‹ and › on lines.
 type shape struct {
 	file     string
-	step     series.Step
+	step     timeaxis.Step
 	warnings string
 }
 

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
@@ -123,7 +124,7 @@ func TestOddRowsAreReported(t *testing.T) {
 }
 
 func TestAmbiguousOrBrokenTablesAreRefused(t *testing.T) {
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson, "time;v\n1;1,234\n2;2,345\n", fault.Ambiguous, "2:2", "decimal=comma"},
 		{poisson, "time;v\n1;1.234\n2;2.345\n", fault.Ambiguous, "2:2", "decimal=point"},
 		{poisson, "time;v\n1;1,5\n2;2.25\n", fault.Ambiguous, "3:2", "one way"},

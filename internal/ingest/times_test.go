@@ -11,7 +11,8 @@ import (
 	"time"
 
 	"ratecurve/internal/fault"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 )
 
@@ -59,7 +60,7 @@ func TestDateSpellings(t *testing.T) {
 		"1711033445000000000":         moment,
 		"Thu Mar 21 2024 16:04:05 GMT+0100 (Central European Standard Time)": moment,
 	} {
-		all, err := ingest(series.Smooth, poisson, timed(text))
+		all, err := ingest(options.Smooth, poisson, timed(text))
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
 		} else if got := all[0].seconds(t)[0]; got != float64(want.UnixMilli())/1e3 {
@@ -71,29 +72,29 @@ func TestDateSpellings(t *testing.T) {
 func TestRowsAreLaidOnTheGrid(t *testing.T) {
 	for name, c := range map[string]struct {
 		query, body string
-		step        series.Step
+		step        timeaxis.Step
 		want        []float64
 		warnings    []string
 	}{
-		"absent steps":      {"", timed(0., 60, 240, 300), series.Step{Seconds: 60}, []float64{1, 2, math.NaN(), math.NaN(), 3, 4}, nil},
-		"absent as zero":    {"&missing=zero", timed(0., 60, 240), series.Step{Seconds: 60}, []float64{1, 2, 0, 0, 3}, nil},
-		"out of order":      {"", timed(120., 0, 60), series.Step{Seconds: 60}, []float64{2, 3, 1}, nil},
-		"shared step":       {"", timed(0., 60, 60, 120), series.Step{Seconds: 60}, []float64{1, 5, 4}, []string{"pooled_rows"}},
-		"given step":        {"&step=30s", timed(0., 60), series.Step{Seconds: 30}, []float64{1, math.NaN(), 2}, nil},
-		"longer step":       {"&step=2m", timed(0., 60, 120, 180), series.Step{Seconds: 120}, []float64{3, 7}, []string{"pooled_rows"}},
-		"fractions":         {"", timed(1711033445.781, 1711033446.281, 1711033447.281), series.Step{Seconds: 0.5}, []float64{1, 2, math.NaN(), 3}, nil},
-		"milliseconds":      {"", timed(1711033440000., 1711033500000), series.Step{Seconds: 60}, []float64{1, 2}, nil},
+		"absent steps":      {"", timed(0., 60, 240, 300), timeaxis.Step{Seconds: 60}, []float64{1, 2, math.NaN(), math.NaN(), 3, 4}, nil},
+		"absent as zero":    {"&missing=zero", timed(0., 60, 240), timeaxis.Step{Seconds: 60}, []float64{1, 2, 0, 0, 3}, nil},
+		"out of order":      {"", timed(120., 0, 60), timeaxis.Step{Seconds: 60}, []float64{2, 3, 1}, nil},
+		"shared step":       {"", timed(0., 60, 60, 120), timeaxis.Step{Seconds: 60}, []float64{1, 5, 4}, []string{"pooled_rows"}},
+		"given step":        {"&step=30s", timed(0., 60), timeaxis.Step{Seconds: 30}, []float64{1, math.NaN(), 2}, nil},
+		"longer step":       {"&step=2m", timed(0., 60, 120, 180), timeaxis.Step{Seconds: 120}, []float64{3, 7}, []string{"pooled_rows"}},
+		"fractions":         {"", timed(1711033445.781, 1711033446.281, 1711033447.281), timeaxis.Step{Seconds: 0.5}, []float64{1, 2, math.NaN(), 3}, nil},
+		"milliseconds":      {"", timed(1711033440000., 1711033500000), timeaxis.Step{Seconds: 60}, []float64{1, 2}, nil},
 		"months":            {"", timed("2023-12-01", "2024-01-01", "2024-02-01", "2024-03-01", "2024-05-01"), months(1), []float64{1, 2, 3, 4, math.NaN(), 5}, nil},
 		"ends of months":    {"", timed("2024-01-31", "2024-02-29", "2024-03-31", "2024-04-30"), months(1), []float64{1, 2, 3, 4}, nil},
 		"years":             {"", timed("2021-01-01", "2022-01-01", "2024-01-01", "2025-01-01"), months(12), []float64{1, 2, math.NaN(), 3, 4}, nil},
-		"weeks":             {"", timed("2024-03-04", "2024-03-11", "2024-03-25"), series.Step{Seconds: week}, []float64{1, 2, math.NaN(), 3}, nil},
+		"weeks":             {"", timed("2024-03-04", "2024-03-11", "2024-03-25"), timeaxis.Step{Seconds: week}, []float64{1, 2, math.NaN(), 3}, nil},
 		"compact months":    {"", timed(202411., 202412, 202502), months(1), []float64{1, 2, math.NaN(), 3}, nil},
-		"compact days":      {"", timed(20240130., 20240131, 20240201), series.Step{Seconds: day}, []float64{1, 2, 3}, nil},
-		"days of 23 hours":  {"", timed("2024-03-30T00:00+01:00", "2024-03-31T00:00+01:00", "2024-04-01T00:00+02:00", "2024-04-02T00:00+02:00"), series.Step{Seconds: day}, []float64{1, 2, 3, 4}, nil},
+		"compact days":      {"", timed(20240130., 20240131, 20240201), timeaxis.Step{Seconds: day}, []float64{1, 2, 3}, nil},
+		"days of 23 hours":  {"", timed("2024-03-30T00:00+01:00", "2024-03-31T00:00+01:00", "2024-04-01T00:00+02:00", "2024-04-02T00:00+02:00"), timeaxis.Step{Seconds: day}, []float64{1, 2, 3, 4}, nil},
 		"days into months":  {"&step=1mo", timed("2024-01-30", "2024-01-31", "2024-02-01"), months(1), []float64{3, 3}, []string{"pooled_rows"}},
-		"day first, told":   {"&date_order=dmy", timed("01/02/2024", "03/02/2024"), series.Step{Seconds: 2 * day}, []float64{1, 2}, nil},
-		"month first, seen": {"", timed("02/12/2024", "02/13/2024"), series.Step{Seconds: day}, []float64{1, 2}, nil},
-		"clock times":       {"", timed("09:58", "09:59", "10:01"), series.Step{Seconds: 60}, []float64{1, 2, math.NaN(), 3}, nil},
+		"day first, told":   {"&date_order=dmy", timed("01/02/2024", "03/02/2024"), timeaxis.Step{Seconds: 2 * day}, []float64{1, 2}, nil},
+		"month first, seen": {"", timed("02/12/2024", "02/13/2024"), timeaxis.Step{Seconds: day}, []float64{1, 2}, nil},
+		"clock times":       {"", timed("09:58", "09:59", "10:01"), timeaxis.Step{Seconds: 60}, []float64{1, 2, math.NaN(), 3}, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := one(t, poisson+c.query, c.body)
@@ -145,7 +146,7 @@ func TestNewTimesAreWrittenLikeTheOld(t *testing.T) {
 		timed("2024-03-01 10:00:00.5", "2024-03-01 10:00:01", "2024-03-01 10:00:02.000"): {"2024-03-01 10:00:00.5", "2024-03-01 10:00:01", "2024-03-01 10:00:01.5", "2024-03-01 10:00:02"},
 	} {
 		l := one(t, poisson, body)
-		if got := texts(l.Show(l.grid, series.RegularGrid, transform.Bins{}, false).Times); !slices.Equal(got, want) {
+		if got := texts(l.Show(l.grid, options.RegularGrid, transform.Bins{}, false).Times); !slices.Equal(got, want) {
 			t.Errorf("%v, want %v", got, want)
 		}
 	}
@@ -158,7 +159,7 @@ func TestBadTimesAreRefused(t *testing.T) {
 		}
 		return timed(extra...)
 	}
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson, minutes(0), fault.StrayTime, "/times/30", "54 years"},
 		{poisson, minutes(1.7e12), fault.StrayTime, "/times/30", "remove that row"},
 		{poisson, timed("2024-03-01", "2024-03-02", "1970-01-01", "2024-03-03"), fault.StrayTime, "/times/2", "1970-01-01"},
@@ -183,7 +184,7 @@ func TestEventsAreCounted(t *testing.T) {
 	if l := one(t, poisson+"&step=100", "arrival\n"+lines(450, strconv.Itoa)); !slices.Equal(l.warnings, []string{"partial_bin"}) {
 		t.Errorf("half a last bin: %v", l.warnings)
 	}
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson + "&bins=1e12", `{"events":[1,2]}`, fault.TooManyPoints, "/bins", "fewer"},
 		{poisson + "&bins=2&step=1", `{"events":[1,2]}`, fault.Conflict, "/bins", "one of them"},
 		{poisson + "&start=2&end=9", `{"events":[1,3]}`, fault.OutOfRange, "/events/0", "Widen"},
@@ -198,7 +199,7 @@ func TestCountersGiveTheirIncreases(t *testing.T) {
 		t.Errorf("weights %v", l.grid.Weights)
 	}
 	one(t, poisson+"&counter=true", `{"times":[120,0,60],"values":[9,1,4]}`).want(t, []float64{math.NaN(), 3, 5})
-	refuses(t, series.Smooth, []refusal{{poisson + "&counter=true", `[5]`, fault.NoData, "", "two readings"}})
+	refuses(t, options.Smooth, []refusal{{poisson + "&counter=true", `[5]`, fault.NoData, "", "two readings"}})
 }
 
 func TestStartAndEndExtendTheGrid(t *testing.T) {
@@ -209,7 +210,7 @@ func TestStartAndEndExtendTheGrid(t *testing.T) {
 	one(t, poisson+"&end=840", rows).want(t, []float64{4, 5, nan, 6, nan})
 	one(t, zero+"&start=2025-11-01&end=2026-04-01", "month,n\n2026-01,4\n2026-02,5\n2026-03,6\n").want(t, []float64{0, 0, 4, 5, 6, 0})
 	one(t, zero+"&step=60&start=0&end=120", `{"times":[60],"values":[4]}`).want(t, []float64{0, 4, 0})
-	refuses(t, series.Smooth, []refusal{
+	refuses(t, options.Smooth, []refusal{
 		{poisson + "&start=660", rows, fault.OutOfRange, "/times/0", "outside start and end"},
 		{poisson + "&end=1e9", rows, fault.TooManyPoints, "/step", "longer step"},
 		{poisson + "&start=0", `{"times":[60],"values":[4]}`, fault.MissingField, "/step", "Set step"},

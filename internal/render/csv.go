@@ -6,13 +6,13 @@ import (
 	"strings"
 
 	"ratecurve/internal/engine"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
 )
 
 // writeCSV writes one table. A batch's is long, with the series first, and has a
 // last column for errors if any series failed.
 func (r *Reply) writeCSV(out *Stream) {
-	batch := r.Route == series.Batch
+	batch := r.Route == options.Batch
 	present, failed := map[string]bool{"value": batch, "estimate": batch}, false
 	for _, a := range r.Answers {
 		for _, kind := range columnKinds {

@@ -5,6 +5,7 @@ import (
 
 	"ratecurve/internal/engine"
 	"ratecurve/internal/estimator"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/wavelet"
@@ -67,7 +68,7 @@ type level struct {
 type fitDiagnostics struct {
 	seriesDiagnostics
 	Method           estimator.Method `json:"method"`
-	Grid             series.Grid      `json:"grid"`
+	Grid             options.Grid     `json:"grid"`
 	Confidence       float64          `json:"confidence,omitempty"`
 	DispersionUsed   float64          `json:"dispersion_used"`
 	Window           float64          `json:"window"`

@@ -7,11 +7,13 @@ import (
 
 	"ratecurve/internal/engine"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 func (r *Reply) writeJSON(out *Stream) {
-	if r.Route != series.Batch {
+	if r.Route != options.Batch {
 		r.writeAnswer(out, r.Answers[0])
 		out.Text("\n")
 		return
@@ -28,7 +30,7 @@ func (r *Reply) writeJSON(out *Stream) {
 
 func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 	out.Text("{")
-	if s := a.Series; r.Route == series.Batch || s.Labels != nil || s.Named() {
+	if s := a.Series; r.Route == options.Batch || s.Labels != nil || s.Named() {
 		out.Text(`"name":`)
 		out.String(s.Name)
 		if s.Labels != nil {
@@ -41,7 +43,7 @@ func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 		out.Text(`"error":` + string(MustMarshal(ProblemOf(a.Err))) + "}")
 		return
 	}
-	if r.Format == series.RowsFormat {
+	if r.Format == options.RowsFormat {
 		out.rows(a)
 	} else {
 		out.columns(a)
@@ -50,7 +52,7 @@ func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 	out.Text(`"diagnostics":`)
 	out.Buffer = append(out.Buffer, diagnosticsOf(a)...)
 	out.Text(`,"warnings":`)
-	if r.Route == series.Batch {
+	if r.Route == options.Batch {
 		out.warnings(a.Warnings)
 	} else {
 		out.warnings(slices.Concat(r.Request.Warnings, a.Warnings))
@@ -101,7 +103,7 @@ func (s *Stream) warnings(warnings []fault.Warning) {
 }
 
 // time writes row i's time as it was sent, or the row's number if there are no times.
-func (s *Stream) time(times *series.Times, i int, quote func(string)) {
+func (s *Stream) time(times *timeaxis.Times, i int, quote func(string)) {
 	if times == nil {
 		s.Buffer = strconv.AppendInt(s.Buffer, int64(i), 10)
 	} else if text, number := times.At(i); number {

@@ -8,7 +8,7 @@ import (
 	"ratecurve/internal/chart"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/fault"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
 )
 
 func (r *Reply) pictureSize() (width, height int) {
@@ -17,16 +17,18 @@ func (r *Reply) pictureSize() (width, height int) {
 }
 
 // Pictured reports whether the format is a picture.
-func (r *Reply) Pictured() bool { return r.Format == series.PNGFormat || r.Format == series.SVGFormat }
+func (r *Reply) Pictured() bool {
+	return r.Format == options.PNGFormat || r.Format == options.SVGFormat
+}
 
 // Check refuses a format that does not suit the request.
 func (r *Reply) Check() error {
-	side := r.Request.Options.FirstGiven(series.ForPictures)
+	side := r.Request.Options.FirstGiven(options.ForPictures)
 	switch _, height := r.pictureSize(); {
 	case !r.Pictured() && side != "":
 		return fault.New(fault.NotApplicable, "/"+side, "%s applies to formats png and svg. Remove it.", side)
 	case !r.Pictured():
-	case r.Route == series.VST:
+	case r.Route == options.VST:
 		return fault.New(fault.NotApplicable, "/format", "Pictures come from /smooth and /smooth/batch. Ask /vst for json, rows or csv.")
 	case len(r.Request.Series) > chart.MaxPanels:
 		return fault.New(fault.TooManySeries, "/format", "A picture shows at most %d series, and the request has %d. Send fewer, or ask for another format.", chart.MaxPanels, len(r.Request.Series))
@@ -41,7 +43,7 @@ func (r *Reply) Draw(ctx context.Context, run *engine.Run) error {
 	if !r.Pictured() {
 		return nil
 	}
-	p := chart.Picture{SVG: r.Format == series.SVGFormat}
+	p := chart.Picture{SVG: r.Format == options.SVGFormat}
 	p.Width, p.Height = r.pictureSize()
 	return run.Draw(ctx, p.Bytes(len(r.Answers)), func() (err error) {
 		for _, a := range r.Answers {

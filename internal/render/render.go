@@ -8,19 +8,20 @@ import (
 
 	"ratecurve/internal/engine"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
 // MediaTypes holds the Content-Type of each format.
-var MediaTypes = map[series.Format]string{
-	series.JSONFormat: "application/json", series.RowsFormat: "application/json", series.CSVFormat: "text/csv; charset=utf-8",
-	series.PNGFormat: "image/png", series.SVGFormat: "image/svg+xml",
+var MediaTypes = map[options.Format]string{
+	options.JSONFormat: "application/json", options.RowsFormat: "application/json", options.CSVFormat: "text/csv; charset=utf-8",
+	options.PNGFormat: "image/png", options.SVGFormat: "image/svg+xml",
 }
 
 // Reply is the answers to one request.
 type Reply struct {
-	Route   series.Route
-	Format  series.Format
+	Route   options.Route
+	Format  options.Format
 	Request *series.Request
 	Answers []*engine.Answer
 
@@ -30,11 +31,11 @@ type Reply struct {
 // Write writes the reply. A picture must have been drawn.
 func (r *Reply) Write(out *Stream) {
 	switch r.Format {
-	case series.JSONFormat, series.RowsFormat:
+	case options.JSONFormat, options.RowsFormat:
 		r.writeJSON(out)
-	case series.CSVFormat:
+	case options.CSVFormat:
 		r.writeCSV(out)
-	case series.PNGFormat, series.SVGFormat:
+	case options.PNGFormat, options.SVGFormat:
 		out.Buffer = append(out.Buffer, r.picture...)
 	}
 }

@@ -17,8 +17,8 @@ func (p *Plan) addIncreases(s estimator.Series, arena *vec.Arena) {
 	defer arena.Release(arena.Mark())
 	r := readings{arena.Take(p.Rows())[:0], arena.Take(p.Rows())[:0]}
 	for i := range p.Values.X {
-		if row := p.layout.row(i); !math.IsNaN(p.Values.X[row]) {
-			r.values, r.slots = append(r.values, p.Values.X[row]), append(r.slots, float64(p.layout.slot(row)))
+		if row := p.layout.Row(i); !math.IsNaN(p.Values.X[row]) {
+			r.values, r.slots = append(r.values, p.Values.X[row]), append(r.slots, float64(p.layout.Slot(row)))
 		}
 	}
 	var resets, falls, repeats int
@@ -137,7 +137,7 @@ func (r readings) staleFrom(i int) int {
 // WarningsOn says what a fit shows about the way its series was sampled.
 func (p *Plan) WarningsOn(d *estimator.Diagnostics) []fault.Warning {
 	const longestBeat = 20 // points
-	if !p.Options.counter || p.Fit.Periods != nil || len(d.Periods) == 0 || d.Periods[0] > longestBeat || slices.Contains(p.Fit.Calendar, d.Periods[0]) {
+	if !p.Options.Counter || p.Fit.Periods != nil || len(d.Periods) == 0 || d.Periods[0] > longestBeat || slices.Contains(p.Fit.Calendar, d.Periods[0]) {
 		return nil
 	}
 	return []fault.Warning{fault.Warn("beating_counter",

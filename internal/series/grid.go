@@ -6,18 +6,20 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
 // Params are the family's parameters as they were sent.
-func (p *Plan) Params() transform.Params { return p.Options.params() }
+func (p *Plan) Params() transform.Params { return p.Options.Params() }
 
 // AnswerBytes bounds the memory of the series' answer.
-func (p *Plan) AnswerBytes(route Route, withData bool) int64 {
+func (p *Plan) AnswerBytes(route options.Route, withData bool) int64 {
 	const timeBytes = 56 // of a time that the answer makes
 	columns, perPoint := p.Fit.Columns(), 0
-	if route == VST {
+	if route == options.VST {
 		columns = 3
 	}
 	if p.reordered() {
@@ -29,7 +31,7 @@ func (p *Plan) AnswerBytes(route Route, withData bool) int64 {
 	if p.Fit.Incidents {
 		columns += 4 // for their list, and the kind of each row
 	}
-	if p.Timed() && (route == VST || !p.byRow(p.Grid())) {
+	if p.Timed() && (route == options.VST || !p.byRow(p.Grid())) {
 		perPoint = timeBytes
 	}
 	return int64(8*columns+perPoint) * int64(max(p.Steps, p.Rows()))
@@ -40,18 +42,15 @@ func (p *Plan) Timed() bool { return p.layout != nil }
 
 // Weighted reports whether the grid's points may differ in weight.
 func (p *Plan) Weighted() bool {
-	return p.gaps || p.weights != nil || p.Options.counter || p.layout != nil && p.Events == nil && !p.layout.full()
+	return p.gaps || p.weights != nil || p.Options.Counter || p.layout != nil && p.Events == nil && !p.layout.Full()
 }
-
-// full reports whether every step has exactly one row.
-func (l *layout) full() bool { return l.steps == len(l.slots) && !l.pooled }
 
 // GridBytes is the arena that Observations needs: none if the values are the grid already.
 func (p *Plan) GridBytes() int64 {
-	if !p.Weighted() && p.Events == nil && (p.layout == nil || p.layout.order == nil) {
+	if !p.Weighted() && p.Events == nil && (p.layout == nil || p.layout.InOrder()) {
 		return 0
 	}
-	if p.Options.counter {
+	if p.Options.Counter {
 		return 16*int64(p.Steps+p.Rows()) + 1<<10
 	}
 	return 16 * int64(p.Steps)
@@ -70,10 +69,10 @@ func (p *Plan) Observations(arena *vec.Arena) (estimator.Series, error) {
 	switch {
 	case p.Events != nil:
 		vec.Fill(s.Weights, p.weights.at(0))
-		for _, slot := range p.layout.slots {
+		for _, slot := range p.layout.Slots() {
 			s.Totals[slot]++
 		}
-	case p.Options.counter:
+	case p.Options.Counter:
 		p.addIncreases(s, arena)
 		if slices.Max(s.Weights) == 0 {
 			return s, fault.New(fault.NoData, "/values", "The counter has no increase from one step to another. Set a shorter step, or send a longer range; if the values are not cumulative, remove counter.")
@@ -86,23 +85,23 @@ func (p *Plan) Observations(arena *vec.Arena) (estimator.Series, error) {
 
 func (p *Plan) addValues(s estimator.Series) {
 	// With a weight for each row, an absent step is zero out of zero: still a gap.
-	if p.Options.missing == "zero" && (p.weights == nil || p.weights.Scalar) {
+	if p.Options.Missing == "zero" && (p.weights == nil || p.weights.Scalar) {
 		vec.Fill(s.Weights, p.weights.at(0))
-		for _, slot := range p.layout.slots {
+		for _, slot := range p.layout.Slots() {
 			s.Weights[slot] = 0
 		}
 	}
 	for row, x := range p.Values.X {
 		if w := p.weights.at(row); w > 0 && !math.IsNaN(x) {
-			s.Totals[p.layout.slot(row)] += x
-			s.Weights[p.layout.slot(row)] += w
+			s.Totals[p.layout.Slot(row)] += x
+			s.Weights[p.layout.Slot(row)] += w
 		}
 	}
 }
 
 // Shown is the data on the grid of an answer, beside the curve.
 type Shown struct {
-	Times *Times // nil if none were sent
+	Times *timeaxis.Times // nil if none were sent
 	// Values are as sent on the input grid, and totals on the others.
 	Values []float64
 	// Observed is the data on the curve's scale, or nil if Values are.
@@ -110,18 +109,18 @@ type Shown struct {
 }
 
 // Grid is where the curve is to be reported.
-func (p *Plan) Grid() Grid {
+func (p *Plan) Grid() options.Grid {
 	if p.Options.Grid != "" {
 		return p.Options.Grid
 	}
-	return InputGrid
+	return options.InputGrid
 }
 
-func (p *Plan) byRow(grid Grid) bool { return grid == InputGrid && p.Events == nil }
+func (p *Plan) byRow(grid options.Grid) bool { return grid == options.InputGrid && p.Events == nil }
 
 // reordered reports whether the answer's rows are other than the grid's points.
 func (p *Plan) reordered() bool {
-	return p.byRow(p.Grid()) && p.layout != nil && (!p.layout.full() || p.layout.order != nil)
+	return p.byRow(p.Grid()) && p.layout != nil && (!p.layout.Full() || !p.layout.InOrder())
 }
 
 // InRowOrder takes a column of the fit to the grid of the answer.
@@ -129,31 +128,31 @@ func (p *Plan) InRowOrder(y []float64) []float64 {
 	if y == nil || !p.reordered() {
 		return y
 	}
-	return Gather(y, p.layout.slots)
+	return timeaxis.Gather(y, p.layout.Slots())
 }
 
 // PointOf is the point of the fit at which an entry of the answer's arrays begins, and the one after its end.
 func (p *Plan) PointOf(entry int, bins transform.Bins) (from, to int) {
 	switch {
-	case p.Grid() == BinGrid:
+	case p.Grid() == options.BinGrid:
 		return bins.Start(entry), bins.Start(entry + 1)
 	case p.reordered():
-		entry = p.layout.slot(entry)
+		entry = p.layout.Slot(entry)
 	}
 	return entry, entry + 1
 }
 
 // Show returns the times of a grid and, if withData, the data on it. Nothing in it is the arena's.
-func (p *Plan) Show(s estimator.Series, grid Grid, bins transform.Bins, withData bool) Shown {
+func (p *Plan) Show(s estimator.Series, grid options.Grid, bins transform.Bins, withData bool) Shown {
 	if p.byRow(grid) {
 		return p.showRows(s, withData)
 	}
-	if grid != BinGrid {
+	if grid != options.BinGrid {
 		bins = transform.BinsOfSize(p.Steps, 1)
 	}
 	var shown Shown
 	if p.layout != nil {
-		shown.Times = p.layout.times(bins.Count, bins.Start)
+		shown.Times = p.layout.Times(bins.Count, bins.Start)
 	}
 	if !withData {
 		return shown
@@ -180,13 +179,13 @@ func (p *Plan) Show(s estimator.Series, grid Grid, bins transform.Bins, withData
 
 func (p *Plan) showRows(s estimator.Series, withData bool) Shown {
 	shown := Shown{Times: p.Times, Values: p.Values.X}
-	if !withData || p.weights == nil && !p.Options.counter {
+	if !withData || p.weights == nil && !p.Options.Counter {
 		return shown
 	}
 	shown.Observed = make([]float64, len(shown.Values))
 	for row, x := range shown.Values {
 		w := p.weights.at(row)
-		if slot := p.layout.slot(row); p.Options.counter {
+		if slot := p.layout.Slot(row); p.Options.Counter {
 			x, w = s.Totals[slot], s.Weights[slot]
 		}
 		if shown.Observed[row] = x / w; !(w > 0) {
@@ -198,18 +197,13 @@ func (p *Plan) showRows(s estimator.Series, withData bool) Shown {
 
 // Reading is what was decided while reading a series.
 type Reading struct {
-	Step                Step // zero without times
-	TimeUnit, DateOrder string
-	Columns             Columns
+	timeaxis.Reading // zero without times
+	Columns          Columns
 }
 
 // Reading reports how the series was read.
 func (p *Plan) Reading() Reading {
-	r := Reading{Columns: p.Columns}
-	if l := p.layout; l != nil {
-		r.Step, r.TimeUnit, r.DateOrder = l.step, l.line.unitName, l.line.order
-	}
-	return r
+	return Reading{p.layout.Reading(), p.Columns}
 }
 
 // Invert takes the values back from the stabilised scale.

@@ -9,6 +9,9 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 )
 
@@ -20,18 +23,18 @@ type Plan struct {
 	Steps    int // the length of the grid
 	Warnings []fault.Warning
 
-	layout  *layout // nil without times
-	weights *Column // trials or exposure, or nil
-	gaps    bool    // some value is NaN
+	layout  *timeaxis.Layout // nil without times
+	weights *Column          // trials or exposure, or nil
+	gaps    bool             // some value is NaN
 }
 
 // Plan checks the series and works out its grid.
-func (s *Series) Plan(route Route, budget *Budget) (*Plan, error) {
+func (s *Series) Plan(route options.Route, budget *quota.Budget) (*Plan, error) {
 	p := &Plan{Series: s, weights: cmp.Or(s.Trials, s.Exposure, s.Weights)}
 	var family transform.Family // not kept: a custom one holds a large table
 	steps := []func() error{
 		func() error { return s.Err },
-		func() (err error) { p.Fit, err = s.Options.fit(route); return s.Locate(err) },
+		func() (err error) { p.Fit, err = s.Options.ForEstimator(route); return s.Locate(err) },
 		func() error { return s.Locate(p.checkFields()) },
 		p.checkLengths,
 		func() (err error) { family, err = p.chooseFamily(); return s.Locate(err) },
@@ -75,22 +78,22 @@ func (p *Plan) checkFields() error {
 		return p.checkEventFields()
 	case o.Fit.Bins > 0 && o.Fit.BinSize > 0:
 		return fault.New(fault.Conflict, "/bins", "bins and bin_size both set the bins. Give one of them.")
-	case o.counter && p.weights != nil:
-		return NotApplicable(p.weights.Name, "to plain counts, not to a counter")
-	case o.counter && o.missing == "zero":
-		return NotApplicable("missing", "to plain values: a counter's next reading tells what an absent step held")
+	case o.Counter && p.weights != nil:
+		return fault.Inapplicable(p.weights.Name, "to plain counts, not to a counter")
+	case o.Counter && o.Missing == "zero":
+		return fault.Inapplicable("missing", "to plain values: a counter's next reading tells what an absent step held")
 	}
-	if name := o.FirstGiven(forTimes); p.Times == nil && name != "" {
-		return NotApplicable(name, "to a series with times")
+	if name := o.FirstGiven(options.ForTimes); p.Times == nil && name != "" {
+		return fault.Inapplicable(name, "to a series with times")
 	}
-	if p.Times == nil && o.missing == "zero" {
-		return NotApplicable("missing", "to a series with times")
+	if p.Times == nil && o.Missing == "zero" {
+		return fault.Inapplicable("missing", "to a series with times")
 	}
-	if name := o.FirstGiven(forForward); p.Inverse() && name != "" {
-		return NotApplicable(name, "to the forward direction only")
+	if name := o.FirstGiven(options.ForForward); p.Inverse() && name != "" {
+		return fault.Inapplicable(name, "to the forward direction only")
 	}
 	if p.Inverse() && p.Exposure != nil {
-		return NotApplicable("exposure", "to the forward direction only")
+		return fault.Inapplicable("exposure", "to the forward direction only")
 	}
 	return nil
 }
@@ -101,13 +104,13 @@ func (p *Plan) checkEventFields() error {
 	case p.Values != nil || p.Times != nil:
 		return fault.New(fault.Conflict, "/events", "events stands in place of values and times. Send one or the other.")
 	case p.weights != nil && !p.weights.Scalar:
-		return NotApplicable(p.weights.Name, "to events as one number only")
-	case o.counter:
-		return NotApplicable("counter", "to values, not to events")
-	case o.missing != "":
-		return NotApplicable("missing", "to values with times; a bin without events is always zero")
+		return fault.Inapplicable(p.weights.Name, "to events as one number only")
+	case o.Counter:
+		return fault.Inapplicable("counter", "to values, not to events")
+	case o.Missing != "":
+		return fault.Inapplicable("missing", "to values with times; a bin without events is always zero")
 	case p.Inverse():
-		return NotApplicable("events", "to the forward direction only")
+		return fault.Inapplicable("events", "to the forward direction only")
 	}
 	// These are the bins that the caller asked for, so no method bins them again unasked.
 	if p.Fit.Bins = 0; o.Fit.Bins > 0 && o.Fit.BinSize == 0 {
@@ -126,7 +129,7 @@ func (s *Series) Rows() int {
 
 func (p *Plan) checkLengths() error {
 	n := p.Rows()
-	mismatch := func(l *Locator, length int) error {
+	mismatch := func(l *fault.Locator, length int) error {
 		return fault.New(fault.LengthMismatch, l.Pointer, "%s has %d entries and values has %d. Send one for each value.", l.Name, length, n)
 	}
 	switch {
@@ -142,18 +145,18 @@ func (p *Plan) checkLengths() error {
 	return nil
 }
 
-func (p *Plan) counted() bool { return p.Events != nil || p.Options.counter }
+func (p *Plan) counted() bool { return p.Events != nil || p.Options.Counter }
 
 // chooseFamily builds the family, with 1 for a parameter that is left to be estimated.
 func (p *Plan) chooseFamily() (f transform.Family, err error) {
 	o := &p.Options
 	spec := transform.Lookup(o.Family)
-	switch params := o.params(); {
+	switch params := o.Params(); {
 	case spec != nil:
 	case p.Inverse():
-		return f, invalid("family", AutoFamily, "the family that the values were stabilised with")
+		return f, fault.Invalid("family", options.AutoFamily, "the family that the values were stabilised with")
 	case len(params.Given()) > 0:
-		return f, NotApplicable("params", "to a named family, not to auto")
+		return f, fault.Inapplicable("params", "to a named family, not to auto")
 	case p.Trials != nil:
 		spec = transform.Binomial
 	case p.counted() || p.Exposure != nil:
@@ -162,9 +165,9 @@ func (p *Plan) chooseFamily() (f transform.Family, err error) {
 		spec = transform.Choose(p.Values.X)
 	}
 	if p.Family = spec; p.Inverse() {
-		return spec.New(o.params())
+		return spec.New(o.Params())
 	}
-	return spec.Provisional(o.params())
+	return spec.Provisional(o.Params())
 }
 
 // checkFamily refuses the fields that the family has no use for.
@@ -176,12 +179,12 @@ func (p *Plan) checkFamily(family transform.Family) error {
 	case spec.Trials && p.Trials == nil && p.Weights == nil:
 		return fault.New(fault.MissingField, "/trials", "Family %s needs trials: one number, or one for each value; in a table, trials_column. For values of 0 and 1 use bernoulli.", spec.Name)
 	case !spec.Trials && p.Trials != nil:
-		return NotApplicable("trials", "to families binomial and beta_binomial, not to "+spec.Name)
+		return fault.Inapplicable("trials", "to families binomial and beta_binomial, not to "+spec.Name)
 	case spec.Kind != transform.Counts && p.Exposure != nil:
-		return NotApplicable("exposure", "to families poisson, negative_binomial and gamma_poisson, not to "+spec.Name)
+		return fault.Inapplicable("exposure", "to families poisson, negative_binomial and gamma_poisson, not to "+spec.Name)
 	}
-	if i, _ := family.Check([]float64{0}, func(int) float64 { return 1 }); i == 0 && o.missing == "zero" {
-		return NotApplicable("missing", "as zero only to a family that takes zeros, which "+spec.Name+" does not")
+	if i, _ := family.Check([]float64{0}, func(int) float64 { return 1 }); i == 0 && o.Missing == "zero" {
+		return fault.Inapplicable("missing", "as zero only to a family that takes zeros, which "+spec.Name+" does not")
 	}
 	return nil
 }
@@ -207,7 +210,7 @@ func (p *Plan) checkWeights() error {
 	}
 	if unweighed > 0 {
 		p.Warnings = append(p.Warnings, fault.Warn("unweighted_values",
-			"%s is zero or missing beside a value above zero, so that row is a gap (%d in all). Fill it in to have the value count.", w.describe(example), unweighed))
+			"%s is zero or missing beside a value above zero, so that row is a gap (%d in all). Fill it in to have the value count.", w.Describe(example), unweighed))
 	}
 	return nil
 }
@@ -221,7 +224,7 @@ func (p *Plan) checkValues(family transform.Family) error {
 	}
 	p.gaps = math.IsNaN(floats.Sum(p.Values.X))
 	need, cure := 1, "Every value is a gap. Send at least one that was observed, with trials or exposure above zero."
-	if p.Options.counter {
+	if p.Options.Counter {
 		need, cure = 2, "A counter needs at least two readings to have an increase. Send a longer range."
 	}
 	for i, x := range p.Values.X {
@@ -234,15 +237,15 @@ func (p *Plan) checkValues(family transform.Family) error {
 	return fault.New(fault.NoData, p.Values.Pointer, "%s", cure)
 }
 
-func (p *Plan) lay(budget *Budget) (err error) {
+func (p *Plan) lay(budget *quota.Budget) (err error) {
 	switch {
 	case p.Events != nil:
-		p.layout, err = layEvents(p.Events, &p.Options, budget)
+		p.layout, err = timeaxis.LayEvents(p.Events, p.Options.Time(), budget)
 	case p.Times != nil && !p.Inverse():
-		p.layout, err = newLayout(p.Times, &p.Options, budget)
+		p.layout, err = timeaxis.Lay(p.Times, p.Options.Time(), budget)
 	}
 	if p.Steps = p.Rows(); p.layout != nil {
-		p.Steps, p.Warnings = p.layout.steps, append(p.Warnings, p.layout.warnings...)
+		p.Steps, p.Warnings = p.layout.Steps(), append(p.Warnings, p.layout.Warnings()...)
 	}
 	if err == nil && max(p.Steps, p.Fit.Bins) > budget.Points {
 		return fault.New(fault.TooManyPoints, "", "The grid or its bins number %d, more than the limit of %d points. Ask for fewer.", max(p.Steps, p.Fit.Bins), budget.Points)

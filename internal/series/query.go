@@ -7,18 +7,19 @@ import (
 	"strings"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 )
 
 var queryNames = []string{"trials", "exposure"}
 
-func (q *Query) read(pairs url.Values, route Route) error {
+func (q *Query) read(pairs url.Values, route options.Route) error {
 	for _, name := range slices.Sorted(maps.Keys(pairs)) {
 		texts := pairs[name]
 		if name == "params.variance" || name == "period" {
 			texts = []string{strings.Join(texts, ",")}
 		}
 		if len(slices.Compact(texts)) > 1 {
-			return conflict(name)
+			return fault.Twice(name)
 		}
 		if err := q.set(name, texts[0], route); err != nil {
 			return err
@@ -27,12 +28,12 @@ func (q *Query) read(pairs url.Values, route Route) error {
 	return nil
 }
 
-func (q *Query) set(name, text string, route Route) error {
+func (q *Query) set(name, text string, route options.Route) error {
 	if name != "trials" && name != "exposure" {
 		return q.Options.Set(name, text, route, queryNames)
 	}
-	x, err := parseParam(name, text)
-	c := &Column{X: []float64{x}, Scalar: true, Locator: Locator{Name: name, Pointer: PointerTo(name)}}
+	x, err := options.ParseNumber(name, text)
+	c := &Column{X: []float64{x}, Scalar: true, Locator: fault.Locator{Name: name, Pointer: fault.PointerTo(name)}}
 	if name == "trials" {
 		q.Trials = c
 	} else {
@@ -43,12 +44,12 @@ func (q *Query) set(name, text string, route Route) error {
 
 // Query is a request's query string, parsed.
 type Query struct {
-	Options          Options
+	Options          options.Options
 	Trials, Exposure *Column
 }
 
 // ParseQuery reads the options in a query string.
-func ParseQuery(raw string, route Route) (*Query, error) {
+func ParseQuery(raw string, route options.Route) (*Query, error) {
 	pairs, err := url.ParseQuery(raw)
 	if err != nil {
 		return nil, fault.New(fault.MalformedQuery, "", "The query string does not parse. Percent-encode characters such as ; and %%.")

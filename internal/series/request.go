@@ -9,25 +9,17 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"strconv"
 
 	"ratecurve/internal/fault"
-)
-
-// Route is what a request asks for. Routes are bits, so that they form sets.
-type Route uint16
-
-// The routes.
-const (
-	Smooth Route = 1 << iota
-	Batch
-	VST
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
+	"ratecurve/internal/timeaxis"
 )
 
 // Request is a parsed request. It holds no reference to the body.
 type Request struct {
 	// Options are those at the top of the body and in the query.
-	Options Options
+	Options options.Options
 	// Series has exactly one entry unless the route is Batch.
 	Series []*Series
 	// Warnings concern the whole body.
@@ -38,7 +30,7 @@ type Request struct {
 type Series struct {
 	Name    string
 	Labels  []Label
-	Options Options
+	Options options.Options
 	// Err is what is wrong with this entry of a batch.
 	Err error
 
@@ -49,7 +41,7 @@ type Series struct {
 	Unit float64
 	// Interpolated is how many values at the start a front end has filled in between fewer samples.
 	Interpolated  int
-	Times, Events *Times
+	Times, Events *timeaxis.Times
 	Columns       Columns
 	spacing       float64         // seconds between values that have no times, or 0
 	Root          string          // JSON Pointer of a batch's entry
@@ -66,20 +58,20 @@ type Label struct{ Name, Value string }
 type Columns struct{ Value, Time, Trials, Exposure string }
 
 // FromNumbers makes a series of evenly spaced values, with NaN for a gap. The step is in seconds.
-func FromNumbers(values []float64, step float64, options Options) *Series {
-	return &Series{Values: Numbers("values", values), Options: options, spacing: step}
+func FromNumbers(values []float64, step float64, o options.Options) *Series {
+	return &Series{Values: Numbers("values", values), Options: o, spacing: step}
 }
 
 // Numbers makes a column that was not read from a body.
 func Numbers(name string, x []float64) *Column {
-	return &Column{X: x, Locator: Locator{Name: name, Pointer: "/" + name}}
+	return &Column{X: x, Locator: fault.Locator{Name: name, Pointer: "/" + name}}
 }
 
 // Column is an array of numbers, with NaN for a gap, or one number for all rows.
 type Column struct {
 	X      []float64
 	Scalar bool
-	Locator
+	fault.Locator
 }
 
 // at is the column's number for a row, or 1 if there is no column.
@@ -93,64 +85,18 @@ func (c *Column) at(row int) float64 {
 	return c.X[row]
 }
 
-// Locator finds the rows of an array in the body.
-type Locator struct {
-	Name            string  // for messages
-	Pointer, Suffix string  // JSON: a row's index stands between them
-	Lines           []int32 // a table: each row's line, or its number from 1 if the table is at Pointer
-	Column          int
-	Across          bool // the series is a row of a table: Column is its line, and Lines are its columns
-}
-
-func (l *Locator) place(row int) fault.Place {
-	switch {
-	case l.Lines != nil && l.Pointer != "":
-		return fault.Place{Pointer: l.Pointer}
-	case l.Across:
-		return fault.Place{Line: l.Column, Column: int(l.Lines[row])}
-	case l.Lines != nil:
-		return fault.Place{Line: int(l.Lines[row]), Column: l.Column}
-	}
-	return fault.Place{Pointer: l.Pointer + "/" + strconv.Itoa(row) + l.Suffix}
-}
-
-// describe names a row at the start of a sentence.
-func (l *Locator) describe(row int) string {
-	line := "Line "
-	if l.Pointer != "" {
-		line = "Row "
-	}
-	if l.Across {
-		return line + strconv.Itoa(l.Column) + " of column " + strconv.Itoa(int(l.Lines[row]))
-	} else if l.Lines != nil {
-		return line + strconv.Itoa(int(l.Lines[row])) + " of column " + fault.Quote(l.Name)
-	}
-	return l.Name + "[" + strconv.Itoa(row) + "]"
-}
-
-// Fault blames one row. The text goes on from the row's name.
-func (l *Locator) Fault(code fault.Code, row int, format string, args ...any) error {
-	err := fault.At(code, l.place(row), format, args...)
-	err.Detail = l.describe(row) + " " + err.Detail
-	return err
-}
-
 // WeighBy takes trials and exposure from the query, where the body has none.
 func (s *Series) WeighBy(q *Query) error {
 	for _, pair := range [2]struct{ own, other **Column }{{&s.Trials, &q.Trials}, {&s.Exposure, &q.Exposure}} {
 		own, other := *pair.own, *pair.other
 		if own != nil && other != nil && (!own.Scalar || own.X[0] != other.X[0]) {
-			return conflict(other.Name)
+			return fault.Twice(other.Name)
 		}
 		if other != nil {
 			*pair.own = other
 		}
 	}
 	return nil
-}
-
-func conflict(name string) error {
-	return fault.New(fault.Conflict, PointerTo(name), "%s is given twice, with different values. Give it once, in the body or in the query.", name)
 }
 
 // Locate corrects the pointer of a fault in this series. Other packages name a
@@ -173,10 +119,10 @@ func (s *Series) Locate(err error) error {
 
 // Inherit takes from the top of a batch what an entry leaves out.
 func (s *Series) Inherit(top *Series) {
-	if s.Options.changesFamily(&top.Options) {
+	if s.Options.ChangesFamily(&top.Options) {
 		top = &Series{Options: top.Options, Values: top.Values, Times: top.Times} // weights go with their family
 	}
-	s.Options.inherit(&top.Options)
+	s.Options.Inherit(&top.Options)
 	s.Trials, s.Exposure = cmp.Or(s.Trials, top.Trials), cmp.Or(s.Exposure, top.Exposure)
 	if s.Values == nil && s.Events == nil {
 		s.Values, s.Events = top.Values, top.Events
@@ -202,3 +148,15 @@ const LabelBytes = 96
 
 // PartialAnswer is the warning for a store's answer that says it is not whole.
 var PartialAnswer = fault.Warn("partial_answer", "The store says that its answer is partial, so values may be too low or absent. Ask it again when all of its nodes are up, or for a shorter range.")
+
+// Source is a body on its way to a reader.
+type Source struct {
+	// Text is UTF-8. It is a view of a reused buffer, so a reader copies what it keeps.
+	Text  string
+	Query *Query
+	Route options.Route
+	*quota.Budget
+}
+
+// SeriesBytes is about the memory of a series besides its arrays, from its reading to its answer.
+const SeriesBytes = 4 << 10

@@ -9,7 +9,9 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/vec"
 )
 
@@ -27,15 +29,15 @@ type grid struct {
 	// slope and offset are the arithmetic that the upstream has done on the query's values.
 	slope, offset float64
 
-	budget *series.Budget
-	placed map[*series.Times][]int32 // most results share their times
+	budget *quota.Budget
+	placed map[*timeaxis.Times][]int32 // most results share their times
 }
 
 // newGrid starts at the answer's first time, since some upstreams move the start that they are sent.
-func newGrid(d *Data, budget *series.Budget) *grid {
+func newGrid(d *Data, budget *quota.Budget) *grid {
 	g := &grid{
 		origin: math.Inf(1), step: d.Step, recentStride: max(d.Recent.Stride, 1), daysStride: max(d.Days.Stride, 1),
-		slope: 1, budget: budget, placed: map[*series.Times][]int32{},
+		slope: 1, budget: budget, placed: map[*timeaxis.Times][]int32{},
 	}
 	last, shortest := math.Inf(-1), math.Inf(1)
 	for _, r := range d.Own.Values {
@@ -63,7 +65,7 @@ func newGrid(d *Data, budget *series.Budget) *grid {
 	return g
 }
 
-func timeAt(t *series.Times, i int) float64 {
+func timeAt(t *timeaxis.Times, i int) float64 {
 	text, _ := t.At(i)
 	x, _ := lex.PlainNumber(text) // the reader took it for one
 	return x
@@ -74,7 +76,7 @@ func (g *grid) slotAt(seconds float64) int32 {
 	return int32(min(max(math.Floor((seconds-g.origin)/g.step+0.5), -far), far))
 }
 
-func (g *grid) slotsOf(t *series.Times) ([]int32, error) {
+func (g *grid) slotsOf(t *timeaxis.Times) ([]int32, error) {
 	if slots, ok := g.placed[t]; ok {
 		return slots, nil
 	}

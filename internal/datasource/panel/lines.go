@@ -11,6 +11,7 @@ import (
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // Line is one series of the answer. It is valid until the next one is asked for.
@@ -18,7 +19,7 @@ type Line struct {
 	// Row counts the upstream's series, of which each may give several lines.
 	Row    int
 	Labels []series.Label
-	Times  *series.Times
+	Times  *timeaxis.Times
 	Points []Point
 	// Histograms is the JSON of its native histograms, if it has any.
 	Histograms string

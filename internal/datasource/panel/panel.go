@@ -11,6 +11,8 @@ import (
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/ingest/prom"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
@@ -65,7 +67,7 @@ func New(q *promql.Query, results []*prom.Result) *Panel {
 }
 
 // Plan chooses a model for each row, and returns the series to fit.
-func (p *Panel) Plan(d *Data, options series.Options, budget *series.Budget) ([]*series.Series, error) {
+func (p *Panel) Plan(d *Data, options options.Options, budget *quota.Budget) ([]*series.Series, error) {
 	pl := &planner{Panel: p, grid: newGrid(d, budget), data: d, options: options}
 	for _, step := range []func() error{pl.placeRows, pl.planHistograms, pl.planCurves, pl.planNormals} {
 		if err := step(); err != nil {

@@ -14,6 +14,8 @@ import (
 	"ratecurve/internal/engine"
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/ingest/prom"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
@@ -39,8 +41,8 @@ func results(t *testing.T, first, stride int, labels []string, values ...[]float
 	return a.Results
 }
 
-func budget(t *testing.T) *series.Budget {
-	return series.NewBudget(t.Context(), series.Limits{Points: 1e6, Series: 100}, nil)
+func budget(t *testing.T) *quota.Budget {
+	return quota.NewBudget(t.Context(), quota.Limits{Points: 1e6, Series: 100}, nil)
 }
 
 // flattened runs a panel with the crudest of fits, each series' mean. It returns what was fitted, and the lines.
@@ -48,7 +50,7 @@ func flattened(t *testing.T, query string, d *Data) (fitted []*series.Series, li
 	t.Helper()
 	q, _ := promql.Read(query, nil, false)
 	p := New(q, d.Own.Values)
-	fitted, err := p.Plan(d, series.Options{}, budget(t))
+	fitted, err := p.Plan(d, options.Options{}, budget(t))
 	if err != nil {
 		t.Fatal(err)
 	}

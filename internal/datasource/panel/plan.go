@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"ratecurve/internal/datasource/promql"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
 )
 
 // planner is a panel whose tracks are being chosen.
@@ -12,7 +12,7 @@ type planner struct {
 	*Panel
 	*grid
 	data    *Data
-	options series.Options // the caller's
+	options options.Options // the caller's
 }
 
 // placeRows finds the slots of the samples, and takes the outer arithmetic off them if the upstream has done it.
@@ -129,7 +129,7 @@ func (p *planner) planNormals() error {
 }
 
 // windowed is the caller's options with the query's window.
-func (p *planner) windowed() series.Options {
+func (p *planner) windowed() options.Options {
 	o := p.options
 	if p.q.Window > 0 {
 		o.SetWindow(p.q.Window.Seconds())
@@ -139,7 +139,7 @@ func (p *planner) windowed() series.Options {
 
 const defaultConfidence = 0.95
 
-func (p *planner) curveOptions() series.Options {
+func (p *planner) curveOptions() options.Options {
 	o := p.windowed()
 	o.Fit.Confidence, o.Fit.Trend = cmp.Or(o.Fit.Confidence, defaultConfidence), p.q.Shows(promql.Trend)
 	if !p.q.Shows(promql.Lower, promql.Upper) {

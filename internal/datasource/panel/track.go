@@ -8,6 +8,7 @@ import (
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/ingest/prom"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -24,7 +25,7 @@ type track struct {
 }
 
 // trackOf lays a row's values, and its denominators if it has any, on a frame.
-func (p *planner) trackOf(q *promql.Query, f frame, values, denominators []*prom.Result, options series.Options) (*track, error) {
+func (p *planner) trackOf(q *promql.Query, f frame, values, denominators []*prom.Result, options options.Options) (*track, error) {
 	y, err := p.layInside(f, values...)
 	if err != nil {
 		return nil, err
@@ -58,7 +59,7 @@ func (f frame) fillRatio(y, weights []float64) {
 }
 
 // newTrack chooses the family for values and, for a ratio, their denominators. It takes both over.
-func (p *planner) newTrack(q *promql.Query, f frame, y, weights []float64, options series.Options) *track {
+func (p *planner) newTrack(q *promql.Query, f frame, y, weights []float64, options options.Options) *track {
 	for i, w := range weights {
 		if !(w > 0) {
 			y[i], weights[i] = math.NaN(), 0

@@ -11,6 +11,7 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonscan"
 	"ratecurve/internal/ingest/prom"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
@@ -18,7 +19,7 @@ import (
 type jsonReader struct {
 	jsonscan.Scanner
 	start jsonscan.Scanner
-	route series.Route
+	route options.Route
 	// used is how many elements each kind of array has had, over all series.
 	used    map[string]int
 	top     series.Series
@@ -35,7 +36,7 @@ func Read(src *series.Source) (*series.Request, error) {
 	if err := r.document(); err != nil {
 		return nil, r.syntaxFirst(err)
 	}
-	if name := src.Query.Options.FirstGiven(series.ForTables); name != "" {
+	if name := src.Query.Options.FirstGiven(options.ForTables); name != "" {
 		return nil, fault.New(fault.NotApplicable, "", "%s applies to a table, and this body is the API's own JSON. Remove it.", name)
 	}
 	if err := cmp.Or(r.top.Options.Merge(&src.Query.Options), r.top.WeighBy(src.Query)); err != nil {
@@ -47,7 +48,7 @@ func Read(src *series.Source) (*series.Request, error) {
 			return nil, err
 		}
 	} else if r.entries == nil {
-		if r.route == series.Batch && r.top.Values == nil && r.top.Events == nil {
+		if r.route == options.Batch && r.top.Values == nil && r.top.Events == nil {
 			return nil, fault.New(fault.MissingField, "/series", `The body has no series. Send {"series": [{"name": "a", "values": [3, 5, 4]}]}.`)
 		}
 		request.Series = []*series.Series{&r.top}
@@ -92,7 +93,7 @@ func (r *jsonReader) series(s *series.Series) error {
 	s.Own = map[string]bool{}
 	return r.Object(func(name string) error {
 		if s.Own[name] {
-			return fault.New(fault.Conflict, s.Root+series.PointerTo(name), "%s stands twice in one object. Give it once.", fault.Quote(name))
+			return fault.New(fault.Conflict, s.Root+fault.PointerTo(name), "%s stands twice in one object. Give it once.", fault.Quote(name))
 		}
 		s.Own[strings.Clone(fault.Clip(name))] = true
 		if s == &r.top && slices.Contains(prom.Members, name) {
@@ -136,15 +137,15 @@ func (r *jsonReader) field(s *series.Series, name string) (err error) {
 
 func (r *jsonReader) option(s *series.Series, name string) error {
 	t, err := r.Token()
-	switch scope := series.ScopeOf(name); {
+	switch scope := options.ScopeOf(name); {
 	case err != nil:
 		return err
 	case t.Kind == jsonscan.NullKind && scope != 0:
 		return nil
-	case scope&series.ForTables != 0:
-		err = series.NotApplicable(name, "to a table, as a query parameter")
-	case s != &r.top && scope&series.ForRequest != 0:
-		err = series.NotApplicable(name, "to the whole batch, not to one series")
+	case scope&options.ForTables != 0:
+		err = fault.Inapplicable(name, "to a table, as a query parameter")
+	case s != &r.top && scope&options.ForRequest != 0:
+		err = fault.Inapplicable(name, "to the whole batch, not to one series")
 	default:
 		err = s.Options.Set(name, t.Text, r.route, dataFields)
 	}
@@ -156,7 +157,7 @@ func (r *jsonReader) option(s *series.Series, name string) error {
 
 // batch reads a batch's entries. A fault in one is kept with it.
 func (r *jsonReader) batch(parent *series.Series) error {
-	if r.route != series.Batch || parent != &r.top {
+	if r.route != options.Batch || parent != &r.top {
 		return fault.New(fault.NotApplicable, parent.Root+"/series", "series belongs at the top of a request to /smooth/batch. Send it there, or send one series' values.")
 	}
 	if r.Peek() != '[' {
@@ -200,7 +201,7 @@ func (r *jsonReader) batch(parent *series.Series) error {
 func (r *jsonReader) finishPrometheus(request *series.Request) (err error) {
 	if r.top.Values != nil || r.top.Events != nil || r.top.Own["series"] || r.prom.Status == "" && r.prom.Results == nil {
 		name := prom.Members[slices.IndexFunc(prom.Members, func(name string) bool { return r.top.Own[name] })]
-		return series.UnknownField(name, r.route, dataFields)
+		return options.UnknownField(name, r.route, dataFields)
 	}
 	request.Series, request.Warnings, err = r.prom.Series(r.route)
 	return err

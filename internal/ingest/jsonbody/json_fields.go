@@ -7,6 +7,7 @@ import (
 	"ratecurve/internal/ingest/jsonscan"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // The methods here read the data fields of a JSON body.
@@ -20,7 +21,7 @@ func (r *jsonReader) take(name, pointer string, n int) error {
 }
 
 func (r *jsonReader) column(name, pointer string) (*series.Column, error) {
-	c := &series.Column{Locator: series.Locator{Name: name, Pointer: pointer}}
+	c := &series.Column{Locator: fault.Locator{Name: name, Pointer: pointer}}
 	if r.Peek() != '[' {
 		start := r.Scanner
 		t, err := r.Token()
@@ -61,13 +62,13 @@ func (r *jsonReader) column(name, pointer string) (*series.Column, error) {
 	})
 }
 
-func (r *jsonReader) times(name, pointer string) (*series.Times, error) {
+func (r *jsonReader) times(name, pointer string) (*timeaxis.Times, error) {
 	if r.Peek() != '[' {
 		return nil, r.WrongType(pointer, "an array of Unix times or date strings")
 	}
 	room := r.Points - r.used[name]
 	rows, bytes := r.FlatLength()
-	t, err := series.NewTimes(series.Locator{Name: name, Pointer: pointer}, min(rows, room), bytes-rows+1, r.Budget)
+	t, err := timeaxis.NewTimes(fault.Locator{Name: name, Pointer: pointer}, min(rows, room), bytes-rows+1, r.Budget)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
@@ -22,11 +23,11 @@ type Scanner struct {
 	text  string
 	at    int
 	depth int
-	*series.Budget
+	*quota.Budget
 }
 
 // New makes a scanner at the start of a text.
-func New(text string, budget *series.Budget) Scanner { return Scanner{text: text, Budget: budget} }
+func New(text string, budget *quota.Budget) Scanner { return Scanner{text: text, Budget: budget} }
 
 // Rest is the text ahead.
 func (s *Scanner) Rest() string { return s.text[s.at:] }
@@ -259,7 +260,7 @@ func (s *Scanner) Labels(pointer string) (labels []series.Label, err error) {
 		if len(labels) == series.MaxLabels || len(name) > series.MaxNameBytes {
 			return fault.New(fault.InvalidValue, pointer, "A series may have %d labels, with names of up to %d bytes. Drop some.", series.MaxLabels, series.MaxNameBytes)
 		}
-		value, err := s.Label(pointer + series.PointerTo(name))
+		value, err := s.Label(pointer + fault.PointerTo(name))
 		labels = append(labels, series.Label{Name: strings.Clone(name), Value: value})
 		return cmp.Or(err, s.Charge(series.LabelBytes+len(name)))
 	})

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
@@ -23,8 +24,8 @@ func Takes(src *series.Source) bool {
 
 // isOwn reports whether an object has a field that only the API has, holds its data as the API does, or is an answer of Prometheus.
 func (r *reader) isOwn(object value) bool {
-	var values, otherTimes, options, misspelt, nested bool
-	known := series.OptionNames(r.Route)
+	var values, otherTimes, hasOptions, misspelt, nested bool
+	known := options.Names(r.Route)
 	for m := range r.each(object) {
 		switch first := r.first(m.value); {
 		case m.name == "family" && m.isString(), m.name == "errorType", m.name == "events" && r.isFlat(m.value), m.name == "series" && r.isBatch(m.value):
@@ -39,11 +40,11 @@ func (r *reader) isOwn(object value) bool {
 			near := fault.Nearest(m.name, dataFields)
 			misspelt = misspelt || near != "" && near != m.name && m.name != "value" && !strings.HasPrefix(m.name, near)
 		case !m.nested() && len(m.name) < 32 && !isPosition(m.name):
-			options = options || fault.Nearest(m.name, known) != ""
+			hasOptions = hasOptions || fault.Nearest(m.name, known) != ""
 		}
 		nested = nested || m.nested()
 	}
-	return misspelt || values && (!otherTimes || options) || !nested && !isPosition(r.first(object).name) && r.length(object) < 2
+	return misspelt || values && (!otherTimes || hasOptions) || !nested && !isPosition(r.first(object).name) && r.length(object) < 2
 }
 
 func (r *reader) has(object value, name string) bool {
@@ -59,7 +60,7 @@ func (r *reader) has(object value, name string) bool {
 func (r *reader) isBatch(list value) bool {
 	foreign := list.isObject()
 	for entry := range r.each(list) {
-		foreign = foreign || entry.isArray() || !entry.nested() && r.Route != series.Batch
+		foreign = foreign || entry.isArray() || !entry.nested() && r.Route != options.Batch
 		for m := range r.each(entry.value) {
 			if list.isArray() && r.isFlat(m.value) && (m.name == "values" || m.name == "events") {
 				return r.isOwn(entry.value)

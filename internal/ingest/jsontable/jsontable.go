@@ -14,13 +14,14 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/table"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
 // Read parses a body that Takes has accepted.
 func Read(src *series.Source) (*series.Request, error) {
 	if src.Query.Options.Table.Delimiter != "" {
-		return nil, series.NotApplicable("delimiter", "to a table in text, not to JSON")
+		return nil, fault.Inapplicable("delimiter", "to a table in text, not to JSON")
 	}
 	r := &reader{Source: src}
 	body := r.document()
@@ -107,7 +108,7 @@ func (r *reader) choose(all []*found, request *series.Request) []*found {
 	switch {
 	case slices.ContainsFunc(all, func(t *found) bool { return position.ReplaceAllString(t.pointer, "/") != place && r.kind(t) != kind }):
 		r.err = fault.New(fault.Ambiguous, all[1].pointer, "The JSON holds several tables: %s. Set table to one of them.", pointers(all))
-	case len(all) > 1 && r.Route != series.Batch:
+	case len(all) > 1 && r.Route != options.Batch:
 		r.err = fault.New(fault.Ambiguous, all[1].pointer, "The JSON holds %d series: %s. Send it to /smooth/batch, or set table to one of them.", len(all), pointers(all))
 	case len(all) > r.Series:
 		r.err = r.TooManySeries(fault.Place{})
@@ -158,7 +159,7 @@ func (r *reader) warnings(body value) (all []fault.Warning) {
 	}
 	for m := range r.each(body) {
 		// Many answers repeat the range and the form that they were asked for.
-		if !m.nested() && series.ScopeOf(m.name) != 0 && !slices.Contains([]string{"start", "end", "step", "period", "format", "units", "table"}, m.name) {
+		if !m.nested() && options.ScopeOf(m.name) != 0 && !slices.Contains([]string{"start", "end", "step", "period", "format", "units", "table"}, m.name) {
 			return append(all, fault.Warn("unused_option", "%s stands beside a table, where it is not read as an option. Put it in the query.", fault.Quote(m.name)))
 		}
 	}

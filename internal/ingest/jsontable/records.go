@@ -8,6 +8,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonscan"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
@@ -57,7 +58,7 @@ func (s *sheet) row(cells []string) {
 			cell = "null"
 		}
 		var err error
-		if s.text, err = series.Grow(s.Budget, s.text, 2*len(cell)+3); cmp.Or(s.err, err) != nil {
+		if s.text, err = quota.Grow(s.Budget, s.text, 2*len(cell)+3); cmp.Or(s.err, err) != nil {
 			s.err = cmp.Or(s.err, err)
 			return
 		}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonscan"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/series"
@@ -146,5 +147,5 @@ func child(pointer string, m member, i int) string {
 	if m.name == "" {
 		return pointer + "/" + strconv.Itoa(i)
 	}
-	return pointer + series.PointerTo(m.name)
+	return pointer + fault.PointerTo(m.name)
 }

@@ -9,7 +9,9 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonscan"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // Members are the names at the top of an answer. The last three are VictoriaMetrics's.
@@ -33,7 +35,7 @@ type Answer struct {
 type Result struct {
 	Labels []series.Label
 	// Times is nil without samples. Results with the same times share them.
-	Times  *series.Times
+	Times  *timeaxis.Times
 	Values series.Column
 	// Histograms is the JSON array of its native histograms, if it has any.
 	Histograms string
@@ -41,7 +43,7 @@ type Result struct {
 }
 
 // Parse reads an upstream's answer, which may be an instant vector, and passes over members that it does not know.
-func Parse(text string, budget *series.Budget) (*Answer, error) {
+func Parse(text string, budget *quota.Budget) (*Answer, error) {
 	a, s := &Answer{whole: true}, jsonscan.New(text, budget)
 	if s.Peek() != '{' {
 		return nil, s.WrongType("the answer", "an object")
@@ -118,7 +120,7 @@ func (a *Answer) readData(s *jsonscan.Scanner, name string) (err error) {
 		return s.WrongType("/data/result", "the answer of /api/v1/query_range as it came")
 	}
 	a.Results = []*Result{}
-	var before *series.Times
+	var before *timeaxis.Times
 	return s.Array(func(i int) error {
 		root := "/data/result/" + strconv.Itoa(i)
 		if i == s.Series {
@@ -127,7 +129,7 @@ func (a *Answer) readData(s *jsonscan.Scanner, name string) (err error) {
 		if s.Peek() != '{' {
 			return notARange("scalar")
 		}
-		r := &Result{Values: series.Column{Locator: series.Locator{Name: "values", Pointer: root + "/values", Suffix: "/1"}}}
+		r := &Result{Values: series.Column{Locator: fault.Locator{Name: "values", Pointer: root + "/values", Suffix: "/1"}}}
 		a.Results = append(a.Results, r)
 		err := cmp.Or(s.Charge(series.SeriesBytes), s.Object(func(name string) error { return a.readResult(s, r, name, root, before) }))
 		before = cmp.Or(r.Times, before)
@@ -140,7 +142,7 @@ func notARange(resultType string) error {
 		"Prometheus's answer has the result type %s, which has no history. Ask /api/v1/query_range with start, end and step, or ask /api/v1/query for a range such as x[6h].", fault.Quote(resultType))
 }
 
-func (a *Answer) readResult(s *jsonscan.Scanner, r *Result, name, root string, before *series.Times) (err error) {
+func (a *Answer) readResult(s *jsonscan.Scanner, r *Result, name, root string, before *timeaxis.Times) (err error) {
 	if (name == "value" || name == "histogram") && !a.whole {
 		return notARange("vector")
 	}

@@ -8,14 +8,15 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonscan"
 	"ratecurve/internal/lex"
-	"ratecurve/internal/series"
+	"ratecurve/internal/quota"
+	"ratecurve/internal/timeaxis"
 )
 
 const wantSamples = `an array of [time, "value"] pairs`
 
 // readSamples reads up to room pairs. For as long as their times are those of
 // the series before, which is the rule, they are only compared and not stored.
-func (r *Result) readSamples(s *jsonscan.Scanner, room int, before *series.Times) error {
+func (r *Result) readSamples(s *jsonscan.Scanner, room int, before *timeaxis.Times) error {
 	c := &r.Values
 	if s.Peek() != '[' || r.Times != nil {
 		return s.WrongType(c.Pointer, wantSamples)
@@ -66,7 +67,7 @@ func (r *Result) readSample(s *jsonscan.Scanner) error {
 	return r.add(time, value, nil, 1, s.Budget)
 }
 
-func (r *Result) add(time string, value float64, before *series.Times, rows int, budget *series.Budget) (err error) {
+func (r *Result) add(time string, value float64, before *timeaxis.Times, rows int, budget *quota.Budget) (err error) {
 	i := len(r.Values.X)
 	if r.Times == before && !before.Holds(i, time) {
 		err = r.ownTimes(rows, budget)
@@ -75,7 +76,7 @@ func (r *Result) add(time string, value float64, before *series.Times, rows int,
 		err = r.Times.Add(time, true)
 	}
 	if err == nil && i == cap(r.Values.X) {
-		r.Values.X, err = series.Grow(budget, r.Values.X, 1)
+		r.Values.X, err = quota.Grow(budget, r.Values.X, 1)
 	}
 	r.Values.X = append(r.Values.X, value)
 	if err != nil {
@@ -85,9 +86,9 @@ func (r *Result) add(time string, value float64, before *series.Times, rows int,
 }
 
 // ownTimes gives the result a copy of the times that it has shared so far.
-func (r *Result) ownTimes(rows int, budget *series.Budget) (err error) {
+func (r *Result) ownTimes(rows int, budget *quota.Budget) (err error) {
 	shared := r.Times
-	r.Times, err = series.NewTimes(series.Locator{Name: "the time of values", Pointer: r.Values.Pointer, Suffix: "/0"}, rows, 0, budget)
+	r.Times, err = timeaxis.NewTimes(fault.Locator{Name: "the time of values", Pointer: r.Values.Pointer, Suffix: "/0"}, rows, 0, budget)
 	for i := 0; i < len(r.Values.X) && err == nil; i++ {
 		err = r.Times.Add(shared.At(i))
 	}

@@ -6,11 +6,12 @@ import (
 	"strings"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
 // Series turns an answer that was sent as a body into the series of a request.
-func (a *Answer) Series(route series.Route) (all []*series.Series, warnings []fault.Warning, err error) {
+func (a *Answer) Series(route options.Route) (all []*series.Series, warnings []fault.Warning, err error) {
 	for _, text := range append(a.Warnings, a.Infos...) {
 		warnings = append(warnings, fault.Warn("upstream_warning", "Prometheus warned: %q. Check the query.", text))
 	}
@@ -23,11 +24,11 @@ func (a *Answer) Series(route series.Route) (all []*series.Series, warnings []fa
 		return nil, nil, fault.New(fault.UpstreamError, "/error", "Prometheus answered with an error of type %q: %q. Correct the query and send its answer.", a.ErrorType, a.Error)
 	case a.Results == nil:
 		return nil, nil, fault.New(fault.MissingField, "/data/result", "The body has no data.result. Send the answer of /api/v1/query_range as it came.")
-	case len(a.Results) == 0 && route == series.Batch:
+	case len(a.Results) == 0 && route == options.Batch:
 		warnings = append(warnings, fault.Warn("empty_result", empty))
 	case len(a.Results) == 0:
 		return nil, nil, fault.New(fault.NoData, "/data/result", empty)
-	case len(a.Results) > 1 && route != series.Batch:
+	case len(a.Results) > 1 && route != options.Batch:
 		return nil, nil, fault.New(fault.Ambiguous, "/data/result", "The answer holds %d series. Send it to /smooth/batch, or make them one with sum() in the query.", len(a.Results))
 	}
 	for _, r := range a.Results {

@@ -6,7 +6,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
-	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 var delimiters = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|', "space": ' ', "none": 0}
@@ -185,6 +185,6 @@ func evenlySpaced(rows []sampledRow) bool {
 	for i, row := range rows {
 		x[i], _ = lex.PlainNumber(row.cells[0])
 	}
-	steps := series.Differences(x)
+	steps := timeaxis.Differences(x)
 	return x[0] > 1e8 || len(steps) > 1 && steps[0] > 0 && slices.Min(steps) == slices.Max(steps)
 }

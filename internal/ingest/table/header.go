@@ -10,6 +10,7 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 
 	"gonum.org/v1/gonum/stat"
 )
@@ -155,7 +156,7 @@ func (t *table) guessKinds(rows []sampledRow) {
 	for i, row := range rows {
 		widths[i] = -float64(len(row.cells))
 	}
-	for i := range int(-series.Median(widths)) {
+	for i := range int(-timeaxis.Median(widths)) {
 		p := t.addColumn()
 		for _, row := range rows {
 			if i < len(row.cells) {

@@ -6,7 +6,10 @@ import (
 	"strings"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // A long table has a row for each series and time, and names the series in one
@@ -31,7 +34,7 @@ type grouping struct {
 	err      error // a limit was passed, which matters only if the columns turn out to be keys
 }
 
-func (g *grouping) add(r *records, keys []*profile, budget *series.Budget) {
+func (g *grouping) add(r *records, keys []*profile, budget *quota.Budget) {
 	if g.err != nil {
 		return
 	}
@@ -78,7 +81,7 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 	groups := s.groups.groups
 	// Without times, a different text in each row is the row's label.
 	labels := r.time == nil && t.options.Series == "" && len(groups) == t.rows && t.rows > 3
-	repeats := t.Route == series.Batch && r.time == nil
+	repeats := t.Route == options.Batch && r.time == nil
 	if r.time != nil && len(r.keys) > 0 {
 		repeats = len(slices.Compact(slices.Sorted(slices.Values(s.seconds)))) <= t.rows*3/4 && (len(groups) < t.rows || s.groups.err != nil)
 	}
@@ -92,7 +95,7 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 		return []group{{}}, nil
 	case s.groups.err != nil:
 		return nil, s.groups.err
-	case t.Route != series.Batch:
+	case t.Route != options.Batch:
 		return nil, fault.At(fault.Ambiguous, r.keys[0].place(int(s.lines[groups[1].rows[0]])),
 			"Column %s names %d series, such as %s and %s. Send the table to /smooth/batch, or set series_column=none to pool them.",
 			listNames(r.keys), len(groups), fault.Quote(groups[0].name), fault.Quote(groups[1].name))
@@ -103,7 +106,7 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 }
 
 // pick returns the given rows of the sheet.
-func (s *sheet) pick(rows []int32, budget *series.Budget) (*sheet, error) {
+func (s *sheet) pick(rows []int32, budget *quota.Budget) (*sheet, error) {
 	if rows == nil {
 		return s, nil
 	}
@@ -111,13 +114,13 @@ func (s *sheet) pick(rows []int32, budget *series.Budget) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	out := &sheet{lines: series.Gather(s.lines, rows)}
-	locate := func(l series.Locator) series.Locator { l.Lines = out.lines; return l }
+	out := &sheet{lines: timeaxis.Gather(s.lines, rows)}
+	locate := func(l fault.Locator) fault.Locator { l.Lines = out.lines; return l }
 	part := func(c *series.Column) *series.Column {
 		if c == nil {
 			return nil
 		}
-		return &series.Column{X: series.Gather(c.X, rows), Locator: locate(c.Locator)}
+		return &series.Column{X: timeaxis.Gather(c.X, rows), Locator: locate(c.Locator)}
 	}
 	for _, c := range s.values {
 		out.values = append(out.values, part(c))

@@ -6,7 +6,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
-	"ratecurve/internal/series"
+	"ratecurve/internal/quota"
 )
 
 // records walks over the rows of a table. Unlike encoding/csv it allocates
@@ -16,7 +16,7 @@ type records struct {
 	text      string
 	delimiter byte // 0 for a single column
 	widest    int
-	budget    *series.Budget
+	budget    *quota.Budget
 
 	at, next    int      // the position, and its line
 	start, line int      // of the current row
@@ -25,7 +25,7 @@ type records struct {
 	err         error
 }
 
-func newRecords(text string, firstLine int, delimiter byte, budget *series.Budget) records {
+func newRecords(text string, firstLine int, delimiter byte, budget *quota.Budget) records {
 	const otherColumns = 64 // besides those of series
 	return records{text: text, delimiter: delimiter, widest: budget.Series + otherColumns, next: firstLine, budget: budget}
 }

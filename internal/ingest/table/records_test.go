@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"ratecurve/internal/series"
+	"ratecurve/internal/quota"
 )
 
 // FuzzRecords compares the reader of rows with encoding/csv, on the files that that one accepts.
@@ -16,7 +16,7 @@ func FuzzRecords(f *testing.F) {
 		r := csv.NewReader(strings.NewReader(text))
 		r.FieldsPerRecord = -1
 		rows, err := r.ReadAll()
-		ours := newRecords(text, 1, ',', series.NewBudget(t.Context(), series.Limits{Series: len(text)}, nil))
+		ours := newRecords(text, 1, ',', quota.NewBudget(t.Context(), quota.Limits{Series: len(text)}, nil))
 		var got, want [][]string
 		for ours.scan() {
 			if strings.Join(ours.cells, "") != "" {

@@ -8,7 +8,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
-	"ratecurve/internal/series"
+	"ratecurve/internal/options"
 	"ratecurve/internal/transform"
 )
 
@@ -184,7 +184,7 @@ func (t *table) findValues(r *roles) error {
 		return nil
 	}
 	numbers := t.freeOf(lex.NumberCell)
-	counted := t.Query.Options.Fit.Bins > 0 || t.Query.Options.Step.Seconds > 0
+	counted := t.Query.Options.Fit.Bins > 0 || t.Query.Options.Time().Step.Seconds > 0
 	switch {
 	case len(numbers) == 0 && r.time != nil && r.parts == nil && len(t.freeOf(lex.GapCell)) == 0 && (counted && len(r.keys) == 0 || r.time.called(eventNames...)):
 		r.events, r.time = r.time, nil
@@ -194,11 +194,11 @@ func (t *table) findValues(r *roles) error {
 		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values, or set events_column to count arrival times.", listNames(t.columns))
 	case len(numbers) == 1 && r.time == nil && len(r.keys) > 0 && numbers[0].unixLike() && numbers[0].even():
 		return fault.New(fault.NoData, "", "Column %s holds Unix times, and none of the columns %s holds numbers. Send values beside the times, or set value_column to it if it holds them.", fault.Quote(numbers[0].name), listNames(r.keys))
-	case t.Route == series.Batch || len(numbers) == 1:
+	case t.Route == options.Batch || len(numbers) == 1:
 		// In a batch, an empty column is a series that says it has no data.
 		t.free = slices.DeleteFunc(t.free, func(p *profile) bool {
 			named := p.name != "" && p.name != strconv.Itoa(p.index+1)
-			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && t.Route == series.Batch
+			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && t.Route == options.Batch
 			if take {
 				r.values = append(r.values, p)
 			}

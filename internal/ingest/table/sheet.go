@@ -7,12 +7,13 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // sheet is the columns of a table that have a role, read.
 type sheet struct {
 	lines   []int32
-	times   *series.Times
+	times   *timeaxis.Times
 	seconds []float64
 	weights *series.Column
 	values  []*series.Column
@@ -50,11 +51,11 @@ func (t *table) read(r roles) (*sheet, error) {
 		if clock.mark, err = t.decimalMark(clock.profile); err != nil {
 			return nil, err
 		}
-		if s.times, err = series.NewTimes(t.locate(clock.profile, s.lines), t.rows, 0, t.Budget); err != nil {
+		if s.times, err = timeaxis.NewTimes(t.locate(clock.profile, s.lines), t.rows, 0, t.Budget); err != nil {
 			return nil, err
 		}
-		if s.times.Hints = (series.Hints{InTable: true, Word: clock.word, Padded: clock.padded}); r.parts != nil {
-			s.times.Name, s.times.Hints = r.parts.name(), series.Hints{}
+		if s.times.Hints = (timeaxis.Hints{InTable: true, Word: clock.word, Padded: clock.padded}); r.parts != nil {
+			s.times.Name, s.times.Hints = r.parts.name(), timeaxis.Hints{}
 		}
 	}
 	if len(r.keys) > 0 {
@@ -103,7 +104,7 @@ func (t *table) allSeries(r roles) ([]*series.Series, error) {
 	}
 	s, err := t.read(r)
 	if err == nil && s.times != nil {
-		s.seconds, err = s.times.Seconds(&t.Query.Options)
+		s.seconds, err = s.times.Seconds(t.Query.Options.Time())
 	}
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 )
 
@@ -16,7 +17,7 @@ import (
 // what each whole column holds, and once to read the columns that have a role.
 type table struct {
 	series.Source
-	options series.TableOptions
+	options options.TableOptions
 
 	firstLine  int
 	delimiter  byte
@@ -52,8 +53,8 @@ func (t *table) unit() string {
 	return "Line"
 }
 
-func (t *table) locate(p *profile, lines []int32) series.Locator {
-	return series.Locator{Name: p.name, Pointer: t.pointer, Lines: lines, Column: p.index + 1}
+func (t *table) locate(p *profile, lines []int32) fault.Locator {
+	return fault.Locator{Name: p.name, Pointer: t.pointer, Lines: lines, Column: p.index + 1}
 }
 
 // blame is the fault of one cell.
@@ -66,7 +67,7 @@ func (t *table) blame(p *profile, code fault.Code, line int, format string, args
 func Read(src *series.Source) (*series.Request, error) {
 	t := &table{Source: *src, options: src.Query.Options.Table}
 	if t.options.Pointer != "" {
-		return nil, series.NotApplicable("table", "to a JSON body")
+		return nil, fault.Inapplicable("table", "to a JSON body")
 	}
 	t.standUpRow()
 	if err := t.unbox(); err != nil {
@@ -128,7 +129,7 @@ const longestRow = 8 << 20
 // standUpRow makes a column of a body that is one line of three or more numbers.
 func (t *table) standUpRow() {
 	line := strings.TrimSpace(t.Text)
-	if t.options != (series.TableOptions{}) || strings.Trim(line, "0123456789+-.eE,; \t") != "" || len(line) > longestRow {
+	if t.options != (options.TableOptions{}) || strings.Trim(line, "0123456789+-.eE,; \t") != "" || len(line) > longestRow {
 		return
 	}
 	for _, mark := range [...]string{";", "\t", ",", " "} {

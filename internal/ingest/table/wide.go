@@ -8,7 +8,9 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // wide is a table whose times run across its header, so that each row is a series.
@@ -34,10 +36,10 @@ func (w *wide) read() ([]*series.Series, error) {
 		return w.readStacked(reader, rows)
 	}
 	columns := make([]int32, w.to-w.from)
-	across := func(line int) series.Locator {
-		return series.Locator{Name: "values", Pointer: w.pointer, Lines: columns, Column: line, Across: true}
+	across := func(line int) fault.Locator {
+		return fault.Locator{Name: "values", Pointer: w.pointer, Lines: columns, Column: line, Across: true}
 	}
-	times, err := series.NewTimes(across(w.heading.line), len(columns), 0, w.Budget)
+	times, err := timeaxis.NewTimes(across(w.heading.line), len(columns), 0, w.Budget)
 	for i := 0; i < len(columns) && err == nil; i++ {
 		columns[i] = int32(w.from + i + 1)
 		text := w.timeOf(w.heading.cells[w.from+i])
@@ -94,7 +96,7 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 		return nil, 0, r.err
 	case rows == 0:
 		return nil, 0, errNoRows()
-	case rows > 1 && !w.stacked && w.Route != series.Batch:
+	case rows > 1 && !w.stacked && w.Route != options.Batch:
 		return nil, 0, fault.At(fault.Ambiguous, fault.Place{Line: w.heading.line, Column: w.from + 1}, "The times run across the header, so each of the %d rows is a series. Send the table to /smooth/batch, or send one row.", rows)
 	}
 	w.sortColumns()
@@ -137,10 +139,10 @@ func (w *wide) readStacked(reader numberReader, rows int) ([]*series.Series, err
 	if err := w.Charge(12*n + series.SeriesBytes); err != nil {
 		return nil, err
 	}
-	at := series.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.from + 1}
+	at := fault.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.from + 1}
 	s := &series.Series{Options: w.Query.Options, Values: &series.Column{X: make([]float64, 0, n), Locator: at}}
 	var err error
-	s.Times, err = series.NewTimes(at, n, 0, w.Budget)
+	s.Times, err = timeaxis.NewTimes(at, n, 0, w.Budget)
 	for r := w.body; err == nil && w.nextRow(&r); {
 		for i := w.from; i < w.to && err == nil; i++ {
 			rest, x := w.heading.cells[i], 0.0

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"ratecurve/internal/lex"
-	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 )
 
 // yearHeading takes 1990, and the X1990 and 1990 [YR1990] of some exports.
@@ -112,8 +112,8 @@ func (t *table) findNumbered(rows []sampledRow, i int) *wide {
 	if len(x) < fewest || !isText(name) || headingTime(name) != "" || !isText(cells[0]) && cells[0] != "" {
 		return nil
 	}
-	steps := series.Differences(x)
-	usual, word := series.Median(steps), strings.Join(lex.Words(prefix), " ")
+	steps := timeaxis.Differences(x)
+	usual, word := timeaxis.Median(steps), strings.Join(lex.Words(prefix), " ")
 	timed := lex.TimeWordOf(prefix) != lex.NoTime || word == "d" || word == "t" || x[0] > 1e8 || prefix != "" && x[0] < 2100 && x[len(x)-1] > 1800
 	if 4*count(steps, func(step float64) bool { return math.Abs(step/usual-1) < 1e-6 }) < 3*len(steps) || !timed && len(x) < len(rows) {
 		return nil

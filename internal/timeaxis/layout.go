@@ -1,4 +1,4 @@
-package series
+package timeaxis
 
 import (
 	"cmp"
@@ -8,10 +8,11 @@ import (
 	"time"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/quota"
 )
 
-// layout places rows on an even grid of times.
-type layout struct {
+// Layout places rows on an even grid of times.
+type Layout struct {
 	line     *timeline
 	step     Step
 	origin   float64
@@ -24,24 +25,64 @@ type layout struct {
 	warnings []fault.Warning
 }
 
-// row is the i-th row by time.
-func (l *layout) row(i int) int {
+// Options say how to read times, and which grid to put them on. One that was left out is zero.
+type Options struct {
+	Step            Step
+	Start, End      string
+	Unit, DateOrder string
+	Bins            int  // for events
+	Pooled          bool // the rows are known to be of several series, so times that start again do not run on
+}
+
+// Steps is the length of the grid.
+func (l *Layout) Steps() int { return l.steps }
+
+// Slots has each row's place on the grid. The caller must not change it.
+func (l *Layout) Slots() []int32 { return l.slots }
+
+// InOrder reports whether the rows came in the order of time.
+func (l *Layout) InOrder() bool { return l.order == nil }
+
+// Full reports whether every step has exactly one row.
+func (l *Layout) Full() bool { return l.steps == len(l.slots) && !l.pooled }
+
+// Warnings are those on the times and on their grid.
+func (l *Layout) Warnings() []fault.Warning { return l.warnings }
+
+// Reading is what was decided while reading times.
+type Reading struct {
+	Step                Step
+	TimeUnit, DateOrder string
+	// PerSecond is how many of the times' own unit make a second. It is 1 for dates.
+	PerSecond float64
+}
+
+// Reading is zero without times.
+func (l *Layout) Reading() Reading {
+	if l == nil {
+		return Reading{}
+	}
+	return Reading{l.step, l.line.unitName, l.line.order, cmp.Or(l.line.unit, 1)}
+}
+
+// Row is the i-th row by time.
+func (l *Layout) Row(i int) int {
 	if l == nil || l.order == nil {
 		return i
 	}
 	return int(l.order[i])
 }
 
-// slot is a row's place on the grid. Without times, rows are the grid.
-func (l *layout) slot(row int) int {
+// Slot is a row's place on the grid. Without times, rows are the grid.
+func (l *Layout) Slot(row int) int {
 	if l == nil {
 		return row
 	}
 	return int(l.slots[row])
 }
 
-// times writes the times of the given grid points.
-func (l *layout) times(count int, slot func(i int) int) *Times {
+// Times writes the times of the given grid points.
+func (l *Layout) Times(count int, slot func(i int) int) *Times {
 	seconds := make([]float64, count)
 	for i := range seconds {
 		seconds[i] = l.step.after(l.origin, slot(i), l.line.sample.Offset)
@@ -52,12 +93,13 @@ func (l *layout) times(count int, slot func(i int) int) *Times {
 	return l.line.write(seconds, cmp.Or(l.step.Seconds, 1))
 }
 
-func newLayout(t *Times, o *Options, budget *Budget) (*layout, error) {
+// Lay gives each row its step. The series of a batch that share their times share the result.
+func Lay(t *Times, o *Options, budget *quota.Budget) (*Layout, error) {
 	line, err := t.read(o)
 	if err != nil {
 		return nil, err
 	}
-	asked := span{o.Step, o.start, o.end}
+	asked := span{o.Step, o.Start, o.End}
 	if line.layout != nil && line.layoutSpan == asked {
 		return line.layout, nil
 	}
@@ -89,14 +131,14 @@ type span struct {
 }
 
 // extend adds the steps from start to the first row, and from the last row to end.
-func (l *layout) extend(t *Times, o *Options, budget *Budget) error {
-	if o.start == "" && o.end == "" {
+func (l *Layout) extend(t *Times, o *Options, budget *quota.Budget) error {
+	if o.Start == "" && o.End == "" {
 		return nil
 	} else if l.step.Seconds == 0 {
 		return fault.New(fault.MissingField, "/step", "One time has no step to extend the grid by. Set step.")
 	}
 	first, last, err := l.line.within(t, o, slices.Min(l.line.seconds), slices.Max(l.line.seconds), l.step.Seconds/10)
-	if err = cmp.Or(err, budget.checkSpan(first, last, l.step)); err != nil {
+	if err = cmp.Or(err, checkSpan(budget.Limits, first, last, l.step)); err != nil {
 		return err
 	}
 	offset, slack := l.line.sample.Offset, l.step.Seconds/10 // for jitter
@@ -114,11 +156,11 @@ func (l *layout) extend(t *Times, o *Options, budget *Budget) error {
 
 // within replaces first and last by start and end where those are given, and refuses a time beyond them.
 func (l *timeline) within(t *Times, o *Options, first, last, slack float64) (start, end float64, err error) {
-	if o.start != "" {
-		first, err = l.instant("start", o.start)
+	if o.Start != "" {
+		first, err = l.instant("start", o.Start)
 	}
-	if o.end != "" && err == nil {
-		last, err = l.instant("end", o.end)
+	if o.End != "" && err == nil {
+		last, err = l.instant("end", o.End)
 	}
 	if i := slices.IndexFunc(l.seconds, func(s float64) bool { return s < first-slack || s > last+slack }); i >= 0 && err == nil {
 		err = t.Fault(fault.OutOfRange, i, "is %s, outside start and end. Widen them, or leave it out.", t.quote(i))
@@ -127,7 +169,7 @@ func (l *timeline) within(t *Times, o *Options, first, last, slack float64) (sta
 }
 
 // lay starts a layout, and returns it with the times in order.
-func (l *timeline) lay(step Step, budget *Budget) (out *layout, sorted []float64, err error) {
+func (l *timeline) lay(step Step, budget *quota.Budget) (out *Layout, sorted []float64, err error) {
 	seconds, bytes := l.seconds, 4
 	inOrder := slices.IsSorted(seconds)
 	if !inOrder {
@@ -136,7 +178,7 @@ func (l *timeline) lay(step Step, budget *Budget) (out *layout, sorted []float64
 	if err := budget.Charge(bytes * len(seconds)); err != nil {
 		return nil, nil, err
 	}
-	out = &layout{line: l, step: step, slots: make([]int32, len(seconds)), warnings: slices.Clip(l.warnings)}
+	out = &Layout{line: l, step: step, slots: make([]int32, len(seconds)), warnings: slices.Clip(l.warnings)}
 	if inOrder {
 		return out, seconds, nil
 	}
@@ -153,7 +195,7 @@ func (l *timeline) lay(step Step, budget *Budget) (out *layout, sorted []float64
 	return out, Gather(seconds, out.order), err
 }
 
-func (l *layout) place(t *Times, sorted, gaps []float64, budget *Budget) error {
+func (l *Layout) place(t *Times, sorted, gaps []float64, budget *quota.Budget) error {
 	l.gathered = gaps[len(gaps)/2] < 0.7*l.step.Seconds
 	if l.step.Seconds == 0 {
 		var regular bool
@@ -162,26 +204,26 @@ func (l *layout) place(t *Times, sorted, gaps []float64, budget *Budget) error {
 				"The times have no regular step, so each row went to the nearest multiple of %.6g s, their typical spacing. Set step to choose another; send arrival times as events.", l.step.Seconds))
 		}
 	}
-	if err := refuseStray(t, sorted, l.row, gaps[(len(gaps)-1)/2]); err != nil {
+	if err := refuseStray(t, sorted, l.Row, gaps[(len(gaps)-1)/2]); err != nil {
 		return err
 	}
-	if err := budget.checkSpan(sorted[0], sorted[len(sorted)-1], l.step); err != nil {
+	if err := checkSpan(budget.Limits, sorted[0], sorted[len(sorted)-1], l.step); err != nil {
 		return err
 	}
 	if l.gathered {
 		l.origin = l.step.floor(sorted[0], l.line.sample.Offset)
 		for i, s := range sorted {
-			l.slots[l.row(i)] = int32(max(l.step.index(s, l.origin, l.line.sample.Offset), 0))
+			l.slots[l.Row(i)] = int32(max(l.step.index(s, l.origin, l.line.sample.Offset), 0))
 		}
 	} else if !l.count(sorted) {
 		l.follow(sorted)
 	}
-	l.steps = l.slot(l.row(len(sorted)-1)) + 1
+	l.steps = l.Slot(l.Row(len(sorted)-1)) + 1
 	return nil
 }
 
 // count is the quick way for rows that are in order and exactly one step apart. It reports whether they are.
-func (l *layout) count(sorted []float64) bool {
+func (l *Layout) count(sorted []float64) bool {
 	for i := 1; i < len(sorted) && l.order == nil; i++ {
 		if l.slots[i] = int32(i); sorted[i]-sorted[i-1] != l.step.Seconds {
 			return false
@@ -192,7 +234,7 @@ func (l *layout) count(sorted []float64) bool {
 
 // follow gives each row the nearest grid point. The grid's phase follows the
 // rows slowly, which absorbs both jitter and a clock that drifts.
-func (l *layout) follow(sorted []float64) {
+func (l *Layout) follow(sorted []float64) {
 	const memory = 16 // rows
 	position := func(s float64) float64 { return (s - sorted[0]) / l.step.Seconds }
 	var x, y float64
@@ -206,17 +248,17 @@ func (l *layout) follow(sorted []float64) {
 			slot = max(math.Round(at), slot)
 			phase += (at - slot) / memory
 		}
-		l.slots[l.row(i)] = int32(slot)
+		l.slots[l.Row(i)] = int32(slot)
 	}
 }
 
 // checkSpan refuses a grid of too many steps, before it is built.
-func (l Limits) checkSpan(first, last float64, step Step) error {
+func checkSpan(l quota.Limits, first, last float64, step Step) error {
 	if steps := math.Round((last-first)/step.Seconds) + 1; !(steps <= float64(l.Points)) {
 		return fault.New(fault.TooManyPoints, "/step", "The times span %.6g steps of %.6g s, more than the limit of %d. Set a longer step, or send a shorter range.", steps, step.Seconds, l.Points)
 	}
 	if step.Months > 0 && max(-first, last) > 1e12 {
-		return invalid("step", "months", "a step in seconds: these times are beyond the calendar")
+		return fault.Invalid("step", "months", "a step in seconds: these times are beyond the calendar")
 	}
 	return nil
 }
@@ -252,11 +294,11 @@ func roughly(seconds float64) string {
 
 func formatWhole(x float64) string { return strconv.FormatFloat(math.Round(x), 'g', 6, 64) }
 
-func (l *layout) warnOfPooling(t *Times) {
+func (l *Layout) warnOfPooling(t *Times) {
 	shared, example := 0, 0
 	for i := len(l.slots) - 1; i > 0; i-- {
-		if l.slot(l.row(i)) == l.slot(l.row(i-1)) {
-			shared, example = shared+1, l.row(i)
+		if l.Slot(l.Row(i)) == l.Slot(l.Row(i-1)) {
+			shared, example = shared+1, l.Row(i)
 		}
 	}
 	if l.pooled = shared > 0; l.pooled {

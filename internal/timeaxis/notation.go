@@ -1,4 +1,4 @@
-package series
+package timeaxis
 
 import (
 	"math"
@@ -24,7 +24,7 @@ type notation struct {
 
 // tryNotations sets the timeline's notation and seconds, if one suits.
 func (t *Times) tryNotations(l *timeline, o *Options) error {
-	if o.timeUnit != "" {
+	if o.Unit != "" {
 		return nil
 	}
 	first := t.bare(0)
@@ -107,7 +107,7 @@ func (t *Times) notations(first string, o *Options) []*notation {
 	case err != nil:
 		return t.yearless(lex.ParseYearless(first), o)
 	case len(first) == 8:
-		return append([]*notation{compact(8, "")}, yearLast(o.dateOrder)...)
+		return append([]*notation{compact(8, "")}, yearLast(o.DateOrder)...)
 	case len(first) == 10:
 		return []*notation{compact(10, "year, month, day and hour")}
 	case len(first) == 12:
@@ -115,7 +115,7 @@ func (t *Times) notations(first string, o *Options) []*notation {
 	case len(first) == 14:
 		return []*notation{compact(14, "")}
 	case len(first) == 7:
-		return append([]*notation{plain, dayOfYear}, yearLast(o.dateOrder)...)
+		return append([]*notation{plain, dayOfYear}, yearLast(o.DateOrder)...)
 	}
 	all := []*notation{plain}
 	if len(first) == 6 {

@@ -1,4 +1,5 @@
-package series
+// Package timeaxis reads a column of times as people write them, finds its step, and places its rows on an even grid.
+package timeaxis
 
 import (
 	"cmp"
@@ -7,6 +8,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/quota"
 )
 
 // Times is a column of times, kept as they were written.
@@ -14,9 +16,9 @@ type Times struct {
 	text   []byte
 	ends   []uint32
 	number []bool // written as a JSON number
-	Locator
+	fault.Locator
 	Hints  Hints
-	budget *Budget
+	budget *quota.Budget
 
 	line *timeline // the last reading, which the series of a batch share
 }
@@ -72,16 +74,16 @@ func (t *Times) Axis() (x []float64, dates bool) {
 const maxTimeBytes = 128
 
 // NewTimes makes an empty column, with room for so many times and bytes of them.
-func NewTimes(at Locator, rows, bytes int, budget *Budget) (*Times, error) {
+func NewTimes(at fault.Locator, rows, bytes int, budget *quota.Budget) (*Times, error) {
 	t := &Times{Locator: at, budget: budget}
 	return t, t.grow(rows, min(bytes, rows*maxTimeBytes))
 }
 
 func (t *Times) grow(rows, bytes int) error {
 	var errs [3]error
-	t.text, errs[0] = Grow(t.budget, t.text, bytes)
-	t.ends, errs[1] = Grow(t.budget, t.ends, rows)
-	t.number, errs[2] = Grow(t.budget, t.number, rows)
+	t.text, errs[0] = quota.Grow(t.budget, t.text, bytes)
+	t.ends, errs[1] = quota.Grow(t.budget, t.ends, rows)
+	t.number, errs[2] = quota.Grow(t.budget, t.number, rows)
 	return cmp.Or(errs[:]...)
 }
 
@@ -121,7 +123,7 @@ func (t *Times) quote(i int) string {
 }
 
 // Pick returns the given rows of a column that has been read.
-func (t *Times) Pick(rows []int32, at Locator) (*Times, error) {
+func (t *Times) Pick(rows []int32, at fault.Locator) (*Times, error) {
 	out, err := NewTimes(at, len(rows), 0, t.budget)
 	if err = cmp.Or(err, t.budget.Charge(8*len(rows))); err != nil {
 		return nil, err

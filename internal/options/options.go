@@ -1,4 +1,5 @@
-package series
+// Package options holds the one table of a request's options, and reads them from their text.
+package options
 
 import (
 	"cmp"
@@ -6,8 +7,19 @@ import (
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/wavelet"
+)
+
+// Route is what a request asks for. Routes are bits, so that they form sets.
+type Route uint16
+
+// The routes.
+const (
+	Smooth Route = 1 << iota
+	Batch
+	VST
 )
 
 // Grid is where a curve is reported.
@@ -62,16 +74,14 @@ type Options struct {
 	scalars        [6]float64 // by transform.ScalarParams
 	variance       coefficients
 	coarseLevel    int
-	window, period lengths
+	Window, Period Lengths
 	Grid           Grid
 	Direction      string
 
-	counter             bool
-	missing             string
-	Step                Step
-	start, end          string
-	timeUnit, dateOrder string
-	Table               TableOptions
+	Counter bool
+	Missing string
+	time    timeaxis.Options
+	Table   TableOptions
 
 	Format        Format
 	Width, Height int
@@ -96,29 +106,29 @@ const (
 	ForPictures                           // formats png and svg
 	forPaper                              // the paper's methods
 	forAdaptive                           // the default method
-	forTimes                              // a series with times
-	forForward                            // not the inverse of /vst
+	ForTimes                              // a series with times
+	ForForward                            // not the inverse of /vst
 
 	fits      = Smooth | Batch
 	allRoutes = fits | VST
 )
 
-// options is the one list of options. A new one needs its row here, its use, and its place in the spec and the docs.
-var options = append([]option{
+// table is the one list of options. A new one needs its row here, its use, and its place in the spec and the docs.
+var table = append([]option{
 	define("family", allRoutes, func(o *Options) *string { return &o.Family }, oneOf(append(transform.Names(), AutoFamily)...)),
 	define("params.variance", allRoutes, func(o *Options) *coefficients { return &o.variance }, parseCoefficients),
 	define("method", fits, func(o *Options) *estimator.Method { return &o.Fit.Method }, oneOf(estimator.Methods...)),
 	define("confidence", fits, func(o *Options) *float64 { return &o.Fit.Confidence }, parseConfidence),
 	define("dispersion", fits, func(o *Options) *float64 { return &o.Fit.Dispersion }, parseDispersion),
 	define("smoothing", fits, func(o *Options) *float64 { return &o.Fit.Smoothing }, numberBetween(1/MaxSmoothing, MaxSmoothing)),
-	define("window", fits|forAdaptive, func(o *Options) *lengths { return &o.window }, parseLengths(1)),
-	define("period", fits|forAdaptive, func(o *Options) *lengths { return &o.period }, parseLengths(len(lengths{}.list))),
+	define("window", fits|forAdaptive, func(o *Options) *Lengths { return &o.Window }, parseLengths(1)),
+	define("period", fits|forAdaptive, func(o *Options) *Lengths { return &o.Period }, parseLengths(len(Lengths{}.list))),
 	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
 	define("incidents", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Incidents }, parseBool),
 	define("sensitivity", fits|forAdaptive, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
 	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
-	define("bins", allRoutes|forForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
-	define("bin_size", allRoutes|forForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
+	define("bins", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
+	define("bin_size", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
 	define("residuals", fits, func(o *Options) *bool { return &o.Fit.Residuals }, parseBool),
 	define("vst", allRoutes|forPaper, func(o *Options) *transform.VST { return &o.Fit.VST }, oneOf(transform.VSTs...)),
 	define("wavelet", fits|forPaper, func(o *Options) **wavelet.Wavelet { return &o.Fit.Wavelet }, parseWavelet),
@@ -126,13 +136,13 @@ var options = append([]option{
 	define("coarse_level", fits|forPaper, func(o *Options) *int { return &o.coarseLevel }, wholeBetween(0, 30)),
 	define("block_length", fits|forPaper, func(o *Options) *int { return &o.Fit.BlockLength }, wholeBetween(1, 1<<30)),
 	define("direction", VST, func(o *Options) *string { return &o.Direction }, oneOf("forward", "inverse")),
-	define("step", allRoutes|forTimes|forForward, func(o *Options) *Step { return &o.Step }, parseStep),
-	define("counter", allRoutes|forForward, func(o *Options) *bool { return &o.counter }, parseBool),
-	define("missing", allRoutes|forForward, func(o *Options) *string { return &o.missing }, oneOf("gap", "zero")),
-	define("start", allRoutes|forTimes|forForward, func(o *Options) *string { return &o.start }, verbatim),
-	define("end", allRoutes|forTimes|forForward, func(o *Options) *string { return &o.end }, verbatim),
-	define("time_unit", allRoutes|forTimes, func(o *Options) *string { return &o.timeUnit }, oneOf(timeUnits...)),
-	define("date_order", allRoutes|forTimes, func(o *Options) *string { return &o.dateOrder }, oneOf(lex.DateOrders...)),
+	define("step", allRoutes|ForTimes|ForForward, func(o *Options) *timeaxis.Step { return &o.time.Step }, timeaxis.ParseStep),
+	define("counter", allRoutes|ForForward, func(o *Options) *bool { return &o.Counter }, parseBool),
+	define("missing", allRoutes|ForForward, func(o *Options) *string { return &o.Missing }, oneOf("gap", "zero")),
+	define("start", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.Start }, verbatim),
+	define("end", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.End }, verbatim),
+	define("time_unit", allRoutes|ForTimes, func(o *Options) *string { return &o.time.Unit }, oneOf(timeaxis.Units...)),
+	define("date_order", allRoutes|ForTimes, func(o *Options) *string { return &o.time.DateOrder }, oneOf(lex.DateOrders...)),
 	define("format", allRoutes|ForRequest, func(o *Options) *Format { return &o.Format }, oneOf(Formats...)),
 	define("width", fits|ForRequest|ForPictures, func(o *Options) *int { return &o.Width }, wholeBetween(MinPictureSide, MaxPictureSide)),
 	define("height", fits|ForRequest|ForPictures, func(o *Options) *int { return &o.Height }, wholeBetween(MinPictureSide, MaxPictureSide)),
@@ -151,12 +161,13 @@ var options = append([]option{
 
 func scalarParams() (all []option) {
 	for i, name := range transform.ScalarParams {
-		all = append(all, define("params."+name, allRoutes, func(o *Options) *float64 { return &o.scalars[i] }, parseParam))
+		all = append(all, define("params."+name, allRoutes, func(o *Options) *float64 { return &o.scalars[i] }, ParseNumber))
 	}
 	return all
 }
 
-func (o *Options) params() (p transform.Params) {
+// Params are the family's parameters as they were sent.
+func (o *Options) Params() (p transform.Params) {
 	for i, name := range transform.ScalarParams {
 		if o.has("params." + name) {
 			*p.Scalar(name) = new(o.scalars[i])
@@ -168,8 +179,8 @@ func (o *Options) params() (p transform.Params) {
 	return p
 }
 
-// fit checks that the options go together, and returns the estimator's.
-func (o *Options) fit(route Route) (estimator.Options, error) {
+// ForEstimator checks that the options go together, and returns the estimator's.
+func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 	out := o.Fit
 	if out.PerBin = o.Grid == BinGrid; o.has("coarse_level") {
 		out.CoarseLevel = new(o.coarseLevel)
@@ -179,17 +190,24 @@ func (o *Options) fit(route Route) (estimator.Options, error) {
 	}
 	out.Method = cmp.Or(out.Method, estimator.Adaptive)
 	if name := o.FirstGiven(forPaper); name != "" && out.Method == estimator.Adaptive {
-		return out, fault.New(fault.NotApplicable, PointerTo(name),
+		return out, fault.New(fault.NotApplicable, fault.PointerTo(name),
 			"%s applies to the paper's methods, not to adaptive. Remove it, or set method to blockjs, neighcoeff or visushrink.", name)
 	}
 	if name := o.FirstGiven(forAdaptive); name != "" && out.Method != estimator.Adaptive {
-		return out, NotApplicable(name, "to method adaptive; the paper's methods run as published")
+		return out, fault.Inapplicable(name, "to method adaptive; the paper's methods run as published")
 	}
 	if out.Sensitivity > 0 && !out.Incidents {
 		return out, fault.New(fault.NotApplicable, "/sensitivity", "sensitivity applies to incidents. Set incidents=true, or remove it.")
 	}
 	if out.BlockLength > 0 && out.Method != estimator.BlockJS {
-		return out, NotApplicable("block_length", "to method blockjs only")
+		return out, fault.Inapplicable("block_length", "to method blockjs only")
 	}
 	return out, nil
+}
+
+// Time returns those that concern the time axis.
+func (o *Options) Time() *timeaxis.Options {
+	t := o.time
+	t.Bins, t.Pooled = o.Fit.Bins, o.Table.Series == "none"
+	return &t
 }

@@ -1,4 +1,4 @@
-package series
+package timeaxis
 
 import (
 	"slices"
@@ -123,10 +123,10 @@ func (t *Times) yearless(first lex.Yearless, o *Options) (all []*notation) {
 		}
 		days(func(y lex.Yearless) (int, int) { return y.Month, y.First })
 	case lex.TwoNumbers:
-		if o.dateOrder == "mdy" || o.dateOrder == "" && first.Mark != '.' && !t.secondChangesLess() {
+		if o.DateOrder == "mdy" || o.DateOrder == "" && first.Mark != '.' && !t.secondChangesLess() {
 			days(func(y lex.Yearless) (int, int) { return y.First, y.Other })
 		}
-		if o.dateOrder != "mdy" {
+		if o.DateOrder != "mdy" {
 			days(func(y lex.Yearless) (int, int) { return y.Other, y.First })
 		}
 		add("Jan 2006", round{}, func(y lex.Yearless) (float64, bool) { return lex.Midnight(fullYear(y.Other), y.First, 1) })

@@ -1,4 +1,4 @@
-package series
+package timeaxis
 
 import (
 	"math"
@@ -48,7 +48,7 @@ func (l *timeline) unwrap(t *Times, o *Options) error {
 		r = l.notation.round
 	case isClock:
 		r.length = day
-	case t.Hints.InTable && l.unit == 1 && o.timeUnit == "" && o.Table.Series != "none" && l.seconds[0] <= 366:
+	case t.Hints.InTable && l.unit == 1 && o.Unit == "" && !o.Pooled && l.seconds[0] <= 366:
 		r = roundOf(t.Hints.Word, slices.Min(l.seconds), slices.Max(l.seconds))
 	}
 	if l.unwrapped = true; r.length == 0 {

@@ -1,4 +1,4 @@
-package series
+package timeaxis
 
 import (
 	"math"
@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
 )
 
@@ -17,6 +18,9 @@ type Step struct {
 	Months  int
 }
 
+// The lengths of the calendar, in seconds. A month is an average one.
+const Day, Week, Month = day, week, month
+
 const (
 	day   = 86400.0
 	week  = 7 * day
@@ -25,7 +29,8 @@ const (
 
 func months(n int) Step { return Step{float64(n) * month, n} }
 
-func parseStep(name, text string) (Step, error) {
+// ParseStep reads the value of an option that is a length of time.
+func ParseStep(name, text string) (Step, error) {
 	number := strings.TrimRight(text, "abcdefghijklmnopqrstuvwxyz")
 	x, ok := lex.PlainNumber(strings.TrimSpace(number))
 	var step Step
@@ -45,7 +50,7 @@ func parseStep(name, text string) (Step, error) {
 		step.Seconds = d.Seconds()
 	}
 	if !(step.Seconds >= 1e-12 && step.Seconds <= 1e18) {
-		return step, invalid(name, text, "a positive number of seconds, or a length such as 500ms, 30s, 5m, 1h, 1d, 1w, 1mo or 1y")
+		return step, fault.Invalid(name, text, "a positive number of seconds, or a length such as 500ms, 30s, 5m, 1h, 1d, 1w, 1mo or 1y")
 	}
 	return step, nil
 }

@@ -1,17 +1,18 @@
-package series
+package timeaxis
 
 import (
 	"math"
 
 	"ratecurve/internal/fault"
+	"ratecurve/internal/quota"
 )
 
 // defaultEventBins is the most bins that events get when the caller names none.
 const defaultEventBins = 1024
 
-// layEvents gives each event the bin that holds it.
-func layEvents(t *Times, o *Options, budget *Budget) (*layout, error) {
-	if o.Fit.Bins > 0 && o.Step.Seconds > 0 {
+// LayEvents gives each event the bin that holds it.
+func LayEvents(t *Times, o *Options, budget *quota.Budget) (*Layout, error) {
+	if o.Bins > 0 && o.Step.Seconds > 0 {
 		return nil, fault.New(fault.Conflict, "/bins", "bins and step both say how to count the events. Give one of them.")
 	}
 	line, err := t.read(o)
@@ -31,20 +32,20 @@ func layEvents(t *Times, o *Options, budget *Budget) (*layout, error) {
 	}
 	offset := line.sample.Offset
 	if l.origin = first; o.Step.Seconds > 0 {
-		if err := budget.checkSpan(first, last, l.step); err != nil {
+		if err := checkSpan(budget.Limits, first, last, l.step); err != nil {
 			return nil, err
 		}
-		if o.start == "" {
+		if o.Start == "" {
 			l.origin = l.step.floor(first, offset)
 		}
 		l.steps = int(l.step.index(last, l.origin, offset)) + 1
-		if o.end != "" && l.steps > 1 && last-l.step.after(l.origin, l.steps-1, offset) < 1e-6*l.step.Seconds {
+		if o.End != "" && l.steps > 1 && last-l.step.after(l.origin, l.steps-1, offset) < 1e-6*l.step.Seconds {
 			l.steps--
 		}
 		l.warnOfPartialBins(first, last)
 	} else {
-		if l.steps = min(defaultEventBins, t.Len()); o.Fit.Bins > 0 {
-			l.steps = o.Fit.Bins
+		if l.steps = min(defaultEventBins, t.Len()); o.Bins > 0 {
+			l.steps = o.Bins
 		}
 		if l.steps > budget.Points {
 			return nil, fault.New(fault.TooManyPoints, "/bins", "bins is %d, more than the limit of %d points. Ask for fewer.", l.steps, budget.Points)
@@ -60,10 +61,10 @@ func layEvents(t *Times, o *Options, budget *Budget) (*layout, error) {
 }
 
 // eventRange is from start to end where they are given, and otherwise from the first event to the last.
-func (l *layout) eventRange(t *Times, sorted []float64, o *Options) (first, last float64, err error) {
+func (l *Layout) eventRange(t *Times, sorted []float64, o *Options) (first, last float64, err error) {
 	first, last = sorted[0], sorted[len(sorted)-1]
-	if gaps := sampleGaps(sorted); len(gaps) > 0 && (o.start == "" || o.end == "") {
-		err = refuseStray(t, sorted, l.row, gaps[(len(gaps)-1)/2])
+	if gaps := sampleGaps(sorted); len(gaps) > 0 && (o.Start == "" || o.End == "") {
+		err = refuseStray(t, sorted, l.Row, gaps[(len(gaps)-1)/2])
 	}
 	if err != nil {
 		return 0, 0, err
@@ -72,7 +73,7 @@ func (l *layout) eventRange(t *Times, sorted []float64, o *Options) (first, last
 }
 
 // warnOfPartialBins speaks up if the events stop so far inside an outer bin that its count must be low.
-func (l *layout) warnOfPartialBins(first, last float64) {
+func (l *Layout) warnOfPartialBins(first, last float64) {
 	unseen := math.Max(first-l.origin, l.step.after(l.origin, l.steps, l.line.sample.Offset)-last)
 	const surelyMissed = 10 // events
 	if unseen > l.step.Seconds/5 && unseen*float64(len(l.slots)) > surelyMissed*(last-first) && l.steps > 1 {

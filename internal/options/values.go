@@ -1,4 +1,4 @@
-package series
+package options
 
 import (
 	"math"
@@ -13,14 +13,6 @@ import (
 )
 
 // The functions here read the value of an option from its text, in a body or a query.
-
-func invalid(name, text, want string) error {
-	code := fault.InvalidOption
-	if strings.HasPrefix(name, "params.") {
-		code = fault.InvalidParameter
-	}
-	return fault.New(code, PointerTo(name), "%s is %s; send %s.", name, fault.Quote(text), want)
-}
 
 func oneOf[T ~string](values ...T) func(name, text string) (T, error) {
 	names := make([]string, len(values))
@@ -37,7 +29,7 @@ func oneOf[T ~string](values ...T) func(name, text string) (T, error) {
 		if i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, spelt) }); i >= 0 {
 			return values[i], nil
 		}
-		return "", fault.Unknown(PointerTo(name), name, text, names)
+		return "", fault.Unknown(fault.PointerTo(name), name, text, names)
 	}
 }
 
@@ -48,7 +40,7 @@ func numberBetween(low, high float64) func(name, text string) (float64, error) {
 		if x, ok := lex.PlainNumber(text); ok && x >= low && x <= high {
 			return x, nil
 		}
-		return 0, invalid(name, text, "a number from "+strconv.FormatFloat(low, 'g', -1, 64)+" to "+strconv.FormatFloat(high, 'g', -1, 64))
+		return 0, fault.Invalid(name, text, "a number from "+strconv.FormatFloat(low, 'g', -1, 64)+" to "+strconv.FormatFloat(high, 'g', -1, 64))
 	}
 }
 
@@ -64,22 +56,23 @@ func wholeBetween(low, high int) func(name, text string) (int, error) {
 		if x, ok := lex.PlainNumber(text); ok && x == math.Floor(x) && x >= float64(low) && x <= float64(high) {
 			return int(x), nil
 		}
-		return 0, invalid(name, text, want)
+		return 0, fault.Invalid(name, text, want)
 	}
 }
 
-func parseParam(name, text string) (float64, error) {
+// ParseNumber reads the value of a field that may be any number.
+func ParseNumber(name, text string) (float64, error) {
 	if x, ok := lex.PlainNumber(text); ok {
 		return x, nil
 	}
-	return 0, invalid(name, text, "a number")
+	return 0, fault.Invalid(name, text, "a number")
 }
 
 func parseConfidence(name, text string) (float64, error) {
 	if x, ok := lex.PlainNumber(text); ok && x > 0 && x < 1 {
 		return x, nil
 	}
-	return 0, invalid(name, text, "a level between 0 and 1, such as 0.95")
+	return 0, fault.Invalid(name, text, "a level between 0 and 1, such as 0.95")
 }
 
 func parseDispersion(name, text string) (float64, error) {
@@ -89,13 +82,13 @@ func parseDispersion(name, text string) (float64, error) {
 	if x, ok := lex.PlainNumber(text); ok && x >= 1e-50 && x <= 1e50 {
 		return x, nil
 	}
-	return 0, invalid(name, text, `"auto", or a positive factor on the family's variance`)
+	return 0, fault.Invalid(name, text, `"auto", or a positive factor on the family's variance`)
 }
 
 func parseBool(name, text string) (bool, error) {
 	b, err := strconv.ParseBool(text)
 	if err != nil {
-		return false, invalid(name, text, "true or false")
+		return false, fault.Invalid(name, text, "true or false")
 	}
 	return b, nil
 }
@@ -110,7 +103,7 @@ func parseCoefficients(name, text string) (c coefficients, err error) {
 	for term := range strings.SplitSeq(strings.Trim(text, "[]"), ",") {
 		x, ok := lex.PlainNumber(strings.Trim(term, " \t\r\n\""))
 		if !ok || c.count == len(c.terms) {
-			return c, invalid(name, text, "a list of 1 to 9 numbers, constant first, such as [0, 1, 0.5]")
+			return c, fault.Invalid(name, text, "a list of 1 to 9 numbers, constant first, such as [0, 1, 0.5]")
 		}
 		c.terms[c.count] = x
 		c.count++

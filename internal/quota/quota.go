@@ -1,4 +1,5 @@
-package series
+// Package quota bounds what reading one request may cost: points, series, memory and time.
+package quota
 
 import (
 	"context"
@@ -92,15 +93,3 @@ func Grow[T any](b *Budget, s []T, n int) ([]T, error) {
 	}
 	return append(make([]T, 0, size), s...), nil
 }
-
-// Source is a body on its way to a reader.
-type Source struct {
-	// Text is UTF-8. It is a view of a reused buffer, so a reader copies what it keeps.
-	Text  string
-	Query *Query
-	Route Route
-	*Budget
-}
-
-// SeriesBytes is about the memory of a series besides its arrays, from its reading to its answer.
-const SeriesBytes = 4 << 10

@@ -1,4 +1,4 @@
-package series
+package timeaxis
 
 import (
 	"bytes"
@@ -25,7 +25,7 @@ type timeline struct {
 	unitName, order string
 	unwrapped       bool
 	warnings        []fault.Warning
-	layout          *layout // the last one made, for the span below
+	layout          *Layout // the last one made, for the span below
 	layoutSpan      span
 }
 
@@ -34,14 +34,14 @@ type asked struct {
 	step        Step
 }
 
-// timeUnits are the units of numeric times: each a thousandth of the one before, and then a spreadsheet's days.
-var timeUnits = []string{"s", "ms", "us", "ns", spreadsheetDays}
+// Units are the units of numeric times: each a thousandth of the one before, and then a spreadsheet's days.
+var Units = []string{"s", "ms", "us", "ns", spreadsheetDays}
 
 const spreadsheetDays = "d"
 
 // read parses the column, settling its unit and the order of its dates from all of it.
 func (t *Times) read(o *Options) (*timeline, error) {
-	asked := asked{o.timeUnit, o.dateOrder, o.Step}
+	asked := asked{o.Unit, o.DateOrder, o.Step}
 	if t.line != nil && t.line.asked == asked {
 		return t.line, nil
 	}
@@ -66,8 +66,8 @@ func (t *Times) read(o *Options) (*timeline, error) {
 }
 
 func (t *Times) readNumbers(l *timeline, o *Options) error {
-	if o.dateOrder != "" {
-		return NotApplicable("date_order", "to dates, and these times are numbers")
+	if o.DateOrder != "" {
+		return fault.Inapplicable("date_order", "to dates, and these times are numbers")
 	}
 	for i := range l.seconds {
 		text, _ := t.At(i)
@@ -81,22 +81,22 @@ func (t *Times) readNumbers(l *timeline, o *Options) error {
 		}
 		l.seconds[i] = x
 	}
-	if o.timeUnit == spreadsheetDays || o.timeUnit == "" && t.areSerialDates(l.seconds, o) {
+	if o.Unit == spreadsheetDays || o.Unit == "" && t.areSerialDates(l.seconds, o) {
 		l.unit, l.unitName, l.epoch = 1/day, spreadsheetDays, -25569*day // the 30th of December 1899
 		for i, x := range l.seconds {
 			l.seconds[i] = math.Round(x*day) + l.epoch
 		}
-		if o.timeUnit == "" {
+		if o.Unit == "" {
 			l.warnings = append(l.warnings, t.inferred("a spreadsheet's dates"))
 		}
 		return nil
 	}
 	// Seconds reach 1e11 in the year 5138, and milliseconds did in 1973.
-	k := slices.Index(timeUnits, o.timeUnit)
-	if o.timeUnit == "" {
+	k := slices.Index(Units, o.Unit)
+	if o.Unit == "" {
 		k = int(min(max(math.Log10(math.Abs(Median(l.seconds)))-8, 0)/3, 3))
 	}
-	l.unit, l.unitName = lex.PowersOfTen[3*k], timeUnits[k]
+	l.unit, l.unitName = lex.PowersOfTen[3*k], Units[k]
 	for i := range l.seconds {
 		l.seconds[i] /= l.unit
 	}
@@ -114,8 +114,8 @@ func Median(x []float64) float64 {
 }
 
 func (t *Times) readDates(l *timeline, o *Options) error {
-	if o.timeUnit != "" {
-		return NotApplicable("time_unit", "to times that are numbers, and these are dates")
+	if o.Unit != "" {
+		return fault.Inapplicable("time_unit", "to times that are numbers, and these are dates")
 	}
 	open, err := t.readInOrder(l, "")
 	if err != nil || open < 0 {
@@ -125,8 +125,8 @@ func (t *Times) readDates(l *timeline, o *Options) error {
 	orders := lex.DateOrders[:2]
 	text, _ := t.At(open)
 	switch d, _ := lex.ParseDate(text); {
-	case o.dateOrder != "":
-		orders = []string{o.dateOrder}
+	case o.DateOrder != "":
+		orders = []string{o.DateOrder}
 	case d.Mark == '.':
 		orders = lex.DateOrders[:1]
 	case d.Mark == '-' && d.Short:
@@ -234,7 +234,7 @@ func (l *timeline) instant(name, text string) (float64, error) {
 			return seconds, nil
 		}
 	}
-	return 0, invalid(name, text, "a time written like the others, or in ISO 8601")
+	return 0, fault.Invalid(name, text, "a time written like the others, or in ISO 8601")
 }
 
 // write makes a column of new times in the manner of this one: numbers in its
