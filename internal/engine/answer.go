@@ -37,6 +37,7 @@ func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error
 	if a.Curve, err = estimator.Smooth(ctx, s, p.Fit, arena); err != nil {
 		return err
 	}
+	p.RestoreMonths(s, a.Curve)
 	f.Metrics.Series(p.Family.Name, string(p.Fit.Method), a.Curve.Bins.Count)
 	a.Shown, a.Warnings = p.Show(s, p.Grid(), a.Curve.Bins, f.WithData), slices.Concat(p.Warnings, p.WarningsOn(&a.Curve.Diagnostics), a.Curve.Warnings)
 	for _, column := range a.Curve.Columns() {

@@ -56,7 +56,7 @@ func (f *fitting) plan(ctx context.Context) error {
 	for i, s := range f.Work.Series {
 		plan, err := s.Plan(f.Route, f.budget)
 		if f.answers[i], f.Points = (&Answer{Series: s, Plan: plan}), f.Points+s.Rows(); err == nil {
-			added := max(plan.Steps-plan.Rows(), 0)
+			added := max(plan.Steps-s.Rows(), 0)
 			f.Points, f.work = f.Points+added, f.work+int64(added)
 		}
 		if err := cmp.Or(f.fail(i, err), ctx.Err()); err != nil {

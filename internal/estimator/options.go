@@ -3,6 +3,7 @@ package estimator
 import (
 	"cmp"
 
+	"ratecurve/internal/estimator/cycle"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
@@ -38,9 +39,10 @@ type Options struct {
 	Results    vec.Source // of the curve's and the band's arrays
 
 	// For the default method only. Lengths are in points.
-	Window   float64   // at most what each value was averaged over; 1 for none, and 0 to find it
-	Periods  []float64 // nil to find them
-	Calendar []float64 // the periods to try first, shortest first
+	Window   float64     // at most what each value was averaged over; 1 for none, and 0 to find it
+	Periods  []float64   // nil to find them
+	Calendar []float64   // the periods to try first, shortest first
+	Clock    cycle.Clock // where the phases of periods jump
 	NoCycle  bool
 	Trend    bool
 	// Incidents adds what was expected, and where the data left it. A larger Sensitivity reports more.

@@ -29,7 +29,7 @@ func newSeasonal(ctx context.Context, s layer, family transform.Family, o Option
 	}
 	mark, n := arena.Mark(), len(s.Totals)
 	c := &seasonal{layer: s, source: s, family: family, arena: arena}
-	d := cycle.Data{Totals: s.Totals, Weights: s.Weights, Scale: cycle.Counts, Unit: s.Unit}
+	d := cycle.Data{Totals: s.Totals, Weights: s.Weights, Scale: cycle.Counts, Unit: s.Unit, Clock: o.Clock}
 	switch {
 	case family.Low != 0 || s.Family.Kind == transform.Measurements && !math.IsInf(family.High, 1):
 		d.Scale = cycle.Offsets

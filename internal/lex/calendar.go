@@ -40,6 +40,8 @@ func twoDigits(s string, i int) int {
 type ISOReader struct {
 	day      string
 	midnight float64
+	// Offset is that of the last time read, in seconds east of UTC.
+	Offset int
 }
 
 // Seconds reads a day, or a day and a clock with or without a zone. What it refuses may still suit ParseDate.
@@ -57,6 +59,7 @@ func (r *ISOReader) Seconds(s string) (float64, bool) {
 		r.day, r.midnight = s[:day], midnight
 	}
 	if len(s) < minute || s[day] != 'T' && s[day] != ' ' || s[13] != ':' {
+		r.Offset = 0
 		return r.midnight, len(s) == day
 	}
 	hours, minutes, seconds, rest := twoDigits(s, 11), twoDigits(s, 14), 0, s[minute:]
@@ -75,5 +78,6 @@ func (r *ISOReader) Seconds(s string) (float64, bool) {
 		}
 		rest = ""
 	}
+	r.Offset = offset
 	return r.midnight - float64(offset) + clock, (rest == "" || rest == "Z") && hours < 24 && minutes < 60 && seconds < 60
 }

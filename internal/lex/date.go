@@ -22,9 +22,17 @@ type Date struct {
 	Year, Number int
 	Weekly       bool
 
+	Grain Grain
+
 	HasDay, HasClock, HasZone bool
 	Spaced                    bool // no T stands before the clock
 }
+
+// Grain is the period that a date says it stands for. It is zero if the date does not say.
+type Grain byte
+
+// SpansMonths reports whether it is a quarter or a half year.
+func (g Grain) SpansMonths() bool { return g == 'q' || g == 'h' }
 
 // DateOrders are the readings of an open date.
 var DateOrders = []string{"dmy", "mdy", "ymd"}
@@ -255,6 +263,7 @@ func (p *dateParser) readWord() bool {
 // arrange puts the numbers in their places.
 func (p *dateParser) arrange() bool {
 	n, yearFirst := p.numbers, p.digits[0] == 4
+	p.Grain = Grain(p.period)
 	if p.HasDay = p.count > 0; !p.HasDay {
 		return p.HasClock && p.month == 0
 	}

@@ -3,6 +3,7 @@ package options
 
 import (
 	"cmp"
+	"time"
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
@@ -51,6 +52,19 @@ var (
 	Boundaries = []wavelet.Boundary{wavelet.Symmetric, wavelet.Periodic}
 )
 
+// Aggregate is what becomes of rows that share a time step.
+type Aggregate string
+
+// The aggregates.
+const (
+	Mean  Aggregate = "mean"
+	Sum   Aggregate = "sum"
+	Count Aggregate = "count"
+)
+
+// AddsUp reports whether a step's value grows with its rows.
+func (a Aggregate) AddsUp() bool { return a == Sum || a == Count }
+
 // AutoFamily leaves the family to the data.
 const AutoFamily = "auto"
 
@@ -78,10 +92,12 @@ type Options struct {
 	Grid           Grid
 	Direction      string
 
-	Counter bool
-	Missing string
-	time    timeaxis.Options
-	Table   TableOptions
+	Counter   bool
+	Missing   string
+	Aggregate Aggregate
+	AsOf      string
+	time      timeaxis.Options
+	Table     TableOptions
 
 	Format        Format
 	Width, Height int
@@ -93,7 +109,7 @@ type Options struct {
 type TableOptions struct {
 	Value, Time, Trials, Exposure, Series, Events string // columns, by name or number
 	Delimiter, Decimal, Units, Header             string
-	Pointer                                       string // to a table within JSON
+	Pointer                                       string // to a table within JSON, a sheet, a file in an archive or a section
 }
 
 // Scope is where an option applies: a set of routes, and of the conditions below.
@@ -141,6 +157,9 @@ var table = append([]option{
 	define("missing", allRoutes|ForForward, func(o *Options) *string { return &o.Missing }, oneOf("gap", "zero")),
 	define("start", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.Start }, verbatim),
 	define("end", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.End }, verbatim),
+	define("aggregate", allRoutes|ForTimes|ForForward, func(o *Options) *Aggregate { return &o.Aggregate }, oneOf(Mean, Sum, Count)),
+	define("as_of", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.AsOf }, verbatim),
+	define("timezone", allRoutes|ForTimes|ForForward, func(o *Options) **time.Location { return &o.time.Zone }, timeaxis.ParseZone),
 	define("time_unit", allRoutes|ForTimes, func(o *Options) *string { return &o.time.Unit }, oneOf(timeaxis.Units...)),
 	define("date_order", allRoutes|ForTimes, func(o *Options) *string { return &o.time.DateOrder }, oneOf(lex.DateOrders...)),
 	define("format", allRoutes|ForRequest, func(o *Options) *Format { return &o.Format }, oneOf(Formats...)),
@@ -209,5 +228,6 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 func (o *Options) Time() *timeaxis.Options {
 	t := o.time
 	t.Bins, t.Pooled = o.Fit.Bins, o.Table.Series == "none"
+	t.Aggregated, t.Summed, t.HasAsOf = o.Aggregate != "", o.Aggregate.AddsUp(), o.AsOf != ""
 	return &t
 }

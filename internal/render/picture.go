@@ -61,7 +61,7 @@ func panelOf(a *engine.Answer) chart.Panel {
 		return p
 	}
 	p.Title, p.Data = cmp.Or(p.Title, a.Plan.Family.Name), a.Values
-	if s := a.Series; s.Events != nil {
+	if s := a.Plan; s.Events != nil {
 		if p.Title = "events per bin"; s.Name != "" && s.Name != s.Columns.Time {
 			p.Title = s.Name + ": " + p.Title
 		}

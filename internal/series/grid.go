@@ -15,9 +15,11 @@ import (
 // Params are the family's parameters as they were sent.
 func (p *Plan) Params() transform.Params { return p.Options.Params() }
 
+// timeBytes is the memory of a time that the answer makes.
+const timeBytes = 56
+
 // AnswerBytes bounds the memory of the series' answer.
 func (p *Plan) AnswerBytes(route options.Route, withData bool) int64 {
-	const timeBytes = 56 // of a time that the answer makes
 	columns, perPoint := p.Fit.Columns(), 0
 	if route == options.VST {
 		columns = 3
@@ -42,7 +44,8 @@ func (p *Plan) Timed() bool { return p.layout != nil }
 
 // Weighted reports whether the grid's points may differ in weight.
 func (p *Plan) Weighted() bool {
-	return p.gaps || p.weights != nil || p.Options.Counter || p.layout != nil && p.Events == nil && !p.layout.Full()
+	uneven := p.coverage.passed != nil || p.coverage.months != nil
+	return uneven || p.gaps || p.weights != nil || p.Options.Counter || p.layout != nil && p.Events == nil && !p.layout.Full()
 }
 
 // GridBytes is the arena that Observations needs: none if the values are the grid already.
@@ -80,6 +83,7 @@ func (p *Plan) Observations(arena *vec.Arena) (estimator.Series, error) {
 	default:
 		p.addValues(s)
 	}
+	p.coverage.weigh(s)
 	return s, nil
 }
 

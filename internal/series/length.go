@@ -2,7 +2,9 @@ package series
 
 import (
 	"math"
+	"slices"
 
+	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
 	"ratecurve/internal/timeaxis"
@@ -75,5 +77,22 @@ func (p *Plan) setLengths() error {
 		}
 		fit.Horizon = horizon(step)
 	}
+	p.setClock()
 	return nil
+}
+
+// setClock has the cycles follow local time. A period of one month follows the calendar if it is stated, and daily values are tried for one.
+func (p *Plan) setClock() {
+	fit := &p.Fit
+	stated := slices.IndexFunc(p.Options.Period.All(), func(l options.Length) bool { return l.Months == 1 })
+	tried := fit.Periods == nil && p.Reading().Step.Seconds == timeaxis.Day
+	if fit.NoCycle || fit.Method != estimator.Adaptive {
+		return
+	}
+	fit.Clock = p.layout.Clock(stated >= 0 || tried)
+	if month := fit.Clock.Month(); month > 0 && tried {
+		fit.Calendar = slices.Insert(fit.Calendar, len(fit.Calendar)-1, month) // before the year
+	} else if month > 0 {
+		fit.Periods[stated] = month
+	}
 }

@@ -15,7 +15,7 @@ import (
 	"ratecurve/internal/transform"
 )
 
-// Plan is a series that has been checked, and the grid that it will be fitted on.
+// Plan is a copy of a series that has been checked, and the grid that it will be fitted on.
 type Plan struct {
 	*Series
 	Fit      estimator.Options
@@ -23,26 +23,32 @@ type Plan struct {
 	Steps    int // the length of the grid
 	Warnings []fault.Warning
 
-	layout  *timeaxis.Layout // nil without times
-	weights *Column          // trials or exposure, or nil
-	gaps    bool             // some value is NaN
+	layout   *timeaxis.Layout // nil without times
+	weights  *Column          // trials or exposure, or nil
+	gaps     bool             // some value is NaN
+	coverage coverage
 }
 
 // Plan checks the series and works out its grid.
 func (s *Series) Plan(route options.Route, budget *quota.Budget) (*Plan, error) {
-	p := &Plan{Series: s, weights: cmp.Or(s.Trials, s.Exposure, s.Weights)}
+	p := &Plan{Series: new(*s), weights: cmp.Or(s.Trials, s.Exposure, s.Weights)}
 	var family transform.Family // not kept: a custom one holds a large table
 	steps := []func() error{
 		func() error { return s.Err },
 		func() (err error) { p.Fit, err = s.Options.ForEstimator(route); return s.Locate(err) },
+		func() error { return s.Locate(p.countRows()) },
 		func() error { return s.Locate(p.checkFields()) },
 		p.checkLengths,
+		func() error { return p.dropMissingCodes(budget) },
+		func() error { return p.aggregate(budget) },
+		func() error { return p.dropCorrections(budget) },
 		func() (err error) { family, err = p.chooseFamily(); return s.Locate(err) },
 		func() error { return s.Locate(p.checkFamily(family)) },
 		p.checkWeights,
 		func() error { return p.checkValues(family) },
 		func() error { return p.lay(budget) },
 		func() error { return s.Locate(p.setLengths()) },
+		func() error { return s.Locate(p.measureCoverage(budget)) },
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -71,7 +77,7 @@ func (p *Plan) checkFields() error {
 	case o.Family == "":
 		return fault.New(fault.MissingField, "/family", "family is missing. Set it in the body or as ?family=, to one of %s; or to auto, to have it chosen from the data.", strings.Join(transform.Names(), ", "))
 	case p.Values == nil && p.Events == nil:
-		return fault.New(fault.MissingField, "/values", "values is missing. Send the observations as values, or arrival times as events.")
+		return fault.New(fault.MissingField, "/values", "values is missing. Send the observations as values, or arrival times as events; aggregate=count counts times.")
 	case p.Trials != nil && p.Exposure != nil:
 		return fault.New(fault.Conflict, "/exposure", "trials and exposure do not go together. Send trials for proportions, or exposure for counts.")
 	case p.Events != nil:
@@ -145,7 +151,9 @@ func (p *Plan) checkLengths() error {
 	return nil
 }
 
-func (p *Plan) counted() bool { return p.Events != nil || p.Options.Counter }
+func (p *Plan) counted() bool {
+	return p.Events != nil || p.Options.Counter || p.Options.Aggregate == options.Count
+}
 
 // chooseFamily builds the family, with 1 for a parameter that is left to be estimated.
 func (p *Plan) chooseFamily() (f transform.Family, err error) {
@@ -241,7 +249,7 @@ func (p *Plan) lay(budget *quota.Budget) (err error) {
 	switch {
 	case p.Events != nil:
 		p.layout, err = timeaxis.LayEvents(p.Events, p.Options.Time(), budget)
-	case p.Times != nil && !p.Inverse():
+	case p.Times != nil && !p.Inverse() && p.layout == nil:
 		p.layout, err = timeaxis.Lay(p.Times, p.Options.Time(), budget)
 	}
 	if p.Steps = p.Rows(); p.layout != nil {

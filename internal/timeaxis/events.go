@@ -1,6 +1,7 @@
 package timeaxis
 
 import (
+	"cmp"
 	"math"
 
 	"ratecurve/internal/fault"
@@ -30,34 +31,107 @@ func LayEvents(t *Times, o *Options, budget *quota.Budget) (*Layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	offset := line.sample.Offset
-	if l.origin = first; o.Step.Seconds > 0 {
-		if err := checkSpan(budget.Limits, first, last, l.step); err != nil {
-			return nil, err
-		}
-		if o.Start == "" {
-			l.origin = l.step.floor(first, offset)
-		}
-		l.steps = int(l.step.index(last, l.origin, offset)) + 1
-		if o.End != "" && l.steps > 1 && last-l.step.after(l.origin, l.steps-1, offset) < 1e-6*l.step.Seconds {
-			l.steps--
-		}
-		l.warnOfPartialBins(first, last)
+	l.origin = first
+	resolution := line.resolution(sorted, first)
+	if o.Step.Seconds > 0 {
+		err = l.binByStep(o, first, last, resolution, budget.Limits)
 	} else {
-		if l.steps = min(defaultEventBins, t.Len()); o.Bins > 0 {
-			l.steps = o.Bins
-		}
-		if l.steps > budget.Points {
-			return nil, fault.New(fault.TooManyPoints, "/bins", "bins is %d, more than the limit of %d points. Ask for fewer.", l.steps, budget.Points)
-		}
-		if l.step.Seconds = (last - first) / float64(l.steps); !(l.step.Seconds > 0) {
-			return nil, fault.New(fault.NoData, "/events", "The events span no time. Give a step, or a start and an end.")
-		}
+		err = l.binByCount(o, first, last, resolution, budget.Limits)
+	}
+	if err != nil {
+		return nil, err
 	}
 	for i, s := range line.seconds {
-		l.slots[i] = int32(min(max(l.step.index(s, l.origin, offset), 0), float64(l.steps-1)))
+		l.slots[i] = int32(min(max(l.step.index(s, l.origin, line.zone), 0), float64(l.steps-1)))
 	}
 	return l, nil
+}
+
+// fineEnough is how many of the times' own units a bin must hold for one more or less not to matter.
+const fineEnough = 100
+
+// resolution is the unit that the times were rounded to, if they have no clock or often tie. Otherwise it is zero.
+func (l *timeline) resolution(sorted []float64, first float64) Step {
+	const tiesInHundred = 10
+	ties, gaps := 0, sampleGaps(sorted)
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i] == sorted[i-1] {
+			ties++
+		}
+	}
+	daysOnly := l.unit == 0 && !l.sample.HasClock
+	if len(gaps) == 0 || !daysOnly && 100*ties < tiesInHundred*len(sorted) {
+		return Step{}
+	}
+	if step, ok := inferMonths(sorted, gaps); ok && first == sorted[0] {
+		return step
+	}
+	if sorted[0] > first {
+		gaps = append(gaps, sorted[0]-first)
+	}
+	for _, unit := range [...]float64{roundedGap(gaps[0]), day, 3600, 60, 1} {
+		slack := 1e-3
+		if len(l.zone.offsets) > 1 || l.zone.location != nil {
+			slack += 3600 / max(unit, day) // a day at a clock change
+		}
+		if unit <= gaps[0]*(1+slack) && shareNear(gaps, unit, slack) == 1 {
+			return Step{Seconds: unit}
+		}
+	}
+	return Step{}
+}
+
+// roundedGap takes a day of 23 hours for a day.
+func roundedGap(gap float64) float64 {
+	if days := math.Round(gap / day); days > 0 && math.Abs(gap-days*day) <= 3600 {
+		return days * day
+	}
+	return gap
+}
+
+func (l *Layout) binByStep(o *Options, first, last float64, resolution Step, limits quota.Limits) error {
+	if err := checkSpan(limits, first, last, l.step); err != nil {
+		return err
+	}
+	daysOnly := resolution.Seconds > 0 && l.line.unit == 0 && !l.line.sample.HasClock
+	if daysOnly && !l.step.civil() && l.step.Seconds < fineEnough*day {
+		return fault.New(fault.InvalidOption, "/step", "The events have dates without a time of day, so some bins of this step would hold no date. Set step to whole days, such as 1d or 1w.")
+	}
+	if o.Start == "" {
+		l.origin = l.step.floor(first, l.line.zone)
+	}
+	l.steps = int(l.step.index(last, l.origin, l.line.zone)) + 1
+	if o.End != "" && l.steps > 1 && last-l.start(l.steps-1) < 1e-6*l.step.Seconds {
+		l.steps--
+	}
+	if o.End == "" {
+		last += resolution.Seconds // a date stands for its whole day
+	}
+	l.warnOfPartialBins(first, last, o.HasAsOf)
+	return nil
+}
+
+// binByCount cuts the range into equal bins. If the times are coarse, each holds a whole number of their units, so there may be fewer.
+func (l *Layout) binByCount(o *Options, first, last float64, resolution Step, limits quota.Limits) error {
+	l.steps = cmp.Or(o.Bins, min(defaultEventBins, len(l.slots)))
+	if l.steps > limits.Points {
+		return fault.New(fault.TooManyPoints, "/bins", "bins is %d, more than the limit of %d points. Ask for fewer.", l.steps, limits.Points)
+	}
+	l.step.Seconds = (last - first) / float64(l.steps)
+	if !(l.step.Seconds > 0) {
+		return fault.New(fault.NoData, "/events", "The events span no time. Give a step, or a start and an end.")
+	}
+	if l.step.Seconds >= fineEnough*resolution.Seconds {
+		return nil
+	}
+	units := int(resolution.index(last, first, l.line.zone)) + 1
+	if latest := l.line.seconds[l.Row(len(l.slots)-1)]; latest < last && resolution.after(first, units-1, l.line.zone) == last {
+		units-- // the caller's end is where the last one ends
+	}
+	each := (units + l.steps - 1) / l.steps
+	l.step, l.steps = Step{float64(each) * resolution.Seconds, each * resolution.Months}, (units+each-1)/each
+	l.lastShare = float64(units%each) / float64(each)
+	return nil
 }
 
 // eventRange is from start to end where they are given, and otherwise from the first event to the last.
@@ -73,11 +147,14 @@ func (l *Layout) eventRange(t *Times, sorted []float64, o *Options) (first, last
 }
 
 // warnOfPartialBins speaks up if the events stop so far inside an outer bin that its count must be low.
-func (l *Layout) warnOfPartialBins(first, last float64) {
-	unseen := math.Max(first-l.origin, l.step.after(l.origin, l.steps, l.line.sample.Offset)-last)
+func (l *Layout) warnOfPartialBins(first, last float64, endIsKnown bool) {
+	unseen := first - l.origin
+	if !endIsKnown {
+		unseen = max(unseen, l.start(l.steps)-last)
+	}
 	const surelyMissed = 10 // events
 	if unseen > l.step.Seconds/5 && unseen*float64(len(l.slots)) > surelyMissed*(last-first) && l.steps > 1 {
 		l.warnings = append(l.warnings, fault.Warn("partial_bin",
-			"The events cover only part of the first or last bin, so the curve may dip there. Send whole steps, or use bins in place of step."))
+			"The events cover only part of the first or last bin, so the curve may dip there. Send whole steps, set as_of if the last one is not over yet, or use bins in place of step."))
 	}
 }

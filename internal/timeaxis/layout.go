@@ -13,14 +13,15 @@ import (
 
 // Layout places rows on an even grid of times.
 type Layout struct {
-	line     *timeline
-	step     Step
-	origin   float64
-	steps    int
-	slots    []int32 // of each row
-	order    []int32 // the rows by time; nil if they are in order
-	pooled   bool    // some rows share a slot
-	gathered bool    // the step is well above the rows' spacing, and gathers them as a GROUP BY would
+	line      *timeline
+	step      Step
+	origin    float64
+	steps     int
+	slots     []int32 // of each row
+	order     []int32 // the rows by time; nil if they are in order
+	pooled    bool    // some rows share a slot
+	gathered  bool    // the step is well above the rows' spacing, and gathers them as a GROUP BY would
+	lastShare float64 // of the last bin of events that their range covers, if that is known to be less than all
 
 	warnings []fault.Warning
 }
@@ -30,8 +31,12 @@ type Options struct {
 	Step            Step
 	Start, End      string
 	Unit, DateOrder string
-	Bins            int  // for events
-	Pooled          bool // the rows are known to be of several series, so times that start again do not run on
+	Zone            *time.Location
+	// Aggregated is set if the caller has said what to do with rows that share a step, and Summed if they are added up.
+	Aggregated, Summed bool
+	HasAsOf            bool // the caller says when the last step ends
+	Bins               int  // for events
+	Pooled             bool // the rows are known to be of several series, so times that start again do not run on
 }
 
 // Steps is the length of the grid.
@@ -85,7 +90,7 @@ func (l *Layout) Slot(row int) int {
 func (l *Layout) Times(count int, slot func(i int) int) *Times {
 	seconds := make([]float64, count)
 	for i := range seconds {
-		seconds[i] = l.step.after(l.origin, slot(i), l.line.sample.Offset)
+		seconds[i] = l.start(slot(i))
 	}
 	if l.step.Months > 0 {
 		return l.line.write(seconds, day)
@@ -99,7 +104,7 @@ func Lay(t *Times, o *Options, budget *quota.Budget) (*Layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	asked := span{o.Step, o.Start, o.End}
+	asked := span{o.Step, o.Start, o.End, o.Aggregated, o.Summed}
 	if line.layout != nil && line.layoutSpan == asked {
 		return line.layout, nil
 	}
@@ -112,22 +117,25 @@ func Lay(t *Times, o *Options, budget *quota.Budget) (*Layout, error) {
 	}
 	gaps := sampleGaps(sorted)
 	if l.origin, l.steps = sorted[0], 1; len(gaps) > 0 {
-		if err := l.place(t, sorted, gaps, budget); err != nil {
+		if err := l.place(t, sorted, gaps, o.Summed, budget); err != nil {
 			return nil, err
 		}
+	} else if o.Summed && o.Step.Seconds > 0 && math.Abs(l.origin) < farthest {
+		l.origin = l.step.floor(l.origin, line.zone)
 	}
 	if err := l.extend(t, o, budget); err != nil {
 		return nil, err
 	}
-	l.warnOfPooling(t)
+	l.findPooling(t, !o.Aggregated)
 	line.layout, line.layoutSpan = l, asked
 	return l, nil
 }
 
 // span is the options that shape a layout.
 type span struct {
-	step       Step
-	start, end string
+	step               Step
+	start, end         string
+	aggregated, summed bool
 }
 
 // extend adds the steps from start to the first row, and from the last row to end.
@@ -141,13 +149,13 @@ func (l *Layout) extend(t *Times, o *Options, budget *quota.Budget) error {
 	if err = cmp.Or(err, checkSpan(budget.Limits, first, last, l.step)); err != nil {
 		return err
 	}
-	offset, slack := l.line.sample.Offset, l.step.Seconds/10 // for jitter
-	before, reach := -l.step.index(first-slack, l.origin, offset)-1, l.step.index(last+slack, l.origin, offset)
+	z, slack := l.line.zone, l.step.Seconds/10 // for jitter
+	before, reach := -l.step.index(first-slack, l.origin, z)-1, l.step.index(last+slack, l.origin, z)
 	if l.gathered { // a step is a stretch of time, and counts if any of it is inside
-		before, reach = -l.step.index(first, l.origin, offset), l.step.index(last, l.origin, offset)
+		before, reach = -l.step.index(first, l.origin, z), l.step.index(last, l.origin, z)
 	}
 	added := max(int(before), 0)
-	l.origin, l.steps = l.step.after(l.origin, -added, offset), max(l.steps, int(reach)+1)+added
+	l.origin, l.steps = l.step.after(l.origin, -added, z), max(l.steps, int(reach)+1)+added
 	for row := range l.slots {
 		l.slots[row] += int32(added)
 	}
@@ -157,10 +165,10 @@ func (l *Layout) extend(t *Times, o *Options, budget *quota.Budget) error {
 // within replaces first and last by start and end where those are given, and refuses a time beyond them.
 func (l *timeline) within(t *Times, o *Options, first, last, slack float64) (start, end float64, err error) {
 	if o.Start != "" {
-		first, err = l.instant("start", o.Start)
+		first, err = l.instant("start", o.Start, o.Zone != nil)
 	}
 	if o.End != "" && err == nil {
-		last, err = l.instant("end", o.End)
+		last, err = l.instant("end", o.End, o.Zone != nil)
 	}
 	if i := slices.IndexFunc(l.seconds, func(s float64) bool { return s < first-slack || s > last+slack }); i >= 0 && err == nil {
 		err = t.Fault(fault.OutOfRange, i, "is %s, outside start and end. Widen them, or leave it out.", t.quote(i))
@@ -195,13 +203,16 @@ func (l *timeline) lay(step Step, budget *quota.Budget) (out *Layout, sorted []f
 	return out, Gather(seconds, out.order), err
 }
 
-func (l *Layout) place(t *Times, sorted, gaps []float64, budget *quota.Budget) error {
-	l.gathered = gaps[len(gaps)/2] < 0.7*l.step.Seconds
+func (l *Layout) place(t *Times, sorted, gaps []float64, summed bool, budget *quota.Budget) error {
+	l.gathered = gaps[len(gaps)/2] < 0.7*l.step.Seconds || summed && l.step.Seconds > 0
 	if l.step.Seconds == 0 {
 		var regular bool
-		if l.step, regular = inferStep(sorted, gaps); !regular {
+		l.step, regular = inferStep(sorted, gaps)
+		if !regular && summed {
+			return fault.New(fault.MissingField, "/step", "The times have no regular step over which to add the rows up. Set step, such as 1h or 1d.")
+		} else if !regular {
 			l.warnings = append(l.warnings, fault.Warn("irregular_times",
-				"The times have no regular step, so each row went to the nearest multiple of %.6g s, their typical spacing. Set step to choose another; send arrival times as events.", l.step.Seconds))
+				"The times have no regular step, so each row went to the nearest multiple of %.6g s, their typical spacing. Set step to choose another. If each row is an order or an event, add aggregate=sum or aggregate=count.", l.step.Seconds))
 		}
 	}
 	if err := refuseStray(t, sorted, l.Row, gaps[(len(gaps)-1)/2]); err != nil {
@@ -211,9 +222,9 @@ func (l *Layout) place(t *Times, sorted, gaps []float64, budget *quota.Budget) e
 		return err
 	}
 	if l.gathered {
-		l.origin = l.step.floor(sorted[0], l.line.sample.Offset)
+		l.origin = l.step.floor(sorted[0], l.line.zone)
 		for i, s := range sorted {
-			l.slots[l.Row(i)] = int32(max(l.step.index(s, l.origin, l.line.sample.Offset), 0))
+			l.slots[l.Row(i)] = int32(max(l.step.index(s, l.origin, l.line.zone), 0))
 		}
 	} else if !l.count(sorted) {
 		l.follow(sorted)
@@ -257,7 +268,7 @@ func checkSpan(l quota.Limits, first, last float64, step Step) error {
 	if steps := math.Round((last-first)/step.Seconds) + 1; !(steps <= float64(l.Points)) {
 		return fault.New(fault.TooManyPoints, "/step", "The times span %.6g steps of %.6g s, more than the limit of %d. Set a longer step, or send a shorter range.", steps, step.Seconds, l.Points)
 	}
-	if step.Months > 0 && max(-first, last) > 1e12 {
+	if step.Months > 0 && max(-first, last) > farthest {
 		return fault.Invalid("step", "months", "a step in seconds: these times are beyond the calendar")
 	}
 	return nil
@@ -294,16 +305,17 @@ func roughly(seconds float64) string {
 
 func formatWhole(x float64) string { return strconv.FormatFloat(math.Round(x), 'g', 6, 64) }
 
-func (l *Layout) warnOfPooling(t *Times) {
+func (l *Layout) findPooling(t *Times, warn bool) {
 	shared, example := 0, 0
 	for i := len(l.slots) - 1; i > 0; i-- {
 		if l.Slot(l.Row(i)) == l.Slot(l.Row(i-1)) {
 			shared, example = shared+1, l.Row(i)
 		}
 	}
-	if l.pooled = shared > 0; l.pooled {
+	l.pooled = shared > 0
+	if l.pooled && warn {
 		l.warnings = append(l.warnings, fault.Warn("pooled_rows",
-			"%d rows share a time step with an earlier one, first at %s. They were pooled and get one estimate, which is still per row. If they are different series, send them apart or set series_column; if they are local times at a clock change, add the zone.",
+			"%d rows share a time step with an earlier one, first at %s. They were pooled, so the estimate is their mean. To add them up or to count them, set aggregate=sum or aggregate=count, with step; aggregate=mean confirms the mean. If they are different series, send them apart or set series_column.",
 			shared, t.quote(example)))
 	}
 }

@@ -147,49 +147,60 @@ func inferMonths(sorted, gaps []float64) (Step, bool) {
 	return months(int(n)), !equal || dayOf(sorted[0]) == dayOf(sorted[len(sorted)-1])
 }
 
-// clockTime is a time on the clock of the given offset.
-func clockTime(seconds float64, offset int) time.Time {
-	return time.UnixMicro(int64(math.Round(seconds * 1e6))).In(time.FixedZone("", offset))
-}
+// clockTime is the date and the time that a local clock shows.
+func clockTime(local float64) time.Time { return time.UnixMicro(int64(math.Round(local * 1e6))).UTC() }
 
-// floor is the start of the step that holds a time. Steps start at midnight,
-// on Monday, or on the first of a month, on the clock of the given offset.
-func (s Step) floor(seconds float64, offset int) float64 {
+// civil reports whether the step is whole days or months, which follow the local clock.
+func (s Step) civil() bool { return s.Months > 0 || math.Mod(s.Seconds, day) == 0 }
+
+// floor is the start of the step that holds a time. Steps start at local midnight, on Monday, or on the first of a month.
+func (s Step) floor(seconds float64, z zone) float64 {
+	local := z.local(seconds)
 	if s.Months > 0 {
-		t := clockTime(seconds, offset)
+		t := clockTime(local)
 		first := (12*t.Year() + int(t.Month()) - 1) / s.Months * s.Months
-		return float64(time.Date(0, time.Month(first+1), 1, 0, 0, 0, 0, t.Location()).Unix())
+		return z.absolute(float64(time.Date(0, time.Month(first+1), 1, 0, 0, 0, 0, time.UTC).Unix()))
 	}
-	shift := float64(offset)
+	shift := 0.0
 	if math.Mod(s.Seconds, week) == 0 {
-		shift += 3 * day // the epoch was a Thursday
+		shift = 3 * day // the epoch was a Thursday
 	}
-	return math.Floor((seconds+shift)/s.Seconds+1e-9)*s.Seconds - shift
+	start := math.Floor((local+shift)/s.Seconds+1e-9)*s.Seconds - shift
+	if s.civil() {
+		return z.absolute(start)
+	}
+	return start - z.offsetAt(seconds)
 }
 
 // index is the number of the step, counted from origin, that holds a time.
-func (s Step) index(seconds, origin float64, offset int) float64 {
-	k := math.Floor((seconds-origin)/s.Seconds + 1e-6)
+func (s Step) index(seconds, origin float64, z zone) float64 {
+	elapsed := seconds - origin
+	if s.civil() {
+		elapsed = z.local(seconds) - z.local(origin)
+	}
+	k := math.Floor(elapsed/s.Seconds + 1e-6)
 	if s.Months == 0 || math.Abs(k) > 1e6 {
 		return k
 	}
-	if seconds < s.after(origin, int(k), offset) {
+	if seconds < s.after(origin, int(k), z) {
 		return k - 1
-	} else if seconds >= s.after(origin, int(k)+1, offset) {
+	} else if seconds >= s.after(origin, int(k)+1, z) {
 		return k + 1
 	}
 	return k
 }
 
 // after is the time k steps from origin. The end of a month stays the end of a month.
-func (s Step) after(origin float64, k, offset int) float64 {
-	if s.Months == 0 {
+func (s Step) after(origin float64, k int, z zone) float64 {
+	if !s.civil() || k == 0 {
 		return origin + float64(k)*s.Seconds
+	} else if s.Months == 0 {
+		return z.absolute(z.local(origin) + float64(k)*s.Seconds)
 	}
-	t := clockTime(origin, offset)
-	last := time.Date(t.Year(), t.Month()+time.Month(k*s.Months)+1, 0, t.Hour(), t.Minute(), t.Second(), 0, t.Location())
-	if t.AddDate(0, 0, 1).Day() == 1 || t.Day() >= last.Day() {
-		return float64(last.Unix())
+	t := clockTime(z.local(origin))
+	last := time.Date(t.Year(), t.Month()+time.Month(k*s.Months)+1, 0, t.Hour(), t.Minute(), t.Second(), 0, time.UTC)
+	if t.AddDate(0, 0, 1).Day() != 1 && t.Day() < last.Day() {
+		last = last.AddDate(0, 0, t.Day()-last.Day())
 	}
-	return float64(last.AddDate(0, 0, t.Day()-last.Day()).Unix())
+	return z.absolute(float64(last.Unix()))
 }

@@ -20,6 +20,7 @@ type timeline struct {
 	sample   lex.Date  // how its dates are written
 	epoch    float64   // the Unix time of the number 0
 	notation *notation // nil for plain numbers and for dates that explain themselves
+	zone     zone
 	// asked is the options that it was read under.
 	asked           asked
 	unitName, order string
@@ -32,6 +33,7 @@ type timeline struct {
 type asked struct {
 	unit, order string
 	step        Step
+	location    *time.Location
 }
 
 // Units are the units of numeric times: each a thousandth of the one before, and then a spreadsheet's days.
@@ -41,7 +43,7 @@ const spreadsheetDays = "d"
 
 // read parses the column, settling its unit and the order of its dates from all of it.
 func (t *Times) read(o *Options) (*timeline, error) {
-	asked := asked{o.Unit, o.DateOrder, o.Step}
+	asked := asked{o.Unit, o.DateOrder, o.Step, o.Zone}
 	if t.line != nil && t.line.asked == asked {
 		return t.line, nil
 	}
@@ -60,6 +62,10 @@ func (t *Times) read(o *Options) (*timeline, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	// Dates without an offset are on the local clock already.
+	if o.Zone != nil && (l.sample.HasZone || l.unit >= 1) {
+		l.zone = zone{location: o.Zone}
 	}
 	t.line = l
 	return l, nil
@@ -156,6 +162,7 @@ func (t *Times) readDates(l *timeline, o *Options) error {
 // that needs one. It returns the row at which it stopped, or −1.
 func (t *Times) readInOrder(l *timeline, order string) (int, error) {
 	var iso lex.ISOReader
+	var offsets offsetLog
 	for i := range l.seconds {
 		if err := t.budget.Tick(); err != nil {
 			return i, err
@@ -163,6 +170,7 @@ func (t *Times) readInOrder(l *timeline, order string) (int, error) {
 		text, _ := t.At(i)
 		if seconds, ok := iso.Seconds(text); ok && l.sample.HasDay {
 			l.seconds[i], l.sample.HasClock = seconds, l.sample.HasClock || len(text) > len(time.DateOnly)
+			offsets.note(i, seconds, iso.Offset)
 			continue
 		}
 		d, ok := lex.ParseDate(text)
@@ -172,7 +180,11 @@ func (t *Times) readInOrder(l *timeline, order string) (int, error) {
 		if i == 0 {
 			l.sample = d
 		}
-		if !ok || d.HasDay != l.sample.HasDay {
+		if ok && d.Grain != l.sample.Grain && (d.Grain.SpansMonths() || l.sample.Grain.SpansMonths()) {
+			return i, t.Fault(fault.InvalidTime, i, "is %s, but the times begin with %s. A table that mixes years, quarters and months holds each value twice. Keep one kind of row.", t.quote(i), t.quote(0))
+		} else if !ok && i == 0 {
+			return i, t.Fault(fault.InvalidTime, i, "is %s, which cannot be read as a time. Send ISO 8601, such as 2024-03-01T12:00:00Z; in a table, time_column=none takes the rows in their order.", t.quote(i))
+		} else if !ok || d.HasDay != l.sample.HasDay {
 			return i, t.Fault(fault.InvalidTime, i, "is %s, which is not a time like the others. Send ISO 8601, such as 2024-03-01T12:00:00Z, or Unix times throughout.", t.quote(i))
 		}
 		if l.seconds[i], ok = d.Unix(order); !ok && d.Open {
@@ -181,7 +193,9 @@ func (t *Times) readInOrder(l *timeline, order string) (int, error) {
 			return i, t.Fault(fault.InvalidTime, i, "is %s, a day that does not exist. Correct it.", t.quote(i))
 		}
 		l.sample.HasClock = l.sample.HasClock || d.HasClock
+		offsets.note(i, l.seconds[i], d.Offset)
 	}
+	l.zone = offsets.zone(l.sample.Offset)
 	return -1, nil
 }
 
@@ -219,28 +233,38 @@ func Differences(x []float64) []float64 {
 	return d
 }
 
-// instant reads one more time, such as the option start, in the column's way.
-func (l *timeline) instant(name, text string) (float64, error) {
+// instant reads one more time, such as the option start, in the column's way. If local is
+// set, a time is taken to the column's clock where only one of the two has an offset.
+func (l *timeline) instant(name, text string, local bool) (float64, error) {
 	if l.notation != nil {
 		if seconds, ok := l.notation.parse(text); ok {
 			return seconds, nil
 		}
 	}
-	if x, ok := lex.PlainNumber(text); ok && math.Abs(x) < 1e30 {
-		return x/cmp.Or(l.unit, 1) + l.epoch, nil
+	x, isNumber := lex.PlainNumber(text)
+	d, isDate := lex.ParseDate(text)
+	seconds, exists := d.Unix(l.order)
+	switch {
+	case isNumber && math.Abs(x) < 1e30:
+		seconds, d = x/cmp.Or(l.unit, 1)+l.epoch, lex.Date{HasZone: l.epoch == 0}
+	case !isDate || !exists || d.Open && l.order == "":
+		return 0, fault.Invalid(name, text, "a time written like the others, or in ISO 8601")
 	}
-	if d, ok := lex.ParseDate(text); ok && (!d.Open || l.order != "") {
-		if seconds, ok := d.Unix(l.order); ok {
-			return seconds, nil
-		}
+	switch absolute := l.sample.HasZone || l.unit >= 1; {
+	case !local || absolute == d.HasZone:
+		return seconds, nil
+	case absolute:
+		return l.zone.absolute(seconds), nil
+	case l.asked.location != nil:
+		return zone{location: l.asked.location}.local(seconds), nil
 	}
-	return 0, fault.Invalid(name, text, "a time written like the others, or in ISO 8601")
+	return seconds + float64(d.Offset), nil
 }
 
 // write makes a column of new times in the manner of this one: numbers in its
 // unit, or ISO 8601 with as much of a clock and a zone as its dates have.
 func (l *timeline) write(seconds []float64, step float64) *Times {
-	t := &Times{line: &timeline{seconds: seconds, unit: l.unit, sample: l.sample}}
+	t := &Times{line: &timeline{seconds: seconds, unit: l.unit, sample: l.sample, zone: l.zone}}
 	t.ends, t.number = make([]uint32, 0, len(seconds)), make([]bool, 0, len(seconds))
 	d, layout := l.sample, time.DateOnly
 	if d.HasClock || math.Mod(step, day) != 0 {
@@ -258,12 +282,15 @@ func (l *timeline) write(seconds []float64, step float64) *Times {
 	if d.HasZone {
 		layout += "Z07:00"
 	}
-	zone := time.FixedZone("", d.Offset)
+	clock, east := time.UTC, 0.0
 	decimals := int(min(max(6-math.Log10(step*l.unit), 0), 40))
 	var text []byte
 	for _, s := range seconds {
+		if now := l.zone.offsetAt(s); now != east {
+			clock, east = time.FixedZone("", int(now)), now
+		}
 		if l.unit == 0 {
-			text = time.UnixMicro(int64(math.Round(s*1e6))).In(zone).AppendFormat(text[:0], layout)
+			text = time.UnixMicro(int64(math.Round(s*1e6))).In(clock).AppendFormat(text[:0], layout)
 		} else if text = strconv.AppendFloat(text[:0], (s-l.epoch)*l.unit, 'f', decimals, 64); decimals > 0 {
 			text = bytes.TrimSuffix(bytes.TrimRight(text, "0"), []byte("."))
 		}

@@ -62,8 +62,9 @@ func (t *Times) Axis() (x []float64, dates bool) {
 	l := t.line
 	x = slices.Clone(l.seconds)
 	dates = l.unit < 1 || math.Abs(x[0]) > 1e8
+	east := l.zone.offsetAt(x[0])
 	for i := range x {
-		if x[i] += float64(l.sample.Offset); !dates {
+		if x[i] += east; !dates {
 			x[i] *= l.unit
 		}
 	}

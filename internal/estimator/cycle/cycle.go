@@ -34,6 +34,7 @@ type Data struct {
 	Totals, Weights []float64
 	Scale           Scale
 	Unit            float64 // the size of one count, or 0
+	Clock           Clock
 }
 
 // Cycle is the periods of a series and their joint profile. Its arrays are the arena's.
@@ -58,8 +59,17 @@ func newCycle(d Data, arena *vec.Arena) *Cycle {
 	return c
 }
 
-// Periods lists the periods in points, shortest first.
+// Periods lists the periods in points, shortest first. That of the calendar's months is their average length.
 func (c *Cycle) Periods() []float64 {
+	const averageMonth = 365.2425 / 12
+	periods := c.foldedBy()
+	if at := slices.Index(periods, c.Clock.Month()); at >= 0 {
+		periods[at] = averageMonth * float64(c.Clock.Day)
+	}
+	return periods
+}
+
+func (c *Cycle) foldedBy() []float64 {
 	periods := make([]float64, len(c.shapes))
 	for i, s := range c.shapes {
 		periods[i] = s.period
@@ -207,7 +217,7 @@ func (c *Cycle) add(period float64) {
 // Refine measures the profile again, against a level that the caller has fitted
 // with it, and lets it drift. A moving average blurs steps, and this level does not.
 func (c *Cycle) Refine(ctx context.Context, level []float64) {
-	periods := c.Periods()
+	periods := c.foldedBy()
 	copy(c.Level, level)
 	c.dropEchoes(c.Main())
 	c.sharpen(periods[len(periods)-1]) // a stepped level is flat at the ends of a slope
@@ -217,7 +227,7 @@ func (c *Cycle) Refine(ctx context.Context, level []float64) {
 		c.add(period)
 	}
 	for _, s := range c.shapes {
-		if !s.broad {
+		if !s.broad && s.period != c.Clock.Month() { // a drift is measured at one lag, and months have several
 			c.follow(ctx, s.period)
 		}
 	}

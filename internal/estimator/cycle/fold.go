@@ -18,40 +18,54 @@ type fold struct {
 	arena              *vec.Arena
 }
 
-// newFold folds some points into at most so many groups. Phase q holds the points nearest to q × period/phases.
-func (c *Cycle) newFold(score, information []float64, period float64, mostPhases, mostGroups int) *fold {
+// newFold folds the points from a first one on into at most so many groups. Phase q holds the points nearest to q × period/phases.
+func (c *Cycle) newFold(score, information []float64, first int, period float64, mostPhases, mostGroups int) *fold {
 	n, phases, arena := len(score), phasesFor(period, mostPhases), c.arena
 	const nearlyWhole = 0.75 // of a cycle is a group too
 	groups := min(max(int(float64(n)/period+1-nearlyWhole), 2), mostGroups)
 	f := &fold{period: period, phases: phases, nested: c.nested(period), arena: arena}
-	pace, end := float64(phases)/period, float64(phases)
 	for g := range groups {
 		s, d := arena.Take(phases), arena.Take(phases)
 		clear(s)
 		clear(d)
-		from, to := g*n/groups, (g+1)*n/groups
-		if pace == 1 && phases >= fewPhases {
-			for i := from; i < to; {
-				q := i % phases
-				run := min(phases-q, to-i)
-				vec.Mix(s[q:q+run], 1, s[q:], 1, score[i:])
-				vec.Mix(d[q:q+run], 1, d[q:], 1, information[i:])
-				i += run
-			}
-		} else {
-			at := math.Mod(float64(from)*pace+0.5, end)
-			for i := from; i < to; i++ {
-				s[int(at)] += score[i]
-				d[int(at)] += information[i]
-				at += pace
-				if at >= end {
-					at -= end
-				}
-			}
+		for r := range runs(c.Clock.jumpsFor(period), first+g*n/groups, first+(g+1)*n/groups) {
+			from, to := r.from-first, r.to-first
+			f.add(s, d, score[from:to], information[from:to], from+r.ahead)
 		}
 		f.score, f.information = append(f.score, s), append(f.information, d)
 	}
 	return f
+}
+
+// add sums some points by phase, into s and d. The first stands at a position on the clock.
+func (f *fold) add(s, d, score, information []float64, position int) {
+	pace, end := float64(f.phases)/f.period, float64(f.phases)
+	if pace == 1 && f.phases >= fewPhases {
+		for i, q := 0, int(wrap(float64(position), end)); i < len(score); q = 0 {
+			run := min(f.phases-q, len(score)-i)
+			vec.Mix(s[q:q+run], 1, s[q:], 1, score[i:])
+			vec.Mix(d[q:q+run], 1, d[q:], 1, information[i:])
+			i += run
+		}
+		return
+	}
+	at := wrap(float64(position)*pace+0.5, end)
+	for i, x := range score {
+		s[int(at)] += x
+		d[int(at)] += information[i]
+		at += pace
+		if at >= end {
+			at -= end
+		}
+	}
+}
+
+// wrap takes x into the range from 0 up to end.
+func wrap(x, end float64) float64 {
+	if x < 0 {
+		x = math.Mod(x, end) + end
+	}
+	return math.Mod(x, end)
 }
 
 // Below fewPhases, a phase for each point is too coarse for a period that is not whole, and too short for a vector.

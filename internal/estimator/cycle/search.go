@@ -89,7 +89,7 @@ func (c *Cycle) try(period, choices float64) {
 	if !v.meets(ofCalendar, choices) {
 		return
 	}
-	if len(c.shapes) == 0 {
+	if len(c.shapes) == 0 && period != c.Clock.Month() {
 		period /= float64(v.repeats(ofCalendar.evidence))
 	}
 	c.add(period)

@@ -13,6 +13,7 @@ import (
 // shape is one period's part of the profile: a relative change, or a term, for each phase.
 type shape struct {
 	period      float64
+	jumps       []Jump
 	change      []float64
 	information []float64 // of each phase, if some phase has none; otherwise nil
 	kept        float64   // degrees of freedom
@@ -21,15 +22,24 @@ type shape struct {
 
 // lay repeats a value for each phase along dst.
 func (s *shape) lay(dst, byPhase []float64) {
+	for r := range runs(s.jumps, 0, len(dst)) {
+		s.layRun(dst[r.from:r.to], byPhase, r.from+r.ahead)
+	}
+}
+
+// layRun does so for points between two jumps, of which the first stands at a position on the clock.
+func (s *shape) layRun(dst, byPhase []float64, position int) {
 	q := len(byPhase)
-	if float64(q) == s.period {
-		for n := copy(dst, byPhase); n < len(dst); n *= 2 {
+	pace := float64(q) / s.period
+	at := wrap(float64(position)*pace, float64(q))
+	if pace == 1 {
+		n := copy(dst, byPhase[int(at):])
+		for n += copy(dst[n:], byPhase[:int(at)]); n < len(dst); n *= 2 {
 			copy(dst[n:], dst[:n])
 		}
 		return
 	}
 	round := slices.Concat(byPhase, byPhase[:1])
-	at, pace := 0.0, float64(q)/s.period
 	for i := range dst {
 		k := int(at)
 		dst[i] = round[k] + (at-float64(k))*(round[k+1]-round[k])
@@ -55,9 +65,9 @@ func (c *Cycle) measure(period float64) shape {
 			floats.Scale(0.5, x)
 		}
 	}
-	f := c.newFold(score, information, period, shapePhases, shapeGroups)
+	f := c.newFold(score, information, 0, period, shapePhases, shapeGroups)
 	c.discountIncidents(f)
-	s, out := f.spectrum(), shape{period: period, change: make([]float64, f.phases), broad: c.beatsAgainstShorter(period)}
+	s, out := f.spectrum(), shape{period: period, jumps: c.Clock.jumpsFor(period), change: make([]float64, f.phases), broad: c.beatsAgainstShorter(period)}
 
 	ratios := c.arena.Take(len(s.harmonics))
 	for m := 1; m < len(ratios); m++ {

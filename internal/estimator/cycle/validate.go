@@ -41,7 +41,7 @@ func (c *Cycle) validate(period float64, from, to int) validation {
 	if period <= 2*testPhases { // phases of one or two points would alias a short repeat
 		phases *= 2
 	}
-	f := c.newFold(score, information, period, phases, testGroups)
+	f := c.newFold(score, information, from, period, phases, testGroups)
 	f.equalise()
 	v := validation{points: to - from}
 	weights := make([]float64, 0, testGroups)

@@ -1,0 +1,197 @@
+package series
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"ratecurve/internal/estimator"
+	"ratecurve/internal/fault"
+	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
+	"ratecurve/internal/timeaxis"
+	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
+)
+
+// Totals grow with the time that they cover. The functions here allow for steps that cover more or less of it than the others.
+
+// coverage is how much time the steps cover, where they differ.
+type coverage struct {
+	// passed is the share that has passed of each step from unfinished on.
+	unfinished int
+	passed     []float64
+	// months is each step's length over the average one, if the values show it.
+	months []float64
+}
+
+// totalsOverTime reports whether only a step's length says how much went into its value.
+func (p *Plan) totalsOverTime() bool {
+	return p.layout != nil && (p.weights == nil || p.weights.Scalar) && p.Family.Kind != transform.Proportions && !p.Options.Counter && p.Options.Aggregate != options.Mean
+}
+
+func (p *Plan) measureCoverage(budget *quota.Budget) (err error) {
+	if !p.totalsOverTime() {
+		if p.Options.AsOf != "" {
+			return fault.Inapplicable("as_of", "to counts and sums, not to means, proportions or counters, or beside a column of exposure")
+		}
+		return nil
+	}
+	c := &p.coverage
+	if c.unfinished, c.passed, err = p.layout.Unfinished(p.Options.AsOf); err != nil {
+		return err
+	}
+	step := p.Reading().Step
+	if p.Events != nil || step.Seconds < timeaxis.Day || len(p.layout.Slots()) > p.Steps {
+		return budget.Charge(8 * len(c.passed))
+	}
+	if err := budget.Charge(8 * (len(c.passed) + 4*p.Steps)); err != nil {
+		return err
+	}
+	y := slices.Repeat([]float64{math.NaN()}, p.Steps)
+	for row, x := range p.Values.X {
+		y[p.layout.Slot(row)] = x
+	}
+	if step.Months == 1 && p.Fit.Method == estimator.Adaptive && !p.Fit.PerBin {
+		p.measureMonths(y[:c.unfinished])
+	}
+	if p.Family.Kind == transform.Counts || p.Options.Aggregate.AddsUp() {
+		p.warnOfPartialPeriods(y, step)
+	}
+	return nil
+}
+
+// measureMonths finds whether monthly values rise and fall with the days in the month, as sums do and levels do not.
+func (p *Plan) measureMonths(y []float64) {
+	const (
+		fewestMonths = 10
+		evident      = 3.5 // standard errors
+		tolerance    = 0.5 // of the slope, about 1
+	)
+	lengths := make([]float64, p.Steps)
+	for i := range lengths {
+		lengths[i] = p.layout.Length(i)
+	}
+	// Second differences leave out the trend and most of the seasons.
+	bend := func(x []float64, i int) float64 { return math.Log(x[i-1] / x[i] * x[i+1] / x[i]) }
+	var ofLengths, ofValues []float64
+	for i := 1; i+1 < len(y); i++ {
+		if b := bend(y, i); y[i] > 0 && b-b == 0 {
+			ofLengths, ofValues = append(ofLengths, bend(lengths, i)), append(ofValues, b)
+		}
+	}
+	if len(ofValues) < fewestMonths {
+		return
+	}
+	_, slope := stat.LinearRegression(ofLengths, ofValues, nil, true)
+	floats.AddScaled(ofValues, -slope, ofLengths)
+	const overlap = 2.4 // neighbouring second differences share their noise, which adds this factor to the slope's variance
+	standardError := floats.Norm(ofValues, 2) / floats.Norm(ofLengths, 2) * math.Sqrt(overlap/float64(len(ofValues)))
+	if slope > evident*standardError && math.Abs(slope-1) < tolerance {
+		p.coverage.months = lengths
+	}
+}
+
+// weigh scales each step's weight by the time that it covers.
+func (c *coverage) weigh(s estimator.Series) {
+	for i, share := range c.passed {
+		if s.Weights[c.unfinished+i] *= share; share == 0 {
+			s.Totals[c.unfinished+i] = 0
+		}
+	}
+	if c.months != nil {
+		vec.Mul(s.Weights, s.Weights, c.months)
+	}
+}
+
+// RestoreMonths takes a fit for months of average length, and the series that it was fitted to, back to the calendar's. The trend stays as it is.
+func (p *Plan) RestoreMonths(s estimator.Series, r *estimator.Result) {
+	months := p.coverage.months
+	if months == nil {
+		return
+	}
+	for _, column := range [][]float64{r.Estimate, r.Lower, r.Upper, r.Expected, r.ExpectedLower, r.ExpectedUpper} {
+		vec.Mul(column, column, months[:len(column)])
+	}
+	for i := range r.Incidents {
+		one := &r.Incidents[i]
+		length := stat.Mean(months[one.First:one.Last+1], nil)
+		one.Observed, one.Expected = one.Observed*length, one.Expected*length
+	}
+	vec.Div(s.Weights, s.Weights, months)
+}
+
+func (p *Plan) warnOfPartialPeriods(y []float64, step timeaxis.Step) {
+	season := 1
+	if step.Seconds == timeaxis.Day {
+		season = 7
+	} else if step.Months > 0 && 12%step.Months == 0 {
+		season = 12 / step.Months
+	}
+	first, last := p.layout.Row(0), p.layout.Row(p.Rows()-1)
+	y = y[p.layout.Slot(first) : p.layout.Slot(last)+1]
+	if share, short := fallsShort(y, season); short && p.Options.AsOf == "" {
+		p.Warnings = append(p.Warnings, fault.Warn("partial_period",
+			"%s, the last value, is %.0f%% of what those before it suggest. If that period is not over yet, set as_of to the time at which the data were taken, or leave it out.", p.Values.Describe(last), 100*share))
+	}
+	slices.Reverse(y)
+	if share, short := fallsShort(y, season); short {
+		p.Warnings = append(p.Warnings, fault.Warn("partial_period",
+			"%s, the first value, is %.0f%% of what those after it suggest. If the data began during that period, leave it out.", p.Values.Describe(first), 100*share))
+	}
+}
+
+// fallsShort reports whether the last value, and not the one before, is far below its forecast, and gives its share of that.
+func fallsShort(y []float64, season int) (share float64, short bool) {
+	const (
+		compared, fewest = 28, 4 // earlier forecasts, which show how far off one usually is
+		farBelow         = 0.85
+		evident          = 4 // standard deviations
+	)
+	last := len(y) - 1
+	if last < 3*season+fewest {
+		season = 1
+	}
+	var misses []float64
+	for i := last - 1; i > 0 && len(misses) < compared; i-- {
+		if miss := math.Abs(math.Log(y[i] / forecast(y, i, season))); !math.IsNaN(miss) {
+			misses = append(misses, miss)
+		}
+	}
+	if len(misses) < fewest {
+		return 0, false
+	}
+	const medianOfAbsNormal = 0.6745
+	usual := vec.Median(misses) / medianOfAbsNormal
+	isShort := func(i int) bool {
+		expected := forecast(y, i, season)
+		ofCounting := 2*(math.Sqrt(expected)-math.Sqrt(y[i])) > evident
+		return y[i] < farBelow*expected && math.Log(expected/y[i]) > evident*usual && ofCounting
+	}
+	return y[last] / forecast(y, last, season), isShort(last) && !isShort(last-1)
+}
+
+// forecast is the median of what the values just before i, and those some seasons back, say of it. It is NaN without any.
+func forecast(y []float64, i, season int) float64 {
+	const nearest = 3
+	var guesses []float64
+	for back := 1; back <= min(nearest, i); back++ {
+		for ago := season; ago <= nearest*season; ago += season {
+			guess := y[i-back]
+			if season > 1 && i-back-ago < 0 {
+				break
+			} else if season > 1 {
+				guess *= y[i-ago] / y[i-back-ago]
+			}
+			if guess-guess == 0 {
+				guesses = append(guesses, guess)
+			}
+		}
+	}
+	if len(guesses) == 0 {
+		return math.NaN()
+	}
+	return vec.Median(guesses)
+}
