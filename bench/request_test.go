@@ -22,7 +22,7 @@ import (
 	"ratecurve/internal/synth"
 )
 
-var limits = quota.Limits{Points: 2_000_000, Series: 10_000}
+var limits = quota.Limits{Points: 2_000_000, Series: 10_000, Bytes: 64 << 20}
 
 // The benchmarks run on a heap like the server's.
 func TestMain(m *testing.M) {
@@ -51,7 +51,7 @@ func perPoint(b *testing.B, n int) {
 }
 
 func service(workers int) http.Handler {
-	config := handler.Config{MaxBody: 64 << 20, Limits: limits, Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute}
+	config := handler.Config{Limits: limits, Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute}
 	return handler.New(config, pool.New(pool.Config{Workers: workers, Queue: 64, Memory: 1 << 30}), zerolog.New(io.Discard)).Public()
 }
 

@@ -48,7 +48,7 @@ Each setting is a flag or a variable. The flag wins.
 
 func (s *settings) flags() *flag.FlagSet {
 	f, h := flag.NewFlagSet("ratecurve", flag.ContinueOnError), &s.handler
-	h.MaxBody, s.pool.Memory = 64<<20, defaultMemory()
+	h.Limits.Bytes, s.pool.Memory = 64<<20, defaultMemory()
 	f.StringVar(&s.addr, "addr", "127.0.0.1:8080", "`address` to listen on")
 	f.StringVar(&s.metricsAddr, "metrics-addr", "", "serve /metrics and pprof on this `address`, and not on -addr")
 	f.StringVar(&h.BasePath, "base-path", "", "serve the routes under this `prefix` too, such as /ratecurve")
@@ -61,7 +61,7 @@ func (s *settings) flags() *flag.FlagSet {
 	f.IntVar(&s.pool.Workers, "workers", runtime.GOMAXPROCS(0), "jobs at a time in each lane, small and large; follows the container's CPU limit")
 	f.IntVar(&s.pool.Queue, "queue", 128, "jobs that may wait in each lane before requests get 429")
 	f.Var((*byteSize)(&s.pool.Memory), "memory", "`size` that the process keeps within: 1GiB, or the container's limit if that is lower")
-	f.Var((*byteSize)(&h.MaxBody), "max-body", "largest `size` of a body, after decompression")
+	f.Var((*byteSize)(&h.Limits.Bytes), "max-body", "largest `size` of a body, after decompression")
 	f.IntVar(&h.Limits.Points, "max-points", 2_000_000, "most points or time steps in a request")
 	f.IntVar(&h.Limits.Series, "max-series", 10_000, "most series in a batch")
 	f.DurationVar(&h.Timeout, "timeout", 30*time.Second, "deadline for a request's queueing and work, and for its answers from Prometheus")

@@ -157,7 +157,7 @@ func TestWithoutTheMarkerALimitGivesTheUpstreamsOwnAnswer(t *testing.T) {
 		reason string
 		set    func(s *Source)
 	}{
-		{"limit", func(s *Source) { s.Engine.MaxBody = 20_000 }},
+		{"limit", func(s *Source) { s.Engine.Limits.Bytes = 20_000 }},
 		{"limit", func(s *Source) { s.Engine.Limits.Series = 3 }},
 		{"limit", func(s *Source) { s.Engine.Limits.Points = 1000 }},
 		{"queue_full", func(s *Source) { occupy(t, s) }},

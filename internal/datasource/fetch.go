@@ -164,8 +164,8 @@ func (c *call) fetchOwn(ctx context.Context, form url.Values) (body *engine.Body
 }
 
 func (c *call) read(r *reply) (*engine.Body, error) {
-	if r.length > c.Engine.MaxBody {
-		return new(engine.Body), c.Engine.BodyTooLarge()
+	if r.length > c.Engine.Limits.Bytes {
+		return new(engine.Body), c.Engine.Limits.BodyTooLarge()
 	}
 	body, err := c.run.ReadBody(r, r.length)
 	switch text := bytes.TrimSpace(body.Bytes); {

@@ -38,7 +38,7 @@ func sourceFor(t testing.TB, settings Settings) *Source {
 	}
 	workers := pool.New(pool.Config{Workers: 2, Queue: 16, Memory: 1 << 30})
 	return &Source{Upstream: u, Timeout: time.Minute, WriteTimeout: time.Minute, Engine: &engine.Engine{
-		Pool: workers, Metrics: telemetry.NewMetrics(workers, "test", nil), Limits: quota.Limits{Points: 2_000_000, Series: 10_000}, MaxBody: 64 << 20,
+		Pool: workers, Metrics: telemetry.NewMetrics(workers, "test", nil), Limits: quota.Limits{Points: 2_000_000, Series: 10_000, Bytes: 64 << 20},
 	}}
 }
 

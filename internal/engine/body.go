@@ -3,8 +3,6 @@ package engine
 import (
 	"errors"
 	"io"
-
-	"ratecurve/internal/fault"
 )
 
 // Body is bytes in a reused buffer, charged to a run.
@@ -37,8 +35,8 @@ const firstBuffer = 64 << 10
 // ReadBody reads a source of the given length, or −1. Memory is charged as the
 // bytes arrive. The body must be released, even with an error.
 func (r *Run) ReadBody(source io.Reader, length int64) (*Body, error) {
-	if length < 0 || length > r.MaxBody {
-		length = r.MaxBody
+	if length < 0 || length > r.Limits.Bytes {
+		length = r.Limits.Bytes
 	}
 	for b := (&Body{run: r}); ; {
 		if len(b.Bytes) == cap(b.Bytes) {
@@ -54,16 +52,11 @@ func (r *Run) ReadBody(source io.Reader, length int64) (*Body, error) {
 		n, err := source.Read(b.Bytes[len(b.Bytes):cap(b.Bytes)])
 		switch b.Bytes = b.Bytes[:len(b.Bytes)+n]; {
 		case int64(len(b.Bytes)) > length:
-			return b, r.BodyTooLarge()
+			return b, r.Limits.BodyTooLarge()
 		case errors.Is(err, io.EOF):
 			return b, nil
 		case err != nil:
 			return b, ReadError{err}
 		}
 	}
-}
-
-// BodyTooLarge is the fault of a body over the limit.
-func (e *Engine) BodyTooLarge() error {
-	return fault.New(fault.BodyTooLarge, "", "The body is larger than the limit of %d bytes, counted after decompression. Split it, or aggregate it first.", e.MaxBody)
 }

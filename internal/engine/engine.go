@@ -22,7 +22,6 @@ type Engine struct {
 	Pool    *pool.Pool
 	Metrics *telemetry.Metrics
 	Limits  quota.Limits
-	MaxBody int64 // bytes, after decompression
 }
 
 const (
@@ -55,8 +54,8 @@ type Run struct {
 // Admit starts a run for a body of the given length, or −1. It refuses at once
 // what it would refuse after reading. The run must be closed.
 func (e *Engine) Admit(length int64) (*Run, error) {
-	if length > e.MaxBody {
-		return nil, e.BodyTooLarge()
+	if length > e.Limits.Bytes {
+		return nil, e.Limits.BodyTooLarge()
 	} else if length > e.Pool.MostHeld() {
 		return nil, pool.ErrTooLarge
 	}

@@ -3,6 +3,7 @@
 package fault
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -43,6 +44,8 @@ type Error struct {
 	Code   Code
 	Detail string // the cause and the cure
 	Place
+	// Guess is an option and a value that would settle an ambiguity. With them a reader can find what else is unclear.
+	Guess [2]string
 }
 
 // Place is where in a request something stands.
@@ -52,6 +55,20 @@ type Place struct {
 }
 
 func (e *Error) Error() string { return e.Detail }
+
+// Trying sets the fault's guess.
+func (e *Error) Trying(option, value string) *Error {
+	e.Guess = [2]string{option, strings.Clone(value)}
+	return e
+}
+
+// Guessing is Trying for an error that may be a fault.
+func Guessing(err error, option, value string) error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e.Trying(option, value)
+	}
+	return err
+}
 
 // New makes a fault. The pointer may be empty.
 func New(code Code, pointer, format string, args ...any) *Error {
@@ -90,6 +107,19 @@ func ClipTo(text string, end int) string {
 
 // Quote renders a caller's text for a message: clipped, quoted and escaped.
 func Quote(text string) string { return strconv.Quote(Clip(text)) }
+
+// List quotes the first dozen of some names.
+func List(names []string) string {
+	const most = 12
+	var quoted []string
+	for _, name := range names[:min(len(names), most)] {
+		quoted = append(quoted, Quote(name))
+	}
+	if len(names) > most {
+		quoted = append(quoted, "…")
+	}
+	return strings.Join(quoted, ", ")
+}
 
 // Nearest returns the known name that a misspelt or shortened one stands for, or "" if none is near.
 func Nearest(name string, known []string) string {

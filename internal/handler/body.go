@@ -34,10 +34,15 @@ func mediaOf(r *http.Request) (m ingest.Media, err error) {
 		m.Syntax = ingest.JSON
 	case "text/csv", "application/csv", "text/tab-separated-values", "text/tsv":
 		m.Syntax = ingest.Table
-	case "application/x-www-form-urlencoded", "text/plain", "application/octet-stream", "application/vnd.ms-excel", "application/gzip", "application/x-gzip":
+	case "application/x-www-form-urlencoded", "text/plain", "application/octet-stream", "application/vnd.ms-excel", "application/gzip", "application/x-gzip",
+		"application/zip", "application/x-zip-compressed", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet":
+	case "multipart/form-data":
+		if m.Boundary = params["boundary"]; m.Boundary == "" {
+			return m, unsupported(" has no boundary. Leave the header to the client that makes the form.")
+		}
 	default:
 		if header != "" && !strings.HasSuffix(media, "+json") {
-			return m, unsupported(" is not supported. Send application/json or text/csv as the body itself; with curl, use --data-binary, not -F.")
+			return m, unsupported(" is not supported. Send JSON, CSV, an xlsx workbook or a zip archive, as the body itself or as an upload.")
 		}
 	}
 	var known bool
@@ -55,7 +60,7 @@ func (s *Server) readBody(r *http.Request, run *engine.Run) (*engine.Body, error
 	}
 	recordOf(r).reading = true
 	// The limit on the raw bytes stops a gzip stream that never yields any.
-	raw := &io.LimitedReader{R: r.Body, N: s.config.MaxBody + 1}
+	raw := &io.LimitedReader{R: r.Body, N: s.config.Limits.Bytes + 1}
 	peeker := bufio.NewReaderSize(raw, 16)
 	source, length := io.Reader(peeker), r.ContentLength
 	magic, err := peeker.Peek(2)
@@ -70,7 +75,7 @@ func (s *Server) readBody(r *http.Request, run *engine.Run) (*engine.Body, error
 	}
 	body, err := run.ReadBody(source, length)
 	if _, failed := errors.AsType[engine.ReadError](err); raw.N == 0 {
-		err = run.BodyTooLarge()
+		err = run.Limits.BodyTooLarge()
 	} else if failed {
 		err = s.readProblem(err)
 	}

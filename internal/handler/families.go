@@ -72,7 +72,7 @@ func (s *Server) families() http.HandlerFunc {
 		Smoothing:  optionRange{1 / options.MaxSmoothing, options.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
 		Confidence: optionRange{0, 1, []float64{0.8, 0.9, 0.95, 0.99}},
 		Limits: limitsEntry{
-			BodyBytes: s.config.MaxBody, Points: s.config.Limits.Points, Series: s.config.Limits.Series,
+			BodyBytes: s.config.Limits.Bytes, Points: s.config.Limits.Points, Series: s.config.Limits.Series,
 			PictureSeries: chart.MaxPanels, PictureSide: options.MaxPictureSide,
 			Timeout: s.config.Timeout.Seconds(), Workers: sizes.Workers, Queue: sizes.Queue, MemoryBytes: sizes.Memory,
 		},

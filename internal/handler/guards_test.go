@@ -124,7 +124,7 @@ func FuzzRequest(f *testing.F) {
 			f.Add(seed[0], seed[1], variant)
 		}
 	}
-	config := Config{MaxBody: 1 << 16, Limits: quota.Limits{Points: 5000, Series: 20}, Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute}
+	config := Config{Limits: quota.Limits{Points: 5000, Series: 20, Bytes: 1 << 16}, Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute}
 	service := New(config, pool.New(pool.Config{Workers: 1, Memory: 1 << 30}), zerolog.New(os.Stderr).Level(zerolog.ErrorLevel))
 	routes := service.Public()
 	f.Fuzz(func(t *testing.T, query, body string, variant uint8) {

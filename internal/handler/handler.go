@@ -27,7 +27,6 @@ import (
 // Config holds the handler's settings.
 type Config struct {
 	Version string
-	MaxBody int64 // bytes, after decompression
 	Limits  quota.Limits
 	// Timeout is for queueing and work. ReadTimeout is for a body to arrive, and
 	// WriteTimeout for an answer to be taken.
@@ -49,7 +48,7 @@ var basePathPattern = regexp.MustCompile(`^(/[\w~-][\w.~-]*)*$`)
 // Validate checks the settings.
 func (c Config) Validate() error {
 	switch {
-	case c.MaxBody < 1 || c.MaxBody > 1<<30:
+	case c.Limits.Bytes < 1 || c.Limits.Bytes > 1<<30:
 		return errors.New("max-body must be from 1 byte to 1GiB")
 	case c.Limits.Points < 1 || c.Limits.Points > 1<<28 || c.Limits.Series < 1:
 		return errors.New("max-points must be from 1 to 268435456, and max-series at least 1")
@@ -72,7 +71,7 @@ type Server struct {
 // New makes a server from a valid Config.
 func New(config Config, workers *pool.Pool, log zerolog.Logger) *Server {
 	metrics := telemetry.NewMetrics(workers, config.Version, refusalReasons)
-	return &Server{config: config, log: log, engine: &engine.Engine{Pool: workers, Metrics: metrics, Limits: config.Limits, MaxBody: config.MaxBody}}
+	return &Server{config: config, log: log, engine: &engine.Engine{Pool: workers, Metrics: metrics, Limits: config.Limits}}
 }
 
 // Drain fails the readiness probe, and asks each caller to open its next connection elsewhere.

@@ -44,7 +44,7 @@ type service struct {
 
 func newServer(log io.Writer, adjust ...func(*Config, *pool.Config)) *Server {
 	config := Config{
-		Version: "test", MaxBody: 8 << 20, Limits: quota.Limits{Points: 500_000, Series: 1000}, Playground: true,
+		Version: "test", Limits: quota.Limits{Points: 500_000, Series: 1000, Bytes: 8 << 20}, Playground: true,
 		Timeout: time.Minute, ReadTimeout: time.Minute, WriteTimeout: time.Minute,
 	}
 	sizes := pool.Config{Workers: 2, Queue: 32, Memory: 1 << 30}

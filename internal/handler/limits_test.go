@@ -40,7 +40,7 @@ func TestProblemsHaveTheirStatus(t *testing.T) {
 		{s.post(smooth, zipped(big)), 413, "body_too_large"},
 		{s.post(smooth, counts(500_004)), 413, "too_many_points"},
 		{s.post("/smooth/batch?family=poisson&step=1", `{"values":[1,1],"times":[0,4e5],"series":[{},{}]}`), 413, "too_many_points"},
-		{s.post(smooth, "[1]", "Content-Type", "multipart/form-data; boundary=x"), 415, "unsupported_media_type"},
+		{s.post(smooth, "[1]", "Content-Type", "application/pdf"), 415, "unsupported_media_type"},
 		{s.post(smooth, "[1]", "Content-Encoding", "br"), 415, "unsupported_encoding"},
 		{s.post(smooth, "[1e308,1e308]"), 422, "numeric_overflow"},
 		{s.post(smooth+"&bins=9", "[1,2]"), 422, "invalid_option"},

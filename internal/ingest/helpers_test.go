@@ -18,7 +18,7 @@ import (
 	"ratecurve/internal/vec"
 )
 
-var testLimits = quota.Limits{Points: 100_000, Series: 50}
+var testLimits = quota.Limits{Points: 100_000, Series: 50, Bytes: 4 << 20}
 
 // laid is a series on its grid.
 type laid struct {

@@ -14,7 +14,6 @@ import (
 	"ratecurve/internal/ingest/jsonbody"
 	"ratecurve/internal/ingest/jsontable"
 	"ratecurve/internal/ingest/table"
-	"ratecurve/internal/lex"
 	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
@@ -32,8 +31,9 @@ const (
 
 // Media is what a Content-Type says of a body.
 type Media struct {
-	Syntax  Syntax
-	Charset encoding.Encoding // nil if it is left to the content
+	Syntax   Syntax
+	Charset  encoding.Encoding // nil if it is left to the content
+	Boundary string            // of a multipart form
 }
 
 // readers is the one list of input shapes. A body that one cannot read goes to the next that takes it.
@@ -47,15 +47,58 @@ var readers = []struct {
 	{Table, nil, table.Read},
 }
 
-// Read parses a body.
-func Read(body []byte, media Media, query *series.Query, route options.Route, budget *quota.Budget) (*series.Request, error) {
-	text, err := lex.Decode(body, media.Charset, budget.Charge)
+// Read parses a body. It adds an upload's fields to the query.
+func Read(body []byte, media Media, query *series.Query, route options.Route, budget *quota.Budget) (request *series.Request, err error) {
+	src := series.Source{Query: query, Route: route, Budget: budget}
+	if media.Boundary != "" {
+		if body, err = openUpload(body, media.Boundary, &src); err != nil {
+			return nil, err
+		}
+	}
+	request, err = read(body, media, src)
+	if f, ok := errors.AsType[*fault.Error](err); ok && f.Guess[0] != "" {
+		return nil, withFurtherChoices(f, src, func(src series.Source) (*series.Request, error) { return read(body, media, src) })
+	}
+	return request, err
+}
+
+// withFurtherChoices adds to a refusal all that the caller must choose next, which it finds by guessing.
+func withFurtherChoices(first *fault.Error, src series.Source, read func(series.Source) (*series.Request, error)) error {
+	const mostChoices = 4
+	all, f := *first, first
+	src.Query = new(*src.Query)
+	for range mostChoices {
+		if f.Guess[0] == "" || src.Query.Options.Set(f.Guess[0], f.Guess[1], src.Route, nil) != nil {
+			break
+		}
+		request, err := read(src)
+		if err == nil && len(request.Series) > 0 {
+			err = request.Series[0].Err
+		}
+		var refused bool
+		if f, refused = errors.AsType[*fault.Error](err); !refused || f.Code != fault.Ambiguous {
+			break
+		}
+		all.Detail += " Also: " + f.Detail
+	}
+	if src.Query.Options.Family == "" {
+		all.Detail += " Also: family is missing. Set it, or set family=auto."
+	}
+	return &all
+}
+
+func read(body []byte, media Media, src series.Source) (*series.Request, error) {
+	src.Query = new(*src.Query)
+	warnings, err := unpack(body, &media, &src)
 	if err != nil {
 		return nil, err
 	}
-	start := strings.TrimLeft(text, " \t\r\n")
+	start := strings.TrimLeft(src.Text, " \t\r\n")
 	if start == "" {
 		return nil, fault.New(fault.MalformedBody, "", `The body is empty. Send JSON such as {"family": "poisson", "values": [3, 5, 4]}, or a CSV file with curl --data-binary @file.`)
+	}
+	if err := refuseText(start); err != nil {
+		return nil, err
 	}
 	syntax := media.Syntax
 	if syntax == Detect {
@@ -63,17 +106,25 @@ func Read(body []byte, media Media, query *series.Query, route options.Route, bu
 			syntax = JSON
 		}
 	}
-	src := &series.Source{Text: text, Query: query, Route: route, Budget: budget}
 	var request *series.Request
 	for _, r := range readers {
-		if r.syntax != syntax || r.takes != nil && !r.takes(src) {
+		if r.syntax != syntax || r.takes != nil && !r.takes(&src) {
 			continue
 		}
-		if request, err = r.read(src); !unread(request, err) {
+		if request, err = r.read(&src); !unread(request, err) {
 			break
 		}
 	}
-	return request, cmp.Or(budget.Ended(), err)
+	if err = cmp.Or(src.Ended(), err); err != nil {
+		return nil, err
+	}
+	request.Warnings = append(warnings, request.Warnings...)
+	if len(request.Series) == 1 && src.Route != options.Batch {
+		if f, ok := errors.AsType[*fault.Error](request.Series[0].Err); ok && f.Guess[0] != "" {
+			return nil, f
+		}
+	}
+	return request, nil
 }
 
 // unread reports whether a reader refused the body, or every series in it.

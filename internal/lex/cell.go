@@ -209,3 +209,16 @@ func Withheld(cell string) (x float64, ok bool) {
 	}
 	return 0, false
 }
+
+// Duration reads hours, minutes and seconds such as 1:02:03.5 in seconds. Two parts are minutes and seconds.
+func Duration(cell string) (seconds float64, ok bool) {
+	parts := strings.Split(cell, ":")
+	for i, part := range parts {
+		x, isNumber := PlainNumber(part)
+		if !isNumber || !IsDigit(part[0]) || i > 0 && x >= 60 {
+			return 0, false
+		}
+		seconds = 60*seconds + x
+	}
+	return seconds, len(parts) == 2 || len(parts) == 3
+}

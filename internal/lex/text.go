@@ -39,8 +39,6 @@ func Charset(name string) (declared encoding.Encoding, known bool) {
 func Decode(body []byte, declared encoding.Encoding, charge func(bytes int) error) (string, error) {
 	from := declared
 	switch {
-	case bytes.HasPrefix(body, []byte("PK\x03\x04")), bytes.HasPrefix(body, []byte("\xD0\xCF\x11\xE0")):
-		return "", fault.New(fault.MalformedBody, "", "The body is a spreadsheet or a zip archive. Save the sheet as CSV and send that.")
 	case bytes.HasPrefix(body, byteOrderMark):
 		from, body = nil, body[len(byteOrderMark):]
 	case len(body) < 2:

@@ -79,6 +79,12 @@ func (o *Options) Set(name, text string, route Route, otherNames []string) error
 	}
 }
 
+// Unset takes an option back, once it has had its effect.
+func (o *Options) Unset(name string) {
+	table[optionRows[name]].copy(o, new(Options))
+	o.given &^= 1 << optionRows[name]
+}
+
 // Merge adds the query's options to the body's.
 func (o *Options) Merge(query *Options) error {
 	for rest := o.given & query.given; rest != 0; rest &= rest - 1 {

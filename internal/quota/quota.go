@@ -9,7 +9,15 @@ import (
 )
 
 // Limits bound a whole request.
-type Limits struct{ Points, Series int }
+type Limits struct {
+	Points, Series int
+	Bytes          int64 // of a body, once it is unpacked
+}
+
+// BodyTooLarge is the fault of a body over the limit.
+func (l Limits) BodyTooLarge() error {
+	return fault.New(fault.BodyTooLarge, "", "The body is larger than the limit of %d bytes, counted after decompression. Split it, or aggregate it first.", l.Bytes)
+}
 
 // TooManyPoints is the fault of a request over the limit on points.
 func (l Limits) TooManyPoints(place fault.Place) error {

@@ -12,7 +12,13 @@ import (
 
 var queryNames = []string{"trials", "exposure"}
 
-func (q *Query) read(pairs url.Values, route options.Route) error {
+// InQuery reports whether a name is one that a query may have.
+func InQuery(name string) bool {
+	return options.ScopeOf(name) != 0 || slices.Contains(queryNames, name)
+}
+
+// Add reads more options.
+func (q *Query) Add(pairs url.Values, route options.Route) error {
 	for _, name := range slices.Sorted(maps.Keys(pairs)) {
 		texts := pairs[name]
 		if name == "params.variance" || name == "period" {
@@ -34,11 +40,14 @@ func (q *Query) set(name, text string, route options.Route) error {
 	}
 	x, err := options.ParseNumber(name, text)
 	c := &Column{X: []float64{x}, Scalar: true, Locator: fault.Locator{Name: name, Pointer: fault.PointerTo(name)}}
+	field := &q.Exposure
 	if name == "trials" {
-		q.Trials = c
-	} else {
-		q.Exposure = c
+		field = &q.Trials
 	}
+	if *field != nil && (*field).X[0] != x {
+		return fault.Twice(name)
+	}
+	*field = c
 	return err
 }
 
@@ -55,5 +64,5 @@ func ParseQuery(raw string, route options.Route) (*Query, error) {
 		return nil, fault.New(fault.MalformedQuery, "", "The query string does not parse. Percent-encode characters such as ; and %%.")
 	}
 	q := new(Query)
-	return q, q.read(pairs, route)
+	return q, q.Add(pairs, route)
 }

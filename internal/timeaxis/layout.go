@@ -208,7 +208,8 @@ func (l *Layout) place(t *Times, sorted, gaps []float64, summed bool, budget *qu
 	if l.step.Seconds == 0 {
 		var regular bool
 		l.step, regular = inferStep(sorted, gaps)
-		if !regular && summed {
+		const sparsest = 3 // steps from one time to the next; any clock readings are whole seconds apart
+		if summed && (!regular || gaps[len(gaps)/2] > sparsest*l.step.Seconds) {
 			return fault.New(fault.MissingField, "/step", "The times have no regular step over which to add the rows up. Set step, such as 1h or 1d.")
 		} else if !regular {
 			l.warnings = append(l.warnings, fault.Warn("irregular_times",

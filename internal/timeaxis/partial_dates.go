@@ -1,8 +1,10 @@
 package timeaxis
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"ratecurve/internal/lex"
 )
@@ -130,9 +132,31 @@ func (t *Times) yearless(first lex.Yearless, o *Options) (all []*notation) {
 			days(func(y lex.Yearless) (int, int) { return y.Other, y.First })
 		}
 		add("Jan 2006", round{}, func(y lex.Yearless) (float64, bool) { return lex.Midnight(fullYear(y.Other), y.First, 1) })
-	case lex.NoForm, lex.QuarterAlone:
+		add("Jan 2006", round{}, func(y lex.Yearless) (float64, bool) { return lex.Midnight(fullYear(y.First), y.Other, 1) })
+	case lex.NoForm:
+		text, _ := t.At(0)
+		if words := labelledYear.FindStringSubmatch(text); words != nil {
+			all = append(all, yearAfter(strings.Clone(words[1])))
+		}
+	case lex.QuarterAlone:
 	}
 	return all
+}
+
+// labelledYear is a year with words before it or a footnote after it, as in FY2019, "FY 2019/20" and "2019 (p)".
+var labelledYear = regexp.MustCompile(`^(\D*)(\d{4})(?:[/-]\d{2,4})?\D*$`)
+
+// yearAfter reads such years if they all have the same words before them.
+func yearAfter(words string) *notation {
+	return &notation{sample: daily, layout: "2006", parse: func(text string) (float64, bool) {
+		parts := labelledYear.FindStringSubmatch(text)
+		if parts == nil || parts[1] != words || len(lex.Words(text)) > len(lex.Words(words)) && !strings.ContainsAny(text, "([") {
+			return 0, false
+		}
+		year, _ := strconv.Atoi(parts[2])
+		start, _ := lex.Midnight(year, 1, 1)
+		return start, plausible(year)
+	}}
 }
 
 // leadingYearless parses enough of the column to see how it runs.

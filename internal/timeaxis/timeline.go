@@ -215,7 +215,8 @@ func (t *Times) chooseReading(l *timeline, readings []*timeline, open int) error
 			continue // all on one day: either reading gives the same curve
 		}
 		if emptiness[other] < 2*emptiness[best] {
-			return t.Fault(fault.Ambiguous, open, "is %s, and no date in the column tells whether the day or the month comes first. Set date_order to %s or %s.", t.quote(open), best.order, other.order)
+			err := t.Fault(fault.Ambiguous, open, "is %s, and no date in the column tells whether the day or the month comes first. Set date_order to %s or %s.", t.quote(open), best.order, other.order)
+			return fault.Guessing(err, "date_order", best.order)
 		}
 		best.warnings = []fault.Warning{fault.Warn("date_order_inferred",
 			"Dates such as %s were read in the order %s, which makes them far more evenly spaced. Set date_order if that is wrong.", t.quote(open), best.order)}

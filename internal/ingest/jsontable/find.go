@@ -73,6 +73,9 @@ func (r *reader) descend(v value, around surroundings) (all []*found) {
 
 // holdsTables tells an array of series from an array of rows, by its first object.
 func (r *reader) holdsTables(object value, around surroundings) bool {
+	if r.length(object) == 1 && !r.first(object).nested() {
+		return false // one time with its value
+	}
 	timed, long := false, false
 	for m := range r.each(object) {
 		timed = timed || !m.nested() && isTime(m.Text) && (m.isString() || namesTime(m.name) || m.name == "key")

@@ -84,6 +84,8 @@ func (r *reader) records(t *found) (text []byte, named bool) {
 	case t.rows.isArray() && r.first(t.rows).isArray() && !t.namedCells:
 		s.copyArrays(t)
 		return s.text, t.names != nil
+	case s.keyedRows(t):
+		s.alignKeyed(t)
 	default:
 		s.alignObjects(t)
 	}
@@ -97,8 +99,10 @@ func (s *sheet) fits(t *found, rows, columns int) bool {
 	case s.err != nil:
 	case columns > s.Series+otherColumns:
 		s.err = s.TooManySeries(place)
-	case rows > s.Points || rows*columns > s.Points+len(s.Text):
+	case rows > s.Points:
 		s.err = s.TooManyPoints(place)
+	case rows*columns > s.Points+len(s.Text):
+		s.err = fault.At(fault.TooManyPoints, place, "The first %d rows have %d different names among their members, so they make no table. Give every row the same names, such as time and value.", rows, columns)
 	}
 	return s.err == nil
 }
@@ -160,17 +164,41 @@ func keyName(first string) string {
 	return "time"
 }
 
-// alignObjects passes twice: any row may have a member that the others lack.
+// keyedRows reports whether each row is an object whose one member is named by its time.
+func (s *sheet) keyedRows(t *found) bool {
+	for row := range s.each(t.rows) {
+		if !t.rows.isArray() || !row.isObject() || s.length(row.value) != 1 || !isTime(s.first(row.value).name) {
+			return false
+		}
+	}
+	return true
+}
+
+// alignKeyed writes the name of each row's member as its time.
+func (s *sheet) alignKeyed(t *found) {
+	s.align(t, "time", func(row member) member { return s.first(row.value) })
+}
+
 func (s *sheet) alignObjects(t *found) {
-	var names []string
+	key := ""
 	if t.rows.isObject() {
-		names = []string{keyName(s.first(t.rows).name)}
+		key = keyName(s.first(t.rows).name)
+	}
+	s.align(t, key, func(row member) member { return row })
+}
+
+// align passes twice: any row may have a member that the others lack. The rows' names go in a first column, if that has a heading.
+func (s *sheet) align(t *found, key string, unwrap func(row member) member) {
+	var names []string
+	if key != "" {
+		names = []string{key}
 	}
 	places, rows := map[string]int{}, 0
 	for row := range s.each(t.rows) {
 		if rows++; t.rows.isArray() && !t.namedCells && !row.isObject() && row.Kind != jsonscan.NullKind {
 			s.err = fault.New(fault.InvalidValue, child(t.pointer, row, rows-1), "Row %d is %s, and not an object like the first. Write all rows in one way.", rows, fault.Quote(row.Text))
 		}
+		row = unwrap(row)
 		s.flatten(row.value, "", func(name, text string) {
 			if _, known := places[name]; !known && (text != "" || row.nested()) && s.fits(t, rows, len(names)+1) && s.charge(memberBytes+len(name)) {
 				places[name], names = len(names), append(names, name)
@@ -180,13 +208,15 @@ func (s *sheet) alignObjects(t *found) {
 	if !s.fits(t, rows, len(names)) || len(names) == 0 {
 		return
 	}
-	if t.rows.isObject() && slices.Contains(names[1:], names[0]) {
+	if key != "" && slices.Contains(names[1:], names[0]) {
 		names[0] = "key"
 	}
 	s.row(names)
 	cells := make([]string, len(names))
 	for row := range s.each(t.rows) {
-		if clear(cells); t.rows.isObject() {
+		row = unwrap(row)
+		clear(cells)
+		if key != "" {
 			cells[0] = row.name
 		}
 		s.flatten(row.value, "", func(name, text string) {

@@ -36,7 +36,6 @@ func (t *table) sample(delimiter byte) (rows []sampledRow) {
 // findDelimiter takes the caller's, or Excel's sep= line, or the first mark that
 // splits most rows. The comma comes last, because it stands inside numbers too.
 func (t *table) findDelimiter() error {
-	t.firstLine = 1
 	declared := false
 	if head := strings.TrimPrefix(t.Text, `"`); len(head) > 5 && strings.EqualFold(head[:4], "sep=") && head[4] != '\n' && head[4] != '\r' && head[4] < 0x80 {
 		t.delimiter, declared = head[4], true
@@ -152,7 +151,7 @@ func isMargin(line string) bool {
 
 func oneOrTwo(line sampledRow, delimiter string) error {
 	return fault.At(fault.Ambiguous, fault.Place{Line: line.line, Column: 1},
-		"Line %d is %s, which may be one number or two columns. Set delimiter=none or delimiter=%s.", line.line, fault.Quote(line.cells[0]), delimiter)
+		"Line %d is %s, which may be one number or two columns. Set delimiter=none or delimiter=%s.", line.line, fault.Quote(line.cells[0]), delimiter).Trying("delimiter", delimiter)
 }
 
 // doubtComma tells a table split by commas from one column of numbers such as 1,5 or 12,345.

@@ -28,6 +28,9 @@ func (t *table) findHeader(rows []sampledRow) error {
 		return fault.At(fault.MalformedBody, fault.Place{Line: rows[0].line, Column: 1},
 			"The table is one long line, as if it had lost its line endings. Put one row on each line; with curl, use --data-binary, not -d.")
 	}
+	if wide := slices.IndexFunc(rows, func(row sampledRow) bool { return len(row.cells) > t.Series+otherColumns }); wide >= 0 {
+		return tooWide(rows[wide].line, t.Series+otherColumns, len(rows) == 1)
+	}
 	if body := aboveNotes(rows); body != nil {
 		t.guessKinds(body)
 	} else {
@@ -161,9 +164,12 @@ func (t *table) guessKinds(rows []sampledRow) {
 		for _, row := range rows {
 			if i < len(row.cells) {
 				p.cells[lex.KindOf(row.cells[i])]++
+				p.adorned = p.adorned || isAdorned(row.cells[i])
 			}
 		}
-		if p.settle(); p.typed() {
+		p.settle()
+		p.optional = p.cells[lex.GapCell] > 0 && t.typedWidth > 0
+		if p.typed() {
 			t.typedWidth = i + 1
 		}
 	}
@@ -177,14 +183,26 @@ func (t *table) addColumn() *profile {
 
 func (p *profile) typed() bool { return isFigure(p.kind) }
 
+// isAdorned reports whether a cell is a number that is more than its digits, as No and 7d are.
+func isAdorned(cell string) bool {
+	n, isNumeral := lex.ParseNumeral(cell)
+	return lex.KindOf(cell) == lex.NumberCell && !lex.IsPlain(cell) && (!isNumeral || n.Unit != "")
+}
+
+// resembles reports whether a cell is a figure like those in the column.
+func (p *profile) resembles(cell string) bool {
+	return lex.KindOf(cell) == p.kind && p.typed() && (p.adorned || !isAdorned(cell))
+}
+
 // isData reports whether a row has numbers and dates where the table has them.
 func (t *table) isData(row sampledRow) bool {
 	found := false
 	for i, p := range t.columns[:min(len(t.columns), len(row.cells))] {
 		switch kind := lex.KindOf(row.cells[i]); {
+		case kind == lex.GapCell && p.optional:
 		case p.kind == lex.DateCell && kind != lex.DateCell, p.kind == lex.NumberCell && kind > lex.NumberCell:
 			return false
-		case kind == lex.NumberCell && (p.kind == lex.NumberCell || p.kind == lex.GapCell), kind == lex.DateCell && p.kind == lex.DateCell:
+		case p.resembles(row.cells[i]), kind == lex.NumberCell && p.kind == lex.GapCell:
 			found = true
 		}
 	}
@@ -194,8 +212,10 @@ func (t *table) isData(row sampledRow) bool {
 // isPartlyData reports whether a row starts as data do, or holds only gaps.
 func (t *table) isPartlyData(row sampledRow) bool {
 	i := slices.IndexFunc(t.columns, (*profile).typed)
-	if i >= 0 && i < len(row.cells) && len(row.cells) > 1 && lex.KindOf(row.cells[i]) == t.columns[i].kind {
-		return true
+	if i >= 0 && i < len(row.cells) && len(row.cells) > 1 && t.columns[i].resembles(row.cells[i]) {
+		// One bad cell is a fault in the data. Words over all of several other columns are their headings.
+		others := slices.DeleteFunc(slices.Clone(t.columns[i+1:]), func(p *profile) bool { return !p.typed() })
+		return len(others) < 2 || slices.ContainsFunc(others, func(p *profile) bool { return p.index >= len(row.cells) || !isText(row.cells[p.index]) })
 	}
 	return !slices.ContainsFunc(row.cells, func(cell string) bool { return lex.KindOf(cell) != lex.GapCell })
 }
@@ -206,13 +226,17 @@ func (t *table) name(header sampledRow) {
 		if i == len(t.columns) {
 			t.addColumn()
 		}
-		// Some programs write the header as a comment.
-		if t.columns[i].name = strings.Clone(fault.ClipTo(strings.TrimPrefix(cell, "# "), series.MaxNameBytes)); cell == "" && i > 0 {
-			t.columns[i].name = strconv.Itoa(i + 1)
-		}
-		t.columns[i].word = lex.TimeWordOf(cell)
+		t.columns[i].head(cell)
 	}
 	if len(t.columns) == 1 && !lex.IsPlain(header.cells[0]) && strings.ContainsAny(t.columns[0].name[:min(1, len(t.columns[0].name))], "0123456789") {
 		t.warn("skipped_lines", "Line %d, %s, was taken for the header. If it is a value, correct it.", header.line, fault.Quote(header.cells[0]))
+	}
+}
+
+// head names a column. Some programs write the header as a comment.
+func (p *profile) head(cell string) {
+	p.name, p.word = strings.Clone(fault.ClipTo(strings.TrimPrefix(cell, "# "), series.MaxNameBytes)), lex.TimeWordOf(cell)
+	if cell == "" && p.index > 0 {
+		p.name = p.number()
 	}
 }

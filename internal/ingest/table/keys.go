@@ -1,12 +1,14 @@
 package table
 
 import (
+	"cmp"
 	"hash/maphash"
 	"math"
 	"slices"
 	"strings"
 
 	"ratecurve/internal/lex"
+	"ratecurve/internal/options"
 )
 
 // keyWords end the headings of numbers that name things and do not count them.
@@ -59,6 +61,54 @@ func (t *table) findNumericKeys(r *roles) error {
 			r.keys, cells = append(r.keys, p), more
 		}
 	}
+	return t.Ended()
+}
+
+// pruneKeys leaves a column of text among the keys only if it explains why times repeat, or describes series that others tell apart.
+// A weekday or a flag would cut each series into pieces. Rows that are added up on a route for one series have no keys.
+func (t *table) pruneKeys(r *roles) error {
+	const mostTried = 8 // as each takes some passes
+	clock := cmp.Or(r.time, r.events)
+	if clock == nil || t.options.Series != "" || len(r.keys) == 0 {
+		return nil
+	}
+	if t.Query.Options.Aggregate != "" && t.Route != options.Batch {
+		t.free, r.keys, r.keysCertain = append(t.free, r.keys...), nil, false
+	}
+	if len(r.keys) < 2 || len(r.keys) > mostTried || r.keys[0].mostlyBlank(t.rows) && r.keys[0].index == 0 {
+		return nil
+	}
+	if err := t.Charge(8 * t.rows); err != nil {
+		return err
+	}
+	hashes, times := make([]uint64, t.rows), []*profile{clock}
+	if r.parts != nil {
+		times = r.parts.columns()
+	}
+	distinct := func(columns ...[]*profile) int { return t.distinct(slices.Concat(columns...), hashes) }
+	cells := distinct(times, r.keys)
+	if cells == distinct(times) {
+		return nil
+	}
+	variety := map[*profile]int{}
+	for _, p := range r.keys {
+		variety[p] = distinct([]*profile{p})
+	}
+	// The most varied go first, since a comment or an order's number explains any repeat.
+	needed := slices.SortedStableFunc(slices.Values(r.keys), func(a, b *profile) int { return variety[b] - variety[a] })
+	for _, p := range slices.Clone(needed) {
+		if rest := slices.DeleteFunc(slices.Clone(needed), func(other *profile) bool { return other == p }); distinct(times, rest) == cells {
+			needed = rest
+		}
+	}
+	groups := distinct(needed)
+	r.keys = slices.DeleteFunc(r.keys, func(p *profile) bool {
+		cuts := distinct(needed, []*profile{p}) > groups
+		if cuts {
+			t.free = append(t.free, p)
+		}
+		return cuts
+	})
 	return t.Ended()
 }
 

@@ -97,8 +97,8 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 		return nil, s.groups.err
 	case t.Route != options.Batch:
 		return nil, fault.At(fault.Ambiguous, r.keys[0].place(int(s.lines[groups[1].rows[0]])),
-			"Column %s names %d series, such as %s and %s. Send the table to /smooth/batch, or set series_column=none to pool them.",
-			listNames(r.keys), len(groups), fault.Quote(groups[0].name), fault.Quote(groups[1].name))
+			"Column %s names %d series, such as %s and %s. Send the table to /smooth/batch, or set aggregate=sum to add them up, or series_column=none to pool them.",
+			listNames(r.keys), len(groups), fault.Quote(groups[0].name), fault.Quote(groups[1].name)).Trying("series_column", "none")
 	case len(groups)*len(s.values) > t.Series:
 		return nil, t.TooManySeries(fault.Place{})
 	}

@@ -50,7 +50,8 @@ func (t *table) decimalMark(p *profile) (lex.Marks, error) {
 	case p.lone == '.' && t.delimiter != ';' && !grouped:
 		return lex.PointMark, nil
 	}
-	return 0, t.blame(p, fault.Ambiguous, p.either.line, "is %s, and nothing in the table tells whether %q marks decimals or thousands. Set decimal=point or decimal=comma.", fault.Quote(p.either.cell), string(p.lone))
+	err := t.blame(p, fault.Ambiguous, p.either.line, "is %s, and nothing in the table tells whether %q marks decimals or thousands. Set decimal=point or decimal=comma.", fault.Quote(p.either.cell), string(p.lone))
+	return 0, fault.Guessing(err, "decimal", "point")
 }
 
 func (t *table) countsWithDottedDates() bool {
@@ -80,8 +81,12 @@ func (t *table) newNumberReader(p *profile) (numberReader, error) {
 			unclear = p.unit
 		}
 		err = t.blame(p, fault.Ambiguous, unclear.line, "is %s, with a unit that may change its size. Export plain numbers, or set units=scale to convert multiples, times and bytes, or units=ignore to drop the units.", fault.Quote(unclear.cell))
+		err = fault.Guessing(err, "units", "ignore")
 	default:
 		t.warn("unit_dropped", "Every number in column %s has the unit %s, so the curve is in that unit too. Set units=ignore to confirm it, or units=scale to convert.", fault.Quote(p.name), fault.Quote(p.unit.unit))
+	}
+	if p.duration && t.options.Units == "" {
+		t.warn("unit_dropped", "Column %s holds durations such as %s, so the curve is in seconds. Set units=scale to confirm it.", fault.Quote(p.name), fault.Quote(t.firstCell(p)))
 	}
 	if p.withholds > 0 {
 		t.warn("withheld_values", "Column %s has %d cells such as %s. A bound such as <5 was read as half of it, and any other mark as a gap. If the small values are the ones withheld, the curve is too high there; put in your own estimates.",
@@ -101,6 +106,9 @@ func (r *numberReader) read(cell string, line int) (float64, error) {
 		return x, nil
 	}
 	if x, ok := lex.Withheld(cell); ok {
+		return x, nil
+	}
+	if x, ok := lex.Duration(cell); ok && r.duration {
 		return x, nil
 	}
 	n, _ := lex.ParseNumeral(cell)

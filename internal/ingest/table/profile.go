@@ -15,6 +15,10 @@ type profile struct {
 	name  string       // the header, or else the column's number
 	word  lex.TimeWord // that the header names
 	kind  lex.Kind     // of most of its cells that are not gaps
+	// duration is set for numbers that are written as a clock is.
+	duration bool
+	// Of the first rows: whether some cell is blank, and whether some number is a word or has a unit.
+	optional, adorned bool
 	findings
 }
 

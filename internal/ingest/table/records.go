@@ -25,9 +25,23 @@ type records struct {
 	err         error
 }
 
+const (
+	otherColumns = 64 // besides those of series
+	// mostCells bounds a row of a table whose times run across it.
+	mostCells = 1 << 17
+)
+
 func newRecords(text string, firstLine int, delimiter byte, budget *quota.Budget) records {
-	const otherColumns = 64 // besides those of series
-	return records{text: text, delimiter: delimiter, widest: budget.Series + otherColumns, next: firstLine, budget: budget}
+	return records{text: text, delimiter: delimiter, widest: max(budget.Series+otherColumns, min(budget.Points, mostCells)), next: firstLine, budget: budget}
+}
+
+// tooWide is the fault of a row with too many cells. If it is the only one, the line endings were probably lost.
+func tooWide(line, most int, alone bool) error {
+	cure := "Send fewer columns, or turn the table so that its times run down."
+	if alone {
+		cure = "Put one row on each line; with curl, send the file with --data-binary, not -d."
+	}
+	return fault.At(fault.TooManySeries, fault.Place{Line: line}, "Line %d has more than %d cells. %s", line, most, cure)
 }
 
 // scan moves to the next row that is not blank. After the last, err may be set.
@@ -47,7 +61,7 @@ func (r *records) scan() bool {
 			cell, more = r.cell()
 			r.cells, filled = append(r.cells, cell), filled || cell != ""
 			if len(r.cells) > r.widest {
-				r.err = fault.At(fault.TooManySeries, fault.Place{Line: r.line}, "Line %d has more than %d cells. Put one row on each line; with curl, send the file with --data-binary, not -d.", r.line, r.widest)
+				r.err = tooWide(r.line, r.widest, !strings.ContainsAny(strings.TrimSpace(r.text), "\r\n"))
 			}
 		}
 		if r.start = start; !lex.IsDigit(r.text[start]) && isRule(r.text[start:r.at], r.line <= 2) {

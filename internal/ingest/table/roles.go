@@ -32,6 +32,9 @@ var (
 	indexNames  = []string{"", "#", "id", "index", "row", "no", "unnamed: 0"}
 )
 
+// number names a column in an option, whatever its heading.
+func (p *profile) number() string { return strconv.Itoa(p.index + 1) }
+
 func (p *profile) called(names ...string) bool {
 	return slices.Contains(names, strings.ToLower(p.name))
 }
@@ -73,14 +76,44 @@ func (t *table) assignRoles() (r roles, err error) {
 	if value != nil {
 		r.values = []*profile{value}
 	}
+	t.findDurations(&r)
 	if err := t.findTime(&r); err != nil {
 		return r, err
+	}
+	if t.countsRows() && r.time != nil && r.values == nil {
+		t.aside, t.free = append(t.aside, t.freeOf(lex.NumberCell)...), slices.DeleteFunc(t.free, func(p *profile) bool { return p.kind == lex.NumberCell })
+		r.events, r.time = r.time, nil
+		return r, nil
 	}
 	if err := t.findNumericKeys(&r); err != nil {
 		return r, err
 	}
 	t.findWeights(&r)
 	return r, t.findValues(&r)
+}
+
+func (t *table) countsRows() bool { return t.Query.Options.Aggregate == options.Count }
+
+// findDurations takes a column such as 00:01:32 for seconds: if it is named as the values, or if it stands beside dates and nothing else could be.
+func (t *table) findDurations(r *roles) {
+	isDuration := func(p *profile) bool {
+		return p.kind != lex.NumberCell && !slices.ContainsFunc(t.leadingCells(p), func(cell string) bool {
+			_, ok := lex.Duration(cell)
+			return !ok && lex.KindOf(cell) != lex.GapCell
+		}) && p.kind != lex.GapCell
+	}
+	candidates := r.values
+	if r.values == nil && len(t.freeOf(lex.NumberCell)) == 0 {
+		candidates = slices.DeleteFunc(slices.Concat(t.free, r.keys), func(p *profile) bool { return len(lex.Words(p.name)) <= 1 && (p.word != lex.NoTime || t.header == nil) })
+	}
+	for _, p := range candidates {
+		if isDuration(p) && (r.values != nil || len(t.columns) > 1 && !t.countsRows()) {
+			p.kind, p.duration = lex.NumberCell, true
+			if at := slices.Index(r.keys, p); at >= 0 {
+				r.keys, t.free = slices.Delete(r.keys, at, at+1), append(t.free, p)
+			}
+		}
+	}
 }
 
 // claimNamed finds a column by its header or its number from 1. "none" names no column.
@@ -110,15 +143,11 @@ func (t *table) claimNamed(option, name string) (*profile, error) {
 }
 
 func listNames(columns []*profile) string {
-	const most = 12
-	var names []string
-	for _, p := range columns[:min(len(columns), most)] {
-		names = append(names, fault.Quote(p.name))
+	names := make([]string, len(columns))
+	for i, p := range columns {
+		names[i] = p.name
 	}
-	if len(columns) > most {
-		names = append(names, "…")
-	}
-	return strings.Join(names, ", ")
+	return fault.List(names)
 }
 
 // claim takes the first free column of a kind that fits, or returns nil.
@@ -191,7 +220,7 @@ func (t *table) findValues(r *roles) error {
 	case len(numbers) == 1 && r.time == nil && (numbers[0].called(eventNames[2:]...) || counted && numbers[0].ordered() && numbers[0].called(append(timeNames, eventNames...)...)):
 		r.events = t.claim(lex.NumberCell, nil)
 	case len(numbers) == 0:
-		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values, or set events_column to count arrival times.", listNames(t.columns))
+		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values. If each row is an event, set aggregate=count with a step, or events_column, to count them.", listNames(t.columns))
 	case len(numbers) == 1 && r.time == nil && len(r.keys) > 0 && numbers[0].unixLike() && numbers[0].even():
 		return fault.New(fault.NoData, "", "Column %s holds Unix times, and none of the columns %s holds numbers. Send values beside the times, or set value_column to it if it holds them.", fault.Quote(numbers[0].name), listNames(r.keys))
 	case t.Route == options.Batch || len(numbers) == 1:
@@ -207,7 +236,8 @@ func (t *table) findValues(r *roles) error {
 	default:
 		p := t.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) })
 		if p == nil || t.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) }) != nil {
-			return fault.At(fault.Ambiguous, numbers[1].place(max(t.body.next-1, 1)), "Columns %s all hold numbers. Set value_column to one of them, or send the table to /smooth/batch for all.", listNames(numbers))
+			return fault.At(fault.Ambiguous, numbers[1].place(max(t.body.next-1, 1)), "Columns %s all hold numbers. Set value_column to one of them, or send the table to /smooth/batch for all.", listNames(numbers)).
+				Trying("value_column", numbers[len(numbers)-1].number())
 		}
 		r.values = []*profile{p}
 	}

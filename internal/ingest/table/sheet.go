@@ -102,6 +102,9 @@ func (t *table) allSeries(r roles) ([]*series.Series, error) {
 	if r.trials != nil && r.exposure != nil {
 		return nil, fault.New(fault.Conflict, "", "trials_column and exposure_column do not go together. Use trials for proportions, or exposure for counts.")
 	}
+	if err := t.pruneKeys(&r); err != nil {
+		return nil, err
+	}
 	s, err := t.read(r)
 	if err == nil && s.times != nil {
 		s.seconds, err = s.times.Seconds(t.Query.Options.Time())

@@ -26,7 +26,7 @@ func (t *table) profile() error {
 			}
 		}
 		if long > 0 {
-			return t.tooLong(long)
+			return t.tooLong(long, len(t.columns))
 		}
 		if short > 0 {
 			t.warn("short_rows", "%s %d has fewer cells than the table has columns; the missing ones are gaps. Check that the file is whole.", t.unit(), short)
@@ -88,9 +88,9 @@ func (t *table) survey() (short, long int, err error) {
 	return short, long, r.err
 }
 
-func (t *table) tooLong(line int) error {
-	return fault.At(fault.MalformedBody, fault.Place{Line: line, Column: len(t.columns) + 1},
-		"%s %d has more cells than the table's %d columns. Put quotes around a cell that holds the delimiter, or set delimiter.", t.unit(), line, len(t.columns))
+func (t *table) tooLong(line, columns int) error {
+	return fault.At(fault.MalformedBody, fault.Place{Line: line, Column: columns + 1},
+		"%s %d has more cells than the table's %d columns. Put quotes around a cell that holds the delimiter, or set delimiter.", t.unit(), line, columns)
 }
 
 func errNoRows() error {

@@ -63,12 +63,9 @@ func (t *table) blame(p *profile, code fault.Code, line int, format string, args
 	return l.Fault(code, 0, format, args...)
 }
 
-// Read parses a table in text.
-func Read(src *series.Source) (*series.Request, error) {
-	t := &table{Source: *src, options: src.Query.Options.Table}
-	if t.options.Pointer != "" {
-		return nil, fault.Inapplicable("table", "to a JSON body")
-	}
+func readSection(src *series.Source, s section) (*series.Request, error) {
+	t := &table{Source: *src, options: src.Query.Options.Table, firstLine: s.firstLine}
+	t.Text, t.options.Pointer = s.text, ""
 	t.standUpRow()
 	if err := t.unbox(); err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package table
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,7 +26,7 @@ func (t *table) findTime(r *roles) error {
 	if r.time == nil {
 		t.findYearless(r)
 	}
-	if r.time == nil && t.spareNumbers(r) {
+	if r.time == nil && (t.spareNumbers(r) || t.countsRows()) {
 		if err := t.findNumericTime(r); err != nil {
 			return err
 		}
@@ -33,6 +34,9 @@ func (t *table) findTime(r *roles) error {
 	// A column of times under a telling name, even if its cells could not be read as such.
 	if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); r.time == nil && i >= 0 && t.options.Series == "" {
 		r.time, r.keys = r.keys[i], slices.Delete(r.keys, i, i+1)
+	}
+	if r.time == nil && t.options.Series == "" {
+		t.findUnreadDates(r)
 	}
 	// Row numbers, as data frames write them.
 	if t.spareNumbers(r) {
@@ -80,6 +84,7 @@ func (t *table) findDates(r *roles) error {
 	// The range of a query stands in each row of some exports, and an interval stands for its start.
 	for _, prefer := range [...]func(p *profile) bool{
 		func(p *profile) bool { return p.varies },
+		func(p *profile) bool { return p.cells[lex.GapCell] == 0 },
 		func(p *profile) bool { return p.called("_time", "time", "timestamp", "@timestamp", "date", "datetime") },
 		func(p *profile) bool { return p.says("start", "starting", "begin", "beginning", "from") },
 	} {
@@ -91,7 +96,7 @@ func (t *table) findDates(r *roles) error {
 		dates = dates[:1]
 	}
 	if len(dates) > 1 {
-		return fault.At(fault.Ambiguous, dates[1].place(t.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates))
+		return fault.At(fault.Ambiguous, dates[1].place(t.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates)).Trying("time_column", dates[0].number())
 	} else if len(dates) == 1 {
 		r.time = dates[0]
 		t.take(r, r.time)
@@ -145,6 +150,26 @@ func (t *table) findYearless(r *roles) {
 	}
 }
 
+var yearInText = regexp.MustCompile(`(^|\D)(18|19|20)\d\d(\D|$)`)
+
+// findUnreadDates takes a column of text for the times if each row has its own, with a year in it. It is then read or refused, but not passed over.
+func (t *table) findUnreadDates(r *roles) {
+	for _, p := range r.keys {
+		cells := t.leadingCells(p)
+		if len(cells) > 3 && count(cells, yearInText.MatchString) == len(cells) && (p.word != lex.NoTime || p.index == 0 && len(slices.Compact(slices.Sorted(slices.Values(cells)))) == len(cells)) {
+			r.time = p
+			t.take(r, p)
+			return
+		}
+	}
+}
+
+// holdsYears reports whether a column runs through years, whatever its heading.
+func (p *profile) holdsYears() bool {
+	const fewestSteps = 4
+	return p.whole(1500, 2200) && p.ordered() && max(p.rises, p.falls) >= fewestSteps && (p.even() || min(p.rises, p.falls) == 0 && p.most-p.least <= 2*float64(p.rises+p.falls))
+}
+
 // unixLike reports whether the numbers are large and close together, as Unix times and compact dates are.
 func (p *profile) unixLike() bool { return p.least > 1e8 && p.most-p.least < p.least }
 
@@ -175,6 +200,7 @@ func (t *table) findNumericTime(r *roles) error {
 		},
 		func(p *profile) bool { return p.unixLike() && p.ordered() && (p.even() || t.header == nil) },
 		t.holdsCompactDates,
+		(*profile).holdsYears,
 		func(p *profile) bool { return p.index == 0 && p.isCalendarPart() },
 		func(p *profile) bool { return counts(p) && !p.called(indexNames...) },
 		func(p *profile) bool { return p.index == 0 && t.header == nil && p.even() && t.rows > 4 },

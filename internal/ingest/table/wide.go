@@ -16,9 +16,9 @@ import (
 // wide is a table whose times run across its header, so that each row is a series.
 type wide struct {
 	*table
-	heading  sampledRow
-	from, to int // the columns of times
-	timeOf   func(heading string) string
+	heading sampledRow
+	times   []int // the columns of times, in order
+	timeOf  func(heading string) string
 	// stacked is set if the first column has the year or the day, and the header the rest: the rows are then one series.
 	stacked bool
 }
@@ -35,14 +35,14 @@ func (w *wide) read() ([]*series.Series, error) {
 	if w.stacked {
 		return w.readStacked(reader, rows)
 	}
-	columns := make([]int32, w.to-w.from)
+	columns := make([]int32, len(w.times))
 	across := func(line int) fault.Locator {
 		return fault.Locator{Name: "values", Pointer: w.pointer, Lines: columns, Column: line, Across: true}
 	}
 	times, err := timeaxis.NewTimes(across(w.heading.line), len(columns), 0, w.Budget)
 	for i := 0; i < len(columns) && err == nil; i++ {
-		columns[i] = int32(w.from + i + 1)
-		text := w.timeOf(w.heading.cells[w.from+i])
+		columns[i] = int32(w.times[i] + 1)
+		text := w.timeOf(w.heading.cells[w.times[i]])
 		err = times.Add(text, text != "" && lex.NumberLength(text) == len(text))
 	}
 	var all []*series.Series
@@ -52,7 +52,7 @@ func (w *wide) read() ([]*series.Series, error) {
 			break
 		}
 		for i := 0; i < len(columns) && s.Err == nil; i++ {
-			reader.index = w.from + i
+			reader.index = w.times[i]
 			s.Values.X[i], s.Err = reader.read(r.get(reader.index), r.line)
 		}
 		all, err = append(all, s), cmp.Or(w.label(s, &r), s.WeighBy(w.Query))
@@ -62,12 +62,16 @@ func (w *wide) read() ([]*series.Series, error) {
 
 // profile passes over the rows once, with one profile for all the values.
 func (w *wide) profile() (values *profile, rows int, err error) {
-	w.name(w.heading)
-	values = &profile{name: w.heading.cells[w.from] + " and those after it", index: w.from}
+	from := w.times[0]
+	values = &profile{name: w.heading.cells[from] + " and those after it", index: from}
+	owners, err := w.nameOthers(values)
+	if err != nil {
+		return nil, 0, err
+	}
 	values.name = strings.Clone(fault.Clip(values.name))
 	r := w.body
 	for r.scan() {
-		if len(r.cells) <= w.from || w.stacked && headingTime(r.cells[0]) == "" {
+		if len(r.cells) <= from || w.stacked && headingTime(r.cells[0]) == "" {
 			if err := w.omit(&r, isTotalLabel(r.cells[0])); err != nil {
 				return nil, 0, err
 			} else if !isTotalLabel(r.cells[0]) {
@@ -75,19 +79,16 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 			}
 			continue
 		}
-		if rows++; rows*(w.to-w.from) > w.Points {
+		if rows++; rows*len(w.times) > w.Points {
 			return nil, 0, w.TooManyPoints(fault.Place{Line: r.line})
 		} else if rows > w.Series && !w.stacked {
 			return nil, 0, w.TooManySeries(fault.Place{Line: r.line})
 		}
 		for i, cell := range r.cells {
-			switch {
-			case i >= w.from && i < w.to:
-				values.add(cell, r.line)
-			case i < len(w.columns):
-				w.columns[i].add(cell, r.line)
-			case cell != "":
-				return nil, 0, w.tooLong(r.line)
+			if i < len(owners) {
+				owners[i].add(cell, r.line)
+			} else if cell != "" {
+				return nil, 0, w.tooLong(r.line, len(owners))
 			}
 		}
 	}
@@ -97,15 +98,34 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 	case rows == 0:
 		return nil, 0, errNoRows()
 	case rows > 1 && !w.stacked && w.Route != options.Batch:
-		return nil, 0, fault.At(fault.Ambiguous, fault.Place{Line: w.heading.line, Column: w.from + 1}, "The times run across the header, so each of the %d rows is a series. Send the table to /smooth/batch, or send one row.", rows)
+		return nil, 0, fault.At(fault.Ambiguous, fault.Place{Line: w.heading.line, Column: from + 1}, "The times run across the header, so each of the %d rows is a series. Send the table to /smooth/batch, or send one row.", rows)
 	}
 	w.sortColumns()
 	return values, rows, nil
 }
 
+// nameOthers makes the columns that hold no time, and returns the profile that each cell of a row adds to.
+func (w *wide) nameOthers(values *profile) (owners []*profile, err error) {
+	if len(w.heading.cells)-len(w.times) > w.Series+otherColumns {
+		return nil, tooWide(w.heading.line, w.Series+otherColumns, false)
+	}
+	w.header, owners = w.heading.cells, make([]*profile, len(w.heading.cells))
+	for _, i := range w.times {
+		owners[i] = values
+	}
+	for i, cell := range w.header {
+		if owners[i] == nil {
+			owners[i] = &profile{index: i}
+			owners[i].head(cell)
+			w.columns = append(w.columns, owners[i])
+		}
+	}
+	return owners, nil
+}
+
 // sortColumns leaves the columns that name the rows in columns, and the rest as unused.
 func (w *wide) sortColumns() {
-	others := slices.Delete(w.columns, w.from, w.to)
+	others := w.columns
 	for _, p := range others {
 		p.settle()
 	}
@@ -114,6 +134,8 @@ func (w *wide) sortColumns() {
 	for _, p := range others {
 		if chosen := w.options.Series; chosen == p.name && chosen != "" || chosen == "" && (p.kind == lex.TextCell || !named && p.index == 0) && len(w.columns) < series.MaxLabels {
 			w.columns = append(w.columns, p)
+		} else if p.kind == lex.GapCell && shapeOf(w.header[p.index]) == shapeOf(w.header[w.times[0]]) {
+			w.warn("unused_columns", "Column %s is headed like the times but is none, and has no values. It was left out.", fault.Quote(p.name))
 		} else {
 			w.free = append(w.free, p)
 		}
@@ -135,16 +157,17 @@ func (w *wide) label(s *series.Series, r *records) error {
 
 // readStacked reads a year's months, or a day's hours, from each row.
 func (w *wide) readStacked(reader numberReader, rows int) ([]*series.Series, error) {
-	n := rows * (w.to - w.from)
+	n := rows * len(w.times)
 	if err := w.Charge(12*n + series.SeriesBytes); err != nil {
 		return nil, err
 	}
-	at := fault.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.from + 1}
+	at := fault.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.times[0] + 1}
 	s := &series.Series{Options: w.Query.Options, Values: &series.Column{X: make([]float64, 0, n), Locator: at}}
 	var err error
 	s.Times, err = timeaxis.NewTimes(at, n, 0, w.Budget)
 	for r := w.body; err == nil && w.nextRow(&r); {
-		for i := w.from; i < w.to && err == nil; i++ {
+		for k := 0; k < len(w.times) && err == nil; k++ {
+			i := w.times[k]
 			rest, x := w.heading.cells[i], 0.0
 			if month := lex.ParseYearless(rest).Month; month > 0 {
 				rest = time.Month(month).String()[:3]

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"ratecurve/internal/lex"
 	"ratecurve/internal/timeaxis"
@@ -55,6 +56,41 @@ func timesIn(cells []string) (from, to int) {
 	return from, to
 }
 
+func between(from, to int) []int {
+	all := make([]int, to-from)
+	for i := range all {
+		all[i] = from + i
+	}
+	return all
+}
+
+// shapeOf is a heading with 0 for each run of digits and a for each run of letters.
+func shapeOf(heading string) string {
+	return string(slices.Compact([]rune(strings.Map(func(r rune) rune {
+		if unicode.IsDigit(r) {
+			return '0'
+		} else if unicode.IsLetter(r) {
+			return 'a'
+		}
+		return r
+	}, heading))))
+}
+
+// allTimes adds to a run of times those of the same shape elsewhere in the row, as a subtotal or a week 99 may
+// stand between them. If a time comes again, the other runs hold another measure, and are left out.
+func allTimes(cells []string, from, to int) (all []int) {
+	shape, seen := shapeOf(cells[from]), map[string]bool{}
+	for i, cell := range cells {
+		if (i < from || i >= to) && (shapeOf(cell) != shape || headingTime(cell) == "") {
+			continue
+		} else if seen[cell] {
+			return between(from, to)
+		}
+		seen[cell], all = true, append(all, i)
+	}
+	return all
+}
+
 // findWide returns nil unless a row near the top has a run of times, with none below them and no column of times beside them.
 func (t *table) findWide(rows []sampledRow) *wide {
 	const fewest, depth = 4, 12
@@ -77,7 +113,8 @@ func (t *table) findWide(rows []sampledRow) *wide {
 		if numbers && !evenlyOrdered(times) || len(below) <= from || count(below[from:], func(cell string) bool { return lex.KindOf(cell) >= lex.DateCell }) > len(times)/2 {
 			return nil
 		}
-		w := &wide{table: t, heading: rows[i], from: from, to: to, timeOf: headingTime}
+		w := &wide{table: t, heading: rows[i], times: allTimes(rows[i].cells, from, to), timeOf: headingTime}
+		from = w.times[0]
 		if from > 0 {
 			d, isDate := lex.ParseDate(times[0])
 			side, word := cmp.Or(headingTime(below[0]), "?"), lex.TimeWordOf(rows[i].cells[0])
@@ -120,7 +157,7 @@ func (t *table) findNumbered(rows []sampledRow, i int) *wide {
 	}
 	t.body = rows[i+1].before
 	t.warnOfTitles(rows[:i])
-	return &wide{table: t, heading: rows[i], from: to - len(x), to: to, timeOf: number}
+	return &wide{table: t, heading: rows[i], times: between(to-len(x), to), timeOf: number}
 }
 
 // evenlyOrdered tells years from counts of about two thousand.
