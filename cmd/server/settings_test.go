@@ -25,7 +25,7 @@ func TestFlagsWinOverVariables(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if h := s.handler; s.pool.Workers != 3 || h.MaxBody != 2<<20 || s.shutdownDelay != 5*time.Second || h.BasePath != "/rc" || len(h.CORSOrigins) != 2 || s.addr != "127.0.0.1:8080" || h.Pprof {
+	if h := s.handler; s.pool.Workers != 3 || h.Limits.Bytes != 2<<20 || s.shutdownDelay != 5*time.Second || h.BasePath != "/rc" || len(h.CORSOrigins) != 2 || s.addr != "127.0.0.1:8080" || h.Pprof {
 		t.Errorf("%+v", s)
 	}
 }

@@ -26,6 +26,9 @@ func FuzzRequest(f *testing.F) {
 		{"family=binomial&units=scale", "t\tv\ttrials\n1\t5%\t9\n"},
 		{"", `{"family":"custom","params":{"variance":[0,1]},"series":[{"name":"a","values":[1,null,"2"]},{"events":[1,2],"bins":3}]}`},
 		{poisson, matrix(upSeries)},
+		{"family=auto&aggregate=sum&step=1d&timezone=America/Santiago&as_of=2026-01-09T12:00", orders},
+		{"family=auto&period=1mo&table=2", "a,b\n1,2\n\n# c\nday,took\n2026-01-30T00:00+01:00,0:01:02\n2026-01-31T00:00+02:00,-999\n"},
+		{poisson + "&bins=3&end=2026-02-01", `{"events":["Week of Jan 5, 2026","Week of Jan 5, 2026","w/c 19 Jan 2026"]}`},
 	} {
 		f.Add(seed[0], seed[1], uint8(0))
 		f.Add(seed[0], seed[1], uint8(1))
