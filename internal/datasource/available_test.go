@@ -116,7 +116,7 @@ func TestWhatHistoryIsAskedFor(t *testing.T) {
 		return end-start > 2*86400 && r.Form.Has("short")
 	}, refusing(400)))
 	for parameters, want := range map[string]string{
-		hour + "&query=rate(x[5m])":                                 "1h/15s 5h/150s",
+		hour + "&query=rate(x[5m])":                                 "1h/15s 3h/90s",
 		hour + "&query=rate(x[1m])":                                 "0h/15s 1h/15s",
 		hour + "&query=rate(x[5m] @ end())":                         "1h/15s",
 		"start=0&end=86400&step=60&query=rate(x[5m])":               "24h/60s",
@@ -269,23 +269,5 @@ func TestTheOperatorsCredentialsWin(t *testing.T) {
 		if _, err := NewUpstream(Settings{URL: upstream.URL, ConfigFile: file("c.yml", text)}); err == nil || !strings.Contains(err.Error(), setting) {
 			t.Errorf("%s: %v", text, err)
 		}
-	}
-}
-
-// BenchmarkQuantilePanel times a p99 panel of 20 services with 12 buckets, from the upstream alone and through the data source.
-func BenchmarkQuantilePanel(b *testing.B) {
-	p, random := promtest.New(), rand.NewPCG(7, 8)
-	for i := range 20 {
-		if err := p.AddLatencies("seconds", fmt.Sprintf(`service="%d"`, i), 15*time.Second, slices.Repeat([]float64{75}, 2881), slices.Repeat([]float64{0.06}, 2881), random); err != nil {
-			b.Fatal(err)
-		}
-	}
-	s := served(before(b, p))
-	for _, c := range [][2]string{{"raw", "&smooth=raw"}, {"smoothed", ""}} {
-		b.Run(c[0], func(b *testing.B) {
-			for b.Loop() {
-				s.ServeHTTP(httptest.NewRecorder(), requestOf(b, formOf("start=21600&end=43200&step=60"+c[1], "histogram_quantile(0.99, sum by (le, service) (rate(seconds_bucket[5m])))")))
-			}
-		})
 	}
 }

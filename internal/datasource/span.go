@@ -51,7 +51,7 @@ func (s span) hasHistory(q *promql.Query) bool { return s.step > 0 && !q.Pinned 
 
 const (
 	// A fit wants so many windows, within these numbers of points.
-	wantedWindows, fewestPoints, mostPoints = 72, 360, 1440
+	wantedWindows, fewestPoints, mostPoints = 72, 360, 900
 	// It reaches back a day at most, or two windows, as the upstream must read all of it.
 	longestRecent, recentWindows = 86400, 2
 	// History is asked for at a longer step, down to about so many samples but no fewer than two in a window.

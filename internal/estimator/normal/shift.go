@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"ratecurve/internal/vec"
 )
 
@@ -89,29 +87,56 @@ func (c contrasts) at(border, reach int) step {
 	return s
 }
 
+// sizes sets dst to the size of the score that at gives for each border.
+func (c contrasts) sizes(dst []float64, reach int, arena *vec.Arena) {
+	defer arena.Release(arena.Mark())
+	n, reach := len(dst), min(reach, c.Count)
+	// sides turns running sums into the sums over the reach before each border, and after it.
+	sides := func(running []float64) (before, after []float64) {
+		spans := arena.Take(n + reach)
+		copy(spans, running[:reach])
+		vec.Mix(spans[reach:n], 1, running[reach:], -1, running)
+		vec.Affine(spans[n:], running[n-reach:], -1, running[n-1])
+		return spans[:n], spans[reach:]
+	}
+	sumBefore, sumAfter := sides(c.sums)
+	left, right := sides(c.weighed)
+	spread, product := arena.Take(n), arena.Take(n)
+	vec.Mul(dst, sumAfter, left)
+	vec.Mul(product, sumBefore, right)
+	vec.Mix(dst, 1, dst, -1, product)
+	vec.Abs(dst, dst)
+	vec.Mix(spread, 1, left, 1, right)
+	vec.Mul(product, left, right)
+	vec.Mul(spread, spread, product)
+	vec.Sqrt(spread, spread)
+	vec.Div(dst, dst, spread)
+}
+
 // steps lists the candidates at each reach, from a quarter of a horizon to several. noise is the least variance of a score.
 func (c contrasts) steps(noise float64, arena *vec.Arena) (all []step) {
 	const (
-		furthest      = 8  // horizons: a small step shows only over a long distance
-		fewestWindows = 10 // from which the usual size of a change can be read; longer reaches keep the last that could
+		furthest      = 8   // horizons: a small step shows only over a long distance
+		fewestWindows = 10  // from which the usual size of a change can be read; longer reaches keep the last that could
+		sampled       = 400 // borders are enough to read it from; neighbours say much the same
 	)
 	defer arena.Release(arena.Mark())
-	scores, sizes := arena.Take(c.Count+1), arena.Take(c.Count)
+	scores, sample := arena.Take(c.Count+1), arena.Take(c.Count)
 	sd, nearest := math.Sqrt(noise), max(c.reach/4, 1)
 	for reach := nearest; reach <= furthest*c.reach; reach *= 2 {
-		clear(scores)
-		sizes = sizes[:0]
-		for border := 1; border < c.Count; border++ {
-			if s := c.at(border, reach); !math.IsNaN(s.score) {
-				scores[border] = math.Abs(s.score)
-				sizes = append(sizes, scores[border])
+		c.sizes(scores, reach, arena)
+		sample, every := sample[:0], c.Count/sampled|1
+		for border := 1; border < c.Count; border += every {
+			if !math.IsNaN(scores[border]) {
+				sample = append(sample, scores[border])
 			}
 		}
-		if len(sizes) > 0 && (len(sizes) >= fewestWindows*reach || reach == nearest) {
-			sd = max(sd, vec.Quantile(sizes, 0.5)/medianOfAbsNormal)
+		if len(sample) > 0 && (every*len(sample) >= fewestWindows*reach || reach == nearest) {
+			sd = max(sd, vec.Quantile(sample, 0.5)/medianOfAbsNormal)
 		}
 		for border := c.reach; border <= c.Count-c.reach; border++ {
-			if scores[border] <= leastShift*sd || scores[border] < floats.Max(scores[max(border-reach, 0):min(border+reach, c.Count)]) {
+			size := scores[border]
+			if !(size > leastShift*sd) || slices.ContainsFunc(scores[max(border-reach, 0):min(border+reach, c.Count)], func(other float64) bool { return other > size }) {
 				continue
 			}
 			s := c.at(border, reach)

@@ -43,9 +43,9 @@ func (r *Result) readSamples(s *jsonscan.Scanner, room int, before *timeaxis.Tim
 			if err := r.add(time, value, before, rows, s.Budget); err != nil {
 				return err
 			}
-			if more = strings.HasPrefix(s.Rest(), ",["); more {
-				s.Advance(1)
-			}
+			comma := afterComma(s.Rest(), '[')
+			more = comma > 0
+			s.Advance(comma)
 		}
 		return nil
 	})
@@ -95,20 +95,35 @@ func (r *Result) ownTimes(rows int, budget *quota.Budget) (err error) {
 	return err
 }
 
-// compactPair reads [time,"value"] with a finite value and no spaces. Its length is 0 if anything else is ahead.
+// afterComma is the length of a comma, and of the one space that some writers add, if a mark follows them. Otherwise it is 0.
+func afterComma(text string, mark byte) int {
+	switch {
+	case len(text) < 3 || text[0] != ',':
+		return 0
+	case text[1] == mark:
+		return 1
+	case text[1] == ' ' && text[2] == mark:
+		return 2
+	}
+	return 0
+}
+
+// compactPair reads [time,"value"] with a finite value. Its length is 0 if anything else is ahead.
 func compactPair(text string) (time string, value float64, length int) {
 	if text == "" || text[0] != '[' {
 		return "", 0, 0
 	}
 	end := 1 + lex.NumberLength(text[1:])
-	if end == 1 || !strings.HasPrefix(text[end:], `,"`) {
+	comma := afterComma(text[end:], '"')
+	if end == 1 || comma == 0 {
 		return "", 0, 0
 	}
-	value, n := lex.ScanNumber(text[end+2:])
-	if n == 0 || !strings.HasPrefix(text[end+2+n:], `"]`) || math.IsInf(value, 0) {
+	start := end + comma + 1
+	value, n := lex.ScanNumber(text[start:])
+	if n == 0 || !strings.HasPrefix(text[start+n:], `"]`) || math.IsInf(value, 0) {
 		return "", 0, 0
 	}
-	return text[1:end], value, end + n + 4
+	return text[1:end], value, start + n + 2
 }
 
 // anyPair reads a pair however it is written. A bad one fails its series alone.
