@@ -13,7 +13,8 @@ import (
 // binned is a model's observations, summed into bins.
 type binned struct {
 	observations
-	bins transform.Bins
+	bins       transform.Bins
+	cycleIsOut bool // a jump may then be an error of the profile
 }
 
 const (
@@ -67,7 +68,7 @@ func (m *model) guideline(method Method) float64 {
 }
 
 func (m *model) bin(bins transform.Bins) *binned {
-	b := &binned{observations: m.observations, bins: bins}
+	b := &binned{observations: m.observations, bins: bins, cycleIsOut: m.raw.cycleIsOut}
 	if bins.Size != 1 {
 		b.totals, b.weights = m.arena.Take(bins.Count), m.arena.Take(bins.Count)
 		bins.Sum(b.totals, m.totals)

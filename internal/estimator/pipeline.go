@@ -155,5 +155,8 @@ func (b *binned) fit(ctx context.Context, out banded, unseen float64, o Options,
 	for k, x := range fitted.arrays() {
 		b.spread(out.arrays()[k], x, o.PerBin)
 	}
+	if o.Method == Adaptive && !b.cycleIsOut {
+		b.levelEdges(out)
+	}
 	return nil
 }

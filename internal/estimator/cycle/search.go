@@ -51,9 +51,15 @@ func Find(ctx context.Context, d Data, calendar []float64, arena *vec.Arena) *Cy
 	mark := arena.Mark()
 	c := newCycle(d, arena)
 	candidates := slices.DeleteFunc(slices.Clone(calendar), func(period float64) bool { return !c.fits(period) })
+	month := c.Clock.Month()
+	usual := float64(len(slices.DeleteFunc(slices.Clone(candidates), func(period float64) bool { return period == month })))
 	for _, period := range candidates {
-		if ctx.Err() == nil {
-			c.try(period, float64(len(candidates)))
+		switch {
+		case ctx.Err() != nil:
+		case period == month: // few series have one
+			c.try(period, besideCalendar, 1)
+		default:
+			c.try(period, ofCalendar, usual)
 		}
 	}
 	unexpected := besideCalendar
@@ -67,7 +73,7 @@ func Find(ctx context.Context, d Data, calendar []float64, arena *vec.Arena) *Cy
 			c.add(period)
 		}
 		if searching && calendar == nil && isWhole(period) && c.fits(daysInWeek*period) { // in case it is the day
-			c.try(daysInWeek*period, 1)
+			c.try(daysInWeek*period, ofCalendar, 1)
 		}
 	}
 	if len(c.shapes) == 0 {
@@ -83,10 +89,10 @@ func (c *Cycle) fits(period float64) bool {
 }
 
 // try adds one of so many expected periods, if it predicts.
-func (c *Cycle) try(period, choices float64) {
+func (c *Cycle) try(period float64, s standard, choices float64) {
 	c.movingLevel(period)
 	v := c.validate(period, 0, len(c.Level))
-	if !v.meets(ofCalendar, choices) {
+	if !v.meets(s, choices) {
 		return
 	}
 	if len(c.shapes) == 0 && period != c.Clock.Month() {
