@@ -5,8 +5,8 @@ info:
   description: |
     Turns noisy counts, proportions and durations into the curve behind them, with a band and diagnostics.
 
-    **Bodies** are JSON, a table (CSV, TSV, one number a line) or the answer of Prometheus's `query_range`, and may be
-    gzipped. With no `Content-Type`, or one that clients send by default, the body is recognised by its content.
+    **Bodies** are JSON, a table (CSV, TSV, one number a line), an xlsx workbook or the answer of Prometheus's `query_range`.
+    They may be gzipped, in a zip archive, or uploaded as a form. With no `Content-Type`, or one that clients send by default, the body is recognised by its content.
 
     **Options** stand in a JSON body or in the query. One given in both with different values is refused, as is an
     unknown one and one that does not apply. Names of families, methods and other choices are read in any letter case.
@@ -56,6 +56,9 @@ paths:
         - $ref: "#/components/parameters/height"
         - $ref: "#/components/parameters/counter"
         - $ref: "#/components/parameters/missing"
+        - $ref: "#/components/parameters/aggregate"
+        - $ref: "#/components/parameters/as_of"
+        - $ref: "#/components/parameters/timezone"
         - $ref: "#/components/parameters/step"
         - $ref: "#/components/parameters/start"
         - $ref: "#/components/parameters/end"
@@ -128,6 +131,12 @@ paths:
                 value: "time,requests\n2026-03-02 10:00,12\n2026-03-02 10:05,15\n2026-03-02 10:10,NA\n2026-03-02 10:15,11\n"
           text/tab-separated-values:
             schema: {$ref: "#/components/schemas/Table"}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          application/zip:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/Upload"}
       responses:
         "200":
           description: The curve.
@@ -196,6 +205,12 @@ paths:
                 value: "Series;Time;Value\neu;2026-03-02 10:00;12\neu;2026-03-02 10:05;15\nus;2026-03-02 10:00;31\nus;2026-03-02 10:05;28\n"
           text/tab-separated-values:
             schema: {$ref: "#/components/schemas/Table"}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          application/zip:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/Upload"}
       responses:
         "200":
           description: An entry for each series, in order.
@@ -232,6 +247,9 @@ paths:
         - $ref: "#/components/parameters/family"
         - $ref: "#/components/parameters/counter"
         - $ref: "#/components/parameters/missing"
+        - $ref: "#/components/parameters/aggregate"
+        - $ref: "#/components/parameters/as_of"
+        - $ref: "#/components/parameters/timezone"
         - $ref: "#/components/parameters/step"
         - $ref: "#/components/parameters/start"
         - $ref: "#/components/parameters/end"
@@ -283,6 +301,12 @@ paths:
             schema: {$ref: "#/components/schemas/Table"}
           text/tab-separated-values:
             schema: {$ref: "#/components/schemas/Table"}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          application/zip:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/Upload"}
       responses:
         "200":
           description: The stabilised bins, or the means.
@@ -308,15 +332,16 @@ paths:
       summary: A range query, smoothed if it uses rate, irate or increase
       description: |
         The answer has the upstream's series, order and times. The matcher `__smooth__`, on any selector, asks for
-        `curve`, `lower`, `upper`, `trend` or `raw`: each gives a series with the label `smooth`. Parameters that are
-        not listed here are forwarded.
+        `curve`, `lower`, `upper`, `trend` or `raw`, and by name for `expected`, `expected_lower`, `expected_upper` or
+        `incident`. Each gives series with the label `smooth`. Without it, a query that meets a limit gets the upstream's
+        own answer. Parameters that are not listed here are forwarded.
       parameters:
         - &query {name: query, in: query, required: true, schema: {type: string}, example: "sum(rate(http_requests_total[5m]))"}
         - {name: start, in: query, required: true, schema: {type: string}}
         - {name: end, in: query, required: true, schema: {type: string}}
         - {name: step, in: query, required: true, schema: {type: string}}
         - &smooth {name: smooth, in: query, description: "Stands in for the marker: a regular expression such as `curve|lower|upper`.", schema: {type: string}}
-        - &confidence {name: confidence, in: query, description: "Of `lower` and `upper`. Default 0.95.", schema: {type: number}}
+        - &confidence {name: confidence, in: query, description: "Of `lower` and `upper` (default 0.95), and of the normal range (default 0.99).", schema: {type: number}}
         - $ref: "#/components/parameters/smoothing"
         - $ref: "#/components/parameters/period"
       responses: &prometheusAnswers
@@ -506,6 +531,9 @@ components:
   parameters:
     family: {name: family, in: query, schema: {$ref: "#/components/schemas/FamilyOption"}}
     counter: {name: counter, in: query, schema: {$ref: "#/components/schemas/CounterOption"}}
+    aggregate: {name: aggregate, in: query, schema: {$ref: "#/components/schemas/AggregateOption"}}
+    as_of: {name: as_of, in: query, schema: {type: string}, description: As in a body.}
+    timezone: {name: timezone, in: query, schema: {$ref: "#/components/schemas/TimezoneOption"}}
     missing: {name: missing, in: query, schema: {$ref: "#/components/schemas/MissingOption"}}
     step: {name: step, in: query, schema: {$ref: "#/components/schemas/StepOption"}}
     start: {name: start, in: query, schema: {$ref: "#/components/schemas/StartOption"}}
@@ -604,7 +632,7 @@ components:
     table:
       name: table
       in: query
-      description: "Which table to read from JSON that holds several: a JSON Pointer, or a member's name on the way to it."
+      description: "Which table to read where there are several: a sheet's name, a file in an archive, a section's number from 1, or in JSON a pointer or a member's name."
       schema: {type: string}
   schemas:
     FamilyOption:
@@ -621,6 +649,18 @@ components:
       type: string
       nullable: true
       enum: [gap, zero, null]
+    AggregateOption:
+      description: "What becomes of rows that share a time step. `mean` (default) pools them. `sum` and `count` give one value and one estimate for each step, and a step without rows is zero unless `missing` is `gap`."
+      type: string
+      nullable: true
+      enum: [mean, sum, count, null]
+    AsOfOption:
+      description: "The time at which counts or sums were taken. The last step is weighed by the share of it that had passed, and its estimate is for a whole step."
+      anyOf: [{type: string, nullable: true}, {type: number}]
+    TimezoneOption:
+      description: "An IANA name such as `Europe/Berlin`. Cycles, days and months then follow that clock. Times with offsets need none."
+      type: string
+      nullable: true
     StepOption:
       description: "Seconds, or a length such as `500ms`, `30s`, `5m`, `1h`, `1d`, `1w`, `1mo` or `1y`. By default it is inferred. One well above the rows' spacing pools them, from midnight, Monday or the first of the month."
       anyOf: [{type: string, nullable: true}, {type: number}]
@@ -795,6 +835,16 @@ components:
       description: |
         A table as it was saved. The encoding, delimiter, title, header, decimal mark, date spelling and the columns'
         roles are worked out from the whole file. What stays ambiguous is refused, naming the option that settles it.
+    PackedTable:
+      type: string
+      format: binary
+      description: A workbook, or a zip archive with one table. Its unpacked size counts against the limit on a body.
+    Upload:
+      type: object
+      description: One file of any kind that a body may be, under any name. The other fields are options.
+      properties:
+        file: {type: string, format: binary}
+      additionalProperties: {type: string}
     JsonTable:
       description: |
         Any other JSON that holds a table, however it is nested: rows as objects or arrays, parallel arrays, or a map from
@@ -826,6 +876,9 @@ components:
         family: {$ref: "#/components/schemas/FamilyOption"}
         counter: {$ref: "#/components/schemas/CounterOption"}
         missing: {$ref: "#/components/schemas/MissingOption"}
+        aggregate: {$ref: "#/components/schemas/AggregateOption"}
+        as_of: {$ref: "#/components/schemas/AsOfOption"}
+        timezone: {$ref: "#/components/schemas/TimezoneOption"}
         step: {$ref: "#/components/schemas/StepOption"}
         start: {$ref: "#/components/schemas/StartOption"}
         end: {$ref: "#/components/schemas/EndOption"}
@@ -1089,7 +1142,7 @@ components:
               same_transform, short_rows, short_series, skipped_lines, trials_inferred, unit_dropped,
               beating_counter, counter_falls, little_smoothing, overlapping_windows, period_unused, repeated_readings, search_skipped,
               time_format_inferred, total_row, unused_option, unused_tables, withheld_values, wrapped_times,
-              unused_columns, unweighted_values, upstream_warning]
+              unused_columns, unweighted_values, upstream_warning, missing_code, negative_counts, partial_period]
           message: {type: string, description: "What happened, and what to do about it."}
     Problem:
       type: object

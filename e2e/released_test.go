@@ -7,19 +7,26 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"net/http/httptest"
+	"net/url"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"ratecurve/internal/launch"
+	"ratecurve/internal/promtest"
+	"ratecurve/internal/synth"
 )
 
-var released = flag.String("record", "", "record the promises of the released server at this `path`")
+var released = flag.String("record", "", "record the promises of the released server at this `path`, whose name is its commit")
 
-const promisesFile = "e2e/testdata/released.json"
+// promisesFolder has a file for each release.
+const promisesFolder = "e2e/testdata/released/"
 
 // exchange is a request. A body that starts with @ names a file.
 type exchange struct{ target, body, accept string }
@@ -52,7 +59,44 @@ func exchanges() []exchange {
 			all = append(all, exchange{target: e.target + "&format=" + format, body: e.body})
 		}
 	}
-	return append(all, exchange{target: "/metrics"})
+	for _, format := range []string{"json", "rows", "csv"} {
+		all = append(all,
+			exchange{target: "/smooth?family=poisson&trend=true&confidence=0.9&period=1w&window=none&format=" + format, body: "@orders.csv"},
+			exchange{target: "/smooth?family=auto&table=b&start=2026-03-01&format=" + format, body: `{"a":[1,2],"b":[{"day":"2026-03-02","n":3},{"day":"2026-03-03","n":4}]}`})
+	}
+	return append(append(all, dataSourceExchanges()...), exchange{target: "/metrics"})
+}
+
+func dataSourceExchanges() (all []exchange) {
+	for _, route := range []string{
+		"labels", "label/a/values", "series?match[]=x", "metadata", "query_exemplars?query=x", "rules", "alerts", "status/buildinfo", "status/config",
+		"query?time=7000&query=1%2B1", "query?time=7000&query=x", "query?time=7000&query=rate(x[5m])&smooth=lower&confidence=0.9",
+	} {
+		all = append(all, exchange{target: "/prometheus/api/v1/" + route})
+	}
+	for _, query := range []string{
+		"x", "rate(x[5m])", "rate(x[5m]) / rate(x[10m])", "rate(x[5m]", `x{__smooth__="median"}`, `x{__smooth__="curve"} > 0`,
+		`100 * rate(x{__smooth__=~".+"}[5m])`, `histogram_quantile(0.9, rate(seconds_bucket{__smooth__!="trend"}[5m]))`,
+	} {
+		all = append(all, exchange{target: "/prometheus/api/v1/query_range?start=3600&end=7000&step=60&smoothing=2&period=none&query=" + url.QueryEscape(query)})
+	}
+	return all
+}
+
+// generatedUpstream answers queries from generated series, and any other route with an empty list.
+func generatedUpstream(t *testing.T) string {
+	p, r, steady := promtest.New(), synth.Source(1), slices.Repeat([]float64{20}, 480)
+	must(t, p.AddEvents(`x{a="b"}`, 15*time.Second, steady, r))
+	must(t, p.AddLatencies("seconds", "", 15*time.Second, steady, slices.Repeat([]float64{0.1}, len(steady)), r))
+	routes := http.NewServeMux()
+	routes.Handle("/api/v1/query", p)
+	routes.Handle("/api/v1/query_range", p)
+	routes.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = io.WriteString(w, `{"status":"success","data":[]}`)
+	})
+	server := httptest.NewServer(routes)
+	t.Cleanup(server.Close)
+	return server.URL
 }
 
 // paths lists the places in a JSON value, each with its type.
@@ -68,7 +112,7 @@ func paths(at string, value json.RawMessage) (all []string) {
 		for _, element := range elements {
 			all = append(all, paths(at+"[]", element)...)
 		}
-	case strings.HasSuffix(at, ".code") && !strings.Contains(at, "warnings"):
+	case strings.HasSuffix(at, ".code") && !strings.Contains(at, "warnings"), strings.HasSuffix(at, ".metric.smooth"), at == ".errorType":
 		return []string{at + " " + string(value)}
 	}
 	kind := map[byte]string{'{': "object", '[': "array", '"': "string", 't': "boolean", 'f': "boolean", 'n': "null"}[value[0]]
@@ -118,7 +162,7 @@ func (e exchange) promises(t *testing.T, addr string) []string {
 }
 
 func promisesOf(t *testing.T, program string) map[string][]string {
-	s, err := launch.Start(t.Context(), program)
+	s, err := launch.Start(t.Context(), program, "-prometheus-url", generatedUpstream(t))
 	must(t, err)
 	t.Cleanup(func() { _ = s.Cmd.Wait() })
 	help, err := exec.CommandContext(t.Context(), program, "-help").Output()
@@ -139,18 +183,21 @@ func TestWhatWasReleasedStillHolds(t *testing.T) {
 			must(t, err)
 			lines = append(lines, strings.ReplaceAll(string(line[1:len(line)-1]), `\u0026`, "&"))
 		}
-		must(t, os.WriteFile(promisesFile, []byte("{\n"+strings.Join(lines, ",\n")+"\n}\n"), 0o600))
+		must(t, os.WriteFile(promisesFolder+filepath.Base(*released)+".json", []byte("{\n"+strings.Join(lines, ",\n")+"\n}\n"), 0o600))
 	}
-	var want map[string][]string
-	must(t, json.Unmarshal([]byte(read(t, promisesFile)), &want))
 	got := promisesOf(t, binary)
-	if len(want) != len(got) {
-		t.Errorf("%d requests were recorded, and %d sent", len(want), len(got))
+	releases, err := os.ReadDir(promisesFolder)
+	if err != nil || len(releases) < 2 {
+		t.Fatal(releases, err)
 	}
-	for name, promises := range want {
-		for _, promise := range promises {
-			if !slices.Contains(got[name], promise) {
-				t.Errorf("%s no longer has %s", name, promise)
+	for _, release := range releases {
+		var want map[string][]string
+		must(t, json.Unmarshal([]byte(read(t, promisesFolder+release.Name())), &want))
+		for name, promises := range want {
+			for _, promise := range promises {
+				if !slices.Contains(got[name], promise) {
+					t.Errorf("since %s, %s has lost %s", release.Name(), name, promise)
+				}
 			}
 		}
 	}

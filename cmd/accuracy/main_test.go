@@ -16,7 +16,23 @@ func TestTheServiceBeatsTheMovingAverageInEachSuite(t *testing.T) {
 	if err := (study{seed: 7, draws: 2}).run(t.Context(), &out); err != nil {
 		t.Fatal(err)
 	}
-	if won := regexp.MustCompile(`\| 9\d% \| Moving average \| 0\.`).FindAllString(out.String(), -1); len(won) != len(suites) {
+	if won := regexp.MustCompile(`\| 9\d% \| \d+% \| Moving average \| 0\.`).FindAllString(out.String(), -1); len(won) != len(suites) {
+		t.Error(out.String())
+	}
+	found := regexp.MustCompile(`\| 200 \| (9\d|100)% \| 0\.`).FindAllString(out.String(), -1)
+	closer := regexp.MustCompile(`\| 0\.(5|99) \| 0\.\d\d \| 0\.`).FindAllString(out.String(), -1)
+	if len(found) != len(incidentKinds) || len(closer) != 2*len(trafficLevels) {
+		t.Error(out.String())
+	}
+}
+
+func TestAFolderOfOwnSeries(t *testing.T) {
+	t.Chdir("../..")
+	var out strings.Builder
+	if err := (study{path: "examples", options: "family=auto"}).run(t.Context(), &out); err != nil {
+		t.Fatal(err)
+	}
+	if !regexp.MustCompile(`(?s)not read: .*\| orders.csv \| orders \| 210 \| poisson \| 0\.\d\d \| [1-9] \|`).MatchString(out.String()) {
 		t.Error(out.String())
 	}
 }

@@ -22,16 +22,43 @@ func score(draws []draw, curves [][]float64) errorsByCase {
 	return e
 }
 
-// over words the geometric mean of the ratios to a peer's errors, and the worst of them.
-func (e errorsByCase) over(peer errorsByCase) string {
-	names, sum := slices.Sorted(maps.Keys(e)), 0.0
-	worst := names[0]
-	for _, name := range names {
-		if sum += math.Log(e[name] / peer[name]); e[name]/peer[name] > e[worst]/peer[worst] {
-			worst = name
+// ratios gives the geometric mean of the ratios to a peer's errors, the worst of them, and its case.
+func (e errorsByCase) ratios(peer errorsByCase) (mean, worst float64, worstCase string) {
+	for _, name := range slices.Sorted(maps.Keys(e)) {
+		ratio := e[name] / peer[name]
+		mean += math.Log(ratio) / float64(len(e))
+		if ratio > worst {
+			worst, worstCase = ratio, name
 		}
 	}
-	return fmt.Sprintf("%.2f | %.2f (%s)", math.Exp(sum/float64(len(names))), e[worst]/peer[worst], worst)
+	return math.Exp(mean), worst, worstCase
+}
+
+func (e errorsByCase) over(peer errorsByCase) string {
+	mean, worst, worstCase := e.ratios(peer)
+	return fmt.Sprintf("%.2f | %.2f (%s)", mean, worst, worstCase)
+}
+
+// coverage holds, for each case, the true values that were inside the band and all of them.
+type coverage map[string][2]float64
+
+func (c coverage) add(name string, truth, lower, upper []float64) {
+	inside := c[name][0]
+	for i, x := range truth {
+		if lower[i] <= x && x <= upper[i] {
+			inside++
+		}
+	}
+	c[name] = [2]float64{inside, c[name][1] + float64(len(truth))}
+}
+
+// String words the mean over the cases, and the worst.
+func (c coverage) String() string {
+	mean, worst := 0.0, 1.0
+	for _, counts := range c {
+		mean, worst = mean+counts[0]/counts[1]/float64(len(c)), min(worst, counts[0]/counts[1])
+	}
+	return fmt.Sprintf("%.0f%% | %.0f%%", 100*mean, 100*worst)
 }
 
 // bestMovingAverage gives each case the centred window that does best in hindsight. For a trend the windows are whole periods.

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+)
+
+// firstTime is the Unix time at which generated series start.
+const firstTime = 1_800_000_000
+
+// answer is what is read of a fit.
+type answer struct {
+	Estimate, Lower, Upper, Trend []float64
+	TrendLower                    []float64 `json:"trend_lower"`
+	TrendUpper                    []float64 `json:"trend_upper"`
+	Incidents                     []struct {
+		Kind        string
+		First, Last int
+	}
+}
+
+// ask sends only the data and their times.
+func ask(ctx context.Context, addr, query string, d draw) (a answer, err error) {
+	sent := struct {
+		Values []float64 `json:"values"`
+		Times  []int     `json:"times,omitempty"`
+	}{Values: d.values}
+	for i := 0; i < len(d.values) && d.step > 0; i++ {
+		sent.Times = append(sent.Times, firstTime+i*d.step)
+	}
+	body, err := json.Marshal(sent)
+	if err != nil {
+		return a, err
+	}
+	err = post(ctx, "http://"+addr+"/smooth?"+query, body, &a)
+	return a, err
+}
+
+// post decodes the answer to a request, or returns the server's words if it is a refusal.
+func post[T any](ctx context.Context, url string, body []byte, into *T) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
+	if err != nil {
+		return err
+	}
+	reply, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return err
+	}
+	defer reply.Body.Close()
+	if reply.StatusCode == http.StatusOK {
+		return json.NewDecoder(reply.Body).Decode(into)
+	}
+	var problem struct{ Detail, Error string }
+	_ = json.NewDecoder(reply.Body).Decode(&problem) // the status says enough
+	return errors.New(cmp.Or(problem.Detail, problem.Error, reply.Status))
+}
