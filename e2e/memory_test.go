@@ -3,12 +3,17 @@
 package e2e
 
 import (
+	"archive/zip"
+	"bytes"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"net/http"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/xuri/excelize/v2"
 
 	"ratecurve/internal/launch"
 	"ratecurve/internal/synth"
@@ -29,6 +34,31 @@ func filled(bytes int, separator string, item func(i int) string) string {
 func digit(i int) string { return fmt.Sprint(i * 7 % 10) }
 
 func minute(i int) time.Time { return time.Unix(1_700_000_000+60*int64(i), 0).UTC() }
+
+func zipped(namesAndTexts ...string) string {
+	var out strings.Builder
+	w := zip.NewWriter(&out)
+	for i := 0; i < len(namesAndTexts); i += 2 {
+		f, _ := w.Create(namesAndTexts[i])
+		_, _ = io.WriteString(f, namesAndTexts[i+1])
+	}
+	_ = w.Close()
+	return out.String()
+}
+
+// workbook is an empty one with one part of its own.
+func workbook(name, text string) string {
+	empty, _ := excelize.NewFile().WriteToBuffer()
+	parts, _ := zip.NewReader(bytes.NewReader(empty.Bytes()), int64(empty.Len()))
+	files := []string{name, text}
+	for _, part := range parts.File {
+		if r, _ := part.Open(); part.Name != name {
+			content, _ := io.ReadAll(r)
+			files = append(files, part.Name, string(content))
+		}
+	}
+	return zipped(files...)
+}
 
 // hungryBodies each make a body of about so many bytes, in a shape that costs much memory for its size.
 var hungryBodies = map[string]func(bytes int) string{
@@ -63,6 +93,17 @@ var hungryBodies = map[string]func(bytes int) string{
 		row := filled(2000, ",", digit)
 		header := filled(len(row)/2*17, ",", func(i int) string { return minute(i).Format("2006-01-02 15:04") })
 		return "name," + header + "\n" + filled(n, "\n", func(i int) string { return fmt.Sprint("s", i, ",", row) })
+	},
+	"dates in one header": func(n int) string {
+		header := filled(min(n/2, 2<<20), ",", func(i int) string { return minute(i).Format("2006-01-02 15:04") })
+		return "name," + header + "\n" + filled(n/8, "\n", func(i int) string { return fmt.Sprint("s", i, strings.Repeat(",1", strings.Count(header, ",")+1)) })
+	},
+	"an archive": func(n int) string { return zipped("a.csv", filled(n, "\n", digit)) },
+	"a workbook of empty strings": func(n int) string {
+		return workbook("xl/sharedStrings.xml", "<sst>"+strings.Repeat("<si/>", n/5)+"</sst>")
+	},
+	"a workbook of one long row": func(n int) string {
+		return workbook("xl/worksheets/sheet1.xml", "<worksheet><sheetData><row>"+strings.Repeat("<c><v>1</v></c>", n/15)+"</row></sheetData></worksheet>")
 	},
 	"a Prometheus answer": func(n int) string {
 		return `{"status":"success","data":{"resultType":"matrix","result":[` + filled(n, ",", func(k int) string {

@@ -115,3 +115,15 @@ func TestWanderingNoiseIsNamedAndTheTrendCuresIt(t *testing.T) {
 	}
 	within(t, "share of the variance in the trend", stat.Variance(f.Trend, nil)/stat.Variance(s.Totals, nil), 0, 0.15)
 }
+
+func TestInterpolatedPointsAreNotTakenForTheNoise(t *testing.T) {
+	const history, n, width = 660, 900, 20
+	y := synth.Rolling(synth.Poisson(synth.Source(8), constant(n+width-1, 10.5)), width)
+	for i := range history {
+		before := i / 10 * 10
+		y[i] = y[before] + (y[before+10]-y[before])*float64(i-before)/10
+	}
+	f := fit(t, Series{Family: transform.Gamma, Totals: y, Interpolated: history}, Options{Window: width})
+	truth := constant(n-history, 10.5*width)
+	within(t, "error over the values'", meanSquare(f.Estimate[history:], truth)/meanSquare(y[history:], truth), 0, 0.3)
+}

@@ -30,6 +30,7 @@ func (p *pipeline) composeTrend() error {
 		vec.Mul(x, x, share)
 		vec.Mix(x, 1, x, 1, l.normal.arrays()[k])
 	}
+	p.dropBlips(trend)
 	p.placeDepartures(trend)
 	p.keepLocalTotals(trend)
 	p.setTrendBand(trend)
@@ -38,6 +39,38 @@ func (p *pipeline) composeTrend() error {
 	trend = p.onAnswerGrid(trend)
 	p.result.Trend, p.result.TrendLower, p.result.TrendUpper = trend.mean, trend.lower, trend.upper
 	return nil
+}
+
+// dropBlips takes a running median of the trend under a cycle, outside the clear departures. In a trough a chance
+// excess of a few events is a large share of the level, and the fit keeps some of those. Steps and slopes stay as they are.
+func (p *pipeline) dropBlips(trend banded) {
+	const (
+		width        = 5   // points: a blip has up to two
+		beyondChance = 5.5 // a score; about one series in fifty has a weaker departure by chance
+	)
+	n := len(trend.mean)
+	if p.season == nil || n < width {
+		return
+	}
+	defer p.arena.Release(p.arena.Mark())
+	moves := p.arena.Take(n)
+	for i := range moves {
+		moves[i] = 0
+		// Only a point that tops or undercuts its window's ends can be in a blip.
+		from := min(max(i-width/2, 0), n-width)
+		near := [width]float64(trend.mean[from:])
+		if (trend.mean[i]-near[0])*(trend.mean[i]-near[width-1]) > 0 || i < width/2 || i >= n-width/2 {
+			moves[i] = vec.Median(near[:]) - trend.mean[i]
+		}
+	}
+	for _, d := range p.levels.events.Departures {
+		if math.Abs(d.Score) >= beyondChance {
+			clear(moves[max(d.From-width, 0):min(d.To+width, n)])
+		}
+	}
+	for i, by := range moves {
+		trend.shift(i, by)
+	}
 }
 
 // placeDepartures sets what each departure adds to the normal level.

@@ -99,3 +99,14 @@ func TestPeaks(t *testing.T) {
 		}
 	}
 }
+
+func TestNoiseSeldomReachesTheLimit(t *testing.T) {
+	const series, n = 200, 2000
+	beyond := 0
+	for seed := range uint64(series) {
+		beyond += min(len(found(poissonAgainst(synth.Poisson(synth.Source(seed), constant(n, 50)), 50), Limit(n))), 1)
+	}
+	if beyond < 1 || beyond > series/15 {
+		t.Errorf("%d of %d series have a stretch", beyond, series)
+	}
+}

@@ -93,14 +93,18 @@ func holdOf(totals, weights []float64) int {
 func pointsPerMove(totals, weights []float64) float64 {
 	// The jitter of scrapes changes a rate by less than these shares of itself and of its mean move.
 	const ofValue, ofMeanMove = 1e-3, 0.1
+	// One point is sampled from each block, at a place that varies, so that regular moves are not all missed.
 	every := 1 + len(totals)/sampled
+	blocks := (len(totals) - 1) / every
+	at := func(block int) int { return 1 + block*every + int(float64(block)*math.Phi*float64(every))%every }
 	var pairs, moved, moves float64
-	for i := 1; i < len(totals); i += every {
-		if weights[i] > 0 || weights[i-1] > 0 {
+	for block := range blocks {
+		if i := at(block); weights[i] > 0 || weights[i-1] > 0 {
 			pairs, moved = pairs+1, moved+math.Abs(totals[i]-totals[i-1])
 		}
 	}
-	for i := 1; i < len(totals); i += every {
+	for block := range blocks {
+		i := at(block)
 		if math.Abs(totals[i]-totals[i-1]) > min(ofValue*math.Abs(totals[i]), ofMeanMove*moved/pairs) {
 			moves++
 		}

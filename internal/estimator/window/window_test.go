@@ -94,3 +94,13 @@ func TestSumVarianceAddsUpTheCorrelations(t *testing.T) {
 		t.Errorf("bins of 5 under a window of 20 overlap by %g", got)
 	}
 }
+
+func TestValuesThatAreHeldForLongAreLookedAtOnceEach(t *testing.T) {
+	var held []float64
+	for _, x := range sums(6, 300, 4, 200) {
+		held = append(held, constant(100, x)...)
+	}
+	if got := find(held, 0); got.Hold < 100 || got.Hold > 160 || math.Abs(got.Width-400) > 20 {
+		t.Errorf("%+v", got)
+	}
+}
