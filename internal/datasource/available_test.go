@@ -2,6 +2,7 @@ package datasource
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -238,7 +239,7 @@ func TestAMultipartFormIsRead(t *testing.T) {
 func TestTheOperatorsCredentialsWin(t *testing.T) {
 	t.Parallel()
 	upstream := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		fmt.Fprintf(w, `{"warnings":[%q,%q]}`, r.Header["Authorization"][0], strings.Join(r.Header["X-Scope-Orgid"], "+"))
+		_ = json.NewEncoder(w).Encode(map[string][]string{"warnings": slices.Concat(r.Header["Authorization"], r.Header["X-Scope-Orgid"])})
 	}))
 	defer upstream.Close()
 	folder := t.TempDir()

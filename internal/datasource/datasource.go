@@ -59,6 +59,8 @@ type Request struct {
 	ID    string
 	// Serve sets these to the size of what it fitted.
 	Points, Series int
+	// Failure is a fault of the service's own, in spite of which Serve has answered. It belongs in the log.
+	Failure error
 }
 
 // call is a request on its way.

@@ -1,6 +1,7 @@
 package datasource
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"math"
@@ -294,7 +295,7 @@ func TestWithoutTheMarkerAnyQueryHasTheUpstreamsSeriesAndPoints(t *testing.T) {
 		s.prometheus.ServeHTTP(fresh, r)
 		first, _ := answers.LoadOrStore(r.Form.Encode(), fresh.Body.Bytes())
 		w.WriteHeader(fresh.Code)
-		_, _ = w.Write(first.([]byte))
+		_, _ = bytes.NewReader(first.([]byte)).WriteTo(w)
 	})
 	source := served(before(t, upstream))
 	const queries = 250

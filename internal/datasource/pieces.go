@@ -195,10 +195,8 @@ func (p *pieces) parseAll(budget *quota.Budget) error {
 		*one.into = one.answer.Results
 	}
 	for _, st := range p.history {
-		for _, one := range st.pieces {
-			if st.err != nil {
-				break
-			} else if err := one.parse(budget); err != nil {
+		for i := 0; i < len(st.pieces) && st.err == nil; i++ {
+			if err := st.pieces[i].parse(budget); err != nil {
 				st.giveUp(err)
 			}
 		}

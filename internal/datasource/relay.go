@@ -70,7 +70,7 @@ func (c *call) relay(source io.Reader, warning string) error {
 		for _, part := range [][]byte{buffer[:min(at, len(buffer)-keep)], []byte(insert), buffer[min(at, len(buffer)-keep) : len(buffer)-keep]} {
 			if _, err := out.Write(part); err != nil {
 				finish()
-				return nil //nolint:nilerr // the caller has left, so nobody is there to tell
+				return nil // the caller has left, so nobody is there to tell
 			}
 		}
 		if ended {

@@ -112,5 +112,8 @@ func (c *call) historyWarnings(p *pieces, q *promql.Query) []string {
 // unsmoothed counts an answer that goes out raw, and words its warning.
 func (c *call) unsmoothed(err error) string {
 	c.Engine.Metrics.Unsmoothed(reasonOf(err))
+	if reasonOf(err) == ownFault {
+		c.Failure = err
+	}
 	return "ratecurve shows this answer raw, as " + reasons[reasonOf(err)] + "."
 }

@@ -50,11 +50,7 @@ func (s *Server) problemOf(r *http.Request, err error) *render.Problem {
 		p.Title = "Client Closed Request"
 		return p
 	}
-	event := s.log.Error().Str("request_id", recordOf(r).id).Err(err)
-	if p, ok := errors.AsType[*pool.PanicError](err); ok {
-		event.Bytes("stack", p.Stack)
-	}
-	event.Msg("request failed")
+	s.logFailure(r, err)
 	return render.NewProblem(http.StatusInternalServerError, "internal_error", "The service failed on this request. Report it with the request_id.")
 }
 
@@ -95,4 +91,13 @@ const mostDiscarded = 1 << 30
 func (rec *record) leftUnread(r *http.Request) bool {
 	const discardedAnyway = 128 << 10
 	return !rec.read && (r.ContentLength < 0 || r.ContentLength > discardedAnyway)
+}
+
+// logFailure records a fault of the service's own.
+func (s *Server) logFailure(r *http.Request, err error) {
+	event := s.log.Error().Str("request_id", recordOf(r).id).Err(err)
+	if p, ok := errors.AsType[*pool.PanicError](err); ok {
+		event.Bytes("stack", p.Stack)
+	}
+	event.Msg("request failed")
 }

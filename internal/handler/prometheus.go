@@ -20,7 +20,7 @@ func (s *Server) routeDataSource(r chi.Router) {
 	source := &datasource.Source{Upstream: s.config.Upstream, Engine: s.engine, Timeout: s.config.Timeout, WriteTimeout: s.config.WriteTimeout}
 	for _, route := range datasource.Routes {
 		r.HandleFunc(datasource.Prefix+route.Path, func(w http.ResponseWriter, r *http.Request) {
-			err := serveDataSource(source, route, w, r)
+			err := s.serveDataSource(source, route, w, r)
 			if errors.Is(err, datasource.ErrBrokenOff) {
 				recordOf(r).problem = "malformed"
 				panic(http.ErrAbortHandler)
@@ -46,7 +46,7 @@ func dataSourceOff(source *datasource.Source) error {
 		Message: "The data source is off. Start ratecurve with -prometheus-url, or RATECURVE_PROMETHEUS_URL, set to your Prometheus."}
 }
 
-func serveDataSource(source *datasource.Source, route datasource.Route, w http.ResponseWriter, r *http.Request) error {
+func (s *Server) serveDataSource(source *datasource.Source, route datasource.Route, w http.ResponseWriter, r *http.Request) error {
 	if !slices.Contains([]string{http.MethodGet, http.MethodHead, http.MethodPost}, r.Method) {
 		w.Header().Set("Allow", "GET, HEAD, POST")
 		return render.NewProblem(http.StatusMethodNotAllowed, "method_not_allowed", "This route does not take that method. Use GET or POST.")
@@ -60,6 +60,9 @@ func serveDataSource(source *datasource.Source, route datasource.Route, w http.R
 	}
 	err := source.Serve(w, request)
 	recordOf(r).points, recordOf(r).series = request.Points, request.Series
+	if request.Failure != nil {
+		s.logFailure(r, request.Failure)
+	}
 	return err
 }
 

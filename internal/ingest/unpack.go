@@ -32,7 +32,8 @@ func unpack(body []byte, media *Media, src *series.Source) (warnings []fault.War
 			break
 		}
 		archive, err := packed.Open(body, src.Budget)
-		switch media.Syntax = Detect; {
+		media.Syntax = Detect
+		switch {
 		case err != nil:
 			return nil, err
 		case workbook.Is(archive):

@@ -40,7 +40,8 @@ func (p *Plan) aggregate(budget *quota.Budget) error {
 	totals, weights, seen := make([]float64, rows.Steps()), make([]float64, rows.Steps()), make([]bool, rows.Steps())
 	for row, x := range p.Values.X {
 		slot, w := rows.Slot(row), p.weights.at(row)
-		if seen[slot] = true; math.IsNaN(x) || !(w > 0) {
+		seen[slot] = true
+		if math.IsNaN(x) || !(w > 0) {
 			continue
 		}
 		if p.Options.Aggregate == options.Count {

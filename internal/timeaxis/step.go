@@ -19,7 +19,11 @@ type Step struct {
 }
 
 // The lengths of the calendar, in seconds. A month is an average one.
-const Day, Week, Month = day, week, month
+const (
+	Day   = day
+	Week  = week
+	Month = month
+)
 
 const (
 	day   = 86400.0

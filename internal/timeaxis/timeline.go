@@ -180,11 +180,12 @@ func (t *Times) readInOrder(l *timeline, order string) (int, error) {
 		if i == 0 {
 			l.sample = d
 		}
-		if ok && d.Grain != l.sample.Grain && (d.Grain.SpansMonths() || l.sample.Grain.SpansMonths()) {
+		switch {
+		case ok && d.Grain != l.sample.Grain && (d.Grain.SpansMonths() || l.sample.Grain.SpansMonths()):
 			return i, t.Fault(fault.InvalidTime, i, "is %s, but the times begin with %s. A table that mixes years, quarters and months holds each value twice. Keep one kind of row.", t.quote(i), t.quote(0))
-		} else if !ok && i == 0 {
+		case !ok && i == 0:
 			return i, t.Fault(fault.InvalidTime, i, "is %s, which cannot be read as a time. Send ISO 8601, such as 2024-03-01T12:00:00Z; in a table, time_column=none takes the rows in their order.", t.quote(i))
-		} else if !ok || d.HasDay != l.sample.HasDay {
+		case !ok || d.HasDay != l.sample.HasDay:
 			return i, t.Fault(fault.InvalidTime, i, "is %s, which is not a time like the others. Send ISO 8601, such as 2024-03-01T12:00:00Z, or Unix times throughout.", t.quote(i))
 		}
 		if l.seconds[i], ok = d.Unix(order); !ok && d.Open {

@@ -64,7 +64,8 @@ func (t *Times) Axis() (x []float64, dates bool) {
 	dates = l.unit < 1 || math.Abs(x[0]) > 1e8
 	east := l.zone.offsetAt(x[0])
 	for i := range x {
-		if x[i] += east; !dates {
+		x[i] += east
+		if !dates {
 			x[i] *= l.unit
 		}
 	}

@@ -119,7 +119,10 @@ func (g *grid) extent(results []*prom.Result) (first, last int, err error) {
 }
 
 // History at a longer step shows a series' level but not its noise. For that the range itself needs so many points and windows.
-const FewestForNoise, WindowsForNoise = 60, 8
+const (
+	FewestForNoise  = 60
+	WindowsForNoise = 8
+)
 
 // recentFrame holds the range and the hours before it, at the range's own step.
 func (g *grid) recentFrame(results []*prom.Result) (frame, error) {

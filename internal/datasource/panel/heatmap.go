@@ -98,7 +98,9 @@ func (p *Panel) stackCells(h *histogram) {
 		for i, slot := range b.row.slots {
 			at := int(slot) - h.first
 			cell := cellOf(b.counts[at], below[at])
-			if !finite(cell) || !(h.counts()[at] > 0) {
+			// A bucket that is below the one before it, as an old bound is during a deploy, stays as it is.
+			raised := cellOf(b.counts[at], b.row.inside[i]) > 0
+			if !finite(cell) || !(h.counts()[at] > 0) || raised {
 				y[i] = math.NaN()
 				continue
 			}

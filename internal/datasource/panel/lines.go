@@ -73,7 +73,8 @@ func (p *Panel) points(dst []Point, r *row, part promql.Part) []Point {
 		return p.unmarkedPoints(dst, r)
 	}
 	isLimit := func(b band) bool { return part == b.lower || part == b.upper }
-	var middle, lower, upper = r.parts[part], []float64(nil), []float64(nil)
+	var lower, upper []float64
+	middle := r.parts[part]
 	at := slices.IndexFunc(bands, isLimit)
 	if at >= 0 {
 		middle, lower, upper = r.parts[bands[at].middle], r.parts[bands[at].lower], r.parts[bands[at].upper]
@@ -121,7 +122,8 @@ func (p *Panel) unmarkedPoints(dst []Point, r *row) []Point {
 		point := Point{Value: raw, Sample: int32(i), Exact: true}
 		if curve != nil && finite(curve[i]+raw) {
 			point.Value = slope*curve[i] + offset
-			if point.Exact = point.Value <= safeLeast || point.Value >= safeMost; point.Exact {
+			point.Exact = point.Value <= safeLeast || point.Value >= safeMost
+			if point.Exact {
 				point.Value = min(max(point.Value, least), most)
 			}
 		}

@@ -88,6 +88,7 @@ func TestWhatComesOfACrudeFit(t *testing.T) {
 		"a steady whole":    {`rate(x[1m])`, `"m":"a" "m":"b" "m":"c"`, [][]float64{{1, 3, 1, 3}, {8, 7, 8, 7}, {1, 0, 1, 0}}, "[[2 2 2 2] [7.5 7.5 7.5 7.5] [0.5 0.5 0.5 0.5]]"},
 		"with a raw part":   {`rate(x[1m])`, `"m":"a" "m":"b"`, [][]float64{{9, 1, 9, 9}, {0, 8, 0, 0}}, "[[9 1 9 9] [0 8 0 0]]"},
 		"independent parts": {`rate(x[1m])`, `"m":"a" "m":"b"`, [][]float64{{1, 3, 1, 3}, {1, 1, 3, 3}}, "[[2 2 2 2] [2 2 2 2]]"},
+		"a fading bucket":   {`rate(x_bucket[1m])`, `"le":"1" "le":"2" "le":"+Inf"`, [][]float64{{4, 4, 4, 4}, {6, 6, 1, 0}, {8, 9, 8, 7}}, "[[4 4 4 4] [5 5 1 0] [8 8 7 7]]"},
 		// One slow request, at the second step. No other step may show any.
 		"a heatmap": {`rate(x_bucket[1m])`, `"le":"1" "le":"+Inf"`, [][]float64{{2, 5, 4, 4}, {2, 6, 4, 4}}, "[[3.75 3.75 3.75 3.75] [3.75 4.75 3.75 3.75]]"},
 	} {

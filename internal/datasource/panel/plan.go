@@ -2,8 +2,10 @@ package panel
 
 import (
 	"cmp"
+	"slices"
 
 	"ratecurve/internal/datasource/promql"
+	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/options"
 )
 
@@ -60,7 +62,7 @@ func (p *planner) planCurves() error {
 			continue
 		}
 		key := keyOf(r.Labels)
-		all := append(values[key], r.Result)
+		all := slices.Concat(values[key], []*prom.Result{r.Result})
 		f, err := p.recentFrame(all)
 		if err == nil {
 			r.curve, err = p.trackOf(p.q, f, all, support[key], options)
@@ -116,7 +118,7 @@ func (p *planner) planNormals() error {
 			continue
 		}
 		key := keyOf(r.Labels)
-		all := append(values[key], r.Result)
+		all := slices.Concat(values[key], []*prom.Result{r.Result})
 		f, err := p.daysFrame(all)
 		if err == nil {
 			r.normal, err = p.trackOf(&q, f, all, support[key], options)

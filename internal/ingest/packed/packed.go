@@ -59,12 +59,12 @@ func (a *Archive) Has(suffix string) bool {
 func (a *Archive) Size(files ...*zip.File) (int, error) {
 	var size uint64
 	for _, f := range files {
-		if f.UncompressedSize64 > uint64(a.budget.Bytes)-size { //nolint:gosec // the limit is positive
+		if f.UncompressedSize64 > uint64(a.budget.Bytes)-size {
 			return 0, a.budget.BodyTooLarge()
 		}
 		size += f.UncompressedSize64
 	}
-	return int(size), nil //nolint:gosec // it is within the limit
+	return int(size), nil
 }
 
 var (

@@ -94,28 +94,6 @@ func (t *table) assignRoles() (r roles, err error) {
 
 func (t *table) countsRows() bool { return t.Query.Options.Aggregate == options.Count }
 
-// findDurations takes a column such as 00:01:32 for seconds: if it is named as the values, or if it stands beside dates and nothing else could be.
-func (t *table) findDurations(r *roles) {
-	isDuration := func(p *profile) bool {
-		return p.kind != lex.NumberCell && !slices.ContainsFunc(t.leadingCells(p), func(cell string) bool {
-			_, ok := lex.Duration(cell)
-			return !ok && lex.KindOf(cell) != lex.GapCell
-		}) && p.kind != lex.GapCell
-	}
-	candidates := r.values
-	if r.values == nil && len(t.freeOf(lex.NumberCell)) == 0 {
-		candidates = slices.DeleteFunc(slices.Concat(t.free, r.keys), func(p *profile) bool { return len(lex.Words(p.name)) <= 1 && (p.word != lex.NoTime || t.header == nil) })
-	}
-	for _, p := range candidates {
-		if isDuration(p) && (r.values != nil || len(t.columns) > 1 && !t.countsRows()) {
-			p.kind, p.duration = lex.NumberCell, true
-			if at := slices.Index(r.keys, p); at >= 0 {
-				r.keys, t.free = slices.Delete(r.keys, at, at+1), append(t.free, p)
-			}
-		}
-	}
-}
-
 // claimNamed finds a column by its header or its number from 1. "none" names no column.
 func (t *table) claimNamed(option, name string) (*profile, error) {
 	var found []*profile

@@ -36,13 +36,14 @@ func sectionsOf(text string) (all []section) {
 		case bare == "" || bare[0] == '#' || len(bare) > longestLine || hasFigures && blank < 0:
 		default:
 			cells := cellMarks.Split(strings.Trim(bare, `"`), -1)
-			if hasFigure(sampledRow{cells: cells}) {
+			switch {
+			case hasFigure(sampledRow{cells: cells}):
 				hasFigures, blank = true, -1
-			} else if hasFigures && len(cells) > 1 && len(all) < most {
+			case hasFigures && len(cells) > 1 && len(all) < most:
 				current.text = text[start:blank]
 				all, start = append(all, current), blank
 				current, hasFigures, blank = section{firstLine: blankLine, header: cells}, false, -1
-			} else if !hasFigures {
+			case !hasFigures:
 				current.header = cells
 			}
 		}

@@ -4,6 +4,7 @@ package workbook
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -77,7 +78,8 @@ func charge(a *packed.Archive, budget *quota.Budget) error {
 				return refused
 			}
 		}
-		if _ = r.Close(); err != io.EOF { //nolint:errorlint // Read never wraps it
+		_ = r.Close() // it has only been read
+		if !errors.Is(err, io.EOF) {
 			return packed.Damaged(err)
 		}
 	}
