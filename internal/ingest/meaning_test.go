@@ -66,6 +66,7 @@ func TestAColumnOfTextIsAKeyOnlyIfItExplainsWhyTimesRepeat(t *testing.T) {
 		t.Fatalf("%d series, the first called %q", len(all), all[0].Name)
 	}
 	all[1].want(t, counts, "unused_columns")
+	one(t, poisson, "date,weekday,n\n2026-01-05,Mo,1\n2026-01-05,Mo,2\n2026-01-06,Tu,3\n2026-01-06,Tu,4\n").want(t, []float64{3, 7}, "unused_columns", "pooled_rows")
 }
 
 func TestTimesAreReadOrRefused(t *testing.T) {
@@ -88,6 +89,10 @@ func TestTimesAreReadOrRefused(t *testing.T) {
 	one(t, poisson, weeks).want(t, []float64{1, 2, 3, 4, 5, 6}, "unused_columns")
 	refuses(t, options.Smooth, []refusal{
 		{poisson, written("term", func(i int) string { return fmt.Sprint([]string{"Spring ", "Autumn "}[i%2], 2000+i/2) }), fault.InvalidTime, "2:1", "time_column=none"},
+		{poisson, "week,n\n" + lines(20, func(i int) string { return fmt.Sprint(202401+i+79*(i/19), ",3") }), fault.InvalidTime, "21:1", "202499"},
+		{poisson, "year,week,n\n" + lines(20, func(i int) string { return fmt.Sprint("2024,", 1+i+79*(i/19), ",3") }), fault.InvalidTime, "21:1", "W99"},
+		{poisson, "year,period,n\n" + lines(26, func(i int) string { return fmt.Sprintf("%d,M%02d,3", 2020+i/13, 1+i%13) }), fault.InvalidTime, "14:1", "M13"},
+		{poisson, "geo,2020,2021,2020Q1,2020Q2,2020Q3\nA,9,8,1,2,3\n", fault.InvalidTime, "1:4", "2020Q1"},
 		{poisson, "period,n\n2024 Q3,9\n2024 Q4,8\n2024 JUL,3\n2024 AUG,3\n2024 SEP,3\n", fault.InvalidTime, "4:1", "quarters and months"},
 	})
 }
@@ -102,6 +107,10 @@ func TestHeadersAndBlankColumns(t *testing.T) {
 		return fmt.Sprintf([]string{"%s,%v,%[1]s,", "%s,%v,,%[1]s"}[i%2], date, counts[i])
 	})
 	one(t, poisson, either).want(t, counts, "unused_columns")
+	one(t, poisson, "closed,made,n\n"+lines(len(counts), func(i int) string {
+		date := dayOf(i).Format(time.DateOnly)
+		return fmt.Sprint(date[:len(date)*min(i%5, 1)], ",", date, ",", counts[i])
+	})).want(t, counts, "unused_columns")
 	one(t, "family=gamma", "date,time on page\n2026-01-05,0:01:05\n2026-01-06,26:00:00\n2026-01-07,0:00:09.5\n").want(t, []float64{65, 93600, 9.5}, "unit_dropped")
 }
 

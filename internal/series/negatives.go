@@ -15,11 +15,17 @@ import (
 // sentValues reports whether the values are what a person's file holds, and not made by a front end or by a transform.
 func (p *Plan) sentValues() bool { return p.Values != nil && p.spacing == 0 && !p.Inverse() }
 
-// dropMissingCodes makes gaps of a code such as -999 or -99.99: the least value, if it is all nines and cannot be one of the rest.
-func (p *Plan) dropMissingCodes(budget *quota.Budget) error {
-	if !p.sentValues() {
-		return nil
+// dropMissingCodes makes gaps of codes such as -999 or -99.99. A file may have one for each reason why a value is missing.
+func (p *Plan) dropMissingCodes(budget *quota.Budget) (err error) {
+	const mostCodes = 3
+	for found, dropped := 0, p.sentValues(); dropped && err == nil && found < mostCodes; found++ {
+		dropped, err = p.dropLeastIfCode(budget)
 	}
+	return err
+}
+
+// dropLeastIfCode takes the least value for a code if it is all nines before the point, and cannot be one of the rest.
+func (p *Plan) dropLeastIfCode(budget *quota.Budget) (dropped bool, err error) {
 	code := 0.0
 	for _, x := range p.Values.X {
 		if x < code {
@@ -27,8 +33,9 @@ func (p *Plan) dropMissingCodes(budget *quota.Budget) error {
 		}
 	}
 	text := strconv.FormatFloat(code, 'f', -1, 64)
-	if code > -9 || strings.Trim(text, "-9.") != "" {
-		return nil
+	whole, decimals, _ := strings.Cut(text, ".")
+	if code > -9 || strings.Trim(whole, "-9") != "" || code > -999 && strings.Trim(decimals, "9") != "" {
+		return false, nil
 	}
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, x := range p.Values.X {
@@ -40,12 +47,12 @@ func (p *Plan) dropMissingCodes(budget *quota.Budget) error {
 	signed := least < 0 || p.Options.Aggregate == options.Sum || p.Options.Family == transform.Gaussian.Name || p.Options.Family == transform.GHS.Name
 	farBelow := code <= -99 && least-code > most-least
 	if least > most || signed && !farBelow {
-		return nil
+		return false, nil
 	}
 	first, count, err := p.drop(func(x float64) bool { return x == code }, budget)
 	p.Warnings = append(p.Warnings, fault.Warn("missing_code",
 		"%s is %s, which was taken for a code for a missing value, and is a gap (%d in all). If it is a real value, change it slightly and set family=gaussian.", p.Values.Describe(first), text, count))
-	return err
+	return true, err
 }
 
 // dropCorrections keeps a few negative numbers among counts from turning family=auto into gaussian.
@@ -53,25 +60,31 @@ func (p *Plan) dropCorrections(budget *quota.Budget) error {
 	if !p.sentValues() || p.Options.Family != options.AutoFamily || p.Trials != nil || p.Exposure != nil || p.counted() {
 		return nil
 	}
-	// Corrections are rare and stand alone. Values that go below zero for a while, as a temperature does, are measurements.
+	// Corrections are rare and stand alone, and a code is always the same number. Values
+	// that go below zero for a while, as a temperature does, are measurements.
 	const rowsForEach, fewestRows = 20, 8
-	negatives, inRuns := 0, 0
+	negatives, inRuns, lowest, highest, leastCount := 0, 0, 0.0, math.Inf(-1), math.Inf(1)
 	for i, x := range p.Values.X {
-		if x > math.Floor(x) {
+		switch {
+		case x > math.Floor(x):
 			return nil
-		} else if x < 0 {
-			negatives++
+		case x >= 0:
+			leastCount = min(leastCount, x)
+		case x < 0:
+			negatives, lowest, highest = negatives+1, min(lowest, x), max(highest, x)
 			if i > 0 && p.Values.X[i-1] < 0 {
 				inRuns++
 			}
 		}
 	}
-	if negatives == 0 || p.Rows() < fewestRows || negatives > max(p.Rows()/rowsForEach, 1) {
+	few, alike := negatives <= max(p.Rows()/rowsForEach, 1), lowest == highest && 2*negatives < p.Rows()
+	if negatives == 0 || p.Rows() < fewestRows || !few && !alike {
 		return nil
 	}
 	first := slices.IndexFunc(p.Values.X, func(x float64) bool { return x < 0 })
 	named := p.Values.Describe(first) + " is " + strconv.FormatFloat(p.Values.X[first], 'f', -1, 64)
-	if 3*inRuns > negatives {
+	corrections, code := few && 3*inRuns <= negatives, alike && leastCount > 0
+	if !corrections && !code {
 		p.Warnings = append(p.Warnings, fault.Warn("negative_counts",
 			"%s, one of %d negative values among whole numbers, so the family is gaussian. If the values are counts, leave those empty.", named, negatives))
 		return nil

@@ -1,6 +1,7 @@
 package timeaxis
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -48,12 +49,30 @@ func (t *Times) tryNotations(l *timeline, o *Options) error {
 		}
 	}
 	if best == nil || best.plain || !t.parseAll(l.seconds, best) {
-		return t.budget.Ended()
+		return cmp.Or(t.budget.Ended(), t.refuseOddPeriod(candidates[0]))
 	}
 	if l.notation, l.sample = best, best.sample; best.words != "" && lex.IsPlain(first) {
 		l.warnings = append(l.warnings, t.inferred(best.words))
 	}
 	return nil
+}
+
+// refuseOddPeriod names a number such as 202499 in a column that is otherwise the weeks or months that its heading says.
+func (t *Times) refuseOddPeriod(n *notation) error {
+	const rowsForEachOdd = 10
+	if n.plain || t.Hints.Word != lex.Week && t.Hints.Word != lex.Month || !lex.IsPlain(t.bare(0)) {
+		return nil
+	}
+	first, odd := 0, 0
+	for i := t.Len() - 1; i > 0; i-- {
+		if _, ok := n.parse(t.bare(i)); !ok {
+			first, odd = i, odd+1
+		}
+	}
+	if odd == 0 || rowsForEachOdd*odd > t.Len() {
+		return nil
+	}
+	return t.Fault(fault.InvalidTime, first, "is %s, which is no week or month like the others. Remove that row if it stands for an unknown time, or set time_unit=s if the times are plain numbers.", t.quote(first))
 }
 
 // bare is a time without the .0 that a data frame gives to whole numbers.

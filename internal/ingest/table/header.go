@@ -168,10 +168,15 @@ func (t *table) guessKinds(rows []sampledRow) {
 			}
 		}
 		p.settle()
-		p.optional = p.cells[lex.GapCell] > 0 && t.typedWidth > 0
 		if p.typed() {
 			t.typedWidth = i + 1
 		}
+	}
+	// A column may be blank if it is not the first of figures, or if another has a date in every row.
+	first := slices.IndexFunc(t.columns, (*profile).typed)
+	dated := slices.ContainsFunc(t.columns, func(p *profile) bool { return p.kind == lex.DateCell && p.cells[lex.GapCell] == 0 })
+	for i, p := range t.columns {
+		p.optional = p.cells[lex.GapCell] > 0 && (i > first || dated && p.kind == lex.DateCell && !p.mostlyBlank(len(rows)))
 	}
 }
 

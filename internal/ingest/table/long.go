@@ -83,7 +83,8 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 	labels := r.time == nil && t.options.Series == "" && len(groups) == t.rows && t.rows > 3
 	repeats := t.Route == options.Batch && r.time == nil
 	if r.time != nil && len(r.keys) > 0 {
-		repeats = len(slices.Compact(slices.Sorted(slices.Values(s.seconds)))) <= t.rows*3/4 && (len(groups) < t.rows || s.groups.err != nil)
+		times := slices.Compact(slices.Sorted(slices.Values(s.seconds)))
+		repeats = len(times) <= t.rows*3/4 && (len(groups) < t.rows && s.sharesTimes(times) || s.groups.err != nil)
 	}
 	switch {
 	case len(groups) == 1 && s.groups.err == nil && r.keysCertain:
@@ -103,6 +104,21 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 		return nil, t.TooManySeries(fault.Place{})
 	}
 	return groups, nil
+}
+
+// sharesTimes reports whether two groups have a time in common. If none have, as with weekdays, the groups do not explain why times repeat.
+func (s *sheet) sharesTimes(distinct []float64) bool {
+	owners := make([]int32, len(distinct)) // from 1
+	for k, g := range s.groups.groups {
+		for _, row := range g.rows {
+			at, _ := slices.BinarySearch(distinct, s.seconds[row])
+			if owners[at] != 0 && owners[at] != int32(k+1) {
+				return true
+			}
+			owners[at] = int32(k + 1)
+		}
+	}
+	return false
 }
 
 // pick returns the given rows of the sheet.

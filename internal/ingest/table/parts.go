@@ -37,6 +37,8 @@ func (t *table) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 		return lex.Day
 	case p.isCalendarPart(), form == lex.TwoNumbers && p.word == lex.Hour: // 9-10
 		return p.word
+	case (p.word == lex.Week || p.word == lex.Month) && left == lex.Year && p.whole(0, 99) && p.least <= 12 && p.most == 99: // a code for "unknown", to be refused by name
+		return p.word
 	case p.word == lex.Day && p.whole(0, 1e5):
 		return lex.Day
 	case p.word == lex.WholeDate && p.whole(19000101, 21001231):

@@ -10,7 +10,7 @@ import (
 // profile is the first pass. It is made again without each margin that only the whole table shows.
 func (t *table) profile() error {
 	const mostMargins = 6
-	if i := slices.IndexFunc(t.columns, (*profile).typed); i >= 0 {
+	if i := slices.IndexFunc(t.columns, func(p *profile) bool { return p.typed() && !p.optional }); i >= 0 {
 		t.anchor = t.columns[i]
 	}
 	for round := 0; ; round++ {

@@ -122,13 +122,16 @@ func (t *table) yearlessForm(p *profile) (form lex.Form) {
 	if p.kind != lex.TextCell || lex.ParseYearless(t.firstCell(p)).Form == lex.NoForm {
 		return lex.NoForm
 	}
-	for row, cell := range t.leadingCells(p) {
+	const rowsForEachOdd = 10 // a few odd ones, such as a month 13, do not hide the times; they are refused by name
+	cells := t.leadingCells(p)
+	form = lex.ParseYearless(cells[0]).Form
+	odd := count(cells, func(cell string) bool {
 		y := lex.ParseYearless(cell)
 		// 5-9 is more often an age than a date.
-		if row > 0 && y.Form != form || y.Form == lex.TwoNumbers && p.word == lex.NoTime && !y.HasClock && (y.Mark != '/' || p.index > 0) {
-			return lex.NoForm
-		}
-		form = y.Form
+		return y.Form != form || y.Form == lex.TwoNumbers && p.word == lex.NoTime && !y.HasClock && (y.Mark != '/' || p.index > 0)
+	})
+	if rowsForEachOdd*odd > len(cells) {
+		return lex.NoForm
 	}
 	return form
 }

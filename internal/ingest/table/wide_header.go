@@ -109,7 +109,7 @@ func (t *table) findWide(rows []sampledRow) *wide {
 			continue
 		}
 		times, below := rows[i].cells[from:to], rows[i+1].cells
-		numbers := lex.IsPlain(times[0])
+		numbers := count(times, lex.IsPlain) == len(times)
 		if numbers && !evenlyOrdered(times) || len(below) <= from || count(below[from:], func(cell string) bool { return lex.KindOf(cell) >= lex.DateCell }) > len(times)/2 {
 			return nil
 		}
