@@ -3,6 +3,8 @@ package estimator
 import (
 	"math"
 
+	"ratecurve/internal/vec"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -24,11 +26,23 @@ func (b *binned) levelEdges(curve banded) {
 	if b.overlap.Exists() || b.bins.Size != 1 {
 		return
 	}
-	y := curve.mean
-	for i := 2 * edgeReach; i+2*edgeReach <= len(y); i++ {
-		jump := math.Abs(y[i] - y[i-1])
-		abrupt := jump > steeper*math.Abs(y[i+1]-y[i]) && jump > steeper*math.Abs(y[i-1]-y[i-2])
-		if abrupt && jump*jump*b.weights[i] >= leastJump*leastJump*b.law.VarianceAt((y[i]+y[i-1])/2) {
+	y, n := curve.mean, len(curve.mean)
+	if n < 4*edgeReach {
+		return
+	}
+	defer b.arena.Release(b.arena.Mark())
+	// Element i is for the move from point i to the next: its square times the weight, and the variance halfway.
+	squares, variances := b.arena.Take(n-1), b.arena.Take(n-1)
+	vec.Mix(variances, 0.5, y, 0.5, y[1:])
+	b.law.Variance(variances, variances)
+	vec.Mix(squares, 1, y[1:], -1, y)
+	vec.Mul(squares, squares, squares)
+	vec.Mul(squares, squares, b.weights[1:])
+	for i := 2 * edgeReach; i+2*edgeReach <= n; i++ {
+		if squares[i-1] <= leastJump*leastJump*variances[i-1] {
+			continue
+		}
+		if jump := math.Abs(y[i] - y[i-1]); jump > steeper*math.Abs(y[i+1]-y[i]) && jump > steeper*math.Abs(y[i-1]-y[i-2]) {
 			b.levelSide(curve, i, 1)
 			b.levelSide(curve, i-1, -1)
 		}

@@ -152,3 +152,10 @@ func TestTheTrendsBandCoversSmoothWavesAndTheLastPoint(t *testing.T) {
 	within(t, "coverage of waves", waves, 0.9, 1)
 	within(t, "coverage of the last point's later value", last, 0.92, 1.001)
 }
+
+func TestAChanceBlipInATroughIsNoPartOfTheTrend(t *testing.T) {
+	y := synth.Poisson(synth.Source(5), tabulate(24*28, func(i int) float64 { return []float64{30, 300, 30}[i%24/8] }))
+	y[len(y)-1], y[290] = 10, 56 // each is about four standard deviations off
+	f := fit(t, counts(y), Options{Calendar: []float64{24}, Trend: true})
+	within(t, "the trend's highest over its lowest", slices.Max(f.Trend)/slices.Min(f.Trend), 1, 1.25)
+}

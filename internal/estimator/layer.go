@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"ratecurve/internal/estimator/noise"
 	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/transform"
@@ -75,7 +73,7 @@ func smallestAboveZero(totals []float64) float64 {
 // extremes are the smallest value and the largest.
 func (l layer) extremes() (least, most float64) {
 	if l.even {
-		return floats.Min(l.Totals), floats.Max(l.Totals)
+		return vec.Extremes(l.Totals)
 	}
 	least, most = math.Inf(1), math.Inf(-1)
 	for i, w := range l.Weights {

@@ -53,23 +53,29 @@ func (p *pipeline) dropBlips(trend banded) {
 		return
 	}
 	defer p.arena.Release(p.arena.Mark())
-	moves := p.arena.Take(n)
-	for i := range moves {
-		moves[i] = 0
-		// Only a point that tops or undercuts its window's ends can be in a blip.
-		from := min(max(i-width/2, 0), n-width)
-		near := [width]float64(trend.mean[from:])
-		if (trend.mean[i]-near[0])*(trend.mean[i]-near[width-1]) > 0 || i < width/2 || i >= n-width/2 {
-			moves[i] = vec.Median(near[:]) - trend.mean[i]
-		}
-	}
+	y, moves := trend.mean, p.arena.Take(n)
+	// The median of five is that of the middle one and the two inner ones of the other four.
+	medians, low, high, other := moves[width/2:n-width/2], p.arena.Take(n-width+1), p.arena.Take(n-width+1), p.arena.Take(n-width+1)
+	vec.Min(low, y, y[1:])
+	vec.Min(other, y[3:], y[4:])
+	vec.Max(low, low, other)
+	vec.Max(high, y, y[1:])
+	vec.Max(other, y[3:], y[4:])
+	vec.Min(high, high, other)
+	vec.Min(other, low, high)
+	vec.Max(high, low, high)
+	vec.Min(medians, y[2:], high)
+	vec.Max(medians, medians, other)
+	vec.Fill(moves[:width/2], medians[0])
+	vec.Fill(moves[n-width/2:], medians[len(medians)-1])
+	vec.Mix(moves, 1, moves, -1, y)
 	for _, d := range p.levels.events.Departures {
 		if math.Abs(d.Score) >= beyondChance {
 			clear(moves[max(d.From-width, 0):min(d.To+width, n)])
 		}
 	}
-	for i, by := range moves {
-		trend.shift(i, by)
+	for _, x := range trend.arrays() {
+		vec.Mix(x, 1, x, 1, moves)
 	}
 }
 

@@ -189,3 +189,17 @@ func Busiest(totals, weights []float64, length int) int {
 		count, from = count-moves(from, next)+moves(from+length, next+length), next
 	}
 }
+
+// Extremes passes over NaN. With nothing else, least is above most.
+func Extremes(x []float64) (least, most float64) {
+	least, most = math.Inf(1), math.Inf(-1)
+	for _, v := range x {
+		if v < least {
+			least = v
+		}
+		if v > most {
+			most = v
+		}
+	}
+	return least, most
+}

@@ -24,8 +24,9 @@ var (
 )
 
 const (
-	shortestCandidate = 4 // points; an hour of two says nothing to a reader
-	mostPeriods       = 3 // that the data alone can suggest
+	shortestCandidate = 4   // points; an hour of two says nothing to a reader
+	mostPeriods       = 3   // that the data alone can suggest
+	hopeless          = 0.4 // of the evidence that is needed: tuning a period with less does not make up the rest
 	daysInWeek        = 7
 )
 
@@ -111,10 +112,14 @@ func (c *Cycle) discover(ctx context.Context, s standard) float64 {
 		}
 		c.movingLevel(period)
 		from, to := view.from, view.to
-		period = c.validate(period, from, to).bestPeriod(period)
-		v := c.validate(period, from, to)
 		const tuning = 1.3 // a period is picked among about as many as it has cycles, and tuning adds to those
 		cycles := float64(to-from) / period
+		v := c.validate(period, from, to)
+		if v.evidence < hopeless*(s.evidence+tuning*math.Log(cycles)) {
+			continue
+		}
+		period = v.bestPeriod(period)
+		v, cycles = c.validate(period, from, to), float64(to-from)/period
 		if cycles < s.cycles || !v.meets(s, math.Pow(cycles, tuning)) {
 			continue
 		}

@@ -53,7 +53,8 @@ func (c *Cycle) validate(period float64, from, to int) validation {
 	// The squared error of a group's harmonic is no less than half that of counting, or than a cycle too slight to matter.
 	least := c.Unit*f.weighting/2 + floats.Dot(weights, weights)*math.Pow(slightest*c.size(from, to), 2) + vec.Tiny
 	// A weak profile predicts better when it is shrunk.
-	whole, halved := v.predict(weights, 1, least, f), v.predict(weights, 0.5, least, f)
+	spread := f.spread()
+	whole, halved := v.predict(weights, 1, least, spread, f), v.predict(weights, 0.5, least, spread, f)
 	if halved.evidence > whole.evidence {
 		return halved
 	}
@@ -71,15 +72,17 @@ func (c *Cycle) size(from, to int) float64 {
 }
 
 // predict takes each group's harmonics from the other groups', times a shrinkage. It uses as many harmonics as predict best.
-func (v validation) predict(weights []float64, shrinkage, leastError float64, f *fold) validation {
+func (v validation) predict(weights []float64, shrinkage, leastError, spread float64, f *fold) validation {
 	var closer [testGroups]float64 // by group, over the harmonics so far
 	weight, observed := floats.Sum(weights), 0.0
-	for _, w := range weights {
+	var shares [testGroups]float64 // of the other groups' sum, that each is predicted to have
+	for g, w := range weights {
+		shares[g] = shrinkage * w / (weight - w + vec.Tiny)
 		if w > 0 {
 			observed++
 		}
 	}
-	freedom, sum := (observed-1)*f.spread(), 0.0
+	freedom, sum := (observed-1)*spread, 0.0
 	v.gain = make([]float64, len(v.groups[0])-1)
 	for m := 1; m <= len(v.gain) && observed > 1; m++ {
 		if f.nested > 0 && m%f.nested == 0 {
@@ -90,12 +93,12 @@ func (v validation) predict(weights []float64, shrinkage, leastError float64, f 
 			total += group[m]
 		}
 		var gains [testGroups]float64
-		without := 0.0
+		var without, with float64
 		for g, group := range v.groups {
-			prediction := (total - group[m]) * complex(shrinkage*weights[g]/(weight-weights[g]+vec.Tiny), 0)
-			without, gains[g] = without+power(group[m]), power(group[m])-power(group[m]-prediction)
+			own, others := group[m], total-group[m]
+			missed := power(own - complex(shares[g]*real(others), shares[g]*imag(others)))
+			without, with, gains[g] = without+power(own), with+missed, power(own)-missed
 		}
-		with := without - floats.Sum(gains[:])
 		without, with = max(without, leastError), max(with, leastError)
 		floats.AddScaled(closer[:], 1/with, gains[:])
 		v.gain[m-1] = freedom * math.Log(without/with)
@@ -158,11 +161,13 @@ func (f *fold) spread() float64 {
 	var cells, squares, fourths float64
 	largest := vec.Tiny
 	for _, score := range f.score {
-		largest = max(largest, floats.Norm(score, math.Inf(1)))
+		least, most := vec.Extremes(score)
+		largest = max(largest, -least, most)
 	}
+	scale := 1 / largest
 	for g, score := range f.score {
 		for q, x := range score {
-			if square := (x / largest) * (x / largest); f.information[g][q] > 0 {
+			if square := (x * scale) * (x * scale); f.information[g][q] > 0 {
 				cells, squares, fourths = cells+1, squares+square, fourths+square*square
 			}
 		}

@@ -73,13 +73,25 @@ func medianAlong(dst, x []float64, reach int, arena *vec.Arena) {
 	slices.Sort(sorted)
 	for i := range dst {
 		if entering := i + reach; i > reach && entering < len(x) {
-			at, _ := slices.BinarySearch(sorted, x[entering-width])
-			sorted = slices.Delete(sorted, at, at+1)
-			at, _ = slices.BinarySearch(sorted, x[entering])
-			sorted = slices.Insert(sorted, at, x[entering])
+			replace(sorted, x[entering-width], x[entering])
 		}
 		dst[i] = (sorted[(width-1)/2] + sorted[width/2]) / 2
 	}
+}
+
+// replace puts a value in place of an old one, and keeps the order. The list is too short for a binary search to pay.
+func replace(sorted []float64, old, value float64) {
+	at := 0
+	for sorted[at] < old {
+		at++
+	}
+	for ; at > 0 && sorted[at-1] > value; at-- {
+		sorted[at] = sorted[at-1]
+	}
+	for ; at+1 < len(sorted) && sorted[at+1] < value; at++ {
+		sorted[at] = sorted[at+1]
+	}
+	sorted[at] = value
 }
 
 // followEnds lets the last horizon at each end follow the data, as far as the slope before it leads: Tukey's rule for end points.

@@ -96,7 +96,8 @@ func pointsPerMove(totals, weights []float64) float64 {
 	// One point is sampled from each block, at a place that varies, so that regular moves are not all missed.
 	every := 1 + len(totals)/sampled
 	blocks := (len(totals) - 1) / every
-	at := func(block int) int { return 1 + block*every + int(float64(block)*math.Phi*float64(every))%every }
+	const goldenTurn = 0x9E3779B9 // of 2³²
+	at := func(block int) int { return 1 + block*every + int(uint64(uint32(block)*goldenTurn)*uint64(every)>>32) }
 	var pairs, moved, moves float64
 	for block := range blocks {
 		if i := at(block); weights[i] > 0 || weights[i-1] > 0 {
