@@ -108,8 +108,10 @@ func (r *numberReader) read(cell string, line int) (float64, error) {
 	if x, ok := lex.Withheld(cell); ok {
 		return x, nil
 	}
-	if x, ok := lex.Duration(cell); ok && r.duration {
-		return x, nil
+	if r.duration {
+		if x, ok := lex.Duration(cell); ok {
+			return x, nil
+		}
 	}
 	n, _ := lex.ParseNumeral(cell)
 	x, ok := n.Value(r.mark)
