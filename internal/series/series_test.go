@@ -104,6 +104,16 @@ func TestCyclesFollowTheCalendar(t *testing.T) {
 	}
 }
 
+func TestHolidaysAtTheEndsOfSomeMonthsAreNoMonthlyCycle(t *testing.T) {
+	times, counts := drawn(3, 12*365, days, func(at time.Time) float64 {
+		return when(at.Day() >= 24 && at.Month() >= time.November, 700, 1000) * when(at.Weekday()%6 == 0, 0.5, 1)
+	})
+	_, r := fitted(t, "family=poisson", times, counts)
+	if got := fmt.Sprintf("%.0f", r.Diagnostics.Periods); strings.Contains(got, "30") {
+		t.Error(got)
+	}
+}
+
 func TestMonthsOfUnequalLengthAreNoCycle(t *testing.T) {
 	months := func(i int) time.Time { return days(0).AddDate(0, i, 0) }
 	sums := func(at time.Time) float64 { return 1000 * float64(at.AddDate(0, 1, -1).Day()) }

@@ -30,6 +30,14 @@ const (
 	daysInWeek        = 7
 )
 
+// ofMonth asks much, since few series have a monthly cycle. Holidays fall near the ends of some months, and
+// so predict many groups of months a little. A real cycle predicts nearly all of them.
+func ofMonth(months int) standard {
+	s := besideCalendar
+	s.predicted = max(s.predicted, 7*min(months, testGroups)/8)
+	return s
+}
+
 // meets reports whether a validation reaches the standard, for a period that was picked among so many.
 func (v validation) meets(s standard, choices float64) bool {
 	const fewGroups = 4 // so few measure their own noise poorly, and need one unit more
@@ -57,8 +65,8 @@ func Find(ctx context.Context, d Data, calendar []float64, arena *vec.Arena) *Cy
 	for _, period := range candidates {
 		switch {
 		case ctx.Err() != nil:
-		case period == month: // few series have one
-			c.try(period, besideCalendar, 1)
+		case period == month:
+			c.try(period, ofMonth(len(c.Level)/int(month)), 1)
 		default:
 			c.try(period, ofCalendar, usual)
 		}
