@@ -40,7 +40,7 @@ func newScript(t *testing.T) *script {
 }
 
 func TestPanels(t *testing.T) {
-	files, _ := filepath.Glob("testdata/*.test")
+	files, _ := filepath.Glob("testdata/*.txt")
 	if len(files) == 0 {
 		t.Fatal("no files")
 	}
@@ -284,7 +284,7 @@ func generated(r *rand.Rand, depth int) string {
 func TestWithoutTheMarkerAnyQueryHasTheUpstreamsSeriesAndPoints(t *testing.T) {
 	t.Parallel()
 	s, r, changed := newScript(t), rand.New(rand.NewPCG(3, 4)), 0
-	s.run("testdata/counts.test", false)
+	s.run("testdata/counts.txt", false)
 	if err := s.load("latencies", "seconds{} 20x480 | 0.1x480"); err != nil {
 		t.Fatal(err)
 	}
