@@ -16,6 +16,7 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+	"github.com/xuri/excelize/v2"
 
 	"ratecurve/internal/synth"
 )
@@ -176,6 +177,16 @@ func TestPlayground(t *testing.T) {
 		text, _ := os.ReadFile(downloads + "/ratecurve.csv")
 		return strings.HasPrefix(string(text), "series,time,value,estimate,lower,upper,expected,expected_lower,expected_upper,incident\n")
 	})
+
+	book := excelize.NewFile()
+	for i := range 37 {
+		must(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &[]time.Time{time.Date(2026, 3, 1+i, 0, 0, 0, 0, time.UTC)}))
+		must(t, book.SetCellInt("Sheet1", fmt.Sprint("B", i+1), int64(20+i*i%7)))
+	}
+	saved, err := book.WriteToBuffer()
+	must(t, err)
+	b.upload("book.xlsx", saved.String())
+	b.shows("#summary", "37 points")
 
 	b.upload("unclear.csv", "date,n\n01/02/2026,3\n02/02/2026,5\n")
 	b.shows("#error", "date_order")

@@ -2,7 +2,10 @@ package datasource
 
 import (
 	"bytes"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
+	"encoding/pem"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -233,6 +236,32 @@ func TestAMultipartFormIsRead(t *testing.T) {
 	r.Header.Set("Content-Type", form.FormDataContentType())
 	if got := send(t, served(s), r); got.status != 200 || got.body != ask(t, served(s), formOf(hour, ratio)).body {
 		t.Errorf("%.200s", got.body)
+	}
+}
+
+func TestAClientCertificateIsPresented(t *testing.T) {
+	t.Parallel()
+	upstream := httptest.NewUnstartedServer(pods(t, 1))
+	upstream.TLS = &tls.Config{ClientAuth: tls.RequireAnyClientCert, MinVersion: tls.VersionTLS12}
+	upstream.StartTLS()
+	defer upstream.Close()
+	key, _ := x509.MarshalPKCS8PrivateKey(upstream.TLS.Certificates[0].PrivateKey)
+	folder := t.TempDir()
+	for name, text := range map[string][]byte{
+		"cert.pem":    pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: upstream.Certificate().Raw}),
+		"key.pem":     pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}),
+		"with.yml":    []byte("tls_config: {ca_file: cert.pem, cert_file: cert.pem, key_file: key.pem}"),
+		"without.yml": []byte("tls_config: {ca_file: cert.pem}"),
+	} {
+		if err := os.WriteFile(filepath.Join(folder, name), text, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for name, want := range map[string]int{"with.yml": 200, "without.yml": 503} {
+		s := sourceFor(t, Settings{URL: upstream.URL, ConfigFile: filepath.Join(folder, name)})
+		if r := ask(t, served(s), formOf(hour, ratio)); r.status != want {
+			t.Errorf("%s: %.200s", name, r.body)
+		}
 	}
 }
 
