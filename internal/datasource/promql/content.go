@@ -80,19 +80,11 @@ func contentOfOperation(e *parser.BinaryExpr) content {
 	return both
 }
 
-func compares(e parser.Expr) (found bool) {
-	each(e, func(node parser.Node) {
-		operation, ok := node.(*parser.BinaryExpr)
-		found = found || ok && operation.Op.IsComparisonOperator()
-	})
-	return found
+func compares(e parser.Expr) bool {
+	return contains(e, func(operation *parser.BinaryExpr) bool { return operation.Op.IsComparisonOperator() })
 }
 
 // calls reports whether an expression uses any of the functions.
-func calls(e parser.Expr, names ...string) (found bool) {
-	each(e, func(node parser.Node) {
-		call, ok := node.(*parser.Call)
-		found = found || ok && slices.Contains(names, call.Func.Name)
-	})
-	return found
+func calls(e parser.Expr, names ...string) bool {
+	return contains(e, func(call *parser.Call) bool { return slices.Contains(names, call.Func.Name) })
 }

@@ -25,6 +25,15 @@ func each(e parser.Expr, visit func(parser.Node)) {
 	parser.Inspect(e, func(node parser.Node, _ []parser.Node) error { visit(node); return nil })
 }
 
+// contains reports whether an expression has a node of one type that matches.
+func contains[N parser.Node](e parser.Expr, matches func(N) bool) (found bool) {
+	each(e, func(node parser.Node) {
+		typed, ok := node.(N)
+		found = found || ok && matches(typed)
+	})
+	return found
+}
+
 // windowOf is the range that all of an expression's values are averaged over, or 0 if there is no such one.
 func windowOf(e parser.Expr) time.Duration {
 	var windows []time.Duration
@@ -145,12 +154,10 @@ func countsOfCall(call *parser.Call) (c counts, ok bool) {
 }
 
 // namesEndIn reports whether any metric in an expression has one of the suffixes.
-func namesEndIn(e parser.Expr, suffixes ...string) (found bool) {
-	each(e, func(node parser.Node) {
-		selector, ok := node.(*parser.VectorSelector)
-		found = found || ok && slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(selector.Name, suffix) })
+func namesEndIn(e parser.Expr, suffixes ...string) bool {
+	return contains(e, func(selector *parser.VectorSelector) bool {
+		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(selector.Name, suffix) })
 	})
-	return found
 }
 
 func countsOfOperation(e *parser.BinaryExpr) (c counts, ok bool) {

@@ -81,10 +81,8 @@ func (q *Quantile) unwrap(e parser.Expr) *parser.Call {
 	return nil
 }
 
-func groupsByBucket(e parser.Expr) (found bool) {
-	each(e, func(node parser.Node) {
-		sum, ok := node.(*parser.AggregateExpr)
-		found = found || ok && !sum.Without && slices.Contains(sum.Grouping, BucketLabel)
+func groupsByBucket(e parser.Expr) bool {
+	return contains(e, func(sum *parser.AggregateExpr) bool {
+		return !sum.Without && slices.Contains(sum.Grouping, BucketLabel)
 	})
-	return found
 }

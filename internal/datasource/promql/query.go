@@ -170,13 +170,13 @@ func (s source) divide(parts []Part) *Query {
 		q.Asked = s.textOf(inner)
 	}
 	c, isCounts := countsOf(inner)
-	switch {
+	switch ratio := ratioIn(inner); {
 	case isCounts && !c.signed && c.amounts:
 		q.Kind = Counts // of a size that the query does not tell
 	case isCounts && !c.signed:
 		q.Kind, q.Unit = Counts, c.unit
-	case ratioIn(inner) != nil:
-		s.describeRatio(q, ratioIn(inner))
+	case ratio != nil:
+		s.describeRatio(q, ratio)
 	default:
 		s.describeHistogram(q, inner)
 	}
