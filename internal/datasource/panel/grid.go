@@ -176,12 +176,18 @@ func (g *grid) lay(f frame, results ...*prom.Result) ([]float64, error) {
 // layInside is lay for the query's own values, without the arithmetic that the upstream has done on them.
 func (g *grid) layInside(f frame, results ...*prom.Result) ([]float64, error) {
 	y, err := g.lay(f, results...)
-	if g.slope != 1 || g.offset != 0 {
-		for i := range y {
-			y[i] = (y[i] - g.offset) / g.slope
-		}
+	if g.hasArithmetic() {
+		g.undoArithmetic(y)
 	}
 	return y, err
+}
+
+func (g *grid) hasArithmetic() bool { return g.slope != 1 || g.offset != 0 }
+
+func (g *grid) undoArithmetic(y []float64) {
+	for i := range y {
+		y[i] = (y[i] - g.offset) / g.slope
+	}
 }
 
 // fill draws straight lines between the samples of history, which is fetched at a longer step than the range.

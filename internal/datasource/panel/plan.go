@@ -19,7 +19,9 @@ type planner struct {
 
 // placeRows finds the slots of the samples, and takes the outer arithmetic off them if the upstream has done it.
 func (p *planner) placeRows() (err error) {
-	slope, offset, _ := p.q.Outer.Line()
+	if !p.q.Marked() {
+		p.slope, p.offset, _ = p.q.Outer.Line()
+	}
 	columns := len(p.needed()) + 1
 	for _, r := range p.rows {
 		if len(r.Values.X) == 0 {
@@ -30,25 +32,15 @@ func (p *planner) placeRows() (err error) {
 			return err
 		}
 		r.inside, p.slots = r.Values.X, max(p.slots, int(r.slots[len(r.slots)-1])+1)
-		if !p.q.Marked() && len(p.q.Outer) > 0 {
-			r.inside = undone(r.Values.X, slope, offset)
+		if p.hasArithmetic() {
+			r.inside = slices.Clone(r.inside)
+			p.undoArithmetic(r.inside)
 		}
 	}
 	if p.slots > p.budget.Points {
 		return p.tooManyPoints()
 	}
-	if !p.q.Marked() {
-		p.slope, p.offset = slope, offset
-	}
 	return nil
-}
-
-func undone(y []float64, slope, offset float64) []float64 {
-	x := make([]float64, len(y))
-	for i := range x {
-		x[i] = (y[i] - offset) / slope
-	}
-	return x
 }
 
 // planCurves gives a track to each row that no histogram speaks for.

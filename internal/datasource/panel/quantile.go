@@ -144,6 +144,10 @@ func (p *Panel) readQuantiles(r *row) {
 		}
 		return p.q.Quantile.Combine(quantiles)
 	}
+	explained := make([]bool, len(r.slots))
+	for i, slot := range r.slots {
+		explained[i] = math.Abs(valueAt(promql.Raw, slot)-r.inside[i]) <= tolerance*math.Abs(r.inside[i])
+	}
 	// More requests under each bound make a lower quantile.
 	sharesFor := map[promql.Part]promql.Part{promql.Curve: promql.Curve, promql.Trend: promql.Trend, promql.Lower: promql.Upper, promql.Upper: promql.Lower}
 	for _, part := range p.needed() {
@@ -153,7 +157,7 @@ func (p *Panel) readQuantiles(r *row) {
 		y, shares := make([]float64, len(r.slots)), sharesFor[part]
 		for i, slot := range r.slots {
 			y[i] = math.NaN()
-			if math.Abs(valueAt(promql.Raw, slot)-r.inside[i]) <= tolerance*math.Abs(r.inside[i]) {
+			if explained[i] {
 				y[i] = valueAt(shares, slot)
 			}
 		}

@@ -49,7 +49,8 @@ func (f frame) fillRatio(y, weights []float64) {
 	}
 	history := min(1-f.first, len(y))
 	for i, w := range weights[:history] {
-		if y[i] *= w; w == 0 {
+		y[i] *= w
+		if w == 0 {
 			y[i] = 0
 		}
 	}
