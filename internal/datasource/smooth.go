@@ -102,18 +102,20 @@ func (c *call) historyWarnings(p *pieces, q *promql.Query) []string {
 	if at < 0 {
 		return nil
 	}
-	c.Engine.Metrics.HistorySkipped(reasonOf(p.history[at].err))
+	reason := reasonOf(p.history[at].err)
+	c.Engine.Metrics.HistorySkipped(reason)
 	if !q.Marked() {
 		return nil
 	}
-	return []string{"ratecurve fitted this with less history than it asked for, as " + reasons[reasonOf(p.history[at].err)] + "."}
+	return []string{"ratecurve fitted this with less history than it asked for, as " + reasons[reason] + "."}
 }
 
 // unsmoothed counts an answer that goes out raw, and words its warning.
 func (c *call) unsmoothed(err error) string {
-	c.Engine.Metrics.Unsmoothed(reasonOf(err))
-	if reasonOf(err) == ownFault {
+	reason := reasonOf(err)
+	c.Engine.Metrics.Unsmoothed(reason)
+	if reason == ownFault {
 		c.Failure = err
 	}
-	return "ratecurve shows this answer raw, as " + reasons[reasonOf(err)] + "."
+	return "ratecurve shows this answer raw, as " + reasons[reason] + "."
 }
