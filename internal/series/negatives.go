@@ -10,6 +10,7 @@ import (
 	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
 )
 
 // sentValues reports whether the values are what a person's file holds, and not made by a front end or by a transform.
@@ -26,21 +27,19 @@ func (p *Plan) dropMissingCodes(budget *quota.Budget) (err error) {
 
 // dropLeastIfCode takes the least value for a code if it is all nines before the point, and cannot be one of the rest.
 func (p *Plan) dropLeastIfCode(budget *quota.Budget) (dropped bool, err error) {
-	code := 0.0
-	for _, x := range p.Values.X {
-		if x < code {
-			code = x
-		}
+	code, most := vec.Extremes(p.Values.X)
+	if code > -9 {
+		return false, nil
 	}
 	text := strconv.FormatFloat(code, 'f', -1, 64)
 	whole, decimals, _ := strings.Cut(text, ".")
-	if code > -9 || strings.Trim(whole, "-9") != "" || code > -999 && strings.Trim(decimals, "9") != "" {
+	if strings.Trim(whole, "-9") != "" || code > -999 && strings.Trim(decimals, "9") != "" {
 		return false, nil
 	}
-	least, most := math.Inf(1), math.Inf(-1)
+	least := math.Inf(1) // of the rest
 	for _, x := range p.Values.X {
 		if x > code {
-			least, most = min(least, x), max(most, x)
+			least = min(least, x)
 		}
 	}
 	// A family that takes negative values, or a sum with refunds in it, may well hold -99.
