@@ -35,17 +35,6 @@ func digit(i int) string { return fmt.Sprint(i * 7 % 10) }
 
 func minute(i int) time.Time { return time.Unix(1_700_000_000+60*int64(i), 0).UTC() }
 
-func zipped(namesAndTexts ...string) string {
-	var out strings.Builder
-	w := zip.NewWriter(&out)
-	for i := 0; i < len(namesAndTexts); i += 2 {
-		f, _ := w.Create(namesAndTexts[i])
-		_, _ = io.WriteString(f, namesAndTexts[i+1])
-	}
-	_ = w.Close()
-	return out.String()
-}
-
 // workbook is an empty one with one part of its own.
 func workbook(name, text string) string {
 	empty, _ := excelize.NewFile().WriteToBuffer()
@@ -57,7 +46,7 @@ func workbook(name, text string) string {
 			files = append(files, part.Name, string(content))
 		}
 	}
-	return zipped(files...)
+	return synth.Zip(files...)
 }
 
 // hungryBodies each make a body of about so many bytes, in a shape that costs much memory for its size.
@@ -98,7 +87,7 @@ var hungryBodies = map[string]func(bytes int) string{
 		header := filled(min(n/2, 2<<20), ",", func(i int) string { return minute(i).Format("2006-01-02 15:04") })
 		return "name," + header + "\n" + filled(n/8, "\n", func(i int) string { return fmt.Sprint("s", i, strings.Repeat(",1", strings.Count(header, ",")+1)) })
 	},
-	"an archive": func(n int) string { return zipped("a.csv", filled(n, "\n", digit)) },
+	"an archive": func(n int) string { return synth.Zip("a.csv", filled(n, "\n", digit)) },
 	"a workbook of empty strings": func(n int) string {
 		return workbook("xl/sharedStrings.xml", "<sst>"+strings.Repeat("<si/>", n/5)+"</sst>")
 	},

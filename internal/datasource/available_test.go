@@ -34,7 +34,7 @@ const (
 
 // pods has twelve hours of requests and errors.
 func pods(t testing.TB, count int) *promtest.Prometheus {
-	p, random := promtest.New(), rand.NewPCG(5, 6)
+	p, random := promtest.New(), rand.New(rand.NewPCG(5, 6))
 	for i := range count {
 		for _, c := range []struct {
 			name string

@@ -26,7 +26,7 @@ type script struct {
 	*testing.T
 	prometheus *promtest.Prometheus
 	source     *Source
-	random     rand.Source
+	random     *rand.Rand
 	interval   time.Duration
 	parameters string
 	form       url.Values
@@ -34,7 +34,7 @@ type script struct {
 }
 
 func newScript(t *testing.T) *script {
-	s := &script{T: t, prometheus: promtest.New(), random: rand.NewPCG(1, 2), interval: 15 * time.Second}
+	s := &script{T: t, prometheus: promtest.New(), random: rand.New(rand.NewPCG(1, 2)), interval: 15 * time.Second}
 	s.source = before(t, s.prometheus)
 	return s
 }

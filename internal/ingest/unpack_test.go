@@ -16,18 +16,8 @@ import (
 	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
+	"ratecurve/internal/synth"
 )
-
-func zipOf(namesAndTexts ...string) string {
-	var out bytes.Buffer
-	w := zip.NewWriter(&out)
-	for i := 0; i < len(namesAndTexts); i += 2 {
-		f, _ := w.Create(namesAndTexts[i])
-		_, _ = io.WriteString(f, namesAndTexts[i+1])
-	}
-	_ = w.Close()
-	return out.String()
-}
 
 // workbookOf has a sheet of notes, and then sheets with the counts under a title. The formats hide most of each value.
 func workbookOf(from1904 bool, dateFormat string, sheets ...string) string {
@@ -65,7 +55,7 @@ func TestAWorkbookIsReadByItsValues(t *testing.T) {
 	}
 	two := workbookOf(false, "d", "A", "B")
 	one(t, poisson+"&table=b", two).want(t, counts, "skipped_lines")
-	one(t, poisson+"&table=B", zipOf("book.xlsx", two)).want(t, counts, "skipped_lines")
+	one(t, poisson+"&table=B", synth.Zip("book.xlsx", two)).want(t, counts, "skipped_lines")
 	refuses(t, options.Smooth, []refusal{
 		{poisson, two, fault.Ambiguous, "", `"A", "B"`},
 		{poisson + "&table=C", two, fault.InvalidOption, "", `"Sheet1", "A", "B"`},
@@ -75,15 +65,15 @@ func TestAWorkbookIsReadByItsValues(t *testing.T) {
 
 func TestAnArchiveGivesItsOneTable(t *testing.T) {
 	table := byDay("date,n", "DATE,COUNT")
-	one(t, poisson, zipOf("data/", "", "data/a.csv", table, "__MACOSX/._a.csv", "x")).want(t, counts)
-	one(t, poisson, zipOf("README.txt", "Hello", "Metadata.csv", "a,b", "a.csv", table)).want(t, counts, "unused_tables")
-	one(t, poisson+"&table=b.json", zipOf("a.csv", table, "b.json", "[1,2]")).want(t, []float64{1, 2})
+	one(t, poisson, synth.Zip("data/", "", "data/a.csv", table, "__MACOSX/._a.csv", "x")).want(t, counts)
+	one(t, poisson, synth.Zip("README.txt", "Hello", "Metadata.csv", "a,b", "a.csv", table)).want(t, counts, "unused_tables")
+	one(t, poisson+"&table=b.json", synth.Zip("a.csv", table, "b.json", "[1,2]")).want(t, []float64{1, 2})
 	refuses(t, options.Smooth, []refusal{
-		{poisson, zipOf("a.csv", table, "b.csv", table), fault.Ambiguous, "", "Set table"},
-		{poisson, zipOf(), fault.NoData, "", "no file"},
-		{poisson, zipOf("mimetype", "x", "META-INF/manifest.xml", "x"), fault.MalformedBody, "", "OpenDocument"},
-		{poisson, zipOf("a.csv", strings.Repeat("1\n", 3<<20)), fault.BodyTooLarge, "", "after decompression"},
-		{poisson, zipOf("xl/workbook.xml", strings.Repeat(" ", 5<<20)), fault.BodyTooLarge, "", "after decompression"},
+		{poisson, synth.Zip("a.csv", table, "b.csv", table), fault.Ambiguous, "", "Set table"},
+		{poisson, synth.Zip(), fault.NoData, "", "no file"},
+		{poisson, synth.Zip("mimetype", "x", "META-INF/manifest.xml", "x"), fault.MalformedBody, "", "OpenDocument"},
+		{poisson, synth.Zip("a.csv", strings.Repeat("1\n", 3<<20)), fault.BodyTooLarge, "", "after decompression"},
+		{poisson, synth.Zip("xl/workbook.xml", strings.Repeat(" ", 5<<20)), fault.BodyTooLarge, "", "after decompression"},
 	})
 }
 
@@ -102,7 +92,7 @@ func (m *smallMemory) Charge(bytes int64) error {
 }
 
 func TestTheElementsOfAWorkbookAreChargedBeforeTheyAreRead(t *testing.T) {
-	body := zipOf("xl/workbook.xml", "<workbook/>", "xl/sharedStrings.xml", strings.Repeat("<si/>", 20_000))
+	body := synth.Zip("xl/workbook.xml", "<workbook/>", "xl/sharedStrings.xml", strings.Repeat("<si/>", 20_000))
 	if _, err := Read([]byte(body), Media{}, new(series.Query), options.Smooth, quota.NewBudget(t.Context(), testLimits, new(smallMemory))); !errors.Is(err, errFull) {
 		t.Error(err)
 	}
@@ -143,11 +133,11 @@ func FuzzPacked(f *testing.F) {
 		f.Add(uint8(len(files)/2), string(text))
 		files = append(files, part.Name, string(text))
 	}
-	f.Add(uint8(0), string(uploadOf("file", zipOf("a.csv", "1\n2\n"))))
+	f.Add(uint8(0), string(uploadOf("file", synth.Zip("a.csv", "1\n2\n"))))
 	f.Fuzz(func(t *testing.T, part uint8, text string) {
 		changed := append([]string(nil), files...)
 		changed[(2*int(part)+1)%len(changed)] = text
-		for boundary, body := range map[string]string{"": zipOf(changed...), "edge": text} {
+		for boundary, body := range map[string]string{"": synth.Zip(changed...), "edge": text} {
 			_, err := Read([]byte(body), Media{Boundary: boundary}, new(series.Query), options.Smooth, quota.NewBudget(t.Context(), testLimits, nil))
 			if _, isFault := errors.AsType[*fault.Error](err); err != nil && !isFault {
 				t.Fatal(err)

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"ratecurve/internal/synth"
 )
 
 // TruePrefix stands before the name of a counter's twin, which has no noise. The same query on it gives the truth.
@@ -16,24 +18,14 @@ const TruePrefix = "true_"
 // Bounds are those of the usual histogram of seconds.
 var Bounds = []float64{0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, math.Inf(1)}
 
-func draw(means []float64, source rand.Source) []float64 {
-	counts := make([]float64, len(means))
-	for i, mean := range means {
-		if mean > 0 {
-			counts[i] = distuv.Poisson{Lambda: mean, Src: source}.Rand()
-		}
-	}
-	return counts
-}
-
 // AddEvents stores a counter of events that come at random, with so many to be expected in each interval, and its twin.
-func (p *Prometheus) AddEvents(name string, interval time.Duration, means []float64, source rand.Source) error {
-	return cmp.Or(p.AddCounter(name, interval, draw(means, source)), p.AddCounter(TruePrefix+name, interval, means))
+func (p *Prometheus) AddEvents(name string, interval time.Duration, means []float64, r *rand.Rand) error {
+	return cmp.Or(p.AddCounter(name, interval, synth.Poisson(r, means)), p.AddCounter(TruePrefix+name, interval, means))
 }
 
 // AddLatencies stores the buckets and the count of a classic histogram, and their twins. Each interval expects
 // so many requests, whose durations are log-normal with that median. Labels are written as a="b".
-func (p *Prometheus) AddLatencies(name, labels string, interval time.Duration, requests, medians []float64, source rand.Source) (err error) {
+func (p *Prometheus) AddLatencies(name, labels string, interval time.Duration, requests, medians []float64, r *rand.Rand) (err error) {
 	const spread = 0.9 // of the logarithm, which puts the 99th percentile at eight times the median
 	counts, truth, means := make([]float64, len(requests)), make([]float64, len(requests)), make([]float64, len(requests))
 	add := func(series string) error {
@@ -44,7 +36,7 @@ func (p *Prometheus) AddLatencies(name, labels string, interval time.Duration, r
 			below := n * distuv.UnitNormal.CDF(math.Log(bound/medians[i])/spread)
 			means[i], truth[i] = below-truth[i], below
 		}
-		for i, x := range draw(means, source) {
+		for i, x := range synth.Poisson(r, means) {
 			counts[i] += x
 		}
 		err = cmp.Or(err, add(fmt.Sprintf(`%s_bucket{le="%g",%s}`, name, bound, labels)))
