@@ -106,7 +106,10 @@ func Estimate(totals, weights []float64, family transform.Family, overlap window
 		return m.corrected(family, s)
 	}
 	if len(s.pearson[eighth]) < fewest-8 {
-		m.Ratio = floats.Sum(s.pearson[first]) / n
+		// So few differences vary much, and only one that is wildly larger than the rest is left out.
+		var h histogram
+		h.fill(s.pearson[first])
+		m.Ratio = h.trimmedMean(looseCut * looseCut)
 		return m.corrected(family, s)
 	}
 	var loose, strict [differenceCount]float64
