@@ -48,7 +48,7 @@ func (p *pipeline) diagnose() error {
 	if p.adaptive() {
 		p.describeDefault(d)
 	}
-	r.Warnings = p.level.warnings(d, p.options)
+	r.Warnings = append(p.level.warnings(d, p.options), p.forecastWarnings()...)
 	return nil
 }
 

@@ -91,7 +91,7 @@ func (b *binned) band(c curve, confidence float64, method Method) (lower, upper 
 		}
 	}
 	vec.Sqrt(variance, variance)
-	quantile := quantileOf(confidence)
+	quantile := Deviations(confidence)
 	for side, limit := range [2][]float64{lower, upper} {
 		vec.Clamp(limit, limit, 1, 0, b.low, b.high)
 		b.law.Forward(limit, limit)
@@ -102,8 +102,8 @@ func (b *binned) band(c curve, confidence float64, method Method) (lower, upper 
 	return lower, upper
 }
 
-// quantileOf is how many standard deviations each side hold a share of a normal law.
-func quantileOf(confidence float64) float64 { return -distuv.UnitNormal.Quantile((1 - confidence) / 2) }
+// Deviations is how many standard deviations each side hold a share of a normal law.
+func Deviations(confidence float64) float64 { return -distuv.UnitNormal.Quantile((1 - confidence) / 2) }
 
 // order keeps the limits in range, and on their sides of the curve.
 func (o *observations) order(c banded) {

@@ -60,7 +60,7 @@ const burstyFrom = 10
 func (p *pipeline) newChecker() *checker {
 	d := p.data
 	c := &checker{
-		curve: p.curve, sent: p.sent, narrowest: int(p.binned.bins.MeanSize()), quantile: quantileOf(p.options.Confidence),
+		curve: p.curve, sent: p.sent, narrowest: int(p.binned.bins.MeanSize()), quantile: Deviations(p.options.Confidence),
 		limit: scan.Limit(d.observed),
 	}
 	if d.kind == transform.Counts {

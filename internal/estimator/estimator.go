@@ -38,6 +38,8 @@ type Result struct {
 	// Expected is the curve without its spikes and dips, and its limits hold a usual value. They are nil unless incidents are asked for.
 	Expected, ExpectedLower, ExpectedUpper []float64
 	Incidents                              []normal.Incident // by the points of the series, whatever the grid
+	Effects                                []normal.Effect   // of the calendar; nil unless the model of what is normal has run
+	Forecast                               *Forecast         // nil unless asked for
 	Residuals                              []float64         // nil unless asked for; NaN in gaps
 	Bins                                   transform.Bins
 	Diagnostics                            Diagnostics

@@ -12,7 +12,7 @@ import (
 	"ratecurve/internal/transform"
 )
 
-var hourly = Options{Calendar: []float64{24, 168}, Horizon: 84, Incidents: true, Trend: true}
+var hourly = Options{Calendar: []float64{24, 168}, Day: 24, Horizon: 84, Incidents: true, Trend: true}
 
 func dayShape(hour int) float64 { return math.Exp(0.9 * math.Sin(2*math.Pi*float64(hour)/24)) }
 
@@ -128,7 +128,7 @@ func TestReportsThatTurnWeeklyLeaveTheTrendLevel(t *testing.T) {
 		}
 		return 7000 * float64(1-min(day%7, 1))
 	})
-	trend := fit(t, counts(synth.Poisson(synth.Source(47), truth)), Options{Calendar: daily.Calendar, Horizon: 24.5, Trend: true}).Trend
+	trend := fit(t, counts(synth.Poisson(synth.Source(47), truth)), daily).Trend
 	within(t, "least", slices.Min(trend[294:357]), 600, 1000)
 	within(t, "most", slices.Max(trend[294:357]), 1000, 1500)
 }

@@ -2,96 +2,55 @@ package estimator
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
-// levels are the series without its cycle, as it is and as it usually is.
-type levels struct {
-	fine   banded // the fit that the curve has
-	normal banded // the same without departures, and with whatever wanders for a few points taken for noise
-	// wander is each point's variance with that, over its noise alone.
-	wander []float64
-	events normal.Events
-}
-
-// keepLevel sets the fit of the level aside, before the cycle is put back into it.
+// keepLevel sets the fit of the level aside for the trend, before the cycle is put back into it.
 func (p *pipeline) keepLevel() error {
-	if p.options.Trend || p.options.Incidents {
-		n := len(p.curve.mean)
-		p.levels = &levels{fine: newBanded(n, p.options, p.arena), normal: newBanded(n, p.options, p.arena), wander: p.arena.Take(n)}
-		p.levels.fine.copyFrom(p.curve)
+	if p.options.Trend {
+		p.fine = newBanded(len(p.curve.mean), p.options, p.arena)
+		p.fine.copyFrom(p.curve)
 	}
 	return nil
 }
 
-// findEvents finds the shifts and the departures. It leaves their baseline in the normal level.
-func (p *pipeline) findEvents() (err error) {
-	if p.levels == nil {
-		return nil
-	}
-	// A habit recurs within a few horizons. What comes once a year in daily data is a holiday, and is reported.
-	const habitHorizons = 5
-	m, horizon := p.level, p.horizon()
-	p.levels.events, err = normal.Find(p.ctx, normal.Series{
-		Sent: p.data.scanner(nil, p.data.sumVariance), LevelTotals: m.totals, LevelWeights: m.weights, Restore: p.season.restore,
-		Counted: m.kind != transform.Measurements && m.factor <= p.sent.Unit && !m.family.Inflated() && m.law.B >= 0,
-		Window:  p.sent.overlap.Width, Horizon: horizon,
-		Periods: slices.DeleteFunc(slices.Concat(p.season.periods(), p.options.Calendar), func(period float64) bool {
-			return period < 2 || period > habitHorizons*float64(horizon)
-		}),
-	}, p.levels.normal.mean)
-	return err
-}
-
-// horizon is how many points a change must last to be a shift.
-func (p *pipeline) horizon() int {
-	const (
-		// Without the caller's, it is a share of the series, or some cycles. It leaves room for a level on each side of a change.
-		usualShare, cycles, mostShare = 0.05, 3.5, 1.0 / 6
-		fewest                        = 3
-	)
-	n, points := float64(len(p.sent.Totals)), p.options.Horizon
-	if points == 0 && p.season != nil {
-		points = max(usualShare*n, cycles*p.season.Main())
-	} else if points == 0 {
-		points = usualShare * n
-	}
-	return int(max(min(points, mostShare*n), fewest))
-}
-
-// fitNormalLevel fits the level again, with the baseline in place of each departure, and with its wander added to its noise.
-func (p *pipeline) fitNormalLevel() error {
-	l := p.levels
-	if l == nil {
-		return nil
-	}
+// fitCalmLevel fits the level again without its incidents and the calendar's effects, and with its wander added to its noise.
+func (p *pipeline) fitCalmLevel(out banded) error {
 	defer p.arena.Release(p.arena.Mark())
-	wanders := p.measureWander()
-	calm := p.level.discounted(l.wander)
-	if !wanders {
-		calm.conserve(l.fine)
-		calm.straighten(l.fine)
-	}
-	if !wanders && len(l.events.Departures) == 0 {
-		l.normal.copyFrom(l.fine)
-		return nil
-	}
-	for _, d := range l.events.Departures {
-		vec.Mul(calm.totals[d.From:d.To], l.normal.mean[d.From:], calm.weights[d.From:])
-	}
-	calm.total = floats.Sum(calm.totals)
-	if err := calm.bin(p.binned.bins).fit(p.ctx, l.normal, 0, p.options, new(Diagnostics)); err != nil {
+	wander := p.arena.Take(len(out.mean))
+	wanders := p.measureWander(wander)
+	calm := p.level.discounted(wander)
+	if left := p.leaveOut(calm); !wanders && !left {
+		out.copyFrom(p.fine)
+	} else if err := calm.bin(p.binned.bins).fit(p.ctx, out, p.unseen(), p.options, new(Diagnostics)); err != nil {
 		return err
 	}
-	calm.conserve(l.normal)
-	calm.straighten(l.normal)
+	calm.conserve(out)
+	calm.straighten(out)
 	return nil
+}
+
+// leaveOut makes gaps of the points that are not ordinary, unless nothing else is there. It reports whether there are any.
+func (p *pipeline) leaveOut(m *model) bool {
+	kept := p.followed.Ordinary
+	// A strong cycle that the model has learnt lately, as when daily reports turn weekly, is no part of the trend either.
+	for i := 0; i < len(kept) && p.season == nil && p.followed.period > 0; i++ {
+		if factor := p.followed.Profile[i]; factor > strongFactor || strongFactor*factor < 1 {
+			kept[i] = 0
+		}
+	}
+	if floats.Min(kept) == 1 || floats.Dot(kept, m.weights) == 0 {
+		return false
+	}
+	vec.Mul(m.totals, m.totals, kept)
+	vec.Mul(m.weights, m.weights, kept)
+	m.total, m.weight = floats.Sum(m.totals), floats.Sum(m.weights)
+	m.survey()
+	return true
 }
 
 // discounted is a copy of the model, in the arena, with each point's variance multiplied by a factor.
@@ -120,8 +79,8 @@ func (o *observations) conserve(curve banded) {
 	}
 }
 
-// measureWander reports whether the level wanders by enough to matter.
-func (p *pipeline) measureWander() bool {
+// measureWander sets each point's variance with the wander of the level, over its noise alone. It reports whether that matters.
+func (p *pipeline) measureWander(factor []float64) bool {
 	const (
 		// What moves within a lag wanders: three points, or a sixth of a cycle but no more than a hundredth of the series.
 		usualLag, lagsInCycle, fewestLags = 3, 6, 100
@@ -130,16 +89,16 @@ func (p *pipeline) measureWander() bool {
 		uneven = 0.3 // unsteadiness
 		slight = 0.1 // of the noise's variance
 	)
-	m, factor, lag := p.level, p.levels.wander, usualLag
+	m, lag := p.level, usualLag
 	if p.season != nil {
 		lag = max(min(int(p.season.Main()/lagsInCycle), len(factor)/fewestLags), 1)
 	}
-	m.localWander(factor, p.levels.fine.mean, lag)
+	m.localWander(factor, p.fine.mean, lag)
 	vec.Affine(factor, factor, memory*float64(lag), 0)
 	if p.unsteadiness > uneven {
 		// The cycle's length varies, so the level has to swing with it.
 		half, swing := int(p.season.Main()/2), p.arena.Take(len(factor))
-		m.localWander(swing, p.levels.fine.mean, half)
+		m.localWander(swing, p.fine.mean, half)
 		vec.Affine(swing, swing, float64(half), 0)
 		vec.Max(factor, factor, swing)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"ratecurve/internal/estimator/cycle"
+	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
@@ -49,6 +50,11 @@ type Options struct {
 	Incidents   bool
 	Sensitivity float64
 	Horizon     float64 // how long a change must last to be a shift; 0 leaves that to the series' length
+	Day         float64 // 0 without times
+	Days        normal.Calendar
+	// Forecast is how many steps to predict. Ahead has their weights, or is nil for the usual one.
+	Forecast int
+	Ahead    []float64
 
 	// For the paper's methods only.
 	VST         transform.VST
@@ -70,6 +76,9 @@ func (o Options) withDefaults() Options {
 	o.Wavelet, o.Boundary = cmp.Or(o.Wavelet, defaultWavelet), cmp.Or(o.Boundary, wavelet.Symmetric)
 	return o
 }
+
+// NeedsNormal reports whether the answer needs the model of what is normal.
+func (o Options) NeedsNormal() bool { return o.Trend || o.Incidents || o.Forecast > 0 }
 
 // Columns is how many arrays the result has.
 func (o Options) Columns() int {

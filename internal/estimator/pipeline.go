@@ -23,9 +23,7 @@ var steps = []func(*pipeline) error{
 	(*pipeline).temperCycle,
 	(*pipeline).bridgeUnseenPhases,
 	(*pipeline).check,
-	(*pipeline).findEvents,
-	(*pipeline).fitNormalLevel,
-	(*pipeline).expect,
+	(*pipeline).follow,
 	(*pipeline).composeTrend,
 	(*pipeline).answer,
 	(*pipeline).diagnose,
@@ -43,8 +41,9 @@ type pipeline struct {
 	data         *model    // the series that was sent, with the level's noise
 	binned       *binned   // those data
 	curve        banded    // of the level, until the cycle is restored
-	levels       *levels   // nil unless the trend or incidents are asked for
+	fine         banded    // a copy of that, if the trend is asked for
 	unsteadiness float64   // of the level under the cycle; 0 without one
+	followed     followed
 	result       *Result
 }
 
@@ -123,16 +122,22 @@ const (
 )
 
 func (p *pipeline) fitLevel() error {
-	o, level, unseen := p.options, p.binned, 0.0
+	o, level := p.options, p.binned
 	p.curve = p.newCurve()
 	defer p.arena.Release(p.arena.Mark())
 	if p.season != nil {
-		// The profile has its own error, and a series with a cycle moves from day to day by more than can be seen.
-		unseen = p.season.DegreesOfFreedom()/float64(len(p.level.totals)) + dayToDay
 		o.Smoothing *= levelSmoothing
 		level = p.level.bin(p.binned.bins)
 	}
-	return level.fit(p.ctx, p.curve, unseen, o, &p.result.Diagnostics)
+	return level.fit(p.ctx, p.curve, p.unseen(), o, &p.result.Diagnostics)
+}
+
+// unseen is what a band of the level must add under a cycle: the profile has its own error, and such a series moves from day to day by more than can be seen.
+func (p *pipeline) unseen() float64 {
+	if p.season == nil {
+		return 0
+	}
+	return p.season.DegreesOfFreedom()/float64(len(p.level.totals)) + dayToDay
 }
 
 // fit runs a method on the bins, and leaves a curve for each point in out. unseen is the

@@ -110,7 +110,7 @@ func (p *pipeline) bridgeUnseenPhases() error {
 	vec.Sqrt(margin, margin)
 	for side, x := range [2][]float64{p.curve.lower, p.curve.upper} {
 		law.Forward(limit, x)
-		vec.Mix(limit, 1, limit, math.Copysign(quantileOf(p.options.Confidence), float64(side)-0.5), margin)
+		vec.Mix(limit, 1, limit, math.Copysign(Deviations(p.options.Confidence), float64(side)-0.5), margin)
 		law.Inverse(x, limit)
 	}
 	return nil

@@ -1,5 +1,7 @@
 package estimator
 
+import "ratecurve/internal/estimator/normal"
+
 // ScratchBytes bounds the arena that Smooth or Stabilise needs for n points. The
 // figures are arrays of one number for each point or bin, found by measurement.
 func ScratchBytes(n int, o Options, weighted bool) int64 {
@@ -32,6 +34,16 @@ func ScratchBytes(n int, o Options, weighted bool) int64 {
 	return 8*int64(perPoint*n+max(arrays(weighted)*n, binned)) + fixed
 }
 
+// ModelBytes bounds what the model of what is normal takes outside the arena. Most of it is for the first points, which are judged together.
+func ModelBytes(n int, o Options) int64 {
+	const fixed, perPoint = 1 << 20, 200
+	if !o.NeedsNormal() {
+		return 0
+	}
+	spec := normal.Spec{Periods: o.normalPeriods(n, nil), Horizon: o.horizon(n, nil)}
+	return fixed + perPoint*int64(min(spec.Warmup(), n))
+}
+
 // structureArrays is what a cycle and the trend may add, for each point.
 func (o Options) structureArrays() (arrays int) {
 	if o.Method != Adaptive {
@@ -44,10 +56,10 @@ func (o Options) structureArrays() (arrays int) {
 	if !o.NoCycle {
 		arrays += 9 + band
 	}
-	if o.Trend || o.Incidents {
+	if o.Trend {
 		arrays += 7 + 2*band
 	}
-	if o.Incidents {
+	if o.NeedsNormal() {
 		arrays += 3
 	}
 	return arrays

@@ -11,11 +11,12 @@ import (
 
 	"ratecurve/internal/synth"
 	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
 )
 
 var (
 	workWeek = [7]float64{1.25, 1.3, 1.25, 1.2, 1.1, 0.5, 0.4}
-	daily    = Options{Calendar: []float64{7, 365.2425}, Trend: true}
+	daily    = Options{Calendar: []float64{7, 365.2425}, Day: 1, Horizon: 24.5, Trend: true}
 )
 
 // weeks is n days of a level times the week.
@@ -99,14 +100,21 @@ func TestALaunchIsAStepInTheTrend(t *testing.T) {
 
 func TestAChangingCycleDoesNotLeakIntoTheTrend(t *testing.T) {
 	const n = 364
+	o := daily
+	o.Incidents = true
 	for name, profile := range map[string]func(i int) float64{
 		"drifts": func(i int) float64 { return 1 + 0.4*math.Sin(2*math.Pi*(float64(i)/7+0.3*float64(i)/n)) },
 		"grows":  func(i int) float64 { return 1 + (workWeek[i%7]-1)*(0.2+float64(i)/n) },
 		"stops":  func(i int) float64 { return 1 + (workWeek[i%7]-1)*float64(1-i/210) },
 	} {
-		f := fit(t, counts(synth.Poisson(synth.Source(25), scaled(tabulate(n, profile), 2000))), daily)
-		// Where the cycle stops, a weekend is followed by no busy weekdays. Those days do lack events, and the trend shows it.
-		within(t, name+": the trend's deviation", stat.StdDev(slices.Concat(f.Trend[:208], f.Trend[213:]), nil)/2000, 0, 0.015)
+		f := fit(t, counts(synth.Poisson(synth.Source(25), scaled(tabulate(n, profile), 2000))), o)
+		// A cycle that stops is reported until it has done so twice, and the trend shows what is reported.
+		for _, one := range f.Incidents {
+			within(t, name+": an incident", float64(one.Last), 210, 224)
+			vec.Fill(f.Trend[one.First:one.Last+1], 2000)
+		}
+		// The last weekend is followed by no busy weekdays. Those days do lack events, and the trend shows it.
+		within(t, name+": the trend's deviation", stat.StdDev(slices.Concat(f.Trend[:208], f.Trend[210:]), nil)/2000, 0, 0.015)
 		within(t, name+": its weekly part", max(echo(f.Trend[:n/3]), echo(f.Trend[2*n/3:])), 0, 0.01)
 	}
 }

@@ -6,32 +6,21 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/vec"
 )
 
-// composeTrend makes the trend: the normal level, with each departure on its own points.
+// composeTrend makes the trend: the calm level, with each incident on its own points.
 func (p *pipeline) composeTrend() error {
 	if !p.options.Trend {
 		return nil
 	}
-	trend, l := p.newCurve(), p.levels
-	defer p.arena.Release(p.arena.Mark())
-	// Where the level does not wander, its fine fit is calm enough, and is the sharper.
-	n := len(trend.mean)
-	share := p.arena.Take(n)
-	vec.Fill(share, 1)
-	vec.Div(share, share, l.wander)
-	vec.Mul(share, share, share)
-	for _, d := range l.events.Departures {
-		vec.Fill(share[d.From:d.To], 1)
+	trend := p.newCurve()
+	if err := p.fitCalmLevel(trend); err != nil {
+		return err
 	}
-	for k, x := range trend.arrays() {
-		vec.Mix(x, 1, l.fine.arrays()[k], -1, l.normal.arrays()[k])
-		vec.Mul(x, x, share)
-		vec.Mix(x, 1, x, 1, l.normal.arrays()[k])
-	}
-	p.dropBlips(trend)
-	p.placeDepartures(trend)
+	p.medianFilter(trend)
+	p.placeIncidents(trend)
 	p.keepLocalTotals(trend)
 	p.setTrendBand(trend)
 	least, most := p.sent.extremes()
@@ -41,13 +30,10 @@ func (p *pipeline) composeTrend() error {
 	return nil
 }
 
-// dropBlips takes a running median of the trend under a cycle, outside the clear departures. In a trough a chance
+// medianFilter takes a running median of the trend under a cycle. In a trough a chance
 // excess of a few events is a large share of the level, and the fit keeps some of those. Steps and slopes stay as they are.
-func (p *pipeline) dropBlips(trend banded) {
-	const (
-		width        = 5   // points: a blip has up to two
-		beyondChance = 5.5 // a score; about one series in fifty has a weaker departure by chance
-	)
+func (p *pipeline) medianFilter(trend banded) {
+	const width = 5 // points: a chance excess has up to two
 	n := len(trend.mean)
 	if p.season == nil || n < width {
 		return
@@ -69,48 +55,34 @@ func (p *pipeline) dropBlips(trend banded) {
 	vec.Fill(moves[:width/2], medians[0])
 	vec.Fill(moves[n-width/2:], medians[len(medians)-1])
 	vec.Mix(moves, 1, moves, -1, y)
-	for _, d := range p.levels.events.Departures {
-		if math.Abs(d.Score) >= beyondChance {
-			clear(moves[max(d.From-width, 0):min(d.To+width, n)])
-		}
-	}
 	for _, x := range trend.arrays() {
 		vec.Mix(x, 1, x, 1, moves)
 	}
 }
 
-// placeDepartures sets what each departure adds to the normal level.
-func (p *pipeline) placeDepartures(trend banded) {
-	l, n := p.levels, len(trend.mean)
-	if len(l.events.Departures) == 0 {
-		return
-	}
+// placeIncidents gives each spike and dip the fine fit of the level, on its own points.
+func (p *pipeline) placeIncidents(trend banded) {
 	defer p.arena.Release(p.arena.Mark())
-	brought, added, echoes := p.arena.Copy(l.normal.mean), p.arena.Take(n), p.arena.Take(n+1)
+	n := len(trend.mean)
+	added, brought := p.arena.Take(n), p.arena.Copy(trend.mean)
 	p.season.restore(brought)
 	vec.Mix(brought, 1, p.curve.mean, -1, brought)
-	vec.Mix(added, 1, trend.mean, -1, l.normal.mean)
-	clear(echoes) // as changes from one point to the next
-	for _, d := range l.events.Departures {
+	vec.Mix(added, 1, p.fine.mean, -1, trend.mean)
+	for _, one := range p.followed.incidents {
+		from, to := one.First, one.Last+1
 		switch {
-		case d.Echo > 0:
-			// It is a cycle that the profile lacks, as when daily reports turn weekly, so it is spread over its period.
-			length := min(int(math.Round(d.Echo)), n)
-			from, each := min(max((d.From+d.To-length)/2, 0), n-length), floats.Sum(brought[d.From:d.To])/float64(length)
-			echoes[from], echoes[from+length] = echoes[from]+each, echoes[from+length]-each
-			clear(added[d.From:d.To])
+		case one.Kind == normal.Lasting:
+			continue
 		case p.season == nil:
-			copy(added[d.From:d.To], brought[d.From:])
-		case d.Score > 0:
-			beside := int(p.season.Main() / 4) // a trough's light points let the level run on so far
-			from, to := max(d.From-beside, 0), min(d.To+beside, n)
+			copy(added[from:to], brought[from:])
+		case one.Kind == normal.Spike:
 			limitRise(added[from:to], brought[from:to])
+		default:
+			vec.Clamp(added[from:to], added[from:to], 1, 0, math.Inf(-1), 0)
 		}
-	}
-	spread := 0.0
-	for i, by := range added {
-		spread += echoes[i]
-		trend.shift(i, l.normal.mean[i]+by+spread-trend.mean[i])
+		for i := from; i < to; i++ {
+			trend.shift(i, added[i])
+		}
 	}
 }
 
@@ -134,14 +106,22 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 		return
 	}
 	defer p.arena.Release(p.arena.Mark())
-	n, period := len(trend.mean), slices.Max(append(p.season.periods(), 1))
+	n, period := len(trend.mean), slices.Max(append(p.season.periods(), p.followed.period, 1))
 	width := max(float64(n)/parts, fewestCycles*period, fewestPoints)
 	smooth := func(dst, x []float64) {
 		vec.Box(dst, x, period, p.arena)
 		vec.Box(dst, dst, width, p.arena)
 	}
 	wanted, factor := p.arena.Take(n), p.arena.Take(n)
-	smooth(wanted, p.curve.mean)
+	// In a gap the curve may carry an incident on, so the trend has its own way there.
+	copy(wanted, trend.mean)
+	p.season.restore(wanted)
+	for i, w := range p.sent.Weights {
+		if w > 0 {
+			wanted[i] = p.curve.mean[i]
+		}
+	}
+	smooth(wanted, wanted)
 	// Where next to nothing happens, a ratio says nothing.
 	least := tolerance*floats.Sum(wanted)/float64(n) + vec.Tiny
 	vec.Affine(wanted, wanted, 1, least)
@@ -152,11 +132,13 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 		if floats.Min(factor) > 1-tolerance && floats.Max(factor) < 1+tolerance {
 			return
 		}
+		// An excess is taken off in proportion. A shortfall is added evenly, as the trend may be near zero there.
 		for i, f := range factor {
-			factor[i] = 1 + f - min(max(f, 1-tolerance), 1+tolerance)
-		}
-		for _, x := range trend.arrays() {
-			vec.Mul(x, x, factor)
+			if beyond := f - min(max(f, 1-tolerance), 1+tolerance); beyond < 0 {
+				trend.shift(i, beyond*trend.mean[i])
+			} else {
+				trend.shift(i, beyond*wanted[i]/f)
+			}
 		}
 	}
 }
@@ -174,7 +156,7 @@ func (p *pipeline) setTrendBand(trend banded) {
 		period = p.season.Main()
 	}
 	margin, nearby, missed := p.arena.Take(n), p.arena.Take(n), p.arena.Take(n)
-	vec.Mix(missed, 1, p.levels.fine.mean, -1, trend.mean)
+	vec.Mix(missed, 1, p.fine.mean, -1, trend.mean)
 	p.level.localMean(missed, missed, max(period, fewestPoints))
 	for side, limit := range [2][]float64{trend.lower, trend.upper} {
 		direction := float64(2*side - 1)
@@ -186,6 +168,9 @@ func (p *pipeline) setTrendBand(trend banded) {
 			}
 			off := max(direction*missed[i], 0)
 			limit[i] = trend.mean[i] + direction*math.Hypot(own, off)
+			if p.followed.Ordinary[i] == 0 && p.data.weights[i] > 0 { // the level may well be as the fine fit has it
+				limit[i] = direction * max(direction*limit[i], direction*p.fine.arrays()[side+1][i])
+			}
 		}
 	}
 }

@@ -1,0 +1,154 @@
+package normal
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Series is totals and their weights. A gap has both zero, and some point is no gap.
+type Series struct{ Totals, Weights []float64 }
+
+// Start primes a model on a series. Gaps at its start do not count among the first points.
+func Start(spec Spec, s Series) *Model {
+	n := s.warmup(&spec)
+	return Prime(spec, s.Totals[:n], s.Weights[:n])
+}
+
+func (s Series) warmup(spec *Spec) int {
+	return min(slices.IndexFunc(s.Weights, func(w float64) bool { return w > 0 })+spec.Warmup(), len(s.Weights))
+}
+
+// Track is what a model said of each point. Lower and Upper may be nil.
+type Track struct {
+	// Expected is the mean, and Lower and Upper lie so many Deviations from it.
+	Expected, Lower, Upper []float64
+	Deviations             float64
+	// Ordinary is 0 where a value is far off, or where the calendar moves it by more than its noise. Elsewhere it is 1.
+	Ordinary []float64
+	// Profile is scratch for redrawing a shift.
+	Profile    []float64
+	unreported int // points in a row that were far off
+}
+
+// Follow updates the model with a series' points up to one. A shift is drawn from its start.
+func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
+	const pointsPerCheck = 1 << 14
+	for i := m.now; i < to; i++ {
+		if i%pointsPerCheck == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		known, level := len(m.detector.past), m.level.value
+		p := m.Update(s.Totals[i], s.Weights[i])
+		if t == nil {
+			continue
+		}
+		t.set(m, i, p)
+		t.Ordinary[i] = 1
+		if t.unreported++; p.verdict == usual || p.verdict == unusual {
+			t.unreported = 0
+		}
+		brief := p.verdict != usual && 4*t.unreported <= max(m.Horizon, 4) // what goes on and is no incident is the level
+		if effect := m.Scale.apply(level, p.profile) - m.Scale.apply(level, p.plain); brief || effect*effect > p.Variance {
+			t.Ordinary[i] = 0
+		}
+		if past := m.detector.past; len(past) > known && past[len(past)-1].Kind == Lasting {
+			t.redraw(m, s, past[len(past)-1])
+		}
+	}
+	if m.now >= len(m.primed) {
+		m.primed = nil
+	}
+	return nil
+}
+
+func (t *Track) set(m *Model, i int, p Prediction) {
+	if t.Expected[i], t.Profile[i] = p.Mean, p.profile; t.Lower != nil {
+		t.Lower[i], t.Upper[i] = m.Range(p, t.Deviations)
+	}
+}
+
+func (t *Track) redraw(m *Model, s Series, shift Incident) {
+	for i := shift.First; i < m.now; i++ {
+		p := point{weight: s.Weights[i], profile: t.Profile[i]}
+		if p.weight == 0 {
+			p.weight = m.weight
+		}
+		m.expect(&p, m.inward(shift.Observed))
+		t.Ordinary[i] = 1
+		t.set(m, i, m.prediction(&p))
+	}
+}
+
+// Describe lists the model's incidents, with the means of all their points.
+func (t *Track) Describe(m *Model, s Series) []Incident {
+	all := m.Incidents()
+	for k := range all {
+		if one := &all[k]; one.Kind != Lasting {
+			weights := s.Weights[one.First : one.Last+1]
+			weight := floats.Sum(weights)
+			clear(t.Ordinary[one.First : one.Last+1])
+			one.Observed, one.Expected = floats.Sum(s.Totals[one.First:one.Last+1])/weight, floats.Dot(t.Expected[one.First:one.Last+1], weights)/weight
+		}
+	}
+	return all
+}
+
+// Backtest is how the same forecast did from earlier times.
+type Backtest struct {
+	// Error and NaiveError are mean absolute errors: the forecast's, and that of repeating the last cycle.
+	Error, NaiveError float64
+	// Covered is the share of the values in the range.
+	Covered float64
+	// Origins is how many forecasts were made, each of so many Steps. With none, the rest is zero.
+	Origins, Steps int
+	points         float64
+}
+
+// FollowAndTest is Follow to a series' end, which stops on its way to forecast so many steps from each of a few origins.
+func (m *Model) FollowAndTest(ctx context.Context, s Series, t *Track, steps int, cycle, deviations float64) (b Backtest, err error) {
+	const origins, fewest = 3, 8
+	n, primed := len(s.Totals), len(m.primed)
+	b.Steps = min(steps, n/3)
+	stride := max(b.Steps, n/20)
+	for k := origins - 1; k >= 0 && b.Steps > 0; k-- {
+		origin, then := n-b.Steps-k*stride, m
+		if origin < max(n/2, fewest, int(cycle)+1) || floats.Sum(s.Weights[:origin]) == 0 {
+			continue
+		}
+		if origin < primed { // the model has seen what follows
+			then = Start(m.Spec, Series{s.Totals[:origin], s.Weights[:origin]})
+			err = then.Follow(ctx, s, origin, nil)
+		} else {
+			err = m.Follow(ctx, s, origin, t)
+		}
+		if err != nil {
+			return b, err
+		}
+		b.add(then, s, cycle, deviations)
+	}
+	if b.points == 0 {
+		b = Backtest{}
+	} else {
+		b.Error, b.NaiveError, b.Covered = b.Error/b.points, b.NaiveError/b.points, b.Covered/b.points
+	}
+	return b, m.Follow(ctx, s, n, t)
+}
+
+func (b *Backtest) add(m *Model, s Series, cycle, deviations float64) {
+	b.Origins++
+	m.Forecast(b.Steps, s.Weights[m.now:], func(k int, p Prediction) {
+		i := m.now + k
+		before := i - int(math.Round(cycle*math.Ceil(float64(k+1)/cycle)))
+		if s.Weights[i] == 0 || before < 0 || s.Weights[before] == 0 {
+			return
+		}
+		y := s.Totals[i] / s.Weights[i]
+		b.points, b.Error, b.NaiveError = b.points+1, b.Error+math.Abs(y-p.Mean), b.NaiveError+math.Abs(y-s.Totals[before]/s.Weights[before])
+		if lower, upper := m.Range(p, deviations); lower <= y && y <= upper {
+			b.Covered++
+		}
+	})
+}

@@ -1,0 +1,186 @@
+package normal
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/synth"
+)
+
+func TestIncidents(t *testing.T) {
+	r, drift := synth.Source(2), 0.0
+	wandering := tabulate(points, func(int) float64 { drift = 0.9*drift + 0.04*r.NormFloat64(); return math.Exp(drift) })
+	wander := func(i int) float64 { return wandering[i] }
+	nightly := func(i int) float64 { return times(10, 50+i/day%3, 51+i/day%3)(i % day) }
+	job := func(i int) float64 { return times(40, 50, 52)(i % day) }
+	for name, c := range map[string]struct {
+		totals []float64
+		want   []string
+	}{
+		"noise":                        {counts(50), nil},
+		"rare events":                  {counts(0.02), nil},
+		"fast growth":                  {counts(100, func(i int) float64 { return math.Exp(float64(i) / 300) }), nil},
+		"fast decay":                   {counts(1e5, func(i int) float64 { return math.Exp(float64(-i) / 300) }), nil},
+		"a slow wave":                  {counts(1e5, func(i int) float64 { return 2 + math.Sin(float64(i)/200) }), nil},
+		"wander":                       {counts(1e4, wander), nil},
+		"a spike beyond the wander":    {counts(1e4, wander, times(2.5, 700, 710)), []string{"spike 700-710"}},
+		"a long, shallow dip":          {counts(2, times(0.25, 900, 1000)), []string{"dip 900-1010"}},
+		"a spike inside a dip":         {counts(200, times(0.5, 500, 580), times(8, 540, 541)), []string{"dip 500-540", "spike 540-540", "dip 540-580"}},
+		"a shift":                      {counts(50, times(1.5, 1200, points)), []string{"shift 1200-1200"}},
+		"a shift and its return":       {counts(50, times(0.5, 600, 1100)), []string{"shift 600-600", "shift 1100-1100"}},
+		"the end of a long outage":     {counts(50, times(0, 1700, 1970)), []string{"shift 1700-1700", "shift 1970-1970"}},
+		"a change too young to last":   {counts(50, times(2, 1940, points)), []string{"spike 1940-2000 on"}},
+		"a spike that has just ended":  {counts(50, times(4, 1950, 1990)), []string{"spike 1950-1990"}},
+		"an outage beside a burst":     {counts(50, times(1e7, 300, 301), times(0, 900, 910)), []string{"spike 300-300", "dip 900-910"}},
+		"a job that jitters":           {counts(50, nightly), nil},
+		"and the same at another time": {counts(50, nightly, times(10, 1010, 1011)), []string{"spike 1010-1010"}},
+		"a steady job that is missed":  {counts(20, job, times(1.0/40, 1050, 1052)), []string{"dip 1050-1050"}},
+	} {
+		if got := incidentsOf(t, plain, even(c.totals), 10); !slices.Equal(got, c.want) {
+			t.Errorf("%s: %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestFailuresOfAServiceThatMostlySucceedsAreADip(t *testing.T) {
+	spec, trials := plain, slices.Repeat([]float64{500}, points)
+	spec.Scale, spec.High = Proportions, 1
+	s := Series{synth.Binomial(synth.Source(5), product(points, 0.99, times(0.9, 1500, 1520)), trials), trials}
+	if got := incidentsOf(t, spec, s, 10); !slices.Equal(got, []string{"dip 1500-1520"}) {
+		t.Errorf("%q", got)
+	}
+}
+
+func TestBurstsThatComeAllTheTimeAreSeldomIncidents(t *testing.T) {
+	r := synth.Source(3)
+	totals := tabulate(points, func(int) float64 { return math.Floor(r.Float64()+0.05) * (20 + math.Round(20*r.Float64())) })
+	totals[1500] = 900
+	m, track := follow(t, plain, even(totals))
+	if all := m.Incidents(); len(all) > 5 || all[len(all)-1].First != 1500 {
+		t.Errorf("of a hundred bursts: %+v", all)
+	}
+	within(t, "the mean of expected, where that of the bursts is 1.5", floats.Sum(track.Expected)/points, 1, 2)
+}
+
+func TestSensitivityDividesTheThreshold(t *testing.T) {
+	totals, less := counts(100), plain
+	totals[800], less.Sensitivity = 200, 0.5 // nine standard deviations
+	if usual, fewer := incidentsOf(t, plain, even(totals), 1), incidentsOf(t, less, even(totals), 1); len(usual) != 1 || fewer != nil {
+		t.Errorf("%q, and %q at a half", usual, fewer)
+	}
+}
+
+func TestWhatWasSaidStandsWhenMorePointsCome(t *testing.T) {
+	y := synth.NegativeBinomial(synth.Source(6), product(900, 200, hours, times(3, 600, 606), times(0.1, 700, 730), times(2, 820, 821)), 100)
+	whole, all := follow(t, hourly, even(y))
+	if len(whole.Incidents()) < 2 {
+		t.Fatalf("%+v", whole.Incidents())
+	}
+	for n := hourly.Warmup(); n < len(y); n += 13 {
+		m, track := follow(t, hourly, even(y[:n]))
+		if !slices.Equal(track.Expected, all.Expected[:n]) || !slices.Equal(track.Upper, all.Upper[:n]) {
+			t.Fatalf("expected differs after %d points", n)
+		}
+		for k, one := range m.Incidents() {
+			if later := whole.Incidents()[k]; one.First != later.First || one.Last > later.Last || !one.Ongoing && one != later {
+				t.Errorf("%+v after %d points, and later %+v", one, n, later)
+			}
+		}
+	}
+}
+
+func TestThreeDaysAfterTheFirstWeekAreNotLearnt(t *testing.T) {
+	for first := 147; first < 430; first += 47 {
+		m, _ := follow(t, hourly, even(synth.Poisson(synth.Source(7), product(504, 200, hours, times(1.3, first, first+72)))))
+		if all := m.Incidents(); len(all) != 1 || all[0].Kind != Spike || all[0].Last-all[0].First < 60 {
+			t.Errorf("from %d: %+v", first, all)
+		}
+	}
+}
+
+func TestTwoDeadDaysOnANoisyLineAreFound(t *testing.T) {
+	weekdays := func(i int) float64 { return times(0, 5, 7)(i % 7) }
+	y := synth.NegativeBinomial(synth.Source(8), product(364, 150, weekdays, times(0, 281, 283)), 8)
+	if m, _ := follow(t, daily, even(y)); len(m.Incidents()) != 1 || m.Incidents()[0].First != 281 {
+		t.Errorf("%+v", m.Incidents())
+	}
+}
+
+func TestTheModelCatchesUpWithARiseThatPausesEachWeek(t *testing.T) {
+	// Sundays fall to zero as the rest goes up, so no one incident lasts for the horizon.
+	truth := product(400, 1000, week, times(20, 200, 400), func(i int) float64 { return times(0, 6, 7)(i % 7 * min(i/200, 1)) })
+	_, track := follow(t, daily, even(synth.Poisson(synth.Source(9), truth)))
+	within(t, "expected over the truth, seven weeks on", track.Expected[252]/truth[252], 0.7, 1.3)
+}
+
+func TestAGapEndsAnIncident(t *testing.T) {
+	s := even(synth.Poisson(synth.Source(10), product(200, 100, times(0.1, 80, 112))))
+	clear(s.Totals[81:111])
+	clear(s.Weights[81:111])
+	if got := incidentsOf(t, daily, s, 1); len(got) != 2 || got[0] != "dip 80-80" {
+		t.Errorf("%q", got)
+	}
+	if got := incidentsOf(t, daily, Series{s.Totals[:100], s.Weights[:100]}, 1); !slices.Equal(got, []string{"dip 80-80 on"}) {
+		t.Errorf("before gaps at the end: %q", got)
+	}
+}
+
+func TestTheRangeHoldsItsShareOfTheValues(t *testing.T) {
+	for name, c := range map[string]struct {
+		totals      []float64
+		least, most float64
+	}{
+		"few counts":              {counts(1.5), 0.95, 0.995},
+		"many":                    {counts(1000), 0.94, 0.97},
+		"more than Poisson noise": {synth.NegativeBinomial(synth.Source(4), product(points, 1000), 5), 0.93, 0.97},
+	} {
+		_, track := follow(t, plain, even(c.totals))
+		inside := 0.0
+		for i, x := range c.totals {
+			if track.Lower[i] <= x && x <= track.Upper[i] {
+				inside += 1.0 / points
+			}
+		}
+		within(t, name, inside, c.least, c.most)
+	}
+}
+
+func TestAWildStretchDoesNotWidenTheRangeBeforeIt(t *testing.T) {
+	calm := counts(1000)
+	wild := slices.Concat(calm[:1500], synth.NegativeBinomial(synth.Source(11), product(500, 1000), 20))
+	_, before := follow(t, plain, even(calm))
+	_, after := follow(t, plain, even(wild))
+	if !slices.Equal(before.Upper[:1500], after.Upper[:1500]) {
+		t.Error("the earlier range differs")
+	}
+	within(t, "the later range, over the calm one", (after.Upper[1999]-after.Lower[1999])/(before.Upper[1999]-before.Lower[1999]), 2, 9)
+}
+
+func TestACloneGoesOnByItselfAndTheStateStaysSmall(t *testing.T) {
+	spec := hourly
+	spec.Calendar = weeks{24, nil}
+	s := even(synth.Poisson(synth.Source(12), product(60_000, 50, hours)))
+	m, _ := follow(t, spec, Series{s.Totals[:600], s.Weights[:600]})
+	twin, _ := follow(t, spec, Series{s.Totals[:600], s.Weights[:600]})
+	clone := m.Clone()
+	if err := clone.Follow(t.Context(), s, len(s.Totals), nil); err != nil {
+		t.Fatal(err)
+	}
+	for i := 600; i < 900; i++ {
+		if a, b := m.Update(s.Totals[i], 1), twin.Update(s.Totals[i], 1); !reflect.DeepEqual(a, b) {
+			t.Fatalf("the clone changed its source: %+v, want %+v", a, b)
+		}
+	}
+	within(t, "bytes after seven years", float64(clone.Bytes()), 0, 200<<10)
+}
+
+func TestTheRunningMedianFollowsAStepAndPassesOverASpike(t *testing.T) {
+	x := []float64{1, 1, 1, 1, 9, 9, 1, 1, 1, 5, 5, 5, 0, 5, 5, 5, 5}
+	if got, want := runningMedian(x, 2), []float64{1, 1, 1, 1, 1, 1, 1, 1, 1, 5, 5, 5, 5, 5, 5, 5, 5}; !slices.Equal(got, want) {
+		t.Errorf("%v, want %v", got, want)
+	}
+}

@@ -1,0 +1,203 @@
+package normal
+
+import (
+	"math"
+	"slices"
+
+	"ratecurve/internal/vec"
+)
+
+// The reaches of the baseline, in horizons. A stiff one passes over any incident, and a supple one leaves less of the level in the profile.
+const stiff, supple = 2, 0.5
+
+// A point is an outlier from farAt standard deviations of its phase's, or outlierAt from a fit. Both are far
+// out, as the tails of real noise must stay in. Means of stretches have shorter tails, and need only stretchAt.
+const farAt, outlierAt, stretchAt = 30, 10, 4
+
+// runningLevel sets the baseline to a running median, over some horizons on each side, of the means of some points without a profile.
+func (p *primer) runningLevel(profile []float64, width int, horizons float64) {
+	n := len(p.y)
+	stride := max(width/16, p.Horizon/blocksInHorizon, 1)
+	width = min(max(width, stride), n)
+	sums := make([]mean, n+1)
+	for i, y := range p.y {
+		if sums[i+1] = sums[i]; p.isUsual(i) {
+			sums[i+1].add(p.Scale.remove(y, p.weights[i], profile[i]))
+		}
+	}
+	var places, means []float64
+	for from := 0; from+width <= n; from += stride {
+		if weight := sums[from+width].weight - sums[from].weight; weight > 1e-9*sums[n].weight {
+			places, means = append(places, float64(from)+float64(width-1)/2), append(means, (sums[from+width].sum-sums[from].sum)/weight)
+		}
+	}
+	if means == nil {
+		return
+	}
+	if p.Scale != Real { // growth is then a straight line
+		vec.Clamp(means, means, 1, 0, max(p.noise.faintest, vec.Tiny), math.MaxFloat64)
+		vec.Log(means, means)
+	}
+	medians := runningMedian(means, max(int(horizons*float64(p.Horizon))/stride, 2))
+	// Straight lines join them, and run on at each end with the slope over a width.
+	last := len(places) - 1
+	run := min(max(width/stride, 1), last)
+	for i, k := 0, 0; i < n; i++ {
+		for k < last && places[k+1] <= float64(i) {
+			k++
+		}
+		other := k + 1
+		if k == last {
+			other = last - run
+		} else if float64(i) < places[0] {
+			other = run
+		}
+		if p.baseline[i] = medians[k]; other != k {
+			beyond := min(max(float64(i), places[0]-float64(width)/2), places[last]+float64(width)/2) - places[k]
+			p.baseline[i] += (medians[other] - medians[k]) * beyond / (places[other] - places[k])
+		}
+	}
+	if p.Scale != Real {
+		vec.Exp(p.baseline, p.baseline)
+	}
+}
+
+// runningMedian follows a step or a slope, and passes over anything shorter than its reach. Near an end, a
+// value is kept as far as the slope further in leads to it: Tukey's rule for end points.
+func runningMedian(x []float64, reach int) []float64 {
+	n, medians := len(x), make([]float64, len(x))
+	reach = min(reach, (n-1)/2)
+	scratch := make([]float64, 0, 2*reach+1)
+	for i := reach; i < n-reach; i++ {
+		medians[i] = vec.Median(append(scratch, x[i-reach:i+reach+1]...))
+	}
+	run := min(reach, n-1-2*reach)
+	for _, end := range [2]struct{ at, outwards int }{{reach, -1}, {n - 1 - reach, 1}} {
+		edge := medians[end.at]
+		slope := 2 * (edge - medians[end.at-run*end.outwards]) / float64(max(run, 1))
+		for k := 1; k <= reach; k++ {
+			i, furthest := end.at+k*end.outwards, edge+slope*float64(k)
+			medians[i] = min(max(x[i], min(edge, furthest)), max(edge, furthest))
+		}
+	}
+	return medians
+}
+
+// across lists what the nearest cycles have at a point's phase, the point's own included. It leaves out NaN.
+func (p *primer) across(room []float64, x []float64, point int, period float64, margin, least int) []float64 {
+	values, nearest := room[:0], 3  // on each side
+	if float64(len(x)) > 4*period { // as many on each, so that a slope does not count
+		nearest = min(nearest, max(int(float64(min(point-margin, len(x)-1-margin-point))/period), least))
+	}
+	for k := -nearest; k <= nearest; k++ {
+		j := point + int(math.Round(float64(k)*period))
+		if j >= 0 && j < len(x) && p.ahead[j] != p.ahead[point] && p.Day > 1 {
+			j += int(math.Remainder(float64(p.ahead[point]-p.ahead[j]), p.Day))
+		}
+		if j >= 0 && j < len(x) && !math.IsNaN(x[j]) {
+			values = append(values, x[j])
+		}
+	}
+	return values
+}
+
+// medianProfile gives each point the median of its phase. Each period's breaks a tie in the next.
+func (p *primer) medianProfile() []float64 {
+	profile, own := slices.Repeat([]float64{p.Scale.neutral()}, len(p.y)), make([]float64, len(p.y))
+	for i, y := range p.y {
+		own[i] = p.Scale.remove(y, 1, p.baseline[i]).value()
+	}
+	var room [8]float64
+	for _, period := range p.Periods {
+		for i := range profile {
+			values := p.across(room[:], own, i, period, 0, 3)
+			if len(values)%2 == 0 {
+				values = append(values, profile[i])
+			}
+			if len(values) > 1 {
+				profile[i] = vec.Median(values)
+			}
+		}
+	}
+	return profile
+}
+
+// findStretches marks those whose mean is far from the same stretch's in the nearest cycles. That needs no fit, which they would spoil.
+func (p *primer) findStretches() {
+	n, arena, room := len(p.y), new(vec.Arena), [8]float64{}
+	means, weights, centred := make([]float64, n), make([]float64, n), make([]float64, n)
+	far := make([]bool, n)
+	for _, width := range [...]int{1, max(p.Horizon/blocksInHorizon, 3) | 1, max(p.Horizon/2, 5) | 1} {
+		for i, y := range p.y {
+			if means[i], weights[i] = 0, 0; p.weights[i] > 0 && !far[i] {
+				means[i], weights[i] = p.weights[i]*y, p.weights[i]
+			}
+		}
+		vec.Box(means, means, float64(width), arena)
+		vec.Box(weights, weights, float64(width), arena)
+		for i, w := range weights {
+			if means[i] /= w; 4*w < p.weight && width > 1 || i < width/2 || i >= n-width/2 {
+				means[i] = math.NaN()
+			} else if p.Scale != Real {
+				means[i] = math.Sqrt(max(means[i], 0))
+			}
+		}
+		for i, x := range means {
+			period := float64(max(width, p.Horizon/2)) // without a cycle, the stretches around it
+			if len(p.Periods) > 0 {
+				period = p.Periods[len(p.Periods)-1]
+			}
+			// Of two that differ, either may be the odd one. Both are left out only if there is no third cycle.
+			values := p.across(room[:], means, i, period, width/2, 0)
+			if centred[i] = 0; !math.IsNaN(x) && (len(values) > 2 || float64(n) < 2.5*period) {
+				centred[i] = x - vec.Median(values)
+			}
+		}
+		limit := float64(stretchAt)
+		if width == 1 {
+			limit = farAt
+		}
+		p.mark(centred, width, limit, math.Sqrt(p.noise.unit/p.weight*p.overlap.SumVariance(float64(width))/float64(width))/2)
+		if width == 1 {
+			copy(far, p.outlying)
+		}
+	}
+}
+
+// findOutliers marks the points that are far from a fit by medians.
+func (p *primer) findOutliers() {
+	profile, main := slices.Repeat([]float64{p.Scale.neutral()}, len(p.y)), 1
+	for _, period := range p.Periods {
+		if main == 1 || period <= float64(p.Horizon) {
+			main = int(math.Round(period))
+		}
+	}
+	if p.runningLevel(profile, main, stiff); len(p.Periods) > 0 {
+		profile = p.medianProfile()
+		p.runningLevel(profile, main, stiff)
+	}
+	p.mark(p.measureNoise(profile), 1, outlierAt, 1)
+	if p.profile.tables != nil { // over a whole cycle, the level cannot be mistaken for the profile
+		p.runningLevel(profile, int(p.profile.longest), 0)
+	}
+}
+
+// mark marks the points at which a mean over some width is so many times its usual size, or a least one.
+func (p *primer) mark(means []float64, width int, times, least float64) {
+	const medianOfSize = 0.674 // of a standard normal
+	sizes := make([]float64, 0, len(means))
+	for _, z := range means {
+		if z != 0 {
+			sizes = append(sizes, math.Abs(z))
+		}
+	}
+	if len(sizes) == 0 {
+		return
+	}
+	limit := times * max(vec.Median(sizes)/medianOfSize, least)
+	for i, z := range means {
+		for j := max(i-width/4, 0); math.Abs(z) > limit && j <= min(i+width/4, len(means)-1); j++ {
+			p.outlying[j] = true
+		}
+	}
+}

@@ -1,0 +1,231 @@
+package normal
+
+import (
+	"math"
+	"slices"
+)
+
+// profile is a chain of tables, from coarse to fine. Each offers its own estimate for a point, and the
+// chain moves towards that by a share, which is the least-squares coefficient of its past errors.
+// So a few counts get a smooth profile, many get every detail, and a cycle that is not there gets none.
+type profile struct {
+	tables []table
+	// noisePhase is that of the located point, among those of the table noiseTable.
+	noiseTable, noisePhase int
+	noiseMemory            float64 // points of one phase
+	shareGain              float64
+	// missed is the values over their predictions, in about the last cycle.
+	missed     mean
+	missedKeep float64
+	longest    float64 // period
+	learnt     int     // points
+}
+
+// table has a factor for each part of a cycle.
+type table struct {
+	frequency float64 // cycles in a point
+	local     bool    // the cycle follows the local clock
+	cells     []cell
+	keep      float64 // of a cell's weight, at each visit
+	prior     float64 // the weight of a factor of 1, which keeps a cell without events above zero
+	relative  bool    // its factors apply to the chain before it, and not to the level alone
+	smooth    bool    // straight lines join its cells
+
+	share  float64
+	errors mean // their ratio is the best share so far
+
+	// The located point's cell, its place in that from −½ to ½, the chain before the table, and the table's own estimate.
+	at               int
+	phase, offset    float64
+	before, estimate float64
+	// visit gathers the points of the cell visited, which learns from them together once it is left.
+	visited int
+	visit   mean
+}
+
+type cell struct{ factor, weight float64 }
+
+const (
+	// A long memory averages the noise away, and a short one follows a shape that changes. The shares have their own. All are in cycles.
+	longMemory, shortMemory, shareMemory = 20, 2.5, 4
+	// fewestCycles is about two: until then, a cycle cannot be told from what the level does.
+	fewestCycles = 1.75
+	// A cycle of many points is first described by coarseCells of them, as a day is by its hours.
+	coarseCells = 24
+	// A table with more cells than mostRecent would be too noisy with a short memory.
+	mostRecent = 400
+	// priorEvents is half of Jeffreys's prior for a rate.
+	priorEvents = 0.25
+)
+
+func newProfile(s *Spec, points int) (p profile) {
+	add := func(period float64, cells int, memory float64, relative, smooth bool) {
+		local := s.Day > 0 && (isWhole(period/s.Day) || isWhole(s.Day/period))
+		t := table{frequency: 1 / period, local: local, cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
+		if s.Scale != Real {
+			t.prior = priorEvents
+		}
+		for i := range t.cells {
+			t.cells[i].factor = s.Scale.neutral()
+		}
+		p.tables = append(p.tables, t)
+	}
+	periods := slices.DeleteFunc(slices.Clone(s.Periods), func(period float64) bool { return float64(points) < fewestCycles*period })
+	shorter := 0.0
+	for _, period := range periods {
+		cells, repeats := int(math.Round(period)), period/shorter
+		nested := shorter > 0 && isWhole(repeats)
+		if !isWhole(period) && cells < coarseCells {
+			cells *= 2 // the points fall between the phases
+		}
+		if nested && repeats < coarseCells {
+			add(period, int(repeats+0.5), longMemory, true, false) // as each day of a week has its own height
+			if shorter >= 2*coarseCells {
+				add(period, int(repeats+0.5)*coarseCells, longMemory, true, true)
+			}
+		} else if cells >= 2*coarseCells {
+			add(period, coarseCells, longMemory, shorter > 0, true)
+		}
+		if p.noiseMemory == 0 || period <= float64(s.Horizon) {
+			p.noiseTable, p.noiseMemory = len(p.tables), phaseMemory*max(period/noisePhases, 1)
+		}
+		add(period, cells, longMemory, shorter > 0 && !nested, false)
+		shorter = period
+	}
+	p.longest = shorter
+	for _, period := range periods {
+		if period <= mostRecent && isWhole(period) && period >= s.Day {
+			add(period, int(period+0.5), shortMemory, period < shorter, false)
+		}
+	}
+	p.missedKeep = 1 - 1/max(2*shorter, 1)
+	p.shareGain = 1 / max(shareMemory*shorter, 8*float64(s.Horizon))
+	return p
+}
+
+func isWhole(x float64) bool { return math.Abs(x-math.Round(x)) < 1e-9*x }
+
+func (p profile) clone() profile {
+	p.tables = slices.Clone(p.tables)
+	for k := range p.tables {
+		p.tables[k].cells = slices.Clone(p.tables[k].cells)
+	}
+	return p
+}
+
+// locate finds a point's cells. The local clock is so many points ahead of it.
+func (p *profile) locate(point, ahead int) {
+	for k := range p.tables {
+		p.tables[k].locate(point, ahead)
+	}
+	if p.tables != nil {
+		p.noisePhase = int(p.tables[p.noiseTable].phase * noisePhases)
+	}
+}
+
+func (t *table) locate(point, ahead int) {
+	if t.local {
+		point += ahead
+	}
+	cycles := (float64(point) + 0.5) * t.frequency
+	t.phase = cycles - math.Floor(cycles)
+	place := t.phase * float64(len(t.cells))
+	t.at = int(place)
+	t.offset = place - float64(t.at) - 0.5
+}
+
+// offer sets the table's estimate from the located cell, and returns the chain after it. A cell that was never seen leaves the chain as it is.
+func (t *table) offer(s Scale, own cell, before float64) float64 {
+	t.before, t.estimate = before, before
+	if own.weight == 0 {
+		return before
+	}
+	factor := own.factor
+	if t.smooth {
+		side := 1
+		if t.offset < 0 {
+			side = len(t.cells) - 1
+		}
+		if other := t.cells[(t.at+side)%len(t.cells)]; other.weight > 0 {
+			factor += math.Abs(t.offset) * (other.factor - factor)
+		}
+	}
+	if t.estimate = factor; t.relative {
+		t.estimate = s.apply(before, factor)
+	}
+	return before + t.share*(t.estimate-before)
+}
+
+// predict gives the profile of the located point.
+func (p *profile) predict(s Scale) float64 {
+	chain := s.neutral()
+	for k := range p.tables {
+		t := &p.tables[k]
+		chain = t.offer(s, t.cells[t.at], chain)
+	}
+	return chain
+}
+
+// observe is what a value says of the located cell.
+func (t *table) observe(s Scale, y, level, information float64) mean {
+	if t.relative {
+		level = s.apply(level, t.before)
+	}
+	return s.remove(y, information, level)
+}
+
+// compare is what a value says of the table's share.
+func (t *table) compare(s Scale, y, level, precision float64) mean {
+	before := s.apply(level, t.before)
+	move := s.apply(level, t.estimate) - before
+	return mean{precision * move * (y - before), precision * move * move}
+}
+
+func (t *table) setShare() {
+	if t.errors.weight > 0 {
+		t.share = min(max(t.errors.value(), 0), 1)
+	}
+}
+
+// offset is what the level has lately missed at every phase. The tables must not take that in, or growth would pass into them.
+func (p *profile) offset(s Scale, y float64, at *point) float64 {
+	p.missed.forget(p.missedKeep)
+	p.missed.add(s.remove(y, at.weight, at.expected))
+	if !(p.missed.weight > 0) {
+		return s.neutral()
+	}
+	return p.missed.value()
+}
+
+// learn takes the value of the point that was predicted last.
+func (p *profile) learn(s Scale, y, level, information, precision float64) {
+	const pointsPerShare = 8 // the shares change slowly
+	p.learnt++
+	for k := range p.tables {
+		t := &p.tables[k]
+		if t.at != t.visited {
+			t.leave()
+		}
+		t.visit.add(t.observe(s, y, level, information))
+		t.errors.add(t.compare(s, y, level, precision))
+		if p.learnt%pointsPerShare == 0 {
+			t.errors.forget(max(1-pointsPerShare*p.shareGain, 0.5))
+			t.setShare()
+		}
+	}
+}
+
+// leave adds the visit to its cell, and starts one to the located cell.
+func (t *table) leave() {
+	if c := &t.cells[t.visited]; t.visit.weight > 0 {
+		kept, prior := t.keep*c.weight, (1-t.keep)*t.prior
+		c.weight = kept + prior + t.visit.weight
+		c.factor = (kept*c.factor + prior + t.visit.sum) / c.weight
+	}
+	t.visited, t.visit = t.at, mean{}
+}
+
+func (t *table) cellOf(sums mean) cell {
+	sums.add(mean{t.prior, t.prior})
+	return cell{sums.value(), sums.weight}
+}

@@ -1,0 +1,212 @@
+package normal
+
+import (
+	"math"
+
+	"ratecurve/internal/vec"
+)
+
+// scan scores the latest stretch at several widths: each has a moving average of the residuals, and
+// knows how far that usually strays. So a series that wanders needs more to stand out than one that does not.
+type scan struct {
+	widths [mostWidths]width
+	count  int
+	// from is the first point that the averages hold.
+	from int
+	// scores is a ring of the residuals. Those from filled on are not known yet.
+	scores []float32
+	filled int
+	learnt int
+}
+
+// width is an exponentially weighted moving average (Roberts, 1959).
+type width struct {
+	points, gain float64
+	average      float64
+	// clipped is the same of the clipped residuals outside incidents. Its variance is no less than that of pure noise.
+	clipped, variance, sd float64
+	least, varianceGain   float64
+	threshold, limit      float64 // on the score, and on the average
+	squares               float64 // of clipped, since the variance was revised
+}
+
+const mostWidths = 8
+
+const (
+	// A stretch is an incident from a score of briefThreshold, which allows for long tails. Those average out, so a long one needs only lastingThreshold.
+	briefThreshold, lastingThreshold = 6, 4.5
+	// Wander has long tails of its own. As far as it makes up a width's variance, the threshold is higher by wanderMargin.
+	wanderMargin = 0.4
+	// scanMemory is how many horizons a width's variance remembers. It is revised after each few points.
+	scanMemory, pointsPerRevision = 6, 4
+)
+
+func (m *Model) newScan(remembered int) (s scan) {
+	const ratio = 3 // of one width to the next
+	widest := max(float64(m.Horizon)/2, 8)
+	s.count, s.scores = min(1+int(math.Ceil(math.Log(widest)/math.Log(ratio)-0.3)), mostWidths), make([]float32, remembered)
+	for k := range s.count {
+		along := float64(k) / float64(s.count-1)
+		w := &s.widths[k]
+		w.points = math.Pow(widest, along)
+		w.gain = 2 / (w.points + 1)
+		w.least = m.overlap.SumVariance(w.points) / w.points
+		w.varianceGain = 1 / max(scanMemory*float64(m.Horizon), 20*w.points, 100)
+		w.threshold = (briefThreshold + along*along*(lastingThreshold-briefThreshold)) / m.Sensitivity
+		w.setVariance(w.least)
+	}
+	return s
+}
+
+func (s *scan) record(point int, z float64) {
+	s.scores[point%len(s.scores)], s.filled = float32(min(max(z, -1e30), 1e30)), max(s.filled, point+1)
+}
+
+// known reports whether the ring has the residuals of some points.
+func (s *scan) known(from, to int) bool {
+	return from >= max(s.filled-len(s.scores), 0) && to <= s.filled
+}
+
+func (s *scan) at(point int) float64 { return float64(s.scores[point%len(s.scores)]) }
+
+// add takes a residual. It returns the width that stands furthest out beside its threshold, if any is beyond it.
+func (s *scan) add(point int, z float64) (furthest *width) {
+	s.record(point, z)
+	most := 1.0
+	for k := range s.count {
+		w := &s.widths[k]
+		w.average += w.gain * (z - w.average)
+		if math.Abs(w.average) > most*w.limit {
+			furthest, most = w, math.Abs(w.average)/w.limit
+		}
+	}
+	return furthest
+}
+
+func (w *width) score() float64 { return w.average / w.sd }
+
+// restart forgets the points before one.
+func (s *scan) restart(point int) {
+	s.from = point
+	for k := range s.count {
+		s.widths[k].average = 0
+	}
+}
+
+func (s *scan) learn(z float64) {
+	if limit := farOut * s.widths[0].sd; math.Abs(z) > limit {
+		z = math.Copysign(limit, z)
+	}
+	for k := range s.count {
+		w := &s.widths[k]
+		w.clipped += w.gain * (z - w.clipped)
+		w.squares += w.clipped * w.clipped
+	}
+	if s.learnt++; s.learnt%pointsPerRevision != 0 {
+		return
+	}
+	for k := range s.count {
+		w := &s.widths[k]
+		square := min(w.squares/pointsPerRevision, farOut*farOut*w.variance)
+		w.setVariance(w.variance + pointsPerRevision*w.varianceGain*(square-w.variance))
+	}
+}
+
+func (w *width) setVariance(variance float64) {
+	w.variance, w.squares = max(variance, w.least), 0
+	w.sd = math.Sqrt(w.variance)
+	w.limit = w.threshold * w.sd * (1 + wanderMargin*(1-w.least/w.variance))
+}
+
+// measure sets each width's variance from the residuals in the ring, so that a few long departures among them do not count.
+func (s *scan) measure(counts func(point int) bool, points int) {
+	const medianOfSquare = 0.455 // of a standard normal
+	squares := make([]float64, 0, points)
+	limit := math.Inf(1)
+	for k := range s.count {
+		w, average := &s.widths[k], 0.0
+		squares = squares[:0]
+		for i := range points {
+			if counts(i) {
+				average += w.gain * (min(max(s.at(i), -limit), limit) - average)
+				squares = append(squares, average*average)
+			}
+		}
+		if len(squares) == 0 {
+			return
+		}
+		w.setVariance(winsorised(squares, max(vec.Median(squares)/medianOfSquare, w.least)))
+		w.average, w.clipped = 0, 0
+		limit = farOut * s.widths[0].sd
+	}
+}
+
+// winsorised is the mean of some squares, each clipped as one with the given variance would be.
+func winsorised(squares []float64, variance float64) (sum float64) {
+	for _, x := range squares {
+		sum += min(x, clipAt*clipAt*variance)
+	}
+	return sum / float64(len(squares))
+}
+
+// inflation is how many times the variance of a sum over so many points is that of independent ones.
+func (s *scan) inflation(points float64) float64 {
+	k := 1
+	for k < s.count-1 && s.widths[k].points < points {
+		k++
+	}
+	a, b := &s.widths[k-1], &s.widths[k]
+	along := min((points-a.points)/(b.points-a.points), 1)
+	return a.variance*a.points + along*(b.variance*b.points-a.variance*a.points)
+}
+
+// onset is the likeliest first point of a departure that one width has seen at a point, and the departure's mean residual.
+func (s *scan) onset(w *width, point int) (first int, mean float64) {
+	const reach = 4 // widths
+	side, sum, best := math.Copysign(1, w.average), 0.0, math.Inf(-1)
+	for i := point; i >= max(s.from, point-int(reach*w.points)) && s.known(i, i); i-- {
+		sum += side * s.at(i)
+		points := float64(point - i + 1)
+		if score := sum / math.Sqrt(points*s.inflation(points)); score > best {
+			best, first, mean = score, i, side*sum/points
+		}
+	}
+	return first, mean
+}
+
+// recurs reports whether the nearest cycles had a departure of at least half the size at about the same
+// time: two of four, or the only one that has been seen.
+func (s *scan) recurs(from, to int, mean, period float64) bool {
+	const nearest, enough, jitter = 4, 2, 1.0 / 48 // half an hour in a day
+	if float64(to-from) > period {
+		return false
+	}
+	slack := int(min(jitter*period, 12))
+	seen, alike := 0, 0
+	for k := 1; k <= 2*nearest && seen < nearest; k++ {
+		cycles := -k
+		if k > nearest {
+			cycles = k - nearest // while the first cycles are judged together
+		}
+		lag := int(math.Round(float64(cycles) * period))
+		if !s.known(from+lag, to+lag) {
+			continue
+		}
+		seen++
+		sum := 0.0
+		for i := from + lag - slack; i < to+lag+slack; i++ {
+			if s.known(i, i+1) {
+				sum += s.at(i)
+			}
+			if left := i - (to - from); left >= from+lag-slack && s.known(left, left+1) {
+				sum -= s.at(left)
+			}
+			// What comes early or late leaves residuals of both signs.
+			if like := 2 * sum / mean / float64(to-from); like > 1 || like < -1 && to-from <= slack {
+				alike++
+				break
+			}
+		}
+	}
+	return alike >= enough || alike == 1 && seen == 1
+}
