@@ -45,6 +45,9 @@ paths:
         - $ref: "#/components/parameters/trend"
         - $ref: "#/components/parameters/incidents"
         - $ref: "#/components/parameters/sensitivity"
+        - $ref: "#/components/parameters/forecast"
+        - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/calendar"
         - $ref: "#/components/parameters/grid"
         - $ref: "#/components/parameters/residuals"
         - $ref: "#/components/parameters/wavelet"
@@ -552,6 +555,13 @@ components:
     trend: {name: trend, in: query, schema: {$ref: "#/components/schemas/TrendOption"}}
     incidents: {name: incidents, in: query, schema: {$ref: "#/components/schemas/IncidentsOption"}}
     sensitivity: {name: sensitivity, in: query, schema: {$ref: "#/components/schemas/SensitivityOption"}}
+    forecast: {name: forecast, in: query, schema: {$ref: "#/components/schemas/ForecastOption"}}
+    holidays: {name: holidays, in: query, schema: {$ref: "#/components/schemas/HolidaysOption"}}
+    calendar:
+      name: calendar
+      in: query
+      description: "Your own dates, as `sale:2026-02-13..2026-02-15,launch:2026-05-04` or as the JSON of the field. It may be repeated."
+      schema: {type: string}
     grid: {name: grid, in: query, schema: {$ref: "#/components/schemas/GridOption"}}
     residuals: {name: residuals, in: query, schema: {$ref: "#/components/schemas/ResidualsOption"}}
     wavelet: {name: wavelet, in: query, schema: {$ref: "#/components/schemas/WaveletOption"}}
@@ -739,6 +749,27 @@ components:
       nullable: true
       minimum: 0.01
       maximum: 100
+    ForecastOption:
+      description: "For `adaptive`: adds `forecast`, for a whole number of steps or a length such as `28d`. It may reach as far ahead as the series is long."
+      nullable: true
+      anyOf: [{type: integer, minimum: 1}, {type: string}]
+    HolidaysOption:
+      description: "With `incidents`, `trend` or `forecast`: a country or a part of one, such as `US` or `AU-VIC`. `/families` lists them."
+      type: string
+      nullable: true
+    CalendarOption:
+      description: "With `incidents`, `trend` or `forecast`: your own dates, on the series' local clock. Those with the same name share one effect."
+      type: array
+      nullable: true
+      maxItems: 1000
+      items:
+        type: object
+        required: [name, start]
+        additionalProperties: false
+        properties:
+          name: {type: string, minLength: 1, maxLength: 100}
+          start: {type: string, description: "A date such as `2026-02-13`, or a time such as `2026-02-13T18:00`."}
+          end: {type: string, description: "It is included. By default it is `start`."}
     GridOption:
       description: "An estimate for each input value in input order (default; each bin of `events`), for each time step, or for each bin."
       type: string
@@ -901,6 +932,9 @@ components:
             trend: {$ref: "#/components/schemas/TrendOption"}
             incidents: {$ref: "#/components/schemas/IncidentsOption"}
             sensitivity: {$ref: "#/components/schemas/SensitivityOption"}
+            forecast: {$ref: "#/components/schemas/ForecastOption"}
+            holidays: {$ref: "#/components/schemas/HolidaysOption"}
+            calendar: {$ref: "#/components/schemas/CalendarOption"}
             grid: {$ref: "#/components/schemas/GridOption"}
             residuals: {$ref: "#/components/schemas/ResidualsOption"}
             wavelet: {$ref: "#/components/schemas/WaveletOption"}
@@ -978,13 +1012,25 @@ components:
         trend_lower: {$ref: "#/components/schemas/Numbers"}
         trend_upper: {$ref: "#/components/schemas/Numbers"}
         expected:
-          description: What the curve would have been without spikes and dips.
+          description: What was normal at each point, as predicted from those before it. It has no spikes or dips.
           allOf: [{$ref: "#/components/schemas/Numbers"}]
         expected_lower:
           description: With `expected_upper`, where a normal value lies, at `confidence` or else 0.99.
           allOf: [{$ref: "#/components/schemas/Numbers"}]
         expected_upper: {$ref: "#/components/schemas/Numbers"}
         incidents: {type: array, description: In the order of time., items: {$ref: "#/components/schemas/Incident"}}
+        effects:
+          description: With `incidents`, `trend` or `forecast`, the calendar's effects, by name.
+          type: array
+          items:
+            type: object
+            required: [name, factor, dates]
+            additionalProperties: false
+            properties:
+              name: {type: string}
+              factor: {type: number, description: The value on its days over the usual one.}
+              dates: {type: integer, description: How many days it was learnt from.}
+        forecast: {$ref: "#/components/schemas/Forecast"}
         residuals: {$ref: "#/components/schemas/NumbersWithGaps"}
         times:
           description: As they were sent on the `input` grid. Otherwise the start of each step or bin, in the same unit or in ISO 8601.
@@ -992,6 +1038,38 @@ components:
         rows: {type: array, items: {$ref: "#/components/schemas/Row"}}
         diagnostics: {$ref: "#/components/schemas/Diagnostics"}
         warnings: {$ref: "#/components/schemas/Warnings"}
+    Forecast:
+      type: object
+      description: The steps after the series. With `format=rows` they are the last rows, and the arrays are left out here.
+      required: [steps]
+      additionalProperties: false
+      properties:
+        steps: {type: integer}
+        times:
+          description: On the series' calendar and clock. Without times, the points' numbers.
+          allOf: [{$ref: "#/components/schemas/Times"}]
+        expected: {$ref: "#/components/schemas/Numbers"}
+        expected_lower:
+          description: With `expected_upper`, where a value lies, at `confidence` or else 0.8. Proportions assume the usual trials.
+          allOf: [{$ref: "#/components/schemas/Numbers"}]
+        expected_upper: {$ref: "#/components/schemas/Numbers"}
+        total:
+          description: Of the sum over all those steps. Proportions, rates per exposure, means and overlapping windows have none.
+          type: object
+          required: [expected, lower, upper]
+          additionalProperties: false
+          properties: {expected: {type: number}, lower: {type: number}, upper: {type: number}}
+        backtest:
+          description: The same forecast, made at earlier times in this series. A very short series has none.
+          type: object
+          required: [error, naive_error, covered, origins, steps]
+          additionalProperties: false
+          properties:
+            error: {type: number, description: The mean absolute error.}
+            naive_error: {type: number, description: That of repeating the last cycle.}
+            covered: {type: number, description: The share of the values that the range held.}
+            origins: {type: integer, description: How many forecasts were made.}
+            steps: {type: integer, description: How far each reached.}
     Incident:
       type: object
       required: [kind, first, last, observed, expected, score, ongoing]
@@ -1006,6 +1084,7 @@ components:
         expected: {type: number, description: "The mean of `expected` over it. For a shift, the level before it."}
         score: {type: number, description: Its size in standard deviations.}
         ongoing: {type: boolean, description: "It reaches the last point, so it may yet turn out to be a shift."}
+        day: {type: string, description: "The holiday, or the name in `calendar`, on which it begins."}
     Row:
       type: object
       required: [time]
@@ -1016,15 +1095,15 @@ components:
           allOf: [{$ref: "#/components/schemas/Time"}]
         value: {type: number, nullable: true, description: "As sent on the `input` grid; otherwise the total of the step or bin."}
         observed: {type: number, nullable: true, description: "The data on the curve's scale, where `value` is not: per trial, per unit of exposure, per point, or a counter's increase."}
-        estimate: {type: number, nullable: true, description: "Null only where `/vst` inverts a gap."}
-        lower: {type: number}
-        upper: {type: number}
-        trend: {type: number}
-        trend_lower: {type: number}
-        trend_upper: {type: number}
-        expected: {type: number}
-        expected_lower: {type: number}
-        expected_upper: {type: number}
+        estimate: {type: number, nullable: true, description: "Null in the rows of a forecast, as the other curves are, and where `/vst` inverts a gap."}
+        lower: {type: number, nullable: true}
+        upper: {type: number, nullable: true}
+        trend: {type: number, nullable: true}
+        trend_lower: {type: number, nullable: true}
+        trend_upper: {type: number, nullable: true}
+        expected: {type: number, nullable: true, description: "With `forecast` and without `incidents`, only the rows of the forecast have it."}
+        expected_lower: {type: number, nullable: true}
+        expected_upper: {type: number, nullable: true}
         incident: {type: string, nullable: true, enum: [spike, dip, shift, null], description: The kind of incident that the row is in.}
         residual: {type: number, nullable: true}
         transformed: {type: number, nullable: true}
@@ -1142,7 +1221,8 @@ components:
               same_transform, short_rows, short_series, skipped_lines, trials_inferred, unit_dropped,
               beating_counter, counter_falls, little_smoothing, overlapping_windows, period_unused, repeated_readings, search_skipped,
               time_format_inferred, total_row, unused_option, unused_tables, withheld_values, wrapped_times,
-              unused_columns, unweighted_values, upstream_warning, missing_code, negative_counts, partial_period]
+              unused_columns, unweighted_values, upstream_warning, missing_code, negative_counts, partial_period,
+              extrapolated, short_history, weak_forecast, unseen_phases]
           message: {type: string, description: "What happened, and what to do about it."}
     Problem:
       type: object
@@ -1180,6 +1260,7 @@ components:
       additionalProperties: false
       properties:
         version: {type: string}
+        holidays: {type: array, items: {type: string}, description: The values of that option.}
         data_source: {type: boolean, description: The routes under `/prometheus` are on.}
         families:
           type: array

@@ -39,10 +39,19 @@ type Panel struct {
 	// Expected, whose band is the normal range, may be empty too. Incidents are shaded over it.
 	Expected  Curve
 	Incidents []Span
+	// Forecast may be empty. It stands at Ahead, which rises.
+	Forecast      Curve
+	Ahead         []float64
+	ForecastLabel string
+	// Days are marked along the top, with their names where there is room.
+	Days []Span
 }
 
 // Span is the stretch of X between two points. A single point is drawn as a line.
-type Span struct{ From, To float64 }
+type Span struct {
+	From, To float64
+	Name     string
+}
 
 // Curve is a line and, unless its limits are nil, a band.
 type Curve struct{ Y, Lower, Upper []float64 }
@@ -74,6 +83,9 @@ var (
 	expectedColour  = color.NRGBA{R: 0x2e, G: 0x85, B: 0x55, A: 0xff}
 	normalColour    = color.NRGBA{R: 0x5c, G: 0xb8, B: 0x85, A: 0x33}
 	incidentColour  = color.NRGBA{R: 0xe0, G: 0x36, B: 0x2c, A: 0x40}
+	forecastColour  = color.NRGBA{R: 0x7a, G: 0x3e, B: 0xb1, A: 0xff}
+	fanColour       = color.NRGBA{R: 0xa8, G: 0x7b, B: 0xd6, A: 0x55}
+	dayColour       = color.NRGBA{R: 0x9a, G: 0x6b, B: 0x00, A: 0xff}
 	dataColour      = color.NRGBA{R: 0xa4, G: 0xab, B: 0xb5, A: 0xff}
 	denseDataColour = color.NRGBA{R: 0xc9, G: 0xce, B: 0xd6, A: 0xff}
 	gridColour      = color.NRGBA{R: 0xe9, G: 0xec, B: 0xf0, A: 0xff}
@@ -176,7 +188,7 @@ func (p Panel) caption(c draw.Canvas) {
 			width  vg.Length
 		}{
 			{labelIf(len(p.Incidents) > 0, "incident"), incidentColour, 9}, {labelIf(p.Expected.Y != nil, "normal range"), normalColour, 9},
-			{p.BandLabel, bandColour, 9}, {labelIf(p.Trend.Y != nil, "trend"), trendColour, 2}, {"estimate", curveColour, 2}, {"data", dataColour, 3},
+			{p.ForecastLabel, fanColour, 9}, {p.BandLabel, bandColour, 9}, {labelIf(p.Trend.Y != nil, "trend"), trendColour, 2}, {"estimate", curveColour, 2}, {"data", dataColour, 3},
 		} {
 			const roomForTitle = 200 * pixel
 			if entry.label != "" && at.X-c.Min.X > roomForTitle {

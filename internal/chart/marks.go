@@ -38,7 +38,7 @@ func (e *extent) add(y float64) {
 type strip struct {
 	x      float64
 	data   extent
-	curves [3]trace // the estimate, the trend and the expected
+	curves [4]trace // the estimate, the trend, the expected and the forecast
 }
 
 // trace is a curve's part in a strip.
@@ -56,9 +56,9 @@ func (t *trace) add(c Curve, i int) {
 
 // marks is a panel thinned to its strips. It is a plot.Plotter.
 type marks struct {
-	strips                   []strip
+	strips, ahead            []strip
 	dots                     [][2]float64 // the data themselves, if they are few
-	incidents                []Span
+	incidents, days          []Span
 	left, right, bottom, top float64
 	stretch                  int // the strips in one path
 }
@@ -67,15 +67,26 @@ type marks struct {
 const rasterStretch = 16
 
 func thin(p Panel, columns int) *marks {
-	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns), stretch: columns, incidents: p.Incidents}
+	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns), stretch: columns, incidents: p.Incidents, days: p.Days}
+	if p.Ahead != nil {
+		m.right = max(m.right, p.Ahead[len(p.Ahead)-1])
+	}
 	if m.left == m.right {
 		m.left, m.right = m.left-max(1, math.Abs(m.left)*1e-9), m.right+max(1, math.Abs(m.left)*1e-9)
 	}
 	for i := range m.strips {
-		m.strips[i] = strip{data: nothing, curves: [3]trace{{nothing, nothing}, {nothing, nothing}, {nothing, nothing}}}
+		m.strips[i] = strip{data: nothing, curves: [4]trace{{nothing, nothing}, {nothing, nothing}, {nothing, nothing}, {nothing, nothing}}}
 	}
+	column := func(x float64) int { return int(max(x-m.left, 0) / (m.right - m.left) * float64(columns-1)) }
+	m.ahead = slices.Clone(m.strips)
+	for i, x := range p.Ahead {
+		s := &m.ahead[column(x)]
+		s.x = x
+		s.curves[3].add(p.Forecast, i)
+	}
+	m.ahead = slices.DeleteFunc(m.ahead, func(s strip) bool { return s.curves[3].line == nothing })
 	for i, x := range p.X {
-		s := &m.strips[int((x-m.left)/(m.right-m.left)*float64(columns-1))]
+		s := &m.strips[column(x)]
 		s.x = x
 		s.data.add(p.Data[i])
 		s.curves[0].add(p.Estimate, i)
@@ -93,7 +104,7 @@ func thin(p Panel, columns int) *marks {
 // frame sets the vertical range. A band may widen it only so far, or one long gap would flatten the curve.
 func (m *marks) frame() {
 	seen, band := nothing, nothing
-	for _, s := range m.strips {
+	for _, s := range slices.Concat(m.strips, m.ahead) {
 		for _, c := range s.curves {
 			seen.low, seen.high = min(seen.low, s.data.low, c.line.low), max(seen.high, s.data.high, c.line.high)
 			band.low, band.high = min(band.low, c.band.low), max(band.high, c.band.high)
@@ -145,6 +156,37 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 	m.drawCurve(c, at, 0, bandColour, draw.LineStyle{Color: curveColour, Width: width})
 	m.drawCurve(c, at, 1, trendBandColour, draw.LineStyle{Color: trendColour, Width: 2.2 * pixel})
+	if len(m.ahead) > 0 {
+		m.drawAhead(c, at)
+	}
+	m.markDays(c, toX)
+}
+
+// drawAhead draws the forecast. One of a single step is a bar.
+func (m *marks) drawAhead(c draw.Canvas, at func(x, y float64) vg.Point) {
+	ahead := *m
+	if ahead.strips = m.ahead; len(m.ahead) == 1 {
+		ahead.strips = []strip{m.ahead[0], m.ahead[0]}
+		ahead.strips[0].x -= (m.right - m.left) / 200
+	}
+	ahead.drawCurve(c, at, 3, fanColour, draw.LineStyle{Color: forecastColour, Width: 1.4 * pixel})
+}
+
+// markDays draws a bar for each named day, and its name if that reaches neither the name before it nor the edge.
+func (m *marks) markDays(c draw.Canvas, toX func(float64) vg.Length) {
+	label, taken := style(10, dayColour), c.Min.X
+	for _, day := range m.days {
+		if day.To < m.left || day.From > m.right {
+			continue
+		}
+		from, to := toX(max(day.From, m.left))-pixel, toX(min(day.To, m.right))+pixel
+		c.SetColor(dayColour)
+		c.Fill(vg.Rectangle{Min: vg.Point{X: from, Y: c.Max.Y - 5*pixel}, Max: vg.Point{X: to, Y: c.Max.Y}}.Path())
+		if name := fit(label, day.Name, 160*pixel); from >= taken && from+label.Width(name) <= c.Max.X {
+			c.FillText(label, vg.Point{X: from, Y: c.Max.Y - 6*pixel}, name)
+			taken = from + label.Width(name) + 6*pixel
+		}
+	}
 }
 
 // shadeIncidents draws each at least three pixels wide, and those that then touch as one.

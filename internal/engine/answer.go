@@ -8,6 +8,7 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/vec"
 )
 
@@ -25,6 +26,8 @@ type Answer struct {
 	Inverted   []float64
 	// Incidents are the curve's, placed on that grid. They are nil unless they were asked for.
 	Incidents []Incident
+	// Ahead has the times of the curve's forecast, if the series has times.
+	Ahead *timeaxis.Times
 }
 
 func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error {
@@ -44,6 +47,7 @@ func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error
 		*column = p.InRowOrder(*column)
 	}
 	a.placeIncidents()
+	a.Ahead = p.ForecastTimes()
 	return nil
 }
 

@@ -56,7 +56,7 @@ func (f *fitting) plan(ctx context.Context) error {
 	for i, s := range f.Work.Series {
 		plan, err := s.Plan(f.Route, f.budget)
 		if f.answers[i], f.Points = (&Answer{Series: s, Plan: plan}), f.Points+s.Rows(); err == nil {
-			added := max(plan.Steps-s.Rows(), 0)
+			added := max(plan.Steps-s.Rows(), 0) + plan.Fit.Forecast
 			f.Points, f.work = f.Points+added, f.work+int64(added)
 		}
 		if err := cmp.Or(f.fail(i, err), ctx.Err()); err != nil {
@@ -120,8 +120,8 @@ func (f *fitting) fitOne(ctx context.Context, i int) error {
 		return nil //nolint:nilerr // the answer keeps its own error, and the other series go on
 	}
 	p := a.Plan
-	job := pool.Job{Lane: laneFor(f.work, smallPoints), Scratch: scratchBytes(p)}
-	if !f.ticket.Fits(job.Scratch) {
+	job := pool.Job{Lane: laneFor(f.work, smallPoints), Scratch: scratchBytes(p), Transient: estimator.ModelBytes(p.Steps, p.Fit)}
+	if !f.ticket.Fits(job.Scratch + job.Transient) {
 		p.Fit = p.Fit.WithoutSearch()
 		job.Scratch, p.Warnings = scratchBytes(p), append(p.Warnings, fault.Warn("search_skipped",
 			"The server has too little memory to look for a window or a cycle in %d points, so none was allowed for. Send fewer, or raise the server's -memory.", p.Steps))

@@ -3,6 +3,7 @@ package handler
 import (
 	"net/http"
 
+	"ratecurve/internal/calendar"
 	"ratecurve/internal/chart"
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/options"
@@ -24,6 +25,7 @@ type catalogue struct {
 	Smoothing  optionRange        `json:"smoothing"`
 	Confidence optionRange        `json:"confidence"`
 	Limits     limitsEntry        `json:"limits"`
+	Holidays   []string           `json:"holidays"`
 	DataSource bool               `json:"data_source"`
 }
 
@@ -68,7 +70,7 @@ func (s *Server) families() http.HandlerFunc {
 	sizes := s.engine.Pool.Config()
 	c := catalogue{
 		Version: s.config.Version, DataSource: s.config.Upstream != nil, Methods: estimator.Methods, Wavelets: wavelet.Names(), Transforms: transform.VSTs,
-		Boundaries: options.Boundaries, Grids: options.Grids, Formats: options.Formats,
+		Holidays: calendar.Regions(), Boundaries: options.Boundaries, Grids: options.Grids, Formats: options.Formats,
 		Smoothing:  optionRange{1 / options.MaxSmoothing, options.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
 		Confidence: optionRange{0, 1, []float64{0.8, 0.9, 0.95, 0.99}},
 		Limits: limitsEntry{

@@ -207,7 +207,7 @@ func TestStartAndEndExtendTheGrid(t *testing.T) {
 	nan := math.NaN()
 	one(t, zero+"&start=480&end=900", rows).want(t, []float64{0, 0, 4, 5, 0, 6, 0, 0})
 	one(t, zero+"&start=500&end=890", rows).want(t, []float64{0, 4, 5, 0, 6, 0})
-	one(t, poisson+"&end=840", rows).want(t, []float64{4, 5, nan, 6, nan})
+	one(t, poisson+"&end=840", rows).want(t, []float64{4, 5, nan, 6, nan}, "extrapolated")
 	one(t, zero+"&start=2025-11-01&end=2026-04-01", "month,n\n2026-01,4\n2026-02,5\n2026-03,6\n").want(t, []float64{0, 0, 4, 5, 6, 0})
 	one(t, zero+"&step=60&start=0&end=120", `{"times":[60],"values":[4]}`).want(t, []float64{0, 4, 0})
 	refuses(t, options.Smooth, []refusal{

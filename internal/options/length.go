@@ -1,6 +1,7 @@
 package options
 
 import (
+	"math"
 	"strings"
 
 	"ratecurve/internal/fault"
@@ -44,6 +45,15 @@ func parseLengths(most int) func(name, text string) (Lengths, error) {
 		}
 		return l, nil
 	}
+}
+
+func parseForecast(name, text string) (Length, error) {
+	step, err := timeaxis.ParseStep(name, text)
+	l := Length{step, lex.IsPlain(text)}
+	if err != nil || l.Bare && step.Seconds != math.Floor(step.Seconds) {
+		return l, fault.Invalid(name, text, "a whole number of steps, such as 28, or a length such as 12h, 28d, 4w or 3mo")
+	}
+	return l, nil
 }
 
 // SetWindow states the window, in seconds, for a front end that knows it.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"time"
 
+	"ratecurve/internal/calendar"
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
@@ -89,6 +90,9 @@ type Options struct {
 	variance       coefficients
 	coarseLevel    int
 	Window, Period Lengths
+	Forecast       Length // a number of steps if it is bare
+	Holidays       calendar.Region
+	Dates          *calendar.Dates
 	Grid           Grid
 	Direction      string
 
@@ -122,6 +126,7 @@ const (
 	ForPictures                           // formats png and svg
 	forPaper                              // the paper's methods
 	forAdaptive                           // the default method
+	forNormal                             // the model of what is normal
 	ForTimes                              // a series with times
 	ForForward                            // not the inverse of /vst
 
@@ -142,6 +147,9 @@ var table = append([]option{
 	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
 	define("incidents", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Incidents }, parseBool),
 	define("sensitivity", fits|forAdaptive, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
+	define("forecast", fits|forAdaptive, func(o *Options) *Length { return &o.Forecast }, parseForecast),
+	define("holidays", fits|forAdaptive|ForTimes|forNormal, func(o *Options) *calendar.Region { return &o.Holidays }, calendar.ParseRegion),
+	define("calendar", fits|forAdaptive|ForTimes|forNormal, func(o *Options) **calendar.Dates { return &o.Dates }, calendar.ParseDates),
 	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
 	define("bins", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
 	define("bin_size", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
@@ -217,6 +225,9 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 	}
 	if out.Sensitivity > 0 && !out.Incidents {
 		return out, fault.New(fault.NotApplicable, "/sensitivity", "sensitivity applies to incidents. Set incidents=true, or remove it.")
+	}
+	if name := o.FirstGiven(forNormal); name != "" && !out.NeedsNormal() && !o.has("forecast") {
+		return out, fault.New(fault.NotApplicable, fault.PointerTo(name), "%s applies to incidents, the trend and forecasts. Set incidents=true, trend=true or forecast, or remove it.", name)
 	}
 	if out.BlockLength > 0 && out.Method != estimator.BlockJS {
 		return out, fault.Inapplicable("block_length", "to method blockjs only")

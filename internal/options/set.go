@@ -56,7 +56,7 @@ func (o *Options) FirstGiven(condition Scope) string {
 
 // Set reads one option. An unknown one is refused, with the nearest of the options and the other names.
 func (o *Options) Set(name, text string, route Route, otherNames []string) error {
-	const longest = 4 << 10
+	const longest = 128 << 10 // a calendar may have a thousand entries
 	i, known := optionRows[name]
 	switch opt := &table[i]; {
 	case !known:

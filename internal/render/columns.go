@@ -1,9 +1,14 @@
 package render
 
 import (
+	"math"
+	"slices"
+
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/estimator"
+	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 )
 
@@ -88,4 +93,51 @@ func columnsOf(a *engine.Answer) []column {
 		columns[i].rounder = rounders[columns[i].rounding]
 	}
 	return columns
+}
+
+// at is NaN in a column that its table lacks.
+func (c *column) at(row int) float64 {
+	if c.y == nil {
+		return math.NaN()
+	}
+	return c.y[row]
+}
+
+// table is some rows of an answer: those of the series, or those of its forecast.
+type table struct {
+	columns []column
+	kinds   []normal.Kind // nil unless incidents were asked for
+	rows    int
+	// Row i has the time first + i, or that number if times is nil.
+	times *timeaxis.Times
+	first int
+}
+
+// tablesOf gives both tables the same columns.
+func tablesOf(a *engine.Answer) []table {
+	own := table{columns: columnsOf(a), kinds: a.IncidentKinds(), times: a.Times}
+	if own.rows = len(own.columns[0].y); a.Curve == nil || a.Curve.Forecast == nil {
+		return []table{own}
+	}
+	ahead := forecastTable(a)
+	if own.kinds != nil {
+		ahead.kinds = make([]normal.Kind, ahead.rows)
+	}
+	var kinds []*columnKind
+	for i := range columnKinds {
+		if kind := &columnKinds[i]; kind.of(a) != nil || slices.Contains(forecastColumns, kind.name) {
+			kinds = append(kinds, kind)
+		}
+	}
+	for _, t := range [...]*table{&own, &ahead} {
+		all := make([]column, len(kinds))
+		for k, kind := range kinds {
+			all[k].columnKind = kind
+			if at := slices.IndexFunc(t.columns, func(c column) bool { return c.columnKind == kind }); at >= 0 {
+				all[k] = t.columns[at]
+			}
+		}
+		t.columns = all
+	}
+	return []table{own, ahead}
 }

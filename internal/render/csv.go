@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"ratecurve/internal/engine"
 	"ratecurve/internal/options"
 )
 
@@ -15,10 +14,12 @@ func (r *Reply) writeCSV(out *Stream) {
 	batch := r.Route == options.Batch
 	present, failed := map[string]bool{"value": batch, "estimate": batch}, false
 	for _, a := range r.Answers {
-		for _, kind := range columnKinds {
-			present[kind.rowName] = present[kind.rowName] || kind.of(a) != nil
+		if failed = failed || a.Err != nil; a.Err == nil {
+			for _, c := range tablesOf(a)[0].columns {
+				present[c.rowName] = true
+			}
+			present[incidentColumn] = present[incidentColumn] || a.Incidents != nil
 		}
-		failed = failed || a.Err != nil
 	}
 	var names []string
 	for _, kind := range columnKinds {
@@ -26,7 +27,7 @@ func (r *Reply) writeCSV(out *Stream) {
 			names = append(names, kind.rowName)
 		}
 	}
-	if present["expected"] {
+	if present[incidentColumn] {
 		names = append(names, incidentColumn)
 	}
 	header, end := "time,"+strings.Join(names, ","), "\n"
@@ -46,7 +47,9 @@ func (r *Reply) writeCSV(out *Stream) {
 		if a.Err != nil {
 			out.Text(start + strings.Repeat(",", len(names)+1) + csvText(string(a.Err.Code)+": "+a.Err.Detail) + "\n")
 		} else {
-			out.csvRows(a, names, start, end)
+			for _, t := range tablesOf(a) {
+				out.csvRows(t, names, start, end)
+			}
 		}
 		if !out.Proceed() {
 			return
@@ -54,16 +57,15 @@ func (r *Reply) writeCSV(out *Stream) {
 	}
 }
 
-func (s *Stream) csvRows(a *engine.Answer, names []string, start, end string) {
+func (s *Stream) csvRows(t table, names []string, start, end string) {
 	columns := make([]column, len(names))
-	rows := 0
-	for _, c := range columnsOf(a) {
-		columns[slices.Index(names, c.rowName)], rows = c, len(c.y)
+	for _, c := range t.columns {
+		columns[slices.Index(names, c.rowName)] = c
 	}
-	kinds, quote := a.IncidentKinds(), func(text string) { s.Text(csvText(text)) }
-	for i := 0; i < rows && s.Proceed(); i++ {
+	kinds, quote := t.kinds, func(text string) { s.Text(csvText(text)) }
+	for i := 0; i < t.rows && s.Proceed(); i++ {
 		s.Text(start)
-		s.time(a.Times, i, quote)
+		s.time(t.times, t.first+i, quote)
 		for k := range columns {
 			s.Text(",")
 			if y := columns[k].y; y != nil && !math.IsNaN(y[i]-y[i]) {

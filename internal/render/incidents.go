@@ -3,7 +3,6 @@ package render
 import (
 	"strconv"
 
-	"ratecurve/internal/decimal"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/estimator/normal"
 )
@@ -16,11 +15,6 @@ func (s *Stream) incidents(a *engine.Answer) {
 	if a.Incidents == nil {
 		return
 	}
-	number := func(name string, x float64) {
-		s.Text(`,"` + name + `":`)
-		rounder := decimal.NewRounder([]float64{0, x})
-		s.Buffer = rounder.Append(s.Buffer, x)
-	}
 	s.Text(`"incidents":[`)
 	for i := 0; i < len(a.Incidents) && s.Proceed(); i++ {
 		one := &a.Incidents[i]
@@ -32,9 +26,13 @@ func (s *Stream) incidents(a *engine.Answer) {
 			s.Text(`,"end":`)
 			s.time(a.Times, one.End, s.String)
 		}
-		number("observed", one.Observed)
-		number("expected", one.Expected)
-		number("score", one.Score)
+		s.number(`,"observed":`, one.Observed)
+		s.number(`,"expected":`, one.Expected)
+		s.number(`,"score":`, one.Score)
+		if one.Occasion != "" {
+			s.Text(`,"day":`)
+			s.String(one.Occasion)
+		}
 		s.Text(`,"ongoing":` + strconv.FormatBool(one.Ongoing) + "}")
 	}
 	s.Text("],")

@@ -49,6 +49,8 @@ func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 		out.columns(a)
 	}
 	out.incidents(a)
+	out.effects(a)
+	out.forecast(a, r.Format)
 	out.Text(`"diagnostics":`)
 	out.Buffer = append(out.Buffer, diagnosticsOf(a)...)
 	out.Text(`,"warnings":`)
@@ -118,44 +120,48 @@ func (s *Stream) columns(a *engine.Answer) {
 		if c.name == "" {
 			continue
 		}
-		s.Text(`"` + c.name + `":[`)
-		const run = 256 // numbers between two looks at the buffer
-		first := true
-		for part := range slices.Chunk(c.y, run) {
-			if !s.Proceed() {
-				return
-			}
-			if !first {
-				s.Text(",")
-			}
-			s.Buffer, first = c.rounder.AppendAll(s.Buffer, part), false
-		}
-		s.Text("],")
+		s.numbers(c)
 	}
 	if a.Times != nil {
-		s.Text(`"times":[`)
-		for i := 0; i < a.Times.Len() && s.Proceed(); i++ {
-			s.Comma(i)
-			s.time(a.Times, i, s.String)
-		}
-		s.Text("],")
+		s.times(a.Times, 0, a.Times.Len())
 	}
 }
 
-func (s *Stream) rows(a *engine.Answer) {
-	columns, kinds := columnsOf(a), a.IncidentKinds()
-	s.Text(`"rows":[`)
-	for i := 0; i < len(columns[0].y) && s.Proceed(); i++ {
+func (s *Stream) numbers(c column) {
+	const run = 256 // numbers between two looks at the buffer
+	s.Text(`"` + c.name + `":[`)
+	for from := 0; from < len(c.y) && s.Proceed(); from += run {
+		s.Comma(from)
+		s.Buffer = c.rounder.AppendAll(s.Buffer, c.y[from:min(from+run, len(c.y))])
+	}
+	s.Text("],")
+}
+
+// times writes so many times. Without any, it writes the numbers from a first one on.
+func (s *Stream) times(times *timeaxis.Times, first, count int) {
+	s.Text(`"times":[`)
+	for i := 0; i < count && s.Proceed(); i++ {
 		s.Comma(i)
-		s.Text(`{"time":`)
-		s.time(a.Times, i, s.String)
-		for k := range columns {
-			c := &columns[k]
-			s.Buffer = append(append(append(s.Buffer, `,"`...), c.rowName...), `":`...)
-			s.Buffer = c.rounder.Append(s.Buffer, c.y[i])
+		s.time(times, first+i, s.String)
+	}
+	s.Text("],")
+}
+
+func (s *Stream) rows(a *engine.Answer) {
+	s.Text(`"rows":[`)
+	for k, t := range tablesOf(a) {
+		for i := 0; i < t.rows && s.Proceed(); i++ {
+			s.Comma(k + i)
+			s.Text(`{"time":`)
+			s.time(t.times, t.first+i, s.String)
+			for k := range t.columns {
+				c := &t.columns[k]
+				s.Buffer = append(append(append(s.Buffer, `,"`...), c.rowName...), `":`...)
+				s.Buffer = c.rounder.Append(s.Buffer, c.at(i))
+			}
+			s.incidentOfRow(t.kinds, i)
+			s.Text("}")
 		}
-		s.incidentOfRow(kinds, i)
-		s.Text("}")
 	}
 	s.Text("],")
 }

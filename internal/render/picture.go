@@ -7,6 +7,7 @@ import (
 
 	"ratecurve/internal/chart"
 	"ratecurve/internal/engine"
+	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
 )
@@ -76,7 +77,7 @@ func panelOf(a *engine.Answer) chart.Panel {
 	}
 	p.Expected = chart.Curve{Y: a.Curve.Expected, Lower: a.Curve.ExpectedLower, Upper: a.Curve.ExpectedUpper}
 	if a.Times != nil {
-		p.X, p.Dates = a.Times.Axis()
+		p.X, p.Dates = a.Times.Axis(a.Times)
 	} else {
 		p.X = make([]float64, len(p.Data))
 		for i := range p.X {
@@ -86,5 +87,25 @@ func panelOf(a *engine.Answer) chart.Panel {
 	for _, one := range a.Incidents {
 		p.Incidents = append(p.Incidents, chart.Span{From: p.X[one.Start], To: p.X[one.End]})
 	}
+	addTimeAhead(&p, a)
 	return p
+}
+
+// addTimeAhead adds the forecast, and the named days.
+func addTimeAhead(p *chart.Panel, a *engine.Answer) {
+	const mostNamed = 2000
+	if f := a.Curve.Forecast; f != nil {
+		p.Forecast = chart.Curve{Y: f.Expected, Lower: f.Lower, Upper: f.Upper}
+		p.ForecastLabel = fmt.Sprintf("forecast, %.6g%%", 100*cmp.Or(a.Plan.Fit.Confidence, estimator.ForecastShare))
+		if a.Ahead != nil {
+			p.Ahead, _ = a.Times.Axis(a.Ahead)
+		}
+		for i := len(p.Ahead); i < len(f.Expected); i++ {
+			p.Ahead = append(p.Ahead, float64(len(p.X))*float64(a.Plan.Steps+i)/float64(a.Plan.Steps))
+		}
+	}
+	for _, day := range a.Plan.NamedDays(mostNamed) {
+		x, _ := a.Times.Axis(day.Times)
+		p.Days = append(p.Days, chart.Span{From: x[0], To: x[1], Name: day.Name})
+	}
 }

@@ -36,7 +36,8 @@ func (p *Plan) AnswerBytes(route options.Route, withData bool) int64 {
 	if p.Timed() && (route == options.VST || !p.byRow(p.Grid())) {
 		perPoint = timeBytes
 	}
-	return int64(8*columns+perPoint) * int64(max(p.Steps, p.Rows()))
+	const forecastColumns = 3
+	return int64(8*columns+perPoint)*int64(max(p.Steps, p.Rows())) + int64(8*forecastColumns+timeBytes)*int64(p.Fit.Forecast)
 }
 
 // Timed reports whether the answer has times.

@@ -10,8 +10,8 @@ import (
 	"ratecurve/internal/timeaxis"
 )
 
-// calendar lists the periods that people live by, in seconds.
-var calendar = [...]float64{3600, timeaxis.Day, timeaxis.Week, 12 * timeaxis.Month}
+// humanPeriods lists the periods that people live by, in seconds.
+var humanPeriods = [...]float64{3600, timeaxis.Day, timeaxis.Week, 12 * timeaxis.Month}
 
 // horizon is how many steps a change must last to be a shift: three and a half days, which outlasts a long
 // weekend, or as many weeks if the steps are too long to show a day. For steps of a week and more it is 0.
@@ -70,12 +70,12 @@ func (p *Plan) setLengths() error {
 	case o.Window.None || p.Events != nil:
 		fit.Window = 1
 	}
-	if fit.NoCycle = o.Period.None; p.layout != nil || p.spacing > 0 {
-		step := p.spacing + p.Reading().Step.Seconds
-		for _, seconds := range calendar {
+	fit.NoCycle = o.Period.None
+	if step := p.spacing + p.Reading().Step.Seconds; step > 0 {
+		for _, seconds := range humanPeriods {
 			fit.Calendar = append(fit.Calendar, tidy(seconds/step))
 		}
-		fit.Horizon = horizon(step)
+		fit.Horizon, fit.Day = horizon(step), tidy(timeaxis.Day/step)
 	}
 	p.setClock()
 	return nil

@@ -120,6 +120,11 @@ func (p *Plan) RestoreMonths(s estimator.Series, r *estimator.Result) {
 		length := stat.Mean(months[one.First:one.Last+1], nil)
 		one.Observed, one.Expected = one.Observed*length, one.Expected*length
 	}
+	if f := r.Forecast; f != nil {
+		for _, column := range [][]float64{f.Expected, f.Lower, f.Upper} {
+			vec.Mul(column, column, p.Fit.Ahead)
+		}
+	}
 	vec.Div(s.Weights, s.Weights, months)
 }
 

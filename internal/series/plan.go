@@ -48,7 +48,9 @@ func (s *Series) Plan(route options.Route, budget *quota.Budget) (*Plan, error) 
 		func() error { return p.checkValues(family) },
 		func() error { return p.lay(budget) },
 		func() error { return s.Locate(p.setLengths()) },
+		func() error { return s.Locate(p.setCalendar()) },
 		func() error { return s.Locate(p.measureCoverage(budget)) },
+		func() error { return s.Locate(p.setForecast(budget)) },
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {

@@ -107,3 +107,28 @@ func (l *Layout) ByStep() (*Layout, *Times) {
 	}
 	return &own, l.Times(l.steps, func(i int) int { return i })
 }
+
+// Local gives what the local clock shows at the start of each step, which may lie beyond the grid, and
+// how far that is ahead of UTC. It is nil if the times are no dates.
+func (l *Layout) Local() func(slot int) (local, offset float64) {
+	if l == nil || !l.dated() {
+		return nil
+	}
+	return func(slot int) (local, offset float64) {
+		start := l.start(slot)
+		offset = l.line.zone.offsetAt(start)
+		if named := (zone{location: l.line.asked.location}); named.location != nil && l.line.zone.location == nil {
+			return start, start - named.absolute(start) // dates without an offset are on that clock already
+		}
+		return start + offset, offset
+	}
+}
+
+// StepsIn is how many steps after the grid begin within a length of time.
+func (l *Layout) StepsIn(length Step) float64 {
+	if length.Months > 0 && !l.dated() || length.Seconds > farthest {
+		return math.Ceil(length.Seconds / l.step.Seconds)
+	}
+	end := length.after(l.start(l.steps), 1, l.line.zone)
+	return l.step.index(end-l.step.Seconds/1e3, l.origin, l.line.zone) + 1 - float64(l.steps)
+}

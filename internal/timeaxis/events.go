@@ -98,6 +98,7 @@ func (l *Layout) binByStep(o *Options, first, last float64, resolution Step, lim
 		return fault.New(fault.InvalidOption, "/step", "The events have dates without a time of day, so some bins of this step would hold no date. Set step to whole days, such as 1d or 1w.")
 	}
 	if o.Start == "" {
+		l.step = l.step.gathering()
 		l.origin = l.step.floor(first, l.line.zone)
 	}
 	l.steps = int(l.step.index(last, l.origin, l.line.zone)) + 1
@@ -129,7 +130,7 @@ func (l *Layout) binByCount(o *Options, first, last float64, resolution Step, li
 		units-- // the caller's end is where the last one ends
 	}
 	each := (units + l.steps - 1) / l.steps
-	l.step, l.steps = Step{float64(each) * resolution.Seconds, each * resolution.Months}, (units+each-1)/each
+	l.step, l.steps = Step{Seconds: float64(each) * resolution.Seconds, Months: each * resolution.Months}, (units+each-1)/each
 	l.lastShare = float64(units%each) / float64(each)
 	return nil
 }

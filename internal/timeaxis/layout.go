@@ -210,6 +210,7 @@ func (l *Layout) place(t *Times, sorted, gaps []float64, summed bool, budget *qu
 		return err
 	}
 	if l.gathered {
+		l.step = l.step.gathering()
 		l.origin = l.step.floor(sorted[0], l.line.zone)
 		for i, s := range sorted {
 			l.slots[l.Row(i)] = int32(max(l.step.index(s, l.origin, l.line.zone), 0))

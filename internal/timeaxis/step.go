@@ -16,6 +16,7 @@ import (
 type Step struct {
 	Seconds float64 // for months, their average length
 	Months  int
+	local   bool // it gathers rows, in steps of some hours that keep to the local clock
 }
 
 // The lengths of the calendar, in seconds. A month is an average one.
@@ -31,7 +32,7 @@ const (
 	month = 365.2425 * day / 12
 )
 
-func months(n int) Step { return Step{float64(n) * month, n} }
+func months(n int) Step { return Step{Seconds: float64(n) * month, Months: n} }
 
 // ParseStep reads the value of an option that is a length of time.
 func ParseStep(name, text string) (Step, error) {
@@ -154,8 +155,15 @@ func inferMonths(sorted, gaps []float64) (Step, bool) {
 // clockTime is the date and the time that a local clock shows.
 func clockTime(local float64) time.Time { return time.UnixMicro(int64(math.Round(local * 1e6))).UTC() }
 
-// civil reports whether the step is whole days or months, which follow the local clock.
-func (s Step) civil() bool { return s.Months > 0 || math.Mod(s.Seconds, day) == 0 }
+// gathering is the step for rows that it gathers. A change of the clocks then makes one step longer or shorter, and the others start at their usual hours.
+func (s Step) gathering() Step {
+	const largestChange = 3600
+	s.local = s.Seconds > largestChange && math.Mod(day, s.Seconds) == 0
+	return s
+}
+
+// civil reports whether the step follows the local clock, as whole days and months do.
+func (s Step) civil() bool { return s.local || s.Months > 0 || math.Mod(s.Seconds, day) == 0 }
 
 // floor is the start of the step that holds a time. Steps start at local midnight, on Monday, or on the first of a month.
 func (s Step) floor(seconds float64, z zone) float64 {

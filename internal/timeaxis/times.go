@@ -56,13 +56,13 @@ func (t *Times) Holds(i int, text string) bool {
 	return own == text
 }
 
-// Axis returns the times for drawing. Dates are in seconds on the clock of the
-// first one. Numbers too small to be Unix times come back as they are.
-func (t *Times) Axis() (x []float64, dates bool) {
+// Axis returns some times of the same series for drawing. Dates are in seconds on the clock of
+// this column's first one. Numbers too small to be Unix times come back as they are.
+func (t *Times) Axis(some *Times) (x []float64, dates bool) {
 	l := t.line
-	x = slices.Clone(l.seconds)
-	dates = l.unit < 1 || math.Abs(x[0]) > 1e8
-	east := l.zone.offsetAt(x[0])
+	x = slices.Clone(some.line.seconds)
+	dates = l.unit < 1 || math.Abs(l.seconds[0]) > 1e8
+	east := l.zone.offsetAt(l.seconds[0])
 	for i := range x {
 		x[i] += east
 		if !dates {
