@@ -357,11 +357,12 @@ func (m *Model) Effects() []Effect {
 	all := []Effect{}
 	for occasion, one := range m.calendar.byOccasion {
 		change := one.credence(occasion.Kind, ownProfile, 0)
-		if occasion.Named() {
+		switch {
+		case occasion.Named():
 			change = m.calendar.namedEffect(occasion, one).change[ownProfile]
-		} else if change < 0.5 { // more doubt than evidence
+		case change < 0.5: // more doubt than evidence
 			continue
-		} else {
+		default:
 			change *= one.mean[ownProfile]
 		}
 		if level := m.level.value; m.flipped {

@@ -9,7 +9,11 @@ import (
 )
 
 // Series is totals and their weights. A gap has both zero, and some point is no gap.
-type Series struct{ Totals, Weights []float64 }
+type Series struct {
+	Totals, Weights []float64
+	// First is the number of the first of these points. Only Follow takes a series that does not begin at 0.
+	First int
+}
 
 // Start primes a model on a series. Gaps at its start do not count among the first points.
 func Start(spec Spec, s Series) *Model {
@@ -21,10 +25,11 @@ func (s Series) warmup(spec *Spec) int {
 	return min(slices.IndexFunc(s.Weights, func(w float64) bool { return w > 0 })+spec.Warmup(), len(s.Weights))
 }
 
-// Track is what a model said of each point. Lower and Upper may be nil.
+// Track is what a model said of each point. Lower, Upper and Variance may be nil.
 type Track struct {
 	// Expected is the mean, and Lower and Upper lie so many Deviations from it.
 	Expected, Lower, Upper []float64
+	Variance               []float64
 	Deviations             float64
 	// Ordinary is 0 where a value is far off, or where the calendar moves it by more than its noise. Elsewhere it is 1.
 	Ordinary []float64
@@ -33,10 +38,16 @@ type Track struct {
 	unreported int // points in a row that were far off
 }
 
+// NewTrack has room for so many points, with a range.
+func NewTrack(points int, deviations float64) *Track {
+	take := func() []float64 { return make([]float64, points) }
+	return &Track{Expected: take(), Lower: take(), Upper: take(), Ordinary: take(), Profile: take(), Deviations: deviations}
+}
+
 // Follow updates the model with a series' points up to one. A shift is drawn from its start.
 func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 	const pointsPerCheck = 1 << 14
-	for i := m.now; i < to; i++ {
+	for i := m.now - s.First; m.now < to; i++ {
 		if i%pointsPerCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -65,13 +76,16 @@ func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 }
 
 func (t *Track) set(m *Model, i int, p Prediction) {
+	if t.Variance != nil {
+		t.Variance[i] = p.Variance
+	}
 	if t.Expected[i], t.Profile[i] = p.Mean, p.profile; t.Lower != nil {
 		t.Lower[i], t.Upper[i] = m.Range(p, t.Deviations)
 	}
 }
 
 func (t *Track) redraw(m *Model, s Series, shift Incident) {
-	for i := shift.First; i < m.now; i++ {
+	for i := max(shift.First-s.First, 0); i < m.now-s.First; i++ {
 		p := point{weight: s.Weights[i], profile: t.Profile[i]}
 		if p.weight == 0 {
 			p.weight = m.weight
@@ -119,7 +133,7 @@ func (m *Model) FollowAndTest(ctx context.Context, s Series, t *Track, steps int
 			continue
 		}
 		if origin < primed { // the model has seen what follows
-			then = Start(m.Spec, Series{s.Totals[:origin], s.Weights[:origin]})
+			then = Start(m.Spec, Series{Totals: s.Totals[:origin], Weights: s.Weights[:origin]})
 			err = then.Follow(ctx, s, origin, nil)
 		} else {
 			err = m.Follow(ctx, s, origin, t)

@@ -45,7 +45,7 @@ func counts(mean float64, factors ...func(int) float64) []float64 {
 }
 
 func even(totals []float64) Series {
-	return Series{totals, slices.Repeat([]float64{1}, len(totals))}
+	return Series{Totals: totals, Weights: slices.Repeat([]float64{1}, len(totals))}
 }
 
 var (
@@ -60,8 +60,7 @@ func hours(i int) float64 { return math.Exp(0.7*math.Sin(2*math.Pi*float64(i)/24
 
 func follow(t *testing.T, spec Spec, s Series) (*Model, *Track) {
 	t.Helper()
-	take := func() []float64 { return make([]float64, len(s.Totals)) }
-	m, track := Start(spec, s), &Track{Expected: take(), Lower: take(), Upper: take(), Ordinary: take(), Profile: take(), Deviations: 1.96}
+	m, track := Start(spec, s), NewTrack(len(s.Totals), 1.96)
 	if err := m.Follow(t.Context(), s, len(s.Totals), track); err != nil {
 		t.Fatal(err)
 	}

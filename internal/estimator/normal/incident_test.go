@@ -49,7 +49,7 @@ func TestIncidents(t *testing.T) {
 func TestFailuresOfAServiceThatMostlySucceedsAreADip(t *testing.T) {
 	spec, trials := plain, slices.Repeat([]float64{500}, points)
 	spec.Scale, spec.High = Proportions, 1
-	s := Series{synth.Binomial(synth.Source(5), product(points, 0.99, times(0.9, 1500, 1520)), trials), trials}
+	s := Series{Totals: synth.Binomial(synth.Source(5), product(points, 0.99, times(0.9, 1500, 1520)), trials), Weights: trials}
 	if got := incidentsOf(t, spec, s, 10); !slices.Equal(got, []string{"dip 1500-1520"}) {
 		t.Errorf("%q", got)
 	}
@@ -124,7 +124,7 @@ func TestAGapEndsAnIncident(t *testing.T) {
 	if got := incidentsOf(t, daily, s, 1); len(got) != 2 || got[0] != "dip 80-80" {
 		t.Errorf("%q", got)
 	}
-	if got := incidentsOf(t, daily, Series{s.Totals[:100], s.Weights[:100]}, 1); !slices.Equal(got, []string{"dip 80-80 on"}) {
+	if got := incidentsOf(t, daily, Series{Totals: s.Totals[:100], Weights: s.Weights[:100]}, 1); !slices.Equal(got, []string{"dip 80-80 on"}) {
 		t.Errorf("before gaps at the end: %q", got)
 	}
 }
@@ -164,8 +164,8 @@ func TestACloneGoesOnByItselfAndTheStateStaysSmall(t *testing.T) {
 	spec := hourly
 	spec.Calendar = weeks{24, nil}
 	s := even(synth.Poisson(synth.Source(12), product(60_000, 50, hours)))
-	m, _ := follow(t, spec, Series{s.Totals[:600], s.Weights[:600]})
-	twin, _ := follow(t, spec, Series{s.Totals[:600], s.Weights[:600]})
+	m, _ := follow(t, spec, Series{Totals: s.Totals[:600], Weights: s.Weights[:600]})
+	twin, _ := follow(t, spec, Series{Totals: s.Totals[:600], Weights: s.Weights[:600]})
 	clone := m.Clone()
 	if err := clone.Follow(t.Context(), s, len(s.Totals), nil); err != nil {
 		t.Fatal(err)
@@ -182,5 +182,21 @@ func TestTheRunningMedianFollowsAStepAndPassesOverASpike(t *testing.T) {
 	x := []float64{1, 1, 1, 1, 9, 9, 1, 1, 1, 5, 5, 5, 0, 5, 5, 5, 5}
 	if got, want := runningMedian(x, 2), []float64{1, 1, 1, 1, 1, 1, 1, 1, 1, 5, 5, 5, 5, 5, 5, 5, 5}; !slices.Equal(got, want) {
 		t.Errorf("%v, want %v", got, want)
+	}
+}
+
+func TestAnHoursTableDoesNotFollowTheDay(t *testing.T) {
+	const day = 288
+	r, s := synth.Source(1), Series{Weights: slices.Repeat([]float64{1}, 25*day)}
+	for i := range s.Weights {
+		mean := 10000 * math.Exp(0.6*math.Sin(2*math.Pi*float64(i)/day))
+		if i/day%7 >= 5 {
+			mean *= 0.7
+		}
+		s.Totals = append(s.Totals, math.Round(mean+math.Sqrt(mean)*r.NormFloat64()))
+	}
+	m := Start(Spec{High: math.Inf(1), Unit: 1, Window: 1, Day: day, Sensitivity: 1, Periods: []float64{12, day, 7 * day}, Horizon: 3.5 * day}, s)
+	if err := m.Follow(t.Context(), s, len(s.Totals), nil); err != nil || len(m.Incidents()) > 0 {
+		t.Errorf("%v, %v", m.Incidents(), err)
 	}
 }

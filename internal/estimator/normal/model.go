@@ -185,6 +185,21 @@ func (m *Model) Update(total, weight float64) Prediction {
 	return predicted
 }
 
+// Anticipate takes a value from between the last point and the next to one for the next point that is as far off. It is
+// not off at all if it lies between what was predicted of the two.
+func (m *Model) Anticipate(y, last float64) float64 {
+	ahead := *m
+	ahead.profile.tables, ahead.calendar = slices.Clone(m.profile.tables), m.calendar.clone()
+	var p point
+	ahead.predict(&p, 0)
+	y, last = m.inward(y), m.inward(last)
+	nearest := min(max(y, min(last, p.expected)), max(last, p.expected))
+	if m.Scale != Real && y < nearest {
+		return m.inward(y * p.expected / nearest)
+	}
+	return m.inward(y + p.expected - nearest)
+}
+
 // verdict is what the detector makes of a point.
 type verdict int
 
@@ -241,6 +256,6 @@ func (m *Model) learn(p *point, v verdict) {
 	}
 	if m.now >= len(m.primed) && m.profile.tables != nil {
 		level := m.Scale.apply(m.level.value, m.profile.offset(m.Scale, clipped, p))
-		m.profile.learn(m.Scale, clipped, level, m.information(level, p.weight), 1/p.variance.at)
+		m.profile.learn(m.Scale, clipped, level, p.plain, m.information(level, p.weight), 1/p.variance.at)
 	}
 }

@@ -153,10 +153,11 @@ func (p *primer) start(size int) (level, slope float64) {
 	}
 	var all, middle mean
 	steady, rise := seen == wanted, parts[3].value()-parts[0].value()
+	var before float64
 	for k, part := range parts {
 		all.add(part)
 		middle.add(places[k])
-		steady = steady && (k == 0 || (part.value()-parts[k-1].value())/rise > 0)
+		steady, before = steady && (k == 0 || (part.value()-before)/rise > 0), part.value()
 	}
 	if !(all.weight > 0) {
 		return p.baseline[0], 0

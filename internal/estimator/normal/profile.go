@@ -1,6 +1,7 @@
 package normal
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -30,6 +31,7 @@ type table struct {
 	prior     float64 // the weight of a factor of 1, which keeps a cell without events above zero
 	relative  bool    // its factors apply to the chain before it, and not to the level alone
 	smooth    bool    // straight lines join its cells
+	longer    int     // the first table of the next longer cycle, or 0
 
 	share  float64
 	errors mean // their ratio is the best share so far
@@ -73,6 +75,9 @@ func newProfile(s *Spec, points int) (p profile) {
 	periods := slices.DeleteFunc(slices.Clone(s.Periods), func(period float64) bool { return float64(points) < fewestCycles*period })
 	shorter := 0.0
 	for _, period := range periods {
+		for k := range p.tables {
+			p.tables[k].longer = cmp.Or(p.tables[k].longer, len(p.tables))
+		}
 		cells, repeats := int(math.Round(period)), period/shorter
 		nested := shorter > 0 && isWhole(repeats)
 		if !isWhole(period) && cells < coarseCells {
@@ -197,14 +202,19 @@ func (p *profile) offset(s Scale, y float64, at *point) float64 {
 	return p.missed.value()
 }
 
-// learn takes the value of the point that was predicted last.
-func (p *profile) learn(s Scale, y, level, information, precision float64) {
+// learn takes the value of the point that was predicted last, by the whole chain.
+func (p *profile) learn(s Scale, y, level, chain, information, precision float64) {
 	const pointsPerShare = 8 // the shares change slowly
 	p.learnt++
 	for k := range p.tables {
 		t := &p.tables[k]
 		if t.at != t.visited {
 			t.leave()
+		}
+		// What longer cycles add is taken out, or an hour's table would follow the day, which outlasts its memory.
+		level := level
+		if longer := s.remove(chain, 1, p.tables[t.longer].before); t.longer > 0 && longer.weight > 0 {
+			level = s.apply(level, longer.value())
 		}
 		t.visit.add(t.observe(s, y, level, information))
 		t.errors.add(t.compare(s, y, level, precision))
