@@ -335,8 +335,8 @@ paths:
       summary: A range query, smoothed if it uses rate, irate or increase
       description: |
         The answer has the upstream's series, order and times. The matcher `__smooth__`, on any selector, asks for
-        `curve`, `lower`, `upper`, `trend` or `raw`, and by name for `expected`, `expected_lower`, `expected_upper` or
-        `incident`. Each gives series with the label `smooth`. Without it, a query that meets a limit gets the upstream's
+        `curve`, `lower`, `upper`, `trend` or `raw`, and by name for `expected`, `forecast`, their `_lower` and `_upper`,
+        `incident` or `cause`. Each gives series with the label `smooth`. Without it, a query that meets a limit gets the upstream's
         own answer. Parameters that are not listed here are forwarded.
       parameters:
         - &query {name: query, in: query, required: true, schema: {type: string}, example: "sum(rate(http_requests_total[5m]))"}
@@ -347,6 +347,9 @@ paths:
         - &confidence {name: confidence, in: query, description: "Of `lower` and `upper` (default 0.95), and of the normal range (default 0.99).", schema: {type: number}}
         - $ref: "#/components/parameters/smoothing"
         - $ref: "#/components/parameters/period"
+        - $ref: "#/components/parameters/timezone"
+        - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/sensitivity"
       responses: &prometheusAnswers
         "200":
           description: The answer, in Prometheus's form.
@@ -370,7 +373,26 @@ paths:
         - *confidence
         - $ref: "#/components/parameters/smoothing"
         - $ref: "#/components/parameters/period"
+        - $ref: "#/components/parameters/timezone"
+        - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/sensitivity"
       responses: *prometheusAnswers
+  /prometheus/probe:
+    get:
+      tags: [data source]
+      operationId: probe
+      summary: An instant query's answer as gauges, for a Prometheus to scrape
+      description: It takes the parameters of an instant query. A failure has an error status, so that `up` is 0.
+      parameters:
+        - *query
+        - {name: name, in: query, required: true, description: The name of the gauges., schema: {type: string}, example: "job:requests:incident"}
+        - {name: time, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: The gauges in Prometheus's text format, without timestamps.
+          content: {text/plain: {schema: {type: string}}}
+        "400": {description: A parameter is wrong., content: *prometheusForm}
+        default: {description: As for an instant query., content: *prometheusForm}
   /prometheus/api/v1/labels:
     get:
       tags: [data source]

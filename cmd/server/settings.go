@@ -58,6 +58,11 @@ func (s *settings) flags() *flag.FlagSet {
 	f.StringVar(&s.upstream.ConfigFile, "prometheus-config", "", "HTTP client `file` for that Prometheus, as promtool takes it: tokens, passwords and client certificates")
 	s.history = model.Duration(datasource.DefaultHistory)
 	f.Var(&s.history, "prometheus-history", "`duration` of history from which the data source learns what is normal")
+	s.upstream.ModelBytes = datasource.DefaultModelBytes
+	f.Var((*byteSize)(&s.upstream.ModelBytes), "prometheus-models", "`size` of the models of what is normal that are kept between evaluations, within a seventh of -memory; 0 keeps none")
+	for _, name := range datasource.NormalOptions {
+		f.Func("prometheus-"+name, "default `value` of the data source's parameter "+name, func(text string) error { return datasource.SetNormalOption(&s.upstream.Normal, name, text) })
+	}
 	f.IntVar(&s.pool.Workers, "workers", runtime.GOMAXPROCS(0), "jobs at a time in each lane, small and large; follows the container's CPU limit")
 	f.IntVar(&s.pool.Queue, "queue", 128, "jobs that may wait in each lane before requests get 429")
 	f.Var((*byteSize)(&s.pool.Memory), "memory", "`size` that the process keeps within: 1GiB, or the container's limit if that is lower")
@@ -115,7 +120,7 @@ func readSettings(args []string, lookup func(string) (string, bool), stdout, std
 	h := &s.handler
 	h.Version, h.SeparateMetrics, h.BasePath = buildVersion(), s.metricsAddr != "", strings.TrimRight(h.BasePath, "/")
 	h.CORSOrigins, s.upstream.Headers = list(s.origins), list(s.upstreamHeaders)
-	s.upstream.History = time.Duration(s.history)
+	s.upstream.Normal.History = time.Duration(s.history)
 	if s.history <= 0 {
 		return nil, errors.New("prometheus-history must be above zero, such as 7d")
 	}

@@ -99,7 +99,7 @@ func TestHistoryIsDoneWithout(t *testing.T) {
 	if r := ask(t, served(s), formOf(hour+"&smooth=curve", ratio)); r.status != 200 || !strings.Contains(fmt.Sprint(r.warnings), "less history") {
 		t.Errorf("with the marker: %.200s", r.body)
 	}
-	if r := ask(t, served(s), formOf("time=43200&smooth=incident", ratio)); r.status != 500 {
+	if r := ask(t, served(s), formOf("time=43100&smooth=incident", ratio)); r.status != 500 {
 		t.Errorf("an alert on incidents was answered without history: %.200s", r.body)
 	}
 }
@@ -126,8 +126,8 @@ func TestWhatHistoryIsAskedFor(t *testing.T) {
 		"start=0&end=86400&step=60&query=rate(x[5m])":               "24h/60s",
 		"time=9000000&smooth=lower&query=rate(x[5m] @ start())":     "",
 		"start=9000000&end=9604800&step=3600&query=increase(x[7d])": "168h/3600s 335h/3600s",
-		"time=9000000&smooth=incident&query=rate(x[5m])":            "168h/300s 168h/300s 168h/300s",
-		"time=9000000&smooth=incident&query=rate(x[5m])&short=1":    "168h/300s 168h/300s 168h/300s 42h/300s 84h/300s",
+		"time=9000000&smooth=incident&query=rate(x[5m])":            "12h/300s 168h/300s 168h/300s 168h/300s",
+		"time=9000000&smooth=incident&query=rate(x[5m])&short=1":    "12h/300s 168h/300s " + strings.Repeat("42h/300s ", 12) + "84h/300s",
 	} {
 		asked = nil
 		r := ask(t, served(s), formOf(parameters, ""))

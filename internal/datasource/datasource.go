@@ -11,7 +11,10 @@ import (
 	"strings"
 	"time"
 
+	evaluator "github.com/prometheus/prometheus/promql"
+
 	"ratecurve/internal/datasource/promql"
+	"ratecurve/internal/datasource/watch"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
@@ -49,6 +52,20 @@ type Source struct {
 	Engine   *engine.Engine
 	// Timeout is for the upstream, the queue and the work together, and WriteTimeout for the answer to be taken.
 	Timeout, WriteTimeout time.Duration
+	Models                *watch.Store
+	Evaluator             *evaluator.Engine
+}
+
+// NewSource makes the source for an upstream, which may be nil. The models that it keeps count among the memory that requests hold.
+func NewSource(u *Upstream, e *engine.Engine, timeout, writeTimeout time.Duration) *Source {
+	s := &Source{Upstream: u, Engine: e, Timeout: timeout, WriteTimeout: writeTimeout}
+	if u != nil {
+		const mostShare = 2 // half of what one request may hold
+		limit := min(u.modelBytes, e.Pool.MostHeld()/mostShare)
+		s.Models, s.Evaluator = watch.NewStore(limit, e.Pool.Ticket().Charge), newEvaluator(e.Limits.Points)
+		e.Metrics.WatchModels(s.Models.Bytes, limit)
+	}
+	return s
 }
 
 // Request is a caller's request, with what the handler knows of it.
@@ -67,12 +84,13 @@ type Request struct {
 type call struct {
 	*Source
 	*Request
-	w       http.ResponseWriter
-	run     *engine.Run
-	began   time.Time
-	form    url.Values      // what is forwarded
-	options options.Options // of every fit
-	parts   []promql.Part   // from the parameter that stands in for the marker
+	w        http.ResponseWriter
+	run      *engine.Run
+	began    time.Time
+	form     url.Values      // what is forwarded
+	options  options.Options // of every fit
+	settings watch.Settings  // of what is normal
+	parts    []promql.Part   // from the parameter that stands in for the marker
 }
 
 func (c *call) instant() bool { return c.Route.Path == instantPath }
@@ -95,28 +113,43 @@ func (s *Source) Serve(w http.ResponseWriter, r *Request) error {
 // query answers a range query or an instant one.
 func (c *call) query(ctx context.Context) error {
 	text := c.form.Get("query")
-	q := &promql.Query{Kind: promql.Forwarded}
-	if promql.MayBeSmoothed(text, c.parts, c.instant()) {
-		marked := c.parts != nil || strings.Contains(text, promql.Marker)
-		work, cancel := c.workContext(ctx, marked)
-		defer cancel()
-		err := c.run.Parse(work, len(text), func(*quota.Budget) (err error) {
-			if q, err = promql.Read(text, c.parts, c.instant()); err != nil {
-				return badParameter("query", err)
-			}
-			return nil
-		})
-		if !marked && isOverload(err) {
-			return c.forward(ctx, c.unsmoothed(err))
-		} else if err != nil {
-			return err
-		}
-	}
-	c.Engine.Metrics.Queried(string(q.Kind))
-	if !q.Smoothed() {
+	if !promql.MayBeSmoothed(text, c.parts, c.instant()) {
+		c.Engine.Metrics.Queried(string(promql.Forwarded))
 		return c.forward(ctx, "")
 	}
-	return c.smooth(ctx, q)
+	marked := c.parts != nil || strings.Contains(text, promql.Marker)
+	work, cancel := c.workContext(ctx, marked)
+	defer cancel()
+	e, err := c.plan(work, text)
+	switch {
+	case !marked && isOverload(err):
+		return c.forward(ctx, c.unsmoothed(err))
+	case err != nil:
+		return err
+	case e.Text == "" && !e.Inputs[0].Smoothed():
+		return c.forward(ctx, "")
+	case e.Text == "" && !e.Inputs[0].Marked():
+		return c.smooth(ctx, e.Inputs[0])
+	}
+	r, err := c.resultOf(ctx, e)
+	if err == nil {
+		c.write(r)
+	}
+	return err
+}
+
+// plan reads a query, on a worker.
+func (c *call) plan(ctx context.Context, text string) (e *promql.Expression, err error) {
+	err = c.run.Parse(ctx, len(text), func(*quota.Budget) (err error) {
+		if e, err = promql.Plan(text, c.parts, c.instant()); err != nil {
+			return badParameter("query", err)
+		}
+		for _, q := range e.Inputs {
+			c.Engine.Metrics.Queried(string(q.Kind))
+		}
+		return nil
+	})
+	return e, err
 }
 
 // lookUp forwards a request for names or settings of series.

@@ -14,6 +14,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"ratecurve/internal/datasource/promql"
+	"ratecurve/internal/datasource/watch"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
@@ -53,7 +54,7 @@ func (c *call) readForm() error {
 		}
 		c.form.Del(name)
 	}
-	if err != nil {
+	if err = cmp.Or(err, c.readSettings()); err != nil {
 		return badData(err.Error())
 	}
 	if c.form.Has(partsParameter) {
@@ -63,6 +64,35 @@ func (c *call) readForm() error {
 		c.form.Del(partsParameter)
 	}
 	return nil
+}
+
+// readSettings takes those of what is normal from the form, or else the operator's.
+func (c *call) readSettings() error {
+	c.settings = c.Upstream.normal
+	c.settings.Confidence, c.settings.NoCycle = c.options.Fit.Confidence, c.options.Period.None
+	for _, length := range c.options.Period.All() {
+		c.settings.Periods = append(c.settings.Periods, length.Seconds)
+	}
+	for _, name := range NormalOptions {
+		if c.form.Has(name) {
+			if err := SetNormalOption(&c.settings, name, c.form.Get(name)); err != nil {
+				return err
+			}
+			c.form.Del(name)
+		}
+	}
+	return nil
+}
+
+// NormalOptions are those of the API that apply to what is normal here too.
+var NormalOptions = []string{"timezone", "holidays", "sensitivity"}
+
+// SetNormalOption reads one of them.
+func SetNormalOption(s *watch.Settings, name, text string) error {
+	var o options.Options
+	err := o.Set(name, text, options.Batch, nil)
+	s.Zone, s.Holidays, s.Sensitivity = cmp.Or(o.Time().Zone, s.Zone), cmp.Or(o.Holidays, s.Holidays), cmp.Or(o.Fit.Sensitivity, s.Sensitivity)
+	return err
 }
 
 // chargeForm accounts for a form: its text, its values, and their encoding for each request to the upstream.

@@ -27,7 +27,7 @@ func before(t testing.TB, upstream http.Handler) *Source {
 	t.Helper()
 	server := httptest.NewServer(upstream)
 	t.Cleanup(server.Close)
-	return sourceFor(t, Settings{URL: server.URL})
+	return sourceFor(t, Settings{URL: server.URL, ModelBytes: DefaultModelBytes})
 }
 
 func sourceFor(t testing.TB, settings Settings) *Source {
@@ -37,9 +37,9 @@ func sourceFor(t testing.TB, settings Settings) *Source {
 		t.Fatal(err)
 	}
 	workers := pool.New(pool.Config{Workers: 2, Queue: 16, Memory: 1 << 30})
-	return &Source{Upstream: u, Timeout: time.Minute, WriteTimeout: time.Minute, Engine: &engine.Engine{
+	return NewSource(u, &engine.Engine{
 		Pool: workers, Metrics: telemetry.NewMetrics(workers, "test", nil), Limits: quota.Limits{Points: 2_000_000, Series: 10_000, Bytes: 64 << 20},
-	}}
+	}, time.Minute, time.Minute)
 }
 
 // served is the source as a handler.
@@ -57,8 +57,8 @@ func served(s *Source) http.HandlerFunc {
 	}
 }
 
-// result is an answer. Its series are by their labels, written as {a="b"}, and their values by time.
-type result struct {
+// decoded is an answer. Its series are by their labels, written as {a="b"}, and their values by time.
+type decoded struct {
 	status   int
 	body     string
 	warnings []string
@@ -74,12 +74,12 @@ func requestOf(t testing.TB, form url.Values) *http.Request {
 	return httptest.NewRequestWithContext(t.Context(), http.MethodGet, path+form.Encode(), nil)
 }
 
-func ask(t testing.TB, h http.Handler, form url.Values) result {
+func ask(t testing.TB, h http.Handler, form url.Values) decoded {
 	t.Helper()
 	return send(t, h, requestOf(t, form))
 }
 
-func send(t testing.TB, h http.Handler, request *http.Request) result {
+func send(t testing.TB, h http.Handler, request *http.Request) decoded {
 	t.Helper()
 	w := httptest.NewRecorder()
 	h.ServeHTTP(w, request)
@@ -98,7 +98,7 @@ func send(t testing.TB, h http.Handler, request *http.Request) result {
 	if json.Unmarshal(a.Data.Result, &all) != nil {
 		all = nil // a scalar, or an error
 	}
-	r := result{status: w.Code, body: w.Body.String(), warnings: a.Warnings, series: map[string]map[float64]float64{}}
+	r := decoded{status: w.Code, body: w.Body.String(), warnings: a.Warnings, series: map[string]map[float64]float64{}}
 	for _, s := range all {
 		var pairs []string
 		for _, name := range slices.Sorted(maps.Keys(s.Metric)) {

@@ -30,7 +30,7 @@ type script struct {
 	interval   time.Duration
 	parameters string
 	form       url.Values
-	ours, last result
+	ours, last decoded
 }
 
 func newScript(t *testing.T) *script {
@@ -126,7 +126,7 @@ var (
 )
 
 // upstream is Prometheus's own answer to the query, or to the same query on the twins without noise.
-func (s *script) upstream(truth bool) result {
+func (s *script) upstream(truth bool) decoded {
 	form := maps.Clone(s.form)
 	query := marker.ReplaceAllString(form.Get("query"), "")
 	if truth {
@@ -188,7 +188,7 @@ func wanted[T any](ok bool, got T) error {
 }
 
 // faithful checks that an answer has the upstream's series and points, and stays within each series' values.
-func faithful(raw, ours result) error {
+func faithful(raw, ours decoded) error {
 	if raw.status != ours.status || !slices.Equal(raw.order, ours.order) {
 		return fmt.Errorf("series %v with status %d, not %v with %d", ours.order, ours.status, raw.order, raw.status)
 	}
@@ -210,7 +210,7 @@ func faithful(raw, ours result) error {
 	return nil
 }
 
-func distance(a, truth result) (sum float64) {
+func distance(a, truth decoded) (sum float64) {
 	for name, values := range a.series {
 		for at, x := range values {
 			if y, present := truth.series[part.ReplaceAllString(name, "")][at]; present && x-y == x-y {

@@ -3,7 +3,6 @@ package datasource
 import (
 	"cmp"
 	"context"
-	"errors"
 	"maps"
 	"math"
 	"net/http"
@@ -33,9 +32,7 @@ type piece struct {
 type stretch struct {
 	span
 	pieces []*piece
-	// halvings is how often it may be cut to its later half, if the upstream refuses it.
-	halvings int
-	err      error // why it is done without
+	err    error // why it is done without
 }
 
 // pieces is all that a query needs. The history is asked for apart, so that the
@@ -44,7 +41,13 @@ type pieces struct {
 	data    panel.Data
 	own     *piece
 	support *piece // nil if the query has none
-	history []*stretch
+	// weights is nil unless what is normal needs others than the support.
+	weights    *piece
+	ownWeights []*prom.Result
+	recent     *stretch // nil if none is needed
+	// lessHistory is why some history is done without, and notes are the upstream's warnings on that of what is normal.
+	lessHistory error
+	notes       []string
 	// rest is the upstream's answer to the caller's query, from the end of own's body on, if that was too large to hold.
 	rest *reply
 }
@@ -55,66 +58,54 @@ func (c *call) piecesFor(q *promql.Query) *pieces {
 	p := &pieces{data: panel.Data{Start: s.start, End: s.end, Step: s.step}}
 	p.own = &piece{form: maps.Clone(c.form), into: &p.data.Own.Values}
 	p.own.form.Set("query", q.Asked)
-	if limitsItself(q) {
-		p.own.form.Del("limit")
+	if q.Support != "" && q.ShowsCurve() {
+		p.support = c.further(q.Support, &p.data.Own.Support)
 	}
-	// further is a request that the caller did not make. A limit would pick other series.
-	further := func(query string, into *[]*prom.Result) *piece {
-		form := maps.Clone(c.form)
-		form.Set("query", query)
-		form.Del("limit")
-		form.Del("stats")
-		return &piece{form: form, into: into}
-	}
-	before := func(history span, into *panel.Answers, values, support bool) *stretch {
-		st := &stretch{span: history}
-		if values {
-			st.pieces = append(st.pieces, further(q.Asked, &into.Values))
-		}
-		if support {
-			st.pieces = append(st.pieces, further(q.Support, &into.Support))
-		}
-		return st
-	}
-	quantiles, ratio := q.Kind == promql.Quantiles, q.Kind == promql.Ratio
-	if ratio && q.ShowsNormal() || q.Support != "" && q.ShowsCurve() {
-		p.support = further(q.Support, &p.data.Own.Support)
+	if weights := q.Weights(); weights != "" && q.ShowsNormal() && (p.support == nil || weights != q.Support) {
+		p.weights = c.further(weights, &p.ownWeights)
 	}
 	if !s.hasHistory(q) {
 		return p
 	}
 	if recent, needed := s.recent(window); needed && q.ShowsCurve() {
 		p.data.Recent.Stride = int(math.Round(recent.step / s.step))
-		p.history = append(p.history, before(recent, &p.data.Recent, !quantiles, q.Support != ""))
-	}
-	if q.ShowsNormal() {
-		p.data.Days.Stride = int(math.Round(s.daysStep(window) / s.step))
-		for i, days := range s.days(window, c.Upstream.history.Seconds()) {
-			st := before(days, &p.data.Days, true, ratio)
-			if i == 0 {
-				st.halvings = 3 // from a week to under a day
-			}
-			p.history = append(p.history, st)
+		p.recent = &stretch{span: recent}
+		if q.Kind != promql.Quantiles || q.Marked() { // a marked quantile is fitted by itself if it has no classic buckets
+			p.recent.pieces = append(p.recent.pieces, c.further(q.Asked, &p.data.Recent.Values))
+		}
+		if q.Support != "" {
+			p.recent.pieces = append(p.recent.pieces, c.further(q.Support, &p.data.Recent.Support))
 		}
 	}
 	return p
 }
 
-// limitsItself reports whether the service applies the caller's limit, which must come after a comparison that the upstream does not see.
-func limitsItself(q *promql.Query) bool { return q.Marked() && len(q.Outer.Filters()) > 0 }
+// further is a request that the caller did not make. A limit would pick other series.
+func (c *call) further(query string, into *[]*prom.Result) *piece {
+	form := cloneWithout(c.form, "limit", "stats")
+	form.Set("query", query)
+	return &piece{form: form, into: into}
+}
+
+func cloneWithout(form url.Values, names ...string) url.Values {
+	form = maps.Clone(form)
+	for _, name := range names {
+		delete(form, name)
+	}
+	return form
+}
+
+// needed lists the pieces without which there is no fit, the caller's own first.
+func (p *pieces) needed() []*piece {
+	return slices.DeleteFunc([]*piece{p.own, p.support, p.weights}, func(one *piece) bool { return one == nil })
+}
 
 // all lists the pieces that have not been given up, the caller's own first.
 func (p *pieces) all() []*piece {
-	all := []*piece{p.own}
-	if p.support != nil {
-		all = append(all, p.support)
+	if p.recent == nil || p.recent.err != nil {
+		return p.needed()
 	}
-	for _, st := range p.history {
-		if st.err == nil {
-			all = append(all, st.pieces...)
-		}
-	}
-	return all
+	return append(p.needed(), p.recent.pieces...)
 }
 
 func (p *pieces) release() {
@@ -137,76 +128,67 @@ const leastPatience = time.Second
 
 // fetchAll sends the requests at once. Only the caller's own may take until the deadline of the whole
 // request. The support has that of the work, and the history has half as long.
-func (c *call) fetchAll(whole, work context.Context, p *pieces, q *promql.Query) error {
+func (c *call) fetchAll(whole, work context.Context, p *pieces) error {
 	start := time.Now()
 	others, cancel := context.WithCancel(work)
 	defer cancel()
 	history, giveUp := context.WithTimeout(others, c.Timeout/2)
 	defer giveUp()
 	var group sync.WaitGroup
-	if p.support != nil {
-		group.Go(func() { p.support.body, p.support.err = c.fetch(others, c.Route, p.support.form, waiting) })
+	for _, one := range p.needed()[1:] {
+		group.Go(func() { one.body, one.err = c.fetch(others, c.Route, one.form, waiting) })
 	}
-	for _, st := range p.history {
-		group.Go(func() { c.fetchStretch(history, st) })
+	if p.recent != nil {
+		group.Go(func() { c.fetchStretch(history, p.recent, ifFree) })
 	}
 	p.own.body, p.rest, p.own.err = c.fetchOwn(whole, p.own.form)
 	if p.own.err != nil {
 		cancel()
-	} else if !q.ShowsNormal() && !c.instant() { // those are worth little without their history
+	} else if !c.instant() { // an instant is worth little without its history
 		timer := time.AfterFunc(max(leastPatience, time.Since(start)), giveUp)
 		defer timer.Stop()
 	}
 	group.Wait()
-	if p.own.err != nil || p.support == nil {
-		return p.own.err
+	for _, one := range p.needed() {
+		if one.err != nil {
+			return one.err
+		}
 	}
-	return p.support.err
+	return nil
 }
 
-func (c *call) fetchStretch(ctx context.Context, st *stretch) {
+func (c *call) fetchStretch(ctx context.Context, st *stretch, waits patience) {
 	var group sync.WaitGroup
 	for _, one := range st.pieces {
-		group.Go(func() { one.body, one.err = c.fetch(ctx, Route{Path: rangePath}, st.in(one.form), ifFree) })
+		group.Go(func() { one.body, one.err = c.fetch(ctx, Route{Path: rangePath}, st.in(one.form), waits) })
 	}
 	group.Wait()
-	err := cmp.Or(st.pieces[0].err, st.pieces[len(st.pieces)-1].err)
-	if err == nil {
-		return
-	}
-	st.giveUp(err)
-	e, worded := errors.AsType[*Error](err)
-	tooLong := worded && (e.Status == http.StatusBadRequest || e.Status == http.StatusUnprocessableEntity) || isLimit(err)
-	if tooLong && st.halvings > 0 {
-		st.span, st.halvings, st.err = st.laterHalf(), st.halvings-1, nil
-		c.fetchStretch(ctx, st)
+	if err := cmp.Or(st.pieces[0].err, st.pieces[len(st.pieces)-1].err); err != nil {
+		st.giveUp(err)
 	}
 }
 
 // parseAll reads the bodies and releases them. The caller's own is kept if it cannot be read, so that it can still be passed on.
 func (p *pieces) parseAll(budget *quota.Budget) error {
-	for _, one := range []*piece{p.own, p.support} {
-		if one == nil {
-			continue
-		}
+	for _, one := range p.needed() {
 		if err := one.parse(budget); err != nil {
 			return err
 		}
 		*one.into = one.answer.Results
 	}
-	for _, st := range p.history {
+	if p.weights == nil {
+		p.ownWeights = p.data.Own.Support
+	}
+	if st := p.recent; st != nil {
 		for i := 0; i < len(st.pieces) && st.err == nil; i++ {
 			if err := st.pieces[i].parse(budget); err != nil {
 				st.giveUp(err)
 			}
 		}
-	}
-	for _, st := range slices.Backward(p.history) {
-		for _, one := range st.pieces {
-			if st.err == nil {
-				*one.into = append(*one.into, one.answer.Results...)
-			}
+		for i := 0; i < len(st.pieces) && st.err == nil; i++ {
+			*st.pieces[i].into = st.pieces[i].answer.Results
 		}
+		p.lessHistory = st.err
 	}
 	return budget.Ended()
 }

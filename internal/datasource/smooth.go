@@ -18,23 +18,21 @@ import (
 // errHistograms is met by a query whose outer arithmetic only the upstream can do.
 var errHistograms = errors.New("the answer has native histograms")
 
-// smooth fetches, fits and answers. Without the marker, whatever keeps it from fitting gets the upstream's own answer.
+// smooth fetches, fits and answers a query without the marker. Whatever keeps it from fitting gets the upstream's own answer.
 func (c *call) smooth(ctx context.Context, q *promql.Query) error {
-	work, cancel := c.workContext(ctx, q.Marked())
+	work, cancel := c.workContext(ctx, false)
 	defer cancel()
 	p := c.piecesFor(q)
 	defer p.release()
 	fitted, err := c.fit(ctx, work, p, q)
 	switch {
 	case err == nil:
-		c.write(q, p, fitted, c.historyWarnings(p, q))
+		c.write(p.resultWith(fitted, c.historyWarnings(p, q)))
 		return nil
-	case errors.Is(err, errHistograms):
-		return c.smooth(ctx, q.Undivided())
-	case q.Marked() || p.own.err != nil && p.rest == nil || errors.Is(ctx.Err(), context.Canceled):
+	case p.own.err != nil && p.rest == nil || errors.Is(ctx.Err(), context.Canceled):
 		return err
 	case p.own.answer != nil:
-		c.write(q, p, panel.New(q, p.own.answer.Results), []string{c.unsmoothed(err)})
+		c.write(p.resultWith(panel.New(q, p.own.answer.Results), []string{c.unsmoothed(err)}))
 		return nil
 	case p.rest != nil:
 		return c.relay(io.MultiReader(bytes.NewReader(p.own.body.Bytes), p.rest), c.unsmoothed(err))
@@ -42,6 +40,19 @@ func (c *call) smooth(ctx context.Context, q *promql.Query) error {
 		return c.relay(bytes.NewReader(p.own.body.Bytes), c.unsmoothed(err))
 	}
 	return err
+}
+
+// answer fetches a query, and fits it if it has the marker. Nothing stands in for a fit that fails.
+func (c *call) answer(ctx context.Context, q *promql.Query) (*result, error) {
+	p := c.piecesFor(q)
+	defer p.release()
+	fitted, err := c.fit(ctx, ctx, p, q)
+	if errors.Is(err, errHistograms) {
+		return c.answer(ctx, q.Undivided())
+	} else if err != nil {
+		return nil, err
+	}
+	return p.resultWith(fitted, c.historyWarnings(p, q)), nil
 }
 
 // workContext ends the work on a query without the marker while there is still time to answer it raw.
@@ -53,7 +64,7 @@ func (c *call) workContext(ctx context.Context, marked bool) (context.Context, c
 }
 
 func (c *call) fit(whole, work context.Context, p *pieces, q *promql.Query) (*panel.Panel, error) {
-	if err := c.fetchAll(whole, work, p, q); err != nil {
+	if err := c.fetchAll(whole, work, p); err != nil {
 		return nil, err
 	}
 	var fitted *panel.Panel
@@ -66,43 +77,38 @@ func (c *call) fit(whole, work context.Context, p *pieces, q *promql.Query) (*pa
 		if q.Marked() && len(q.Outer) > 0 && slices.ContainsFunc(p.data.Own.Values, func(r *prom.Result) bool { return r.Histograms != "" }) {
 			return errHistograms
 		}
-		if err := c.checkHistory(p, q); err != nil {
-			return err
+		if fitted = panel.New(q, p.data.Own.Values); !q.Smoothed() {
+			return nil
 		}
-		fitted = panel.New(q, p.data.Own.Values)
 		job.Series, err = fitted.Plan(&p.data, c.options, budget)
 		if errors.Is(err, panel.ErrOutOfOrder) {
 			return notAnAnswer()
 		}
 		return err
 	})
-	if err != nil {
-		return nil, err
+	if err != nil || !q.Smoothed() {
+		return fitted, err
 	}
 	fits, err := c.run.Fit(work, job)
 	if err != nil {
 		return nil, err
 	}
-	fitted.Finish(fits)
-	return fitted, nil
-}
-
-// checkHistory fails an instant query for what is normal that got none of its history. An empty answer would end an alert.
-func (c *call) checkHistory(p *pieces, q *promql.Query) error {
-	arrived := slices.ContainsFunc(p.history, func(st *stretch) bool { return st.err == nil })
-	if c.instant() && q.ShowsNormal() && len(p.history) > 0 && !arrived {
-		return p.history[0].err
+	if fitted.Finish(fits); q.ShowsNormal() {
+		judged, err := c.judge(work, q, p)
+		if err != nil {
+			return nil, err
+		}
+		fitted.Judge(judged)
 	}
-	return nil
+	return fitted, nil
 }
 
 // historyWarnings counts history that was done without. Only a caller who asked for parts of a fit is told.
 func (c *call) historyWarnings(p *pieces, q *promql.Query) []string {
-	at := slices.IndexFunc(p.history, func(st *stretch) bool { return st.err != nil })
-	if at < 0 {
+	if p.lessHistory == nil {
 		return nil
 	}
-	reason := reasonOf(p.history[at].err)
+	reason := reasonOf(p.lessHistory)
 	c.Engine.Metrics.HistorySkipped(reason)
 	if !q.Marked() {
 		return nil

@@ -73,35 +73,6 @@ func (s span) recent(window float64) (history span, needed bool) {
 	return span{s.start - step*math.Floor(wanted/stride), s.start - step, step}, wanted >= max(points/8, stride)
 }
 
-const (
-	// What is normal is fitted at a step of one window, and of no less than shortestDaysStep.
-	shortestDaysStep = 60
-	// One request for it covers a week at most, in fewer points than the 11,000 that Prometheus allows.
-	longestRequest, mostRequested = 7 * 86400, 10080
-)
-
-// daysStep is the multiple of the range's step at which what is normal is fitted.
-func (s span) daysStep(window float64) float64 {
-	return s.step * max(math.Floor(max(window, shortestDaysStep)/s.step+1e-9), 1)
-}
-
-// days is the history from which what is normal is learnt, in pieces that an upstream takes, newest first. Its steps lead to the range's end.
-func (s span) days(window, length float64) (pieces []span) {
-	const mostPieces = 16
-	step := s.daysStep(window)
-	end := s.end - step*(math.Floor((s.end-s.start)/step+1e-9)+1)
-	points := min(max(math.Floor(longestRequest/step), 1), mostRequested)
-	for earliest := max(s.start-length, 0); end >= earliest && len(pieces) < mostPieces; end -= points * step {
-		pieces = append(pieces, span{end - step*min(points-1, math.Floor((end-earliest)/step)), end, step})
-	}
-	return pieces
-}
-
-// laterHalf is what to ask of an upstream that refuses the whole.
-func (s span) laterHalf() span {
-	return span{s.end - s.step*math.Floor(s.points()/2), s.end, s.step}
-}
-
 // in is the form of a range query for the span.
 func (s span) in(form url.Values) url.Values {
 	form = maps.Clone(form)

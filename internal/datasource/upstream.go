@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/semaphore"
+
+	"ratecurve/internal/datasource/watch"
 )
 
 // Settings say which upstream to call, and how.
@@ -20,26 +22,33 @@ type Settings struct {
 	CAFile  string   // certificates to trust, beside the system's
 	// ConfigFile is Prometheus's own HTTP client configuration, as promtool takes it.
 	ConfigFile string
-	// History is how far back the data source looks to learn what is normal.
-	History time.Duration
+	// Normal has how far back the data source looks to learn what is normal, and the defaults of the callers' options.
+	Normal watch.Settings
+	// ModelBytes bounds the memory of the models that are kept.
+	ModelBytes int64
 }
 
 // DefaultHistory holds each day of the week three times, which is the least that tells a weekly cycle from an incident.
 const DefaultHistory = 21 * 24 * time.Hour
+
+// DefaultModelBytes holds about 1,700 series at a step of five minutes.
+const DefaultModelBytes = 128 << 20
 
 // Upstream is the one host that the service calls.
 type Upstream struct {
 	base        *url.URL
 	headers     []string
 	client      *http.Client
-	history     time.Duration
+	normal      watch.Settings
+	modelBytes  int64
 	connections *semaphore.Weighted
 }
 
 var (
 	// passedHeaders are credentials, the tenant, and the trace in its common formats.
-	passedHeaders = []string{
-		"Authorization", "X-Scope-Orgid", "Traceparent", "Tracestate", "Baggage", "Uber-Trace-Id",
+	passedHeaders = append([]string{"Authorization", "X-Scope-Orgid"}, traceHeaders...)
+	traceHeaders  = []string{
+		"Traceparent", "Tracestate", "Baggage", "Uber-Trace-Id",
 		"B3", "X-B3-Traceid", "X-B3-Spanid", "X-B3-Parentspanid", "X-B3-Sampled", "X-B3-Flags",
 	}
 	// ownHeaders describe one connection or one body, so a caller's would be wrong for the upstream.
@@ -62,7 +71,8 @@ func NewUpstream(s Settings) (*Upstream, error) {
 	if strings.HasSuffix(strings.TrimRight(base.Path, "/"), "/api/v1") {
 		return nil, errors.New("prometheus-url must end before /api/v1, as in http://prometheus:9090")
 	}
-	u := &Upstream{base: base, headers: slices.Clone(passedHeaders), history: cmp.Or(s.History, DefaultHistory), connections: semaphore.NewWeighted(mostConnections)}
+	u := &Upstream{base: base, headers: slices.Clone(passedHeaders), normal: s.Normal, modelBytes: s.ModelBytes, connections: semaphore.NewWeighted(mostConnections)}
+	u.normal.History = cmp.Or(u.normal.History, DefaultHistory)
 	for _, name := range s.Headers {
 		if name = http.CanonicalHeaderKey(name); !headerName.MatchString(name) || slices.Contains(ownHeaders, name) {
 			return nil, errors.New("prometheus-headers must be names of headers to pass on, such as Cookie,X-Tenant, and none that describes the connection or the body")

@@ -1,11 +1,11 @@
 package datasource
 
 import (
+	"iter"
 	"slices"
 	"strconv"
 
 	"ratecurve/internal/datasource/panel"
-	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/render"
 )
@@ -16,39 +16,53 @@ type writer struct {
 	instant bool
 }
 
-// write answers with a panel's lines, and with the warnings of every answer that went into them.
-func (c *call) write(q *promql.Query, p *pieces, lines *panel.Panel, own []string) {
+// result is an answer that has been worked out.
+type result struct {
+	lines            iter.Seq[*panel.Line]
+	warnings, infos  []string
+	partial          bool
+	stats, dataStats string
+	// limited tells that the caller's limit is still to be applied, as the upstream has not seen the whole query.
+	limited bool
+}
+
+// resultWith has a panel's lines, and the warnings of every answer that went into them.
+func (p *pieces) resultWith(lines *panel.Panel, own []string) *result {
+	a := p.own.answer
+	r := &result{lines: lines.Lines(), infos: a.Infos, stats: a.Stats, dataStats: a.DataStats}
+	for _, one := range p.all() {
+		if one.answer != nil {
+			r.warnings, r.partial = append(r.warnings, one.answer.Warnings...), r.partial || one.answer.Partial
+		}
+	}
+	r.warnings = slices.Concat(r.warnings, p.notes, own, lines.Warnings())
+	return r
+}
+
+func (c *call) write(r *result) {
 	c.setHeaders()
 	w := writer{Stream: render.NewStream(c.w, c.Engine.Pool, render.AcceptsGzip(c.Request.Request)), instant: c.instant()}
 	defer w.Close()
 	limit, resultType := 0, "matrix"
-	if limitsItself(q) {
+	if r.limited {
 		limit, _ = strconv.Atoi(c.form.Get("limit")) // none, if it is no number
 	}
 	if w.instant {
 		resultType = "vector"
 	}
 	w.Text(`{"status":"success","data":{"resultType":"` + resultType + `","result":[`)
-	if w.lines(lines, limit) {
-		own = append(own, "results truncated due to limit") // in Prometheus's words
+	if w.lines(r.lines, limit) {
+		r.warnings = append(r.warnings, "results truncated due to limit") // in Prometheus's words
 	}
 	w.Text("]")
-	a := p.own.answer
-	w.member("stats", a.DataStats)
+	w.member("stats", r.dataStats)
 	w.Text("}")
-	w.member("stats", a.Stats)
-	var warnings []string
-	partial := false
-	for _, one := range p.all() {
-		if one.answer != nil {
-			warnings, partial = append(warnings, one.answer.Warnings...), partial || one.answer.Partial
-		}
-	}
-	if partial {
+	w.member("stats", r.stats)
+	if r.partial {
 		w.member("isPartial", "true")
 	}
-	w.texts("warnings", distinct(slices.Concat(warnings, own, lines.Warnings())))
-	w.texts("infos", a.Infos)
+	w.texts("warnings", distinct(r.warnings))
+	w.texts("infos", distinct(r.infos))
 	w.Text("}\n")
 }
 
@@ -62,9 +76,9 @@ func distinct(texts []string) []string {
 }
 
 // lines writes those of up to limit of the upstream's series, or of all if it is not positive. It reports whether there were more.
-func (w writer) lines(p *panel.Panel, limit int) (truncated bool) {
+func (w writer) lines(all iter.Seq[*panel.Line], limit int) (truncated bool) {
 	written, rows, row := 0, 0, -1
-	for l := range p.Lines(w.instant) {
+	for l := range all {
 		if l.Row != row {
 			rows, row = rows+1, l.Row
 		}
@@ -116,8 +130,13 @@ func (w writer) line(l *panel.Line) {
 }
 
 func (w writer) point(l *panel.Line, p panel.Point) {
-	at, _ := l.Times.At(int(p.Sample))
-	w.Buffer = append(append(append(w.Buffer, '['), at...), `,"`...)
+	if w.Text("["); l.Times == nil {
+		w.Text(seconds(l.Time(p)))
+	} else {
+		at, _ := l.Times.At(int(p.Sample))
+		w.Text(at)
+	}
+	w.Text(`,"`)
 	switch y := p.Value; {
 	case y-y != 0:
 		w.Buffer = strconv.AppendFloat(w.Buffer, y, 'f', -1, 64) // NaN, +Inf and -Inf, as Prometheus spells them

@@ -49,7 +49,7 @@ func (r *Run) Fit(ctx context.Context, w Work) ([]*Answer, error) {
 		return nil, err
 	}
 	defer func(start time.Time) { r.computing += time.Since(start) }(time.Now())
-	return f.answers, f.fitAll(ctx)
+	return f.answers, r.inTurns(ctx, len(f.answers), f.fitOne)
 }
 
 func (f *fitting) plan(ctx context.Context) error {
@@ -93,18 +93,17 @@ func (f *fitting) answerBytes() int64 {
 // WriteBuffer is the memory through which an answer is written.
 const WriteBuffer = 256 << 10
 
-// fitAll runs a job for each series. A batch queues no more of them at a time
-// than there are workers, so other requests take turns with it.
-func (f *fitting) fitAll(ctx context.Context) error {
-	if len(f.answers) == 1 {
-		return f.fitOne(ctx, 0)
+// inTurns calls a function for so many numbers. It has no more calls under way than there are workers, so other requests take turns with it.
+func (r *Run) inTurns(ctx context.Context, count int, one func(ctx context.Context, i int) error) error {
+	if count == 1 {
+		return one(ctx, 0)
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	var next atomic.Int64
-	for range min(f.Pool.Config().Workers, len(f.answers)) {
+	for range min(r.Pool.Config().Workers, count) {
 		group.Go(func() error {
-			for i := int(next.Add(1) - 1); i < len(f.answers); i = int(next.Add(1) - 1) {
-				if err := f.fitOne(ctx, i); err != nil {
+			for i := int(next.Add(1) - 1); i < count; i = int(next.Add(1) - 1) {
+				if err := one(ctx, i); err != nil {
 					return err
 				}
 			}
@@ -112,6 +111,14 @@ func (f *fitting) fitAll(ctx context.Context) error {
 		})
 	}
 	return group.Wait()
+}
+
+// Each runs so many steps on the workers. Together they are the work of some points, and each may allocate some bytes and drop them again.
+func (r *Run) Each(ctx context.Context, count int, points, bytes int64, step func(ctx context.Context, i int) error) error {
+	defer func(start time.Time) { r.computing += time.Since(start) }(time.Now())
+	return r.inTurns(ctx, count, func(ctx context.Context, i int) error {
+		return r.do(ctx, pool.Job{Lane: laneFor(points, smallPoints), Transient: bytes, Run: func(*vec.Arena) error { return step(ctx, i) }})
+	})
 }
 
 func (f *fitting) fitOne(ctx context.Context, i int) error {

@@ -64,6 +64,7 @@ func (c Config) Validate() error {
 type Server struct {
 	config   Config
 	engine   *engine.Engine
+	source   *datasource.Source
 	log      zerolog.Logger
 	draining atomic.Bool
 }
@@ -71,7 +72,8 @@ type Server struct {
 // New makes a server from a valid Config.
 func New(config Config, workers *pool.Pool, log zerolog.Logger) *Server {
 	metrics := telemetry.NewMetrics(workers, config.Version, refusalReasons)
-	return &Server{config: config, log: log, engine: &engine.Engine{Pool: workers, Metrics: metrics, Limits: config.Limits}}
+	e := &engine.Engine{Pool: workers, Metrics: metrics, Limits: config.Limits}
+	return &Server{config: config, log: log, engine: e, source: datasource.NewSource(config.Upstream, e, config.Timeout, config.WriteTimeout)}
 }
 
 // Drain fails the readiness probe, and asks each caller to open its next connection elsewhere.

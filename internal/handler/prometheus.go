@@ -17,9 +17,13 @@ import (
 
 // routeDataSource serves Prometheus's API, whose errors have Prometheus's form.
 func (s *Server) routeDataSource(r chi.Router) {
-	source := &datasource.Source{Upstream: s.config.Upstream, Engine: s.engine, Timeout: s.config.Timeout, WriteTimeout: s.config.WriteTimeout}
+	source := s.source
+	routes := map[string]datasource.Route{datasource.ProbePath: datasource.Probe}
 	for _, route := range datasource.Routes {
-		r.HandleFunc(datasource.Prefix+route.Path, func(w http.ResponseWriter, r *http.Request) {
+		routes[datasource.Prefix+route.Path] = route
+	}
+	for path, route := range routes {
+		r.HandleFunc(path, func(w http.ResponseWriter, r *http.Request) {
 			err := s.serveDataSource(source, route, w, r)
 			if errors.Is(err, datasource.ErrBrokenOff) {
 				recordOf(r).problem = "malformed"

@@ -20,9 +20,12 @@ func TestSpecIsValid(t *testing.T) {
 }
 
 func TestSpecExamplesRun(t *testing.T) {
-	s, ran := startBefore(t, answering(`{"status":"success","data":[]}`)), 0
+	s, ran := startBefore(t, answering(`{"status":"success","data":{"resultType":"vector","result":[]}}`)), 0
 	for path, item := range spec().Paths.Map() {
 		if item.Post == nil {
+			if path == "/prometheus/probe" {
+				path += "?name=x&query=up"
+			}
 			if r := s.get(path); r.status != http.StatusOK {
 				t.Errorf("%s: %d", path, r.status)
 			}

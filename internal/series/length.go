@@ -25,6 +25,15 @@ func horizon(step float64) float64 {
 	return 0
 }
 
+// ByClock has the options that follow from a step of so many seconds.
+func ByClock(step float64) estimator.Options {
+	o := estimator.Options{Horizon: horizon(step), Day: tidy(timeaxis.Day / step)}
+	for _, seconds := range humanPeriods {
+		o.Calendar = append(o.Calendar, tidy(seconds/step))
+	}
+	return o
+}
+
 // inPoints converts lengths to points of the grid.
 func (p *Plan) inPoints(name string, l options.Lengths) (points []float64, err error) {
 	step, unit := p.spacing, 1.0
@@ -72,10 +81,8 @@ func (p *Plan) setLengths() error {
 	}
 	fit.NoCycle = o.Period.None
 	if step := p.spacing + p.Reading().Step.Seconds; step > 0 {
-		for _, seconds := range humanPeriods {
-			fit.Calendar = append(fit.Calendar, tidy(seconds/step))
-		}
-		fit.Horizon, fit.Day = horizon(step), tidy(timeaxis.Day/step)
+		clock := ByClock(step)
+		fit.Calendar, fit.Horizon, fit.Day = clock.Calendar, clock.Horizon, clock.Day
 	}
 	p.setClock()
 	return nil

@@ -9,6 +9,8 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"slices"
+	"strings"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
@@ -53,6 +55,16 @@ func (s *Series) Named() bool { return s.Own["name"] }
 
 // Label is a name and value that identify a series.
 type Label struct{ Name, Value string }
+
+// Key is the same for the same labels, in any order.
+func Key(labels []Label) string {
+	pairs := make([]string, len(labels))
+	for i, l := range labels {
+		pairs[i] = l.Name + "\xfe" + l.Value // bytes that UTF-8 never holds
+	}
+	slices.Sort(pairs)
+	return strings.Join(pairs, "\xff")
+}
 
 // Columns names the columns of a table that a series was read from.
 type Columns struct{ Value, Time, Trials, Exposure string }

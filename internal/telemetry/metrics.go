@@ -20,7 +20,7 @@ type Metrics struct {
 	registry                               *prometheus.Registry
 	duration, bins, points, wait, upstream *prometheus.HistogramVec
 	refusals, warnings, queries            *prometheus.CounterVec
-	unsmoothed, historySkipped             *prometheus.CounterVec
+	lookups, unsmoothed, historySkipped    *prometheus.CounterVec
 }
 
 // NewMetrics registers the metrics, with a zero count for each reason of refusal.
@@ -51,6 +51,7 @@ func NewMetrics(p *pool.Pool, version string, reasons []string) *Metrics {
 		queries:  counter("ratecurve_queries_total", "PromQL queries, by how they were treated.", "kind"),
 
 		unsmoothed:     counter("ratecurve_unsmoothed_total", "Queries without the marker that got the upstream's own answer in place of a fit.", "reason"),
+		lookups:        counter("ratecurve_model_lookups_total", "Queries for what is normal, by whether their models were kept.", "result"),
 		historySkipped: counter("ratecurve_history_skipped_total", "Queries that were fitted without some of their history.", "reason"),
 	}
 	for _, reason := range reasons {
@@ -70,6 +71,18 @@ func NewMetrics(p *pool.Pool, version string, reasons []string) *Metrics {
 	gauge("ratecurve_memory_limit_bytes", "The memory that the process keeps within.", nil, func() float64 { return float64(p.Config().Memory) })
 	gauge("ratecurve_build_info", "Always 1.", prometheus.Labels{"version": version}, func() float64 { return 1 })
 	return m
+}
+
+// WatchModels reports the memory of the data source's kept models, and its limit.
+func (m *Metrics) WatchModels(bytes func() int64, limit int64) {
+	register := promauto.With(m.registry)
+	register.NewGaugeFunc(prometheus.GaugeOpts{Name: "ratecurve_models_bytes", Help: "Memory of the kept models of what is normal."}, func() float64 { return float64(bytes()) })
+	register.NewGaugeFunc(prometheus.GaugeOpts{Name: "ratecurve_models_limit_bytes", Help: "The most that they may take."}, func() float64 { return float64(limit) })
+}
+
+// Looked counts a look for a query's kept models.
+func (m *Metrics) Looked(hit bool) {
+	m.lookups.WithLabelValues(map[bool]string{true: "hit", false: "miss"}[hit]).Inc()
 }
 
 // Handler serves the metrics.

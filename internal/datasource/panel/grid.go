@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strings"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/prom"
@@ -21,9 +20,9 @@ var ErrOutOfOrder = errors.New("the samples are out of order")
 // grid places the samples of several answers by their times. Slot 0 is the first in the caller's range.
 type grid struct {
 	origin, step float64
-	steps, last  int // how many the caller asked for, and the slot of the last
-	// recentStride and daysStride are the slots from one sample of history to the next.
-	recentStride, daysStride int
+	steps        int // that the caller asked for
+	// recentStride is the slots from one sample of history to the next.
+	recentStride int
 	// room is the points of history that each series may have, so that history gives way to the limit on points.
 	room int
 	// slope and offset are the arithmetic that the upstream has done on the query's values.
@@ -36,7 +35,7 @@ type grid struct {
 // newGrid starts at the answer's first time, since some upstreams move the start that they are sent.
 func newGrid(d *Data, budget *quota.Budget) *grid {
 	g := &grid{
-		origin: math.Inf(1), step: d.Step, recentStride: max(d.Recent.Stride, 1), daysStride: max(d.Days.Stride, 1),
+		origin: math.Inf(1), step: d.Step, recentStride: max(d.Recent.Stride, 1),
 		slope: 1, budget: budget, placed: map[*timeaxis.Times][]int32{},
 	}
 	last, shortest := math.Inf(-1), math.Inf(1)
@@ -55,12 +54,8 @@ func newGrid(d *Data, budget *quota.Budget) *grid {
 	if g.step == 0 {
 		g.step, start, end = min(max(shortest, 1e-3), 1e11), g.origin, last
 	}
-	g.last = int(g.slotAt(end))
-	g.steps = g.last - int(g.slotAt(start)) + 1
+	g.steps = int(g.slotAt(end)) - int(g.slotAt(start)) + 1
 	fitted := max(len(d.Own.Values), len(d.Own.Support))
-	if d.Days.Stride > 0 {
-		fitted *= 2 // the curve, and what is normal
-	}
 	g.room = max(budget.Points/fitted-int(g.slotAt(last))-2, 0)
 	return g
 }
@@ -96,9 +91,9 @@ func (g *grid) slotsOf(t *timeaxis.Times) ([]int32, error) {
 
 func (g *grid) tooManyPoints() error { return g.budget.TooManyPoints(fault.Place{}) }
 
-// frame is the slots that a series to fit stands on: n of them, a stride apart.
+// frame is the slots that a series to fit stands on.
 type frame struct {
-	first, n, stride int
+	first, n int
 	// bridge is the longest run of slots before the range that is filled in between two samples.
 	bridge int
 }
@@ -131,21 +126,10 @@ func (g *grid) recentFrame(results []*prom.Result) (frame, error) {
 	if g.recentStride > 1 && last+1 < FewestForNoise { // the series ends early
 		first = 0
 	}
-	return frame{first: first, n: last - first + 1, stride: 1, bridge: g.recentStride}, err
+	return frame{first: first, n: last - first + 1, bridge: g.recentStride}, err
 }
 
-// daysFrame holds the range and the days before it, at a stride that meets the range's last step.
-func (g *grid) daysFrame(results []*prom.Result) (frame, error) {
-	first, last, err := g.extent(results)
-	stride := g.daysStride
-	last = g.last + stride*divideUp(last-g.last, stride)
-	n := min((last-first)/stride, last/stride+g.room) + 1
-	return frame{first: last - (n-1)*stride, n: n, stride: stride}, err
-}
-
-func divideUp(a, b int) int { return int(math.Ceil(float64(a) / float64(b))) }
-
-// lay gives each point of a frame the last finite sample since the point before, or NaN.
+// lay gives each point of a frame its finite sample, or NaN.
 func (g *grid) lay(f frame, results ...*prom.Result) ([]float64, error) {
 	if f.n > g.budget.Points {
 		return nil, g.tooManyPoints()
@@ -162,9 +146,6 @@ func (g *grid) lay(f frame, results ...*prom.Result) ([]float64, error) {
 		}
 		for i, slot := range slots {
 			at := int(slot) - f.first
-			if f.stride > 1 {
-				at = divideUp(at, f.stride)
-			}
 			if x := r.Values.X[i]; at >= 0 && at < f.n && finite(x) {
 				y[at] = x
 			}
@@ -208,25 +189,16 @@ func (f frame) fill(y []float64) {
 func byLabels(lists ...[]*prom.Result) map[string][]*prom.Result {
 	index := map[string][]*prom.Result{}
 	for _, r := range slices.Concat(lists...) {
-		key := keyOf(r.Labels)
+		key := series.Key(r.Labels)
 		index[key] = append(index[key], r)
 	}
 	return index
 }
-
-func keyOf(labels []series.Label) string { return keyWhere(labels, func(string) bool { return true }) }
 
 func keyWithout(labels []series.Label, name string) string {
 	return keyWhere(labels, func(other string) bool { return other != name })
 }
 
 func keyWhere(labels []series.Label, counts func(name string) bool) string {
-	pairs := make([]string, 0, len(labels))
-	for _, l := range labels {
-		if counts(l.Name) {
-			pairs = append(pairs, l.Name+"\xfe"+l.Value) // bytes that UTF-8 never holds
-		}
-	}
-	slices.Sort(pairs)
-	return strings.Join(pairs, "\xff")
+	return series.Key(slices.DeleteFunc(slices.Clone(labels), func(l series.Label) bool { return !counts(l.Name) }))
 }

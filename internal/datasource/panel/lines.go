@@ -5,11 +5,9 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/decimal"
-	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/series"
 	"ratecurve/internal/timeaxis"
 )
@@ -19,11 +17,21 @@ type Line struct {
 	// Row counts the upstream's series, of which each may give several lines.
 	Row    int
 	Labels []series.Label
-	Times  *timeaxis.Times
-	Points []Point
+	// Times are the upstream's own. Without them, sample i is at Start + i × Step.
+	Times       *timeaxis.Times
+	Start, Step float64
+	Points      []Point
 	// Histograms is the JSON of its native histograms, if it has any.
 	Histograms string
-	Rounder    *decimal.Rounder
+	Rounder    decimal.Rounder
+}
+
+// Time is that of a point, in seconds.
+func (l *Line) Time(p Point) float64 {
+	if l.Times == nil {
+		return l.Start + float64(p.Sample)*l.Step
+	}
+	return timeAt(l.Times, int(p.Sample))
 }
 
 // Point is a value at one of a line's times.
@@ -36,7 +44,7 @@ type Point struct {
 
 // The labels that the marker adds.
 const (
-	partLabel  = "smooth"
+	PartLabel  = "smooth"
 	kindLabel  = "incident_kind"
 	startLabel = "incident_start"
 )
@@ -44,22 +52,21 @@ const (
 // band is a part with the two that enclose it.
 type band struct{ middle, lower, upper promql.Part }
 
-var bands = []band{{promql.Curve, promql.Lower, promql.Upper}, {promql.Expected, promql.ExpectedLower, promql.ExpectedUpper}}
+var bands = []band{{promql.Curve, promql.Lower, promql.Upper}, {promql.Expected, promql.ExpectedLower, promql.ExpectedUpper}, {promql.Forecast, promql.ForecastLower, promql.ForecastUpper}}
 
-// Lines yields the series of the answer, but for those that a comparison leaves nothing of.
-func (p *Panel) Lines(instant bool) iter.Seq[*Line] {
+// Lines yields the series of the answer.
+func (p *Panel) Lines() iter.Seq[*Line] {
 	return func(yield func(*Line) bool) {
 		l := new(Line)
 		for i, r := range p.rows {
-			l.Row, l.Times, l.Rounder = i, r.Times, &r.rounder
 			for _, part := range p.q.Shown() {
-				if part == promql.Incident {
-					if !p.incidents(l, r, instant, yield) {
+				if l.Row = i; part.OfNormal() {
+					if !p.normalLines(l, r, part, yield) {
 						return
 					}
 					continue
 				}
-				l.Labels, l.Points, l.Histograms = p.labels(r, part), p.points(l.Points[:0], r, part), r.Histograms
+				*l = Line{Row: i, Labels: p.labels(r, part), Times: r.Times, Points: p.points(l.Points[:0], r, part), Histograms: r.Histograms, Rounder: r.rounder}
 				if (len(l.Points) > 0 || l.Histograms != "") && !yield(l) {
 					return
 				}
@@ -72,43 +79,30 @@ func (p *Panel) points(dst []Point, r *row, part promql.Part) []Point {
 	if !p.q.Marked() {
 		return p.unmarkedPoints(dst, r)
 	}
-	isLimit := func(b band) bool { return part == b.lower || part == b.upper }
-	var lower, upper []float64
-	middle := r.parts[part]
-	at := slices.IndexFunc(bands, isLimit)
-	if at >= 0 {
-		middle, lower, upper = r.parts[bands[at].middle], r.parts[bands[at].lower], r.parts[bands[at].upper]
-	}
+	fitted := r.parts[part]
 	for i, raw := range r.Values.X {
-		point, kept := Point{Sample: int32(i)}, false
-		switch {
-		case middle == nil || math.IsNaN(middle[i]) || !finite(raw) && !part.OfNormal():
-			point.Value, kept = p.q.Outer.Apply(raw)
-			point.Exact = true
-		case at < 0:
-			point.Value, kept = p.q.Outer.Apply(middle[i])
-		default:
-			point.Value, kept = p.limit(middle[i], lower[i], upper[i], part == bands[at].lower)
-		}
-		if kept {
-			dst = append(dst, point)
+		if fitted == nil || math.IsNaN(fitted[i]) || !finite(raw) {
+			dst = append(dst, Point{Value: p.q.Outer.Apply(raw), Sample: int32(i), Exact: true})
+		} else {
+			dst = append(dst, Point{Value: p.valueAt(r.parts, part, i), Sample: int32(i)})
 		}
 	}
 	return dst
 }
 
-// limit applies the outer steps to a band, and gives one of its limits. A falling function swaps them.
-func (p *Panel) limit(middle, lower, upper float64, wantsLower bool) (y float64, kept bool) {
-	middle, _ = p.q.Outer.Apply(middle)
-	lower, lowerKept := p.q.Outer.Apply(lower)
-	upper, upperKept := p.q.Outer.Apply(upper)
-	if lower > upper {
-		lower, upper, lowerKept, upperKept = upper, lower, upperKept, lowerKept
+// valueAt applies the outer steps to a part. A falling function swaps the limits of a band.
+func (p *Panel) valueAt(parts map[promql.Part][]float64, part promql.Part, i int) float64 {
+	for _, b := range bands {
+		if part != b.lower && part != b.upper {
+			continue
+		}
+		middle, lower, upper := p.q.Outer.Apply(parts[b.middle][i]), p.q.Outer.Apply(parts[b.lower][i]), p.q.Outer.Apply(parts[b.upper][i])
+		if part == b.lower {
+			return min(middle, lower, upper)
+		}
+		return max(middle, lower, upper)
 	}
-	if wantsLower {
-		return math.Min(lower, middle), lowerKept
-	}
-	return math.Max(upper, middle), upperKept
+	return p.q.Outer.Apply(parts[part][i])
 }
 
 // unmarkedPoints gives every sample of the upstream's a value within the range of them all.
@@ -116,7 +110,7 @@ func (p *Panel) unmarkedPoints(dst []Point, r *row) []Point {
 	const rounding = 2e-6 // of a value: nearer than this to an end of the range, rounding might leave it
 	curve := r.parts[promql.Curve]
 	slope, offset, _ := p.q.Outer.Line()
-	least, most := extremes(r.Values.X)
+	least, most := promql.Extremes(r.Values.X)
 	safeLeast, safeMost := least+rounding*math.Abs(least), most-rounding*math.Abs(most)
 	for i, raw := range r.Values.X {
 		point := Point{Value: raw, Sample: int32(i), Exact: true}
@@ -132,55 +126,6 @@ func (p *Panel) unmarkedPoints(dst []Point, r *row) []Point {
 	return dst
 }
 
-// incidents yields a line for each incident in the range or, for an instant query, for one that is under way.
-func (p *Panel) incidents(l *Line, r *row, instant bool, yield func(*Line) bool) bool {
-	t := r.normal
-	if !t.fitted() {
-		return true
-	}
-	filters := p.q.Outer.Filters()
-	for _, one := range t.fit.Curve.Incidents {
-		score, kept := filters.Apply(one.Score)
-		if !kept || instant && (!one.Ongoing || one.Kind == normal.Lasting) {
-			continue
-		}
-		// Each point of the fit stands for the slots that are nearest to it.
-		first, last := t.first+one.First*t.stride-t.stride/2, t.first+one.Last*t.stride+(t.stride-1)/2
-		from, _ := slices.BinarySearch(r.slots, int32(first))
-		to, _ := slices.BinarySearch(r.slots, int32(last+1))
-		if from == to {
-			continue
-		}
-		l.Points, l.Histograms = l.Points[:0], ""
-		for i := from; i < to; i++ {
-			l.Points = append(l.Points, Point{Value: score, Sample: int32(i)})
-		}
-		added := []series.Label{{Name: kindLabel, Value: string(p.kindOf(one))}}
-		if !instant { // an alert's labels must stay the same while it fires, and the start can be revised
-			start := timeAt(r.Times, from) - float64(int(r.slots[from])-first)*t.step
-			added = append(added, series.Label{Name: startLabel, Value: time.Unix(int64(start), 0).UTC().Format(time.RFC3339)})
-		}
-		l.Labels = p.labels(r, promql.Incident, added...)
-		if !yield(l) {
-			return false
-		}
-	}
-	return true
-}
-
-// kindOf is an incident's kind as the panel shows it: a spike of errors is a dip of 1 - errors.
-func (p *Panel) kindOf(one normal.Incident) normal.Kind {
-	observed, _ := p.q.Outer.Arithmetic().Apply(one.Observed)
-	expected, _ := p.q.Outer.Arithmetic().Apply(one.Expected)
-	switch {
-	case one.Kind == normal.Lasting:
-		return one.Kind
-	case observed < expected:
-		return normal.Dip
-	}
-	return normal.Spike
-}
-
 // metadataLabels describe the metric, and arithmetic drops them.
 var metadataLabels = []string{"__name__", "__type__", "__unit__"}
 
@@ -189,17 +134,38 @@ func (p *Panel) labels(r *row, part promql.Part, added ...series.Label) []series
 		return r.Labels
 	}
 	labels := slices.Clone(r.Labels)
-	if !p.q.Outer.KeepsName() {
+	if len(p.q.Outer) > 0 {
 		labels = slices.DeleteFunc(labels, func(l series.Label) bool { return slices.Contains(metadataLabels, l.Name) })
 	}
-	for _, own := range append(added, series.Label{Name: partLabel, Value: string(part)}) {
-		for i, l := range labels {
-			if strings.TrimLeft(strings.ReplaceAll(l.Name, "exported_", " "), " ") == own.Name {
-				labels[i].Name = "exported_" + l.Name // as Prometheus renames a label that it needs itself
-			}
+	return WithLabels(labels, append(added, series.Label{Name: PartLabel, Value: string(part)})...)
+}
+
+// WithLabels adds the service's own labels, in place, and sorts them all.
+func WithLabels(labels []series.Label, added ...series.Label) []series.Label {
+	for _, own := range added {
+		if slices.ContainsFunc(labels, func(l series.Label) bool { return l.Name == own.Name }) {
+			export(labels, own.Name)
 		}
 		labels = append(labels, own)
 	}
 	slices.SortStableFunc(labels, func(a, b series.Label) int { return strings.Compare(a.Name, b.Name) })
+	return labels
+}
+
+// export renames a label that the service needs itself, as Prometheus does.
+func export(labels []series.Label, name string) {
+	for i, l := range labels {
+		if strings.TrimLeft(strings.ReplaceAll(l.Name, "exported_", " "), " ") == name {
+			labels[i].Name = "exported_" + l.Name
+		}
+	}
+}
+
+// Exported gives a line's labels as a marked one has them, so that the two match.
+func Exported(labels []series.Label, marked bool) []series.Label {
+	if !marked && slices.ContainsFunc(labels, func(l series.Label) bool { return l.Name == PartLabel }) {
+		labels = slices.Clone(labels)
+		export(labels, PartLabel)
+	}
 	return labels
 }

@@ -4,10 +4,10 @@ package panel
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"ratecurve/internal/datasource/promql"
+	"ratecurve/internal/datasource/watch"
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/ingest/prom"
@@ -27,8 +27,8 @@ type Answers struct {
 type Data struct {
 	// Start, End and Step are those of the caller's range, in seconds. They are 0 if they could not be read.
 	Start, End, Step float64
-	// Own covers that range, Recent the hours before it, and Days the days before it.
-	Own, Recent, Days Answers
+	// Own covers that range, and Recent the hours before it.
+	Own, Recent Answers
 }
 
 // Panel is an answer on its way.
@@ -38,6 +38,9 @@ type Panel struct {
 	tracks []*track
 	// heatmaps are the histograms whose buckets are rows.
 	heatmaps []*histogram
+	judged   *Judged
+	// unfitted tells that some values could not be given the parts that were asked for.
+	unfitted bool
 	slots    int // in the caller's range
 }
 
@@ -49,8 +52,10 @@ type row struct {
 	inside []float64
 
 	// The curve comes from a track of the row's own, from histograms, or from neither.
-	curve, normal *track
-	histograms    []*histogram
+	curve      *track
+	histograms []*histogram
+
+	outcome *watch.Outcome // nil unless what is normal is shown
 
 	// parts has a value for each sample, on the scale of inside. With NaN, or without the part, a sample goes out as it came.
 	parts   map[promql.Part][]float64
@@ -69,7 +74,7 @@ func New(q *promql.Query, results []*prom.Result) *Panel {
 // Plan chooses a model for each row, and returns the series to fit.
 func (p *Panel) Plan(d *Data, options options.Options, budget *quota.Budget) ([]*series.Series, error) {
 	pl := &planner{Panel: p, grid: newGrid(d, budget), data: d, options: options}
-	for _, step := range []func() error{pl.placeRows, pl.planHistograms, pl.planCurves, pl.planNormals} {
+	for _, step := range []func() error{pl.placeRows, pl.planHistograms, pl.planCurves} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -101,29 +106,29 @@ func (p *Panel) Finish(fits []*engine.Answer) {
 	}
 }
 
-// Warnings has the panel's one warning, if any series needs it. Grafana shows it.
+// Warnings has those of the panel, each once however many series need it. Grafana shows them.
 func (p *Panel) Warnings() []string {
 	failed := slices.DeleteFunc(slices.Clone(p.tracks), func(t *track) bool { return t.fit == nil || t.fit.Err == nil })
-	if len(failed) == 0 {
-		return nil
+	warnings := p.normalWarnings()
+	if len(failed) > 0 {
+		warnings = append(warnings, fmt.Sprintf("ratecurve could not fit %d of %d series, and shows them raw: %s", len(failed), len(p.tracks), failed[0].fit.Err.Detail))
 	}
-	return []string{fmt.Sprintf("ratecurve could not fit %d of %d series, and shows them raw: %s", len(failed), len(p.tracks), failed[0].fit.Err.Detail)}
+	if p.unfitted && p.q.Marked() {
+		warnings = append(warnings, "At some times the buckets do not give the upstream's quantile, so ratecurve shows it raw there.")
+	}
+	return warnings
 }
 
 // readTracks fills in the parts that a row's own fits give.
 func (p *Panel) readTracks(r *row) {
 	for _, part := range p.needed() {
-		t := r.curve
-		if part.OfNormal() {
-			t = r.normal
-		}
-		column := t.column(part)
+		column := r.curve.column(part)
 		if column == nil {
 			continue
 		}
 		y := make([]float64, len(r.slots))
 		for i, slot := range r.slots {
-			y[i] = t.at(column, int(slot))
+			y[i] = r.curve.at(column, int(slot))
 		}
 		r.parts[part] = y
 	}
@@ -131,12 +136,10 @@ func (p *Panel) readTracks(r *row) {
 
 // needed lists the fitted parts that the answer is made from. A band's limits come with each other and with their middle.
 func (p *Panel) needed() (parts []promql.Part) {
-	for _, b := range bands {
-		if p.q.Shows(b.lower, b.upper) {
-			parts = append(parts, b.middle, b.lower, b.upper)
-		} else if p.q.Shows(b.middle) {
-			parts = append(parts, b.middle)
-		}
+	if p.q.Shows(promql.Lower, promql.Upper) {
+		parts = append(parts, promql.Curve, promql.Lower, promql.Upper)
+	} else if p.q.Shows(promql.Curve) {
+		parts = append(parts, promql.Curve)
 	}
 	if p.q.Shows(promql.Trend) {
 		parts = append(parts, promql.Trend)
@@ -146,19 +149,17 @@ func (p *Panel) needed() (parts []promql.Part) {
 
 // rounderFor is one for all parts of a curve, so that they keep their order. Quantiles must keep it between queries, so they are not rounded.
 func (p *Panel) rounderFor(curve []float64) decimal.Rounder {
-	least, most := extremes(curve)
+	least, most := promql.Extremes(curve)
 	if least > most || p.q.Kind == promql.Quantiles {
 		return decimal.Rounder{}
 	}
-	least, _ = p.q.Outer.Apply(least)
-	most, _ = p.q.Outer.Apply(most)
-	return decimal.NewRounder([]float64{least, most})
+	return decimal.NewRounder([]float64{p.q.Outer.Apply(least), p.q.Outer.Apply(most)})
 }
 
 // keepInRange holds each curve within the values that are in view. So it stays on their side of any threshold or clamp.
 func (p *Panel) keepInRange() {
 	for _, r := range p.rows {
-		least, most := extremes(r.inside)
+		least, most := promql.Extremes(r.inside)
 		curve := r.parts[promql.Curve]
 		for i, y := range curve {
 			if y < least {
@@ -168,20 +169,6 @@ func (p *Panel) keepInRange() {
 			}
 		}
 	}
-}
-
-// extremes passes over what is not finite. With nothing else, least is above most.
-func extremes(y []float64) (least, most float64) {
-	least, most = math.Inf(1), math.Inf(-1)
-	for _, x := range y {
-		if x < least && finite(x) {
-			least = x
-		}
-		if x > most && finite(x) {
-			most = x
-		}
-	}
-	return least, most
 }
 
 func finite(x float64) bool { return x-x == 0 }

@@ -65,7 +65,7 @@ func flattened(t *testing.T, query string, d *Data) (fitted []*series.Series, li
 		fits = append(fits, &engine.Answer{Curve: &estimator.Result{Estimate: slices.Repeat([]float64{total / weight}, len(s.Values.X))}})
 	}
 	p.Finish(fits)
-	for l := range p.Lines(false) {
+	for l := range p.Lines() {
 		var y []float64
 		for _, point := range l.Points {
 			y = append(y, math.Round(1e6*point.Value)/1e6)

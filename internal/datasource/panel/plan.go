@@ -7,6 +7,7 @@ import (
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/options"
+	"ratecurve/internal/series"
 )
 
 // planner is a panel whose tracks are being chosen.
@@ -45,15 +46,18 @@ func (p *planner) placeRows() (err error) {
 
 // planCurves gives a track to each row that no histogram speaks for.
 func (p *planner) planCurves() error {
-	if !p.q.ShowsCurve() || p.q.Kind == promql.Quantiles {
+	if !p.q.ShowsCurve() || p.q.Kind == promql.Quantiles && !p.q.Marked() {
 		return nil
 	}
 	options, values, support := p.curveOptions(), byLabels(p.data.Recent.Values), byLabels(p.data.Recent.Support, p.data.Own.Support)
+	if p.q.Kind == promql.Quantiles { // those without classic buckets are fitted as measurements
+		support = nil
+	}
 	for _, r := range p.rows {
 		if r.slots == nil || r.histograms != nil || !p.q.Marked() && p.areEvents(r) {
 			continue
 		}
-		key := keyOf(r.Labels)
+		key := series.Key(r.Labels)
 		all := slices.Concat(values[key], []*prom.Result{r.Result})
 		f, err := p.recentFrame(all)
 		if err == nil {
@@ -92,34 +96,6 @@ func mostlyZero(y []float64) bool {
 		}
 	}
 	return lead > 0
-}
-
-// planNormals gives each row a second track, over days and at their stride.
-func (p *planner) planNormals() error {
-	if !p.q.ShowsNormal() {
-		return nil
-	}
-	q, options := *p.q, p.windowed()
-	options.Fit.Incidents = true
-	values, support := byLabels(p.data.Days.Values), byLabels(p.data.Days.Support, p.data.Own.Support)
-	if q.Kind == promql.Quantiles { // weeks of every bucket would cost too much
-		q.Kind, support = promql.Measurements, nil
-	}
-	for _, r := range p.rows {
-		if r.slots == nil {
-			continue
-		}
-		key := keyOf(r.Labels)
-		all := slices.Concat(values[key], []*prom.Result{r.Result})
-		f, err := p.daysFrame(all)
-		if err == nil {
-			r.normal, err = p.trackOf(&q, f, all, support[key], options)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // windowed is the caller's options with the query's window.

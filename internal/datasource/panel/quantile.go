@@ -68,7 +68,7 @@ func (h *histogram) shareRanges() (least, most []float64) {
 		for i, x := range b.counts {
 			shares[i] = x / all[i]
 		}
-		least[k], most[k] = extremes(shares)
+		least[k], most[k] = promql.Extremes(shares)
 	}
 	return least, most
 }
@@ -147,13 +147,11 @@ func (p *Panel) readQuantiles(r *row) {
 	explained := make([]bool, len(r.slots))
 	for i, slot := range r.slots {
 		explained[i] = math.Abs(valueAt(promql.Raw, slot)-r.inside[i]) <= tolerance*math.Abs(r.inside[i])
+		p.unfitted = p.unfitted || !explained[i] && finite(r.inside[i])
 	}
 	// More requests under each bound make a lower quantile.
 	sharesFor := map[promql.Part]promql.Part{promql.Curve: promql.Curve, promql.Trend: promql.Trend, promql.Lower: promql.Upper, promql.Upper: promql.Lower}
 	for _, part := range p.needed() {
-		if part.OfNormal() {
-			continue
-		}
 		y, shares := make([]float64, len(r.slots)), sharesFor[part]
 		for i, slot := range r.slots {
 			y[i] = math.NaN()

@@ -3,7 +3,6 @@ package panel
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/engine"
@@ -17,7 +16,6 @@ import (
 // track is one series that is fitted. A nil track stands for values that need no fit.
 type track struct {
 	frame
-	step   float64 // of the range, in seconds
 	series *series.Series
 	fit    *engine.Answer
 	// scale takes the fit back to the query's units, within low and high.
@@ -66,37 +64,26 @@ func (p *planner) newTrack(q *promql.Query, f frame, y, weights []float64, optio
 			y[i], weights[i] = math.NaN(), 0
 		}
 	}
-	least, most := extremes(y)
+	least, most := promql.Extremes(y)
 	counts := q.Kind == promql.Counts && least >= 0
-	hasBand := options.Fit.Confidence > 0 || options.Fit.Incidents
-	needsNoise := counts || weights != nil || options.Fit.Incidents || hasBand && q.Rates
+	hasBand := options.Fit.Confidence > 0
+	needsNoise := counts || weights != nil || hasBand && q.Rates
 	if least > most || least == most && !hasBand || !needsNoise && noiseless(y) {
 		return nil
 	}
-	s, family := series.FromNumbers(y, p.step*float64(f.stride), options), transform.Gamma
+	reading := q.ReadingOf(y, weights != nil)
+	s := series.FromNumbers(y, p.step, options)
 	if f.bridge > 1 {
 		s.Interpolated = -f.first
 	}
-	t := &track{frame: f, step: p.step, series: s, scale: 1, low: max(q.Low, 0), high: q.High}
-	switch whole := wholeOf(q, most); {
-	case least < 0:
-		family, t.low = transform.Gaussian, q.Low
-	case counts:
-		family, s.Unit = transform.Poisson, q.Unit
-	case weights != nil && whole > 0:
-		family, t.scale, t.high = transform.Binomial, whole, whole
+	t := &track{frame: f, series: s, scale: reading.Scale, low: reading.Low, high: q.High}
+	if reading.Family == transform.Binomial {
+		t.high = reading.Scale
 		for i, x := range y {
-			y[i] = min(x/whole, 1)
+			y[i] = min(x/reading.Scale, 1)
 		}
-		if q.Unit > 0 {
-			s.Unit = 1
-		}
-	case least == 0 && !slices.ContainsFunc(y, func(x float64) bool { return x-math.Floor(x) > 0 }):
-		family = transform.Gaussian // a gauge's whole numbers are not counts of events
-	case least == 0:
-		family = transform.Poisson // for its variance, which grows with the mean and allows zeros
 	}
-	s.Options.Family = family.Name
+	s.Options.Family, s.Unit = reading.Family.Name, reading.Unit
 	if weights != nil {
 		vec.Affine(weights, weights, 1/cmp.Or(q.Unit, 1), 0) // in events
 		vec.Mul(y, y, weights)
@@ -104,20 +91,6 @@ func (p *planner) newTrack(q *promql.Query, f frame, y, weights []float64, optio
 	}
 	p.tracks = append(p.tracks, t)
 	return t
-}
-
-// wholeOf is the value of a ratio at which all events count, or 0 if it is no proportion.
-func wholeOf(q *promql.Query, most float64) float64 {
-	const rounding = 1 + 1e-9
-	switch {
-	case q.Whole == 0:
-		return 0
-	case most <= q.Whole*rounding:
-		return q.Whole
-	case most <= rounding: // a mean of proportions
-		return 1
-	}
-	return 0
 }
 
 // noiseless reports whether nine in ten points lie on the line through their neighbours, as a setting's or a clock's do.
@@ -149,27 +122,16 @@ func (t *track) column(part promql.Part) []float64 {
 		return c.Upper
 	case promql.Trend:
 		return c.Trend
-	case promql.Expected:
-		return c.Expected
-	case promql.ExpectedLower:
-		return c.ExpectedLower
-	case promql.ExpectedUpper:
-		return c.ExpectedUpper
-	case promql.Raw, promql.Incident:
+	default:
+		return nil
 	}
-	return nil
 }
 
-// at is a column's value at a slot, in the query's units. At the range's own step it is NaN where the fit saw nothing.
-func (t *track) at(column []float64, slot int) (y float64) {
-	if t.stride > 1 {
-		place := min(max(float64(slot-t.first)/float64(t.stride), 0), float64(t.n-1))
-		before := int(place)
-		y = column[before] + (place-float64(before))*(column[min(before+1, t.n-1)]-column[before])
-	} else if at := slot - t.first; at < 0 || at >= t.n || math.IsNaN(t.series.Values.X[at]) {
+// at is a column's value at a slot, in the query's units. It is NaN where the fit saw nothing.
+func (t *track) at(column []float64, slot int) float64 {
+	at := slot - t.first
+	if at < 0 || at >= t.n || math.IsNaN(t.series.Values.X[at]) {
 		return math.NaN()
-	} else {
-		y = column[at]
 	}
-	return min(max(t.scale*y, t.low), t.high)
+	return min(max(t.scale*column[at], t.low), t.high)
 }

@@ -31,6 +31,10 @@ func verdictOn(c content) content {
 
 func contentOf(e parser.Expr) content {
 	switch e := bare(e).(type) {
+	case *parser.VectorSelector:
+		if isRecorded(e) {
+			return rates
+		}
 	case *parser.UnaryExpr:
 		return contentOf(e.Expr)
 	case *parser.SubqueryExpr:

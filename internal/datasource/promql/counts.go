@@ -50,6 +50,15 @@ func windowOf(e parser.Expr) time.Duration {
 			}
 		}
 	})
+	if len(windows) == 0 {
+		each(e, func(node parser.Node) {
+			if selector, ok := node.(*parser.VectorSelector); ok {
+				if r, ok := recordedBy(selector); ok && r.function != "irate" {
+					windows = append(windows, r.window)
+				}
+			}
+		})
+	}
 	if windows = slices.Compact(windows); len(windows) != 1 {
 		return 0
 	}
@@ -127,6 +136,9 @@ func countsOf(e parser.Expr) (c counts, ok bool) {
 		if slices.Contains(combinations, e.Op) {
 			return countsOf(e.Expr)
 		}
+	case *parser.VectorSelector:
+		r, ok := recordedBy(e)
+		return countsOfRate(e, r.function, r.window), ok && !r.measured
 	case *parser.Call:
 		return countsOfCall(e)
 	case *parser.BinaryExpr:
@@ -144,19 +156,28 @@ func countsOfCall(call *parser.Call) (c counts, ok bool) {
 		return c, ok
 	case !slices.Contains(rateFunctions, name):
 		return c, false
-	case name == "increase":
-		c.unit = 1
-	case name == "rate" && windowOf(call) > 0:
-		c.unit = 1 / windowOf(call).Seconds()
 	}
-	c.factor, c.amounts, c.nested = 1, namesEndIn(call, amountSuffixes...), namesEndIn(call, "_bucket")
-	return c, true
+	return countsOfRate(call, name, windowOf(call)), true
+}
+
+func countsOfRate(e parser.Expr, function string, window time.Duration) counts {
+	c := counts{factor: 1, amounts: namesEndIn(e, amountSuffixes...), nested: namesEndIn(e, "_bucket")}
+	if function == "increase" {
+		c.unit = 1
+	} else if function == "rate" && window > 0 {
+		c.unit = 1 / window.Seconds()
+	}
+	return c
 }
 
 // namesEndIn reports whether any metric in an expression has one of the suffixes.
 func namesEndIn(e parser.Expr, suffixes ...string) bool {
 	return contains(e, func(selector *parser.VectorSelector) bool {
-		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(selector.Name, suffix) })
+		name := nameOf(selector)
+		if r, ok := recordedBy(selector); ok {
+			name = r.metric
+		}
+		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
 	})
 }
 
@@ -190,7 +211,7 @@ func countsOfOperation(e *parser.BinaryExpr) (c counts, ok bool) {
 func scaledByNumber(e *parser.BinaryExpr) (inner parser.Expr, factor float64, ok bool) {
 	const largest = 1e30
 	inner, step, ok := withNumber(e)
-	factor, _ = step.apply(1)
+	factor = step.apply(1)
 	return inner, factor, ok && (e.Op == parser.MUL || e.Op == parser.DIV && !step.numberFirst) && factor > 1/largest && factor < largest
 }
 

@@ -7,7 +7,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/prometheus/common/model"
 	"github.com/prometheus/prometheus/promql/parser"
 	"github.com/prometheus/prometheus/util/strutil"
 
@@ -16,6 +18,9 @@ import (
 
 // Marker is the label by which a selector asks for parts of a fit.
 const Marker = "__smooth__"
+
+// AheadMarker is the label by which it asks for a forecast at a fixed distance.
+const AheadMarker = "__ahead__"
 
 // Part is a value of the marker.
 type Part string
@@ -32,12 +37,19 @@ const (
 	ExpectedLower Part = "expected_lower"
 	ExpectedUpper Part = "expected_upper"
 	Incident      Part = "incident"
+	Forecast      Part = "forecast"
+	ForecastLower Part = "forecast_lower"
+	ForecastUpper Part = "forecast_upper"
+	Cause         Part = "cause"
 )
 
-var allParts = []Part{Curve, Lower, Upper, Trend, Raw, Expected, ExpectedLower, ExpectedUpper, Incident}
+var allParts = []Part{Curve, Lower, Upper, Trend, Raw, Expected, ExpectedLower, ExpectedUpper, Incident, Forecast, ForecastLower, ForecastUpper, Cause}
 
 // OfNormal reports whether the part says what is normal, and so needs days of history.
-func (p Part) OfNormal() bool { return p == Incident || strings.HasPrefix(string(p), string(Expected)) }
+func (p Part) OfNormal() bool { return slices.Index(allParts, p) > slices.Index(allParts, Raw) }
+
+// OfForecast reports whether the part is a forecast, or one of its limits.
+func (p Part) OfForecast() bool { return strings.HasPrefix(string(p), string(Forecast)) }
 
 // choice is what the marker's matchers in one selector ask for.
 type choice struct {
@@ -52,7 +64,7 @@ func (c *choice) parts() ([]Part, error) {
 		return p.OfNormal() && !strings.Contains(c.named, stem)
 	})
 	if len(parts) == 0 {
-		return nil, fmt.Errorf("%s matches none of its values: curve, lower, upper, trend, raw and, by name, expected, expected_lower, expected_upper and incident", Marker)
+		return nil, fmt.Errorf("%s matches none of its values: curve, lower, upper, trend, raw and, by name, expected, expected_lower, expected_upper, incident, forecast, forecast_lower, forecast_upper and cause", Marker)
 	}
 	return parts, nil
 }
@@ -99,26 +111,55 @@ func Unmark(text string) (rest string, parts []Part, err error) {
 				return "", nil, err
 			}
 			if parts != nil && !slices.Equal(parts, chosen) {
-				return "", nil, fmt.Errorf("the selectors give %s different values. It applies to the whole query, so set it once", Marker)
+				return "", nil, fmt.Errorf("the selectors give %s different values. Set it once", Marker)
 			}
 			parts, own = chosen, nil
-		case isMarker(items, i):
+		case isMatcher(items, i, Marker):
 			own = cmp.Or(own, &choice{matched: allParts})
 			if err := own.narrow(items[i+1].Typ, unquote(items[i+2].Val)); err != nil {
 				return "", nil, err
 			}
 			out.WriteString(text[copied:item.Pos])
-			if copied = end(items[i+2]); items[i+3].Typ == parser.COMMA {
-				copied = end(items[i+3])
-			}
+			copied = endOfMatcher(items, i)
 		}
 	}
 	return out.String() + text[copied:], parts, nil
 }
 
-// isMarker reports whether a whole matcher on the marker starts at an item.
-func isMarker(items []parser.Item, i int) bool {
-	if i == 0 || i+3 >= len(items) || unquote(items[i].Val) != Marker {
+// cutAhead takes the matchers on AheadMarker out of a query, and reads their distance.
+func cutAhead(text string) (rest string, ahead time.Duration, err error) {
+	if !strings.Contains(text, AheadMarker) {
+		return text, 0, nil
+	}
+	items, err := tokens(text)
+	if err != nil {
+		return "", 0, unreadable(err)
+	}
+	copied := 0
+	for i, item := range items {
+		if !isMatcher(items, i, AheadMarker) {
+			continue
+		}
+		own, err := model.ParseDuration(unquote(items[i+2].Val))
+		if err != nil || own <= 0 || items[i+1].Typ != parser.EQL || ahead != 0 && ahead != time.Duration(own) {
+			return "", 0, fmt.Errorf(`%s must equal one duration, as in %s="12h"`, AheadMarker, AheadMarker)
+		}
+		rest, ahead, copied = rest+text[copied:item.Pos], time.Duration(own), endOfMatcher(items, i)
+	}
+	return rest + text[copied:], ahead, nil
+}
+
+// endOfMatcher is where one that starts at an item ends, with any comma.
+func endOfMatcher(items []parser.Item, i int) int {
+	if items[i+3].Typ == parser.COMMA {
+		return end(items[i+3])
+	}
+	return end(items[i+2])
+}
+
+// isMatcher reports whether a whole matcher on a label starts at an item.
+func isMatcher(items []parser.Item, i int, label string) bool {
+	if i == 0 || i+3 >= len(items) || unquote(items[i].Val) != label {
 		return false
 	}
 	is := func(at int, types ...parser.ItemType) bool { return slices.Contains(types, items[at].Typ) }

@@ -32,6 +32,8 @@ type Query struct {
 	// Text is the whole query without its marker, and Parts what that asked for, or nil.
 	Text  string
 	Parts []Part
+	// Ahead is how far a forecast looks ahead of each time, or 0.
+	Ahead time.Duration
 
 	// Asked is what the upstream is sent. Without a marker that is Text, and Outer has been applied
 	// to its answer. With one it is the inside of Outer, which is then applied to each part.
@@ -75,14 +77,25 @@ func (q *Query) Shows(parts ...Part) bool {
 }
 
 // ShowsCurve reports whether the answer needs a fit of its own range.
-func (q *Query) ShowsCurve() bool { return q.Shows(Curve, Lower, Upper, Trend) }
+func (q *Query) ShowsCurve() bool { return q.Smoothed() && q.Shows(Curve, Lower, Upper, Trend) }
 
-// ShowsNormal reports whether the answer needs a fit of days.
+// Weights is a query for the number of events behind each value, or empty.
+func (q *Query) Weights() string {
+	switch {
+	case q.Kind == Ratio:
+		return q.Support
+	case q.Kind == Quantiles && q.Quantile.across == 0:
+		return "max without (" + BucketLabel + ") (" + q.Support + ")"
+	}
+	return ""
+}
+
+// ShowsNormal reports whether the answer needs a model of days.
 func (q *Query) ShowsNormal() bool { return slices.ContainsFunc(q.Parts, Part.OfNormal) }
 
 // Undivided is the same query with nothing set apart to be applied afterwards.
 func (q *Query) Undivided() *Query {
-	return &Query{Kind: Measurements, Text: q.Text, Parts: q.Parts, Asked: q.Text, Rates: q.Rates, Window: q.Window, Pinned: q.Pinned, Low: math.Inf(-1), High: math.Inf(1)}
+	return &Query{Kind: Measurements, Text: q.Text, Parts: q.Parts, Ahead: q.Ahead, Asked: q.Text, Rates: q.Rates, Window: q.Window, Pinned: q.Pinned, Low: math.Inf(-1), High: math.Inf(1)}
 }
 
 var errNoVector = errors.New(Marker + " needs a query that gives an instant vector, such as rate(x[5m])")
@@ -118,18 +131,25 @@ func parse(text string) (s source, err error) {
 // MayBeSmoothed is a glance at a query's text. If it says no, so would Read, and the query need not wait for a worker.
 func MayBeSmoothed(text string, parts []Part, instant bool) bool {
 	hasRates := slices.ContainsFunc(rateFunctions, func(name string) bool { return strings.Contains(text, name) })
-	return parts != nil || strings.Contains(text, Marker) || hasRates && !instant
+	return parts != nil || strings.Contains(text, Marker) || strings.Contains(text, AheadMarker) || hasRates && !instant
 }
 
 // Read decides on a query. Parts stand in for a marker wherever there is a curve to give.
 // An instant query is smoothed only with one. Its errors are the caller's to mend.
 func Read(text string, parts []Part, instant bool) (*Query, error) {
+	text, ahead, err := cutAhead(text)
+	if err != nil {
+		return nil, err
+	}
 	text, marked, err := Unmark(text)
 	if err != nil {
 		return nil, err
 	}
 	if marked != nil {
 		parts = marked
+	}
+	if ahead > 0 && !slices.ContainsFunc(parts, Part.OfForecast) {
+		return nil, errors.New(AheadMarker + " applies to a forecast. Add " + Marker + `="forecast" beside it`)
 	}
 	forwarded := &Query{Kind: Forwarded, Text: text, Asked: text}
 	if instant && parts == nil {
@@ -149,6 +169,7 @@ func Read(text string, parts []Part, instant bool) (*Query, error) {
 		return forwarded, nil
 	}
 	q := s.divide(parts)
+	q.Ahead = ahead
 	// A curve through quantiles without their buckets is often worse than they are, and two such curves can cross.
 	if !q.Marked() && q.Kind != Quantiles && calls(s.root, quantileFunctions...) {
 		return forwarded, nil
@@ -158,8 +179,8 @@ func Read(text string, parts []Part, instant bool) (*Query, error) {
 
 // divide finds the inside of the query, which is fitted, and what kind of data that gives.
 func (s source) divide(parts []Part) *Query {
-	q := &Query{Kind: Measurements, Text: s.text, Asked: s.text, Parts: parts, Pinned: s.pinned(), Rates: calls(s.root, rateFunctions...)}
-	inner := peel(s.root, &q.Outer)
+	q := &Query{Kind: Measurements, Text: s.text, Asked: s.text, Parts: parts, Pinned: s.pinned(), Rates: hasRates(s.root)}
+	inner := peel(s.root, &q.Outer, parts == nil)
 	q.Window = windowOf(inner)
 	q.Low, q.High = limitsOf(inner)
 	_, _, straight := q.Outer.Line()
@@ -231,6 +252,9 @@ func (s source) textOf(e parser.Expr) string {
 // matching, ones in place of the numerator times the denominator have the ratio's labels.
 func (s source) weights(ratio *parser.BinaryExpr) string {
 	if m := ratio.VectorMatching; !m.On && len(m.MatchingLabels) == 0 && m.Card == parser.CardOneToOne {
+		if contains(ratio.RHS, isRecorded) { // arithmetic drops its name, as the ratio does
+			return "(" + s.textOf(ratio.RHS) + ") * 1"
+		}
 		return s.textOf(ratio.RHS)
 	}
 	_, afterLeft := s.bounds(ratio.LHS)

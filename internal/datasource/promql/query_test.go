@@ -75,8 +75,7 @@ func TestWhatIsFitted(t *testing.T) {
 
 func TestOuterArithmetic(t *testing.T) {
 	for query, want := range map[string]string{
-		`100 * (1 - X)`: "75 true", `X > 14.4 * (1 - 0.999)`: "0.25 true", `0.5 < X`: "0.25 false", `(X > 1) * 4`: "1 false",
-		`X >= bool 0.25`: "1 true", `1 / X`: "4 true", `-X ^ 2`: "-0.0625 true", `X != 0.25`: "0.25 false",
+		`100 * (1 - X)`: "75", `X * (14 - 2 * 3)`: "2", `1 / X`: "4", `-X ^ 2`: "-0.0625",
 	} {
 		q, err := Read(strings.ReplaceAll(query, "X", "rate(x[1m])"), []Part{Curve}, false)
 		if err != nil {
@@ -108,7 +107,7 @@ func TestTheMarker(t *testing.T) {
 		`x{__smooth__!="expected",__smooth__=~"e.*|incident"}`: `x{} [incident]`,
 		`x{__smooth__="median"}`:                               `matches none of its values`,
 		`x{__smooth__=~"("}`:                                   `not a short regular expression`,
-		`x{__smooth__="raw"} / y{__smooth__="curve"}`:          `set it once`,
+		`x{__smooth__="raw"} / y{__smooth__="curve"}`:          `Set it once`,
 		`x{__smooth__="raw}`:                                   `cannot be read`,
 	} {
 		rest, parts, err := Unmark(text)
@@ -145,7 +144,7 @@ func FuzzRead(f *testing.F) {
 		inner, err := parse(q.Asked)
 		meant := whole.root
 		if q.Marked() {
-			meant = peel(meant, new(Outer))
+			meant = peel(meant, new(Outer), false)
 		}
 		if err != nil || bare(inner.root).String() != bare(meant).String() {
 			t.Fatalf("the inner query is %q: %v", q.Asked, err)

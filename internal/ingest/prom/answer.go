@@ -9,6 +9,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonscan"
+	"ratecurve/internal/lex"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 	"ratecurve/internal/timeaxis"
@@ -40,6 +41,13 @@ type Result struct {
 	// Histograms is the JSON array of its native histograms, if it has any.
 	Histograms string
 	Err        error
+}
+
+// Time is that of a sample, in seconds.
+func (r *Result) Time(sample int) float64 {
+	text, _ := r.Times.At(sample)
+	x, _ := lex.PlainNumber(text) // the reader took it for one
+	return x
 }
 
 // Parse reads an upstream's answer, which may be an instant vector, and passes over members that it does not know.
@@ -116,6 +124,9 @@ func (a *Answer) readData(s *jsonscan.Scanner, name string) (err error) {
 		return err
 	case name != "result":
 		return s.Skip() // whatever other servers add
+	case s.Peek() == 'n': // some servers send null for none
+		a.Results = []*Result{}
+		return s.Skip()
 	case s.Peek() != '[':
 		return s.WrongType("/data/result", "the answer of /api/v1/query_range as it came")
 	}
@@ -145,6 +156,9 @@ func notARange(resultType string) error {
 func (a *Answer) readResult(s *jsonscan.Scanner, r *Result, name, root string, before *timeaxis.Times) (err error) {
 	if (name == "value" || name == "histogram") && !a.whole {
 		return notARange("vector")
+	}
+	if s.Peek() == 'n' {
+		return s.Skip()
 	}
 	switch name {
 	case "metric":

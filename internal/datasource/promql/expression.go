@@ -1,0 +1,154 @@
+package promql
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/prometheus/prometheus/promql/parser"
+)
+
+// InputLabel is the label by which an expression selects one of its inputs.
+const InputLabel = "__input__"
+
+// Expression is a query, cut where fitting ends. What stands above its inputs is plain PromQL.
+type Expression struct {
+	// Inputs are each fitted, or else the upstream's own.
+	Inputs []*Query
+	// Text selects each input by its number. It is empty if the only input is the whole query.
+	Text string
+	// Parts are those for which Text is evaluated, one after the other. Without a name, the answer's values are of no part.
+	Parts []Part
+}
+
+// Plan cuts a query. Parts stand in for a marker, as in Read. Its errors are the caller's to mend.
+func Plan(text string, parts []Part, instant bool) (*Expression, error) {
+	marked := strings.Contains(text, Marker)
+	s, err := source{}, error(nil)
+	if marked || parts != nil {
+		s, err = parse(text)
+	}
+	c := &cutter{source: s, marked: marked, parts: parts}
+	if err != nil || s.root == nil || s.root.Type() != parser.ValueTypeVector || !c.isAbove(s.root) {
+		q, err := Read(text, parts, instant)
+		return &Expression{Inputs: []*Query{q}}, errors.Join(c.err, err)
+	}
+	if c.cut(s.root); c.err != nil {
+		return nil, c.err
+	}
+	e := &Expression{Inputs: c.inputs, Text: c.out.String() + text[c.copied:], Parts: []Part{""}}
+	if first := c.inputs[0]; first.Marked() {
+		e.Parts = first.Parts
+	}
+	for _, q := range c.inputs {
+		if len(q.Parts) > 1 && len(e.Parts) > 1 && !slices.Equal(q.Parts, e.Parts) {
+			return nil, fmt.Errorf("two sides give %s different lists of values. Give one side a single value, or both the same list", Marker)
+		} else if len(q.Parts) > 1 {
+			e.Parts = q.Parts
+		}
+	}
+	return e, nil
+}
+
+// cutter writes a query with a selector in place of each input.
+type cutter struct {
+	source
+	marked bool
+	parts  []Part // in place of a marker
+	inputs []*Query
+	out    strings.Builder
+	copied int
+	err    error
+}
+
+// partsIn lists what the markers in an expression ask for, and reports whether they agree. A parameter marks all that has rates, or else all.
+func (c *cutter) partsIn(e parser.Expr) (parts []Part, agree bool) {
+	if !c.marked {
+		if hasRates(e) || !hasRates(c.root) && contains(e, func(*parser.VectorSelector) bool { return true }) {
+			return c.parts, true
+		}
+		return nil, true
+	}
+	agree = true
+	each(e, func(node parser.Node) {
+		if selector, ok := node.(*parser.VectorSelector); ok && slices.ContainsFunc(selector.LabelMatchers, isMarkerMatcher) {
+			_, own, err := Unmark(c.textOf(selector))
+			if c.err == nil {
+				c.err = err
+			}
+			agree, parts = agree && (parts == nil || slices.Equal(parts, own)), own
+		}
+	})
+	return parts, agree
+}
+
+// isAbove reports whether an expression has a marker, and is more than one thing that can be fitted.
+func (c *cutter) isAbove(e parser.Expr) bool {
+	parts, agree := c.partsIn(e)
+	if parts == nil || !agree {
+		return parts != nil
+	}
+	if top, ok := bare(peel(e, new(Outer), false)).(*parser.BinaryExpr); ok && top.Op.IsComparisonOperator() {
+		return true
+	}
+	return contains(e, c.endsFitting)
+}
+
+// endsFitting reports whether an operation with a marker under it joins things that are fitted apart, or not at all.
+func (c *cutter) endsFitting(e *parser.BinaryExpr) bool {
+	_, _, hasNumber := withNumber(e)
+	_, numberAfter := constant(e.RHS)
+	if hasNumber || numberAfter || e.Op == parser.LOR && isFiller(e.RHS) {
+		return false
+	}
+	left, _ := c.partsIn(e.LHS)
+	right, _ := c.partsIn(e.RHS)
+	if left == nil && right == nil {
+		return false
+	}
+	return e.Op.IsSetOperator() || e.Op.IsComparisonOperator() || (left == nil) != (right == nil) && c.unmarked(e.LHS) == c.unmarked(e.RHS)
+}
+
+// unmarked writes an expression in one way, without its marker and its arithmetic with numbers.
+func (c *cutter) unmarked(e parser.Expr) string {
+	text, _, _ := Unmark(c.textOf(bare(peel(e, new(Outer), false)))) // partsIn has reported any error
+	if s, err := parse(text); err == nil {
+		return s.root.String()
+	}
+	return text
+}
+
+// mostInputs bounds the requests to the upstream that one query makes.
+const mostInputs = 16
+
+func (c *cutter) cut(e parser.Expr) {
+	parts, _ := c.partsIn(e)
+	switch {
+	case c.err != nil || !contains(e, func(*parser.VectorSelector) bool { return true }):
+	case e.Type() == parser.ValueTypeMatrix:
+		c.err = fmt.Errorf("a subquery holds %s under a comparison or a set operator, or beside another. Record the inner query with a rule, and take the range of that", Marker)
+	case e.Type() != parser.ValueTypeVector || c.isAbove(e):
+		for _, child := range parser.Children(e) {
+			if inner, ok := child.(parser.Expr); ok {
+				c.cut(inner)
+			}
+		}
+	case len(c.inputs) == mostInputs:
+		c.err = fmt.Errorf("it has more than %d parts to fit or to fetch. Split it into several rules", mostInputs)
+	default:
+		from, to := c.bounds(e)
+		q := &Query{Kind: Forwarded, Text: c.text[from:to], Asked: c.text[from:to]}
+		if parts != nil {
+			q, c.err = Read(q.Text, parts, true)
+		}
+		// The parser visits an aggregation's parameter after its operand, which stands later in the text.
+		if from < c.copied {
+			c.err = fmt.Errorf("the parameter of an aggregation over %s must be a number", Marker)
+			return
+		}
+		c.out.WriteString(c.text[c.copied:from] + "{" + InputLabel + `="` + strconv.Itoa(len(c.inputs)) + `"}`)
+		c.inputs, c.copied = append(c.inputs, q), to
+	}
+}

@@ -1,0 +1,144 @@
+package watch
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+
+	"ratecurve/internal/datasource/promql"
+	"ratecurve/internal/estimator"
+	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/series"
+	"ratecurve/internal/transform"
+)
+
+// member is what is kept of one series.
+type member struct {
+	labels []series.Label
+	// first and last are the points at which it has been there, and present counts those. first is −1 before any.
+	first, last, present int
+
+	// model is nil until there are enough points. Its point 0 is start, the first with a value.
+	model   *normal.Model
+	reading promql.Reading
+	start   int
+	// young has the values and weights from start on, as they came, for as long as the model is still to be primed again.
+	young  normal.Series
+	primed int // points
+}
+
+// fewestPoints make a model.
+const fewestPoints = 16
+
+// primingLength is how many of a series' first points are judged together, when it has so many, and whether that is final. One
+// that began lately has too few before the grid's own time for that, and is primed again whenever they have doubled.
+func (e *Evaluation) primingLength(start, known int) (length int, final bool) {
+	enough := max(int(2*day/e.Grid.Step), fewestPoints)
+	if length = e.Primed - start; length >= enough {
+		return length, true
+	} else if known < fewestPoints {
+		return 0, false
+	}
+	if length = 1 << (bits.Len(uint(known)) - 1); length >= enough {
+		return 1 << bits.Len(uint(enough-1)), true
+	}
+	return length, false
+}
+
+// value is a point's sample and its weight, which is 0 in a gap.
+func (e *Evaluation) value(s *samples, point int) (y, weight float64) {
+	at := point - e.fetched.From
+	if s.values == nil || at >= len(s.values) {
+		return 0, 0
+	}
+	if weight = 1; s.weights != nil {
+		weight = s.weights[at]
+	}
+	return e.weigh(s.values[at], weight, s.weights != nil)
+}
+
+// weigh takes a denominator to the number of events in it.
+func (e *Evaluation) weigh(y, weight float64, weighted bool) (float64, float64) {
+	// A quantile of a few requests is one of them, and says little of any other.
+	const fewestRequests = 10
+	if weighted && e.query.Unit > 0 {
+		weight /= e.query.Unit
+	}
+	if math.IsNaN(y-y) || !(weight > 0 && weight-weight == 0) || weighted && e.query.Kind == promql.Quantiles && weight < fewestRequests {
+		return 0, 0
+	}
+	return y, weight
+}
+
+// total is a value as the model takes it.
+func (m *member) total(y, weight float64) float64 {
+	return weight * min(max(y/m.reading.Scale, m.model.Low), m.model.High)
+}
+
+// see notes whether the series is there at a point.
+func (m *member) see(s *samples, at, point int) {
+	if at >= len(s.values) || math.IsNaN(s.values[at]) {
+		return
+	}
+	if m.first < 0 {
+		m.first = point
+	}
+	m.last, m.present = point, m.present+1
+}
+
+// learn takes the points that are settled.
+func (e *Evaluation) learn(ctx context.Context, m *member, s *samples) error {
+	settled := m.model != nil && m.young.Totals == nil
+	for point := e.fetched.From; point < e.keep; point++ {
+		m.see(s, point-e.fetched.From, point)
+		switch y, weight := e.value(s, point); {
+		case settled:
+			m.model.Update(m.total(y, weight), weight)
+		case m.young.Totals != nil || weight > 0:
+			if m.young.Totals == nil {
+				m.start = point
+			}
+			m.young.Totals, m.young.Weights = append(m.young.Totals, y), append(m.young.Weights, weight)
+		}
+	}
+	length, final := e.primingLength(m.start, len(m.young.Totals))
+	if settled || m.young.Totals == nil || length == 0 || length > len(m.young.Totals) {
+		return nil
+	}
+	prime := length != m.primed
+	if prime {
+		m.model, m.primed = &normal.Model{Spec: e.specOf(m, length, s.weights != nil)}, length
+	}
+	own := normal.Series{Totals: slices.Clone(m.young.Totals), Weights: m.young.Weights}
+	for i, y := range own.Totals {
+		own.Totals[i] = m.total(y, own.Weights[i])
+	}
+	if prime {
+		m.model = normal.Start(m.model.Spec, normal.Series{Totals: own.Totals[:length], Weights: own.Weights[:length]})
+	}
+	if final {
+		m.young = normal.Series{}
+	}
+	return m.model.Follow(ctx, own, len(own.Totals), nil)
+}
+
+// specOf reads the kind of noise from the query and from a member's first points.
+func (e *Evaluation) specOf(m *member, length int, weighted bool) normal.Spec {
+	y := slices.Clone(m.young.Totals[:length])
+	for i, weight := range m.young.Weights[:length] {
+		if weight == 0 {
+			y[i] = math.NaN()
+		}
+	}
+	m.reading = e.query.ReadingOf(y, weighted)
+	law, _ := m.reading.Family.Provisional(transform.Params{}) // a parameter of 1 is valid in every family
+	options := e.options
+	options.Days = e.calendarFrom(m.start)
+	// The horizon does not wait for the history to grow, or a young series' outage would soon be its new normal.
+	spec := estimator.NormalSpec(estimator.Series{Family: m.reading.Family, Unit: m.reading.Unit}, law, options, max(length, int(6*options.Horizon)), nil)
+	if spec.Scale == normal.Positive {
+		spec.Low = math.SmallestNonzeroFloat64
+	}
+	return spec
+}

@@ -1,0 +1,181 @@
+package explain
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"ratecurve/internal/series"
+)
+
+// Cell is one series over the time in question.
+type Cell struct {
+	Observed, Expected float64
+	// Precision is the mean over the variance. Where changes add, it is one over the variance.
+	Precision float64
+}
+
+// Search finds the slices that changed otherwise than the rest.
+type Search struct {
+	*Slices
+	Cells []Cell
+	// Adds tells that a change is a term, as where values may be negative, and not a factor.
+	Adds bool
+	// Before has the cells at some earlier times. A slice that often strays needs more to stand out.
+	Before [][]Cell
+}
+
+// Slice is some series that have labels in common.
+type Slice struct {
+	Labels []series.Label
+	// Members are its series, but for those of an earlier cause.
+	Members []int
+	Score   float64 // in standard deviations
+}
+
+// sums are those of some cells, each weighted by its precision.
+type sums struct{ observed, expected float64 }
+
+func (s *Search) sumsOf(c Cell) sums {
+	if s.Adds {
+		return sums{c.Precision * (c.Observed - c.Expected), c.Precision}
+	}
+	return sums{c.Precision * c.Observed, c.Precision * c.Expected}
+}
+
+func (a *sums) add(b sums) { a.observed, a.expected = a.observed+b.observed, a.expected+b.expected }
+
+// fit is twice the log-likelihood that cells gain from a change of their own, but for terms that cancel.
+func (s *Search) fit(a sums) float64 {
+	switch {
+	case s.Adds:
+		return a.observed * a.observed / a.expected
+	case a.observed <= 0:
+		return 0
+	}
+	return 2 * a.observed * math.Log(a.observed/a.expected)
+}
+
+// gain is the deviance that a slice explains with a change of its own, beside one for the rest. It is
+// zero if the rest has changed more, since then the rest is the cause.
+func (s *Search) gain(slice, all sums, onlyIfFurther bool) float64 {
+	const rounding = 1e-9
+	rest := sums{all.observed - slice.observed, all.expected - slice.expected}
+	if !(slice.expected > 0 && rest.expected > rounding*all.expected) {
+		return 0
+	}
+	own, others := slice.observed/slice.expected, rest.observed/rest.expected
+	if !s.Adds {
+		own, others = max(own, 1/own), max(others, 1/max(others, 0))
+	}
+	if onlyIfFurther && math.Abs(own) < math.Abs(others) {
+		return 0
+	}
+	return s.fit(slice) + s.fit(rest) - s.fit(all)
+}
+
+type candidate struct {
+	way   *way
+	id    int32
+	gain  float64
+	merit float64 // the gain, less the cost of its labels
+}
+
+// Threshold is the score that a cause needs. Chance gives the best of n slices about √(2 ln n), and the margin leaves a false cause in a few searches of a hundred.
+func (s *Slices) Threshold() float64 {
+	const margin = 1.1
+	return math.Sqrt(2*math.Log(float64(s.count+1))) + margin
+}
+
+// Causes lists the slices, the weightiest first. Each is taken out before the next is looked for.
+func (s *Search) Causes() (causes []Slice) {
+	const (
+		mostCauses = 5
+		// A later cause must have this share of the first one's gain, or it is lost beside that.
+		leastShare = 0.2
+	)
+	least, first := s.Threshold()*s.Threshold(), 0.0
+	taken := make([]bool, len(s.Cells))
+	for len(causes) < mostCauses {
+		var found Slice
+		for _, c := range s.best(taken, max(least, leastShare*first)) {
+			members := c.members(taken)
+			if score := c.gain / s.usualGain(members, taken); score > least {
+				found, first = Slice{Members: members, Score: math.Sqrt(score)}, cmp.Or(first, c.gain)
+				for _, name := range c.way.names {
+					found.Labels = append(found.Labels, series.Label{Name: name, Value: valueOf(s.labels[members[0]], name)})
+				}
+				break
+			}
+		}
+		if found.Members == nil {
+			break
+		}
+		for _, i := range found.Members {
+			taken[i] = true
+		}
+		causes = append(causes, found)
+	}
+	return causes
+}
+
+// best lists the few slices with the most merit, among those with a least gain.
+func (s *Search) best(taken []bool, least float64) (best []candidate) {
+	const (
+		tried = 8
+		// A label is named only if it adds more than chance would, and a share of the gain: in real data some part of a slice is always a little further off.
+		labelCost, labelShare = 4, 0.06
+	)
+	var all sums
+	cells, totals := make([]sums, len(s.Cells)), make([]sums, len(s.Cells))
+	for i, c := range s.Cells {
+		if !taken[i] {
+			cells[i] = s.sumsOf(c)
+			all.add(cells[i])
+		}
+	}
+	for k := range s.ways {
+		w := &s.ways[k]
+		clear(totals[:w.count])
+		for i, id := range w.of {
+			totals[id].add(cells[i])
+		}
+		labels := float64(len(w.names))
+		for id, slice := range totals[:w.count] {
+			if gain := s.gain(slice, all, true); gain > least {
+				c := candidate{w, int32(id), gain, gain*(1-labelShare*labels) - labelCost*labels}
+				at, _ := slices.BinarySearchFunc(best, c, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.merit, a.merit), -1) })
+				best = slices.Insert(best, at, c)[:min(len(best)+1, tried)]
+			}
+		}
+	}
+	return best
+}
+
+func (c candidate) members(taken []bool) (members []int) {
+	for i, id := range c.way.of {
+		if id == c.id && !taken[i] {
+			members = append(members, i)
+		}
+	}
+	return members
+}
+
+// usualGain is what some series have gained at the earlier times, and at least the 1 of pure noise.
+func (s *Search) usualGain(members []int, taken []bool) float64 {
+	const prior = 2 // earlier times with a gain of 1
+	sum := float64(prior)
+	for _, cells := range s.Before {
+		var slice, all sums
+		for i, c := range cells {
+			if !taken[i] {
+				all.add(s.sumsOf(c))
+			}
+		}
+		for _, i := range members {
+			slice.add(s.sumsOf(cells[i]))
+		}
+		sum += s.gain(slice, all, false)
+	}
+	return max(sum/float64(prior+len(s.Before)), 1)
+}
