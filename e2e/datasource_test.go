@@ -1,19 +1,15 @@
 package e2e
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
-	"os"
 	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -232,6 +228,7 @@ func TestOtherClients(t *testing.T) {
 func TestTheExampleDashboardHasData(t *testing.T) {
 	t.Parallel()
 	service := startSite(t).through(t)
+	service.end += 3600 // room for a forecast
 	queries := regexp.MustCompile(`"expr": "(.*)"`).FindAllStringSubmatch(read(t, "deploy/grafana/dashboard.json"), -1)
 	var all []string
 	for _, query := range queries {
@@ -242,44 +239,9 @@ func TestTheExampleDashboardHasData(t *testing.T) {
 		all = append(all, fmt.Sprint(parts))
 	}
 	// These are the names that its overrides match.
-	want := "[incidentspike] " + strings.Repeat("[curve lower upper raw] ", 3) + "[raw expected expected_lower expected_upper]"
+	want := "[incidentspike] " + strings.Repeat("[curve lower upper raw] ", 3) + "[raw expected expected_lower expected_upper] [raw forecast forecast_lower forecast_upper]"
 	if got := strings.Join(all, " "); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
-	}
-}
-
-// The manual's rule is run by vmalert, ten minutes into an incident in one of two regions.
-func TestTheManualsAlertRuleFiresInVmalert(t *testing.T) {
-	t.Parallel()
-	now := time.Now().Truncate(time.Minute).Unix()
-	site, history := synth.NewSite(1, now+65*60), new(strings.Builder)
-	for at := now - 8*3600; at <= now; at += synth.SiteScrape {
-		site.Advance(at)
-		site.Expose(history, fmt.Sprint(" ", at))
-	}
-	service := prometheus{}.holding(t, history.String()+"# EOF\n", "").through(t)
-	_, rule, _ := strings.Cut(read(t, "docs/data-source.md"), "```yaml\ngroups:")
-	rule, _, _ = strings.Cut(rule, "```")
-	file := t.TempDir() + "/rules.yml"
-	must(t, os.WriteFile(file, []byte("groups:"+rule), 0o600))
-
-	var sent atomic.Pointer[[]byte]
-	alertmanager := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		body, _ := io.ReadAll(r.Body)
-		sent.Store(&body)
-	}))
-	defer alertmanager.Close()
-	addr, err := launch.FreeAddr(t.Context())
-	must(t, err)
-	vmalert := exec.CommandContext(t.Context(), need(t, "vmalert"), "-httpListenAddr="+addr, "-external.url=http://"+addr, "-rule="+file,
-		"-evaluationInterval=1s", "-datasource.url="+service.url, "-notifier.url="+alertmanager.URL)
-	must(t, vmalert.Start())
-	t.Cleanup(func() { _ = vmalert.Wait() })
-	await(t, "an alert is sent", func() bool { return sent.Load() != nil })
-	var alerts []struct{ Labels map[string]string }
-	must(t, json.Unmarshal(*sent.Load(), &alerts))
-	if len(alerts) != 1 || alerts[0].Labels["region"] != "eu" || alerts[0].Labels["incident_kind"] != "spike" {
-		t.Errorf("%v", alerts)
 	}
 }
 

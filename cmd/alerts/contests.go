@@ -43,7 +43,7 @@ var contests = []contest{
 		rivals: []rival{{"5 minutes", overThreshold(5)}, {"30 minutes", overThreshold(30)}},
 	},
 	{
-		part: "incident", delays: "Delay at a fall to 30% | At a rise to 300%", history: 7 * minutesInDay, thinning: 3,
+		part: "incident", delays: "Delay at a fall to 30% | At a rise to 300%", history: 15 * minutesInDay, thinning: 3,
 		query: `sum by (service) (rate(requests_total{__smooth__="incident"}[5m]))`,
 		traffic: func(phase float64, minute, severity int, inIncident bool) (requests, share float64) {
 			requests = 1 + 0.6*math.Sin(2*math.Pi*(phase+float64(minute)/minutesInDay)) // four times as busy by day as by night
@@ -52,7 +52,7 @@ var contests = []contest{
 			}
 			return requests, usual
 		},
-		rivals: []rival{{"3 deviations", threeDeviations}},
+		rivals: []rival{{"3 deviations", threeDeviations}, {"`offset 1w`", lastWeek}},
 	},
 }
 
@@ -61,6 +61,13 @@ func overThreshold(window int) func(service, int) bool {
 		errors, requests := s.rates(scrape, window)
 		return errors/requests > threshold
 	}
+}
+
+// lastWeek fires if the rate over five minutes is under half of that a week before, or over twice that.
+func lastWeek(s service, scrape int) bool {
+	_, now := s.rates(scrape, 5)
+	_, then := s.rates(scrape-7*minutesInDay*scrapesPerMinute, 5)
+	return now < then/2 || now > 2*then
 }
 
 // threeDeviations compares the rate over five minutes with its mean and standard deviation over the last day.

@@ -1,5 +1,5 @@
 // Command alerts compares the data source's alerts with the usual rules: how often each pages for nothing, and how
-// soon for an incident. The lower limit of an error ratio meets fixed windows, and incident meets three standard deviations.
+// soon for an incident. The lower limit of an error ratio meets fixed windows, and incident meets three standard deviations and last week.
 // It asks a real server each minute, in front of a simulated Prometheus on loopback.
 package main
 
@@ -53,7 +53,7 @@ func (s study) run(ctx context.Context, out io.Writer) error {
 	defer os.RemoveAll(dir)
 	binary, err := launch.Build(ctx, dir)
 	for _, c := range contests {
-		fmt.Fprintf(out, "| Requests a minute | Rule | False alarms a day | %s |\n|---|---|---|---|---|\n", c.delays)
+		fmt.Fprintf(out, "| Requests a minute | Rule | False alarms a day | Flaps | %s |\n|---|---|---|---|---|---|\n", c.delays)
 		for _, level := range s.levels {
 			if err == nil {
 				err = s.atLevel(ctx, out, binary, c, level)

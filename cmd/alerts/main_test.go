@@ -8,11 +8,11 @@ import (
 
 func TestAnAlarmCountsOnceAndADelayFromTheOnset(t *testing.T) {
 	r := newRecord(2)
-	for i, fires := range []bool{true, true, false, true, false, false, false, true} {
+	for i, fires := range []bool{true, true, false, true, false, false, false, true, false, true} {
 		r.note(0, i-4, fires)
 		r.note(1, i-4, false)
 	}
-	if got, want := r.summary(4), "0.50 | 3 min | over an hour; 100% missed"; got != want {
+	if got, want := r.summary(4), "0.50 | 0.50 | 3 min | over an hour; 100% missed"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -22,7 +22,7 @@ func TestUnderHeavyTrafficBothAlertsPageOnlyForIncidents(t *testing.T) {
 	if err := (study{levels: []float64{200}, services: 6, quiet: 30}).run(t.Context(), &out); err != nil {
 		t.Fatal(err)
 	}
-	if !regexp.MustCompile("(?s)`lower` . 0.00 . [12] min . [1-6] min .\n.*`incident` . 0.00 . [1-6] min . [1-3] min .\n").MatchString(out.String()) {
+	if !regexp.MustCompile("(?s)`lower` . 0.00 . 0.00 . [12] min . [1-6] min .\n.*`incident` . 0.00 . 0.00 . [1-6] min . [1-3] min .\n").MatchString(out.String()) {
 		t.Error(&out)
 	}
 }

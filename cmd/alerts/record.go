@@ -10,6 +10,7 @@ type record struct {
 	firing      []bool
 	delays      []int // minutes; never if the incident was missed
 	falseAlarms int
+	flaps       int // times that an alert fired again within its incident
 }
 
 const never = incident + 1
@@ -21,6 +22,9 @@ func newRecord(services int) *record {
 // note takes an evaluation so many minutes after the incident's onset. An alarm is counted when it starts.
 func (r *record) note(service, minute int, fires bool) {
 	if fires && minute > 0 {
+		if r.delays[service] < minute && !r.firing[service] {
+			r.flaps++
+		}
 		r.delays[service] = min(r.delays[service], minute)
 	} else if fires && !r.firing[service] {
 		r.falseAlarms++
@@ -28,9 +32,9 @@ func (r *record) note(service, minute int, fires bool) {
 	r.firing[service] = fires
 }
 
-// summary gives the false alarms, and for each severity the median delay and the share missed.
+// summary gives the false alarms, the flaps in an incident, and for each severity the median delay and the share missed.
 func (r *record) summary(days float64) string {
-	text := fmt.Sprintf("%.2f", float64(r.falseAlarms)/days)
+	text := fmt.Sprintf("%.2f | %.2f", float64(r.falseAlarms)/days, float64(r.flaps)/float64(len(r.delays)))
 	for severity := range severities {
 		var delays []int
 		for i := severity; i < len(r.delays); i += severities {

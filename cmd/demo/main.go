@@ -25,6 +25,8 @@ const latency = `histogram_quantile(0.95, sum by (le) (rate(http_request_duratio
 
 const errorRatio = `sum(rate(http_requests_total{region="eu",code="500"}[2m])) / sum(rate(http_requests_total{region="eu"}[2m]))`
 
+const forecast = `sum(rate(http_requests_total{__smooth__=~"raw|forecast.*"}[5m]))`
+
 func main() {
 	addr := flag.String("addr", "127.0.0.1:8080", "`address` for the service")
 	flag.Parse()
@@ -63,11 +65,15 @@ func run(addr string) error {
 	}
 
 	now := time.Now().Truncate(time.Minute).Unix()
-	site := synth.NewSite(1, now)
+	site := synth.NewSite(1, now+70*60) // five minutes into an incident
 	history, target := site.History(now-12*3600), httptest.NewServer(exporter(site, now))
 	defer target.Close()
-	prometheus, process, err := launch.Prometheus(ctx, dir, history, fmt.Sprintf(
-		`{scrape_configs: [{job_name: site, scrape_interval: 5s, honor_labels: true, static_configs: [{targets: [%q]}]}]}`, target.Listener.Addr()))
+	config, err := launch.ProbeConfig(addr)
+	if err != nil {
+		return err
+	}
+	prometheus, process, err := launch.Prometheus(ctx, dir, history, config+fmt.Sprintf(
+		`  - {job_name: site, scrape_interval: 5s, honor_labels: true, static_configs: [{targets: [%q]}]}`, target.Listener.Addr()))
 	if process != nil {
 		defer func() { stop(); _ = process.Wait() }() // it is killed
 	}
@@ -85,13 +91,18 @@ func run(addr string) error {
 		"g0.expr": {errorRatio}, "g0.range_input": {"6h"}, "g0.step_input": {"30"}, "g0.tab": {"0"},
 		"g1.expr": {latency}, "g1.range_input": {"6h"}, "g1.step_input": {"30"}, "g1.tab": {"0"},
 	}.Encode()
+	ahead := "/classic/graph?" + url.Values{
+		"g0.expr": {forecast}, "g0.range_input": {"12h"}, "g0.tab": {"0"}, "g0.end_input": {time.Unix(now+3*3600, 0).UTC().Format("2006-01-02 15:04")},
+	}.Encode()
 	fmt.Printf(`All of this traffic is generated. Ctrl-C stops the demo.
 
 Before, on Prometheus's own page:  %s
 After, on the same page:           %s
 Playground ("Ask Prometheus"):     http://%s/
 Data source URL for Grafana:       http://%[3]s/prometheus
-`, prometheus+graph, page.URL+graph, server.Addr)
+A forecast:                        %s
+Prometheus's own alert, which fires for the next ten minutes: %s/classic/alerts
+`, prometheus+graph, page.URL+graph, server.Addr, page.URL+ahead, prometheus)
 	<-ctx.Done()
 	_ = server.Cmd.Wait() // it is killed
 	return nil

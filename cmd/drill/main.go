@@ -16,15 +16,18 @@ import (
 	"ratecurve/internal/launch"
 )
 
-// lengths are how long the phases last.
-type lengths struct{ pause, overload, soak time.Duration }
+// lengths are how long the phases last, and how many series an alert watches.
+type lengths struct {
+	pause, overload, soak time.Duration
+	fleet                 int
+}
 
 func main() {
 	quick := flag.Bool("quick", false, "run each phase for seconds only")
 	flag.Parse()
-	l := lengths{pause: 3 * time.Second, overload: 30 * time.Second, soak: 3 * time.Minute}
+	l := lengths{pause: 3 * time.Second, overload: 30 * time.Second, soak: 3 * time.Minute, fleet: 1000}
 	if *quick {
-		l = lengths{pause: time.Second / 2, overload: 3 * time.Second, soak: 18 * time.Second}
+		l = lengths{pause: time.Second / 2, overload: 3 * time.Second, soak: 18 * time.Second, fleet: 40}
 	}
 	log.SetFlags(0)
 	if err := run(l); err != nil {
@@ -44,7 +47,7 @@ func run(l lengths) error {
 	if err != nil {
 		return err
 	}
-	failures := []error{flood(ctx, binary), upstreamFaults(ctx, binary, l), dashboardRefresh(ctx, binary)}
+	failures := []error{flood(ctx, binary), upstreamFaults(ctx, binary, l), dashboardRefresh(ctx, binary), keptModels(ctx, binary, l)}
 	for _, phase := range []func(context.Context, *cluster, lengths) error{rollingRestart, overload, soak} {
 		failures = append(failures, inCluster(ctx, binary, dir, func(c *cluster) error { return phase(ctx, c, l) }))
 	}
