@@ -11,6 +11,13 @@ import (
 // variables are set. It returns a ballast that must stay alive.
 func TuneHeap(memory int64) (ballast []byte) {
 	scale := min(memory, 1<<30)
+	// The advice outlasts these arrays, and covers all that is allocated in their place. In a virtual machine, page faults are otherwise a tenth
+	// of a request's time. They are small because the runtime clears all of an array that begins in memory that has been used.
+	const piece = 4 << 20
+	advised := make([][]byte, scale/2/piece)
+	for i := range advised {
+		advised[i] = make([]byte, piece)
+	}
 	if os.Getenv("GOGC") == "" {
 		// The heap is mostly arrays of numbers, so collecting is cheap and doubling is
 		// dear. The ballast is never touched, and keeps a small heap from being
@@ -18,9 +25,9 @@ func TuneHeap(memory int64) (ballast []byte) {
 		debug.SetGCPercent(35)
 		ballast = make([]byte, scale/24)
 	}
-	// The advice outlasts this array, and covers all that is allocated in its place.
-	// In a virtual machine, page faults are otherwise a tenth of a request's time.
-	preferHugePages(make([]byte, scale/2))
+	for _, array := range advised {
+		preferHugePages(array)
+	}
 	debug.FreeOSMemory()
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(memory / 100 * 85)
