@@ -240,6 +240,110 @@ paths:
         "429": {$ref: "#/components/responses/Busy"}
         "500": {$ref: "#/components/responses/Failed"}
         "503": {$ref: "#/components/responses/Unavailable"}
+  /explain:
+    post:
+      tags: [curves]
+      operationId: explain
+      summary: Say what changed, by how much, and where
+      description: |
+        It takes the bodies of /smooth/batch, and puts all series on one grid. What the time before `since` predicts is
+        set beside what happened. A cause is where the change is, and not why it happened.
+      parameters:
+        - $ref: "#/components/parameters/since"
+        - $ref: "#/components/parameters/until"
+        - $ref: "#/components/parameters/by"
+        - $ref: "#/components/parameters/family"
+        - $ref: "#/components/parameters/confidence"
+        - $ref: "#/components/parameters/dispersion"
+        - $ref: "#/components/parameters/window"
+        - $ref: "#/components/parameters/period"
+        - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/calendar"
+        - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/width"
+        - $ref: "#/components/parameters/height"
+        - $ref: "#/components/parameters/counter"
+        - $ref: "#/components/parameters/missing"
+        - $ref: "#/components/parameters/aggregate"
+        - $ref: "#/components/parameters/as_of"
+        - $ref: "#/components/parameters/timezone"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/start"
+        - $ref: "#/components/parameters/end"
+        - $ref: "#/components/parameters/time_unit"
+        - $ref: "#/components/parameters/date_order"
+        - $ref: "#/components/parameters/bins"
+        - $ref: "#/components/parameters/params.size"
+        - $ref: "#/components/parameters/params.shape"
+        - $ref: "#/components/parameters/params.sd"
+        - $ref: "#/components/parameters/params.scale"
+        - $ref: "#/components/parameters/params.concentration"
+        - $ref: "#/components/parameters/params.power"
+        - $ref: "#/components/parameters/params.variance"
+        - $ref: "#/components/parameters/trials"
+        - $ref: "#/components/parameters/exposure"
+        - $ref: "#/components/parameters/value_column"
+        - $ref: "#/components/parameters/time_column"
+        - $ref: "#/components/parameters/trials_column"
+        - $ref: "#/components/parameters/exposure_column"
+        - $ref: "#/components/parameters/series_column"
+        - $ref: "#/components/parameters/events_column"
+        - $ref: "#/components/parameters/delimiter"
+        - $ref: "#/components/parameters/decimal"
+        - $ref: "#/components/parameters/units"
+        - $ref: "#/components/parameters/header"
+        - $ref: "#/components/parameters/table"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              anyOf:
+                - $ref: "#/components/schemas/BatchRequest"
+                - $ref: "#/components/schemas/PrometheusAnswer"
+                - $ref: "#/components/schemas/JsonTable"
+            examples:
+              regions:
+                summary: One of three regions falls at the last point
+                value:
+                  family: poisson
+                  since: 5
+                  series:
+                    - {labels: {region: eu}, values: [410, 395, 402, 388, 415, 190]}
+                    - {labels: {region: us}, values: [620, 598, 611, 605, 590, 607]}
+                    - {labels: {region: asia}, values: [205, 190, 214, 199, 202, 196]}
+          text/csv:
+            schema: {$ref: "#/components/schemas/Table"}
+          text/tab-separated-values:
+            schema: {$ref: "#/components/schemas/Table"}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          application/zip:
+            schema: {$ref: "#/components/schemas/PackedTable"}
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/Upload"}
+      responses:
+        "200":
+          description: The change of the whole, and its causes.
+          headers: *answerHeaders
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Explanation"}
+            text/csv:
+              schema: {type: string, description: "A row for the whole, and one for each cause."}
+            image/png:
+              schema: {type: string, format: binary, description: "The whole beside what was expected, with the causes under it."}
+            image/svg+xml:
+              schema: {type: string}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "408": {$ref: "#/components/responses/SlowBody"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/Unsupported"}
+        "422": {$ref: "#/components/responses/Wrong"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "500": {$ref: "#/components/responses/Failed"}
+        "503": {$ref: "#/components/responses/Unavailable"}
   /vst:
     post:
       tags: [curves]
@@ -578,6 +682,9 @@ components:
     incidents: {name: incidents, in: query, schema: {$ref: "#/components/schemas/IncidentsOption"}}
     sensitivity: {name: sensitivity, in: query, schema: {$ref: "#/components/schemas/SensitivityOption"}}
     forecast: {name: forecast, in: query, schema: {$ref: "#/components/schemas/ForecastOption"}}
+    since: {name: since, in: query, description: "The first time that counts, or a length back from the end such as `7d`; without times, a point's number. By default it is the start of the last incident, or else the last cycle.", schema: {type: string}}
+    until: {name: until, in: query, description: The last time that counts. By default it is the end., schema: {type: string}}
+    by: {name: by, in: query, description: "The labels to slice by, with commas between. By default they are all that tell series apart.", schema: {type: string}}
     holidays: {name: holidays, in: query, schema: {$ref: "#/components/schemas/HolidaysOption"}}
     calendar:
       name: calendar
@@ -980,6 +1087,9 @@ components:
         - type: object
           properties:
             series: {type: array, items: {$ref: "#/components/schemas/Series"}}
+            since: {description: For /explain., anyOf: [{type: number}, {type: string}]}
+            until: {description: For /explain., anyOf: [{type: number}, {type: string}]}
+            by: {description: For /explain., anyOf: [{type: string}, {type: array, items: {type: string}}]}
     VstRequest:
       allOf:
         - $ref: "#/components/schemas/Data"
@@ -1143,6 +1253,37 @@ components:
         warnings:
           description: About the body as a whole.
           allOf: [{$ref: "#/components/schemas/Warnings"}]
+    Explanation:
+      type: object
+      required: [summary, since, until, observed, expected, change, change_lower, change_upper, unusual, causes, warnings]
+      properties:
+        summary: {type: string, description: One or two plain sentences.}
+        since: {$ref: "#/components/schemas/Time"}
+        until: {$ref: "#/components/schemas/Time"}
+        observed: {type: number, description: "Of all series together: a total, a pooled ratio or a mean."}
+        expected: {type: number}
+        change: {type: number, nullable: true, description: "`observed` over `expected`, less 1. It is null if nothing was expected."}
+        change_lower: {type: number, nullable: true, description: "Its range, at `confidence` or else 0.95. Null is no limit."}
+        change_upper: {type: number, nullable: true}
+        unusual: {type: boolean, description: That range leaves out zero.}
+        family: {type: string}
+        series: {type: integer, description: How many were read.}
+        causes:
+          type: array
+          description: The few slices that changed otherwise than the rest, the weightiest first.
+          items:
+            type: object
+            required: [labels, kind, observed, expected, share, score]
+            properties:
+              labels: {$ref: "#/components/schemas/Labels"}
+              kind: {type: string, enum: [rate, mix]}
+              observed: {type: number, description: "In a mix, this and `expected` are the slice's share of the trials."}
+              expected: {type: number}
+              change: {type: number, nullable: true}
+              share: {type: number, description: Its part of the whole's change.}
+              score: {type: number, description: In standard deviations.}
+        rows: {type: array, description: "With `format=rows`: the lines of the CSV.", items: {type: object}}
+        warnings: {$ref: "#/components/schemas/Warnings"}
     FailedSeries:
       type: object
       required: [name, error]

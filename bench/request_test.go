@@ -56,10 +56,14 @@ func service(workers int) http.Handler {
 }
 
 func post(b *testing.B, service http.Handler, query string, body []byte) {
+	postTo(b, service, "/smooth?"+query, body)
+}
+
+func postTo(b *testing.B, service http.Handler, target string, body []byte) {
 	answer := httptest.NewRecorder()
 	answer.Body = nil
-	if service.ServeHTTP(answer, httptest.NewRequestWithContext(b.Context(), http.MethodPost, "/smooth?"+query, bytes.NewReader(body))); answer.Code != http.StatusOK {
-		b.Error(query, answer.Code)
+	if service.ServeHTTP(answer, httptest.NewRequestWithContext(b.Context(), http.MethodPost, target, bytes.NewReader(body))); answer.Code != http.StatusOK {
+		b.Error(target, answer.Code)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ratecurve/internal/series"
+	"ratecurve/internal/vec"
 )
 
 // Cell is one series over the time in question.
@@ -98,7 +99,11 @@ func (s *Search) Causes() (causes []Slice) {
 	taken := make([]bool, len(s.Cells))
 	for len(causes) < mostCauses {
 		var found Slice
-		for _, c := range s.best(taken, max(least, leastShare*first)) {
+		best := s.best(taken, max(least, leastShare*first), 0)
+		if best != nil && !s.Adds {
+			best = s.best(taken, max(least, leastShare*first), s.unevenness(best[0], taken))
+		}
+		for _, c := range best {
 			members := c.members(taken)
 			if score := c.gain / s.usualGain(members, taken); score > least {
 				found, first = Slice{Members: members, Score: math.Sqrt(score)}, cmp.Or(first, c.gain)
@@ -119,31 +124,60 @@ func (s *Search) Causes() (causes []Slice) {
 	return causes
 }
 
-// best lists the few slices with the most merit, among those with a least gain.
-func (s *Search) best(taken []bool, least float64) (best []candidate) {
+// unevenness is the relative variance, beyond their noise, with which a slice's cells scatter about its change.
+// A real failure hits its series unequally. Without this, its largest or worst part would be named in its place.
+func (s *Search) unevenness(c candidate, taken []bool) (excess float64) {
+	var all sums
+	members := c.members(taken)
+	for _, i := range members {
+		all.add(s.sumsOf(s.Cells[i]))
+	}
+	for range 4 {
+		var sum, weight float64
+		for _, i := range members {
+			cell := s.Cells[i]
+			if fitted := cell.Expected * all.observed / all.expected; fitted*cell.Precision > 0 {
+				noise, miss := 1/(fitted*cell.Precision), cell.Observed/fitted-1
+				w := 1 / (noise + excess) / (noise + excess)
+				sum, weight = sum+w*(miss*miss-noise), weight+w
+			}
+		}
+		if weight > 0 {
+			excess = max(sum/weight, 0)
+		}
+	}
+	return excess
+}
+
+// best lists the few slices with the most merit, among those with a least gain. Merit allows for an uneven change.
+func (s *Search) best(taken []bool, least, unevenness float64) (best []candidate) {
 	const (
 		tried = 8
 		// A label is named only if it adds more than chance would, and a share of the gain: in real data some part of a slice is always a little further off.
 		labelCost, labelShare = 4, 0.06
 	)
-	var all sums
-	cells, totals := make([]sums, len(s.Cells)), make([]sums, len(s.Cells))
+	var all [2]sums // as the noise weighs them, and as the unevenness does too
+	cells, totals := make([][2]sums, len(s.Cells)), make([][2]sums, len(s.Cells))
 	for i, c := range s.Cells {
 		if !taken[i] {
-			cells[i] = s.sumsOf(c)
-			all.add(cells[i])
+			cells[i][0] = s.sumsOf(c)
+			c.Precision /= 1 + unevenness*c.Precision*c.Expected
+			cells[i][1] = s.sumsOf(c)
+			all[0].add(cells[i][0])
+			all[1].add(cells[i][1])
 		}
 	}
 	for k := range s.ways {
 		w := &s.ways[k]
 		clear(totals[:w.count])
 		for i, id := range w.of {
-			totals[id].add(cells[i])
+			totals[id][0].add(cells[i][0])
+			totals[id][1].add(cells[i][1])
 		}
 		labels := float64(len(w.names))
 		for id, slice := range totals[:w.count] {
-			if gain := s.gain(slice, all, true); gain > least {
-				c := candidate{w, int32(id), gain, gain*(1-labelShare*labels) - labelCost*labels}
+			if gain := s.gain(slice[0], all[0], true); gain > least {
+				c := candidate{w, int32(id), gain, s.gain(slice[1], all[1], false)*(1-labelShare*labels) - labelCost*labels}
 				at, _ := slices.BinarySearchFunc(best, c, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.merit, a.merit), -1) })
 				best = slices.Insert(best, at, c)[:min(len(best)+1, tried)]
 			}
@@ -163,8 +197,8 @@ func (c candidate) members(taken []bool) (members []int) {
 
 // usualGain is what some series have gained at the earlier times, and at least the 1 of pure noise.
 func (s *Search) usualGain(members []int, taken []bool) float64 {
-	const prior = 2 // earlier times with a gain of 1
-	sum := float64(prior)
+	const medianOfNoise = 0.455                      // of a chi-square with one degree of freedom
+	gains := []float64{medianOfNoise, medianOfNoise} // a prior
 	for _, cells := range s.Before {
 		var slice, all sums
 		for i, c := range cells {
@@ -175,7 +209,7 @@ func (s *Search) usualGain(members []int, taken []bool) float64 {
 		for _, i := range members {
 			slice.add(s.sumsOf(cells[i]))
 		}
-		sum += s.gain(slice, all, false)
+		gains = append(gains, s.gain(slice, all, false))
 	}
-	return max(sum/float64(prior+len(s.Before)), 1)
+	return max(vec.Median(gains), 1)
 }

@@ -18,7 +18,7 @@ import (
 // warningsHeader lists the codes of the warnings, for the formats that have no place for them.
 const warningsHeader = "X-Ratecurve-Warnings"
 
-// compute serves /smooth, /smooth/batch or /vst.
+// compute serves /smooth, /smooth/batch, /vst or /explain.
 func (s *Server) compute(route options.Route) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if err := s.serve(w, r, route); err != nil {
@@ -59,7 +59,11 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request, route options.Rou
 	if err := chooseFormat(r, reply); err != nil {
 		return err
 	}
-	reply.Answers, err = run.Fit(ctx, engine.Work{Route: route, Series: reply.Request.Series, WithData: reply.Format != options.JSONFormat})
+	if route == options.Explain {
+		reply.Change, err = run.Explain(ctx, reply.Request.Series)
+	} else {
+		reply.Answers, err = run.Fit(ctx, engine.Work{Route: route, Series: reply.Request.Series, WithData: reply.Format != options.JSONFormat})
+	}
 	if recordOf(r).points, recordOf(r).series = run.Points, run.Series; err != nil {
 		return err
 	}

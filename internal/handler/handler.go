@@ -91,6 +91,7 @@ func (s *Server) Public() http.Handler {
 	}
 	r.Post("/smooth", s.compute(options.Smooth))
 	r.Post("/smooth/batch", s.compute(options.Batch))
+	r.Post("/explain", s.compute(options.Explain))
 	r.Post("/vst", s.compute(options.VST))
 	r.Get("/families", s.families())
 	r.Get("/healthz", s.healthz)

@@ -81,7 +81,7 @@ func TestSpecAndCatalogueListTheSameChoices(t *testing.T) {
 
 func TestRoutesTakeExactlyTheSpecsParameters(t *testing.T) {
 	s := start(t)
-	for _, path := range []string{"/smooth", "/smooth/batch", "/vst"} {
+	for _, path := range []string{"/smooth", "/smooth/batch", "/vst", "/explain"} {
 		for name := range maps.Keys(spec().Components.Parameters) {
 			answer := s.post(path+"?"+name+"=1", "").body
 			taken := !slices.ContainsFunc([]string{"unknown_field", "not_applicable"}, func(code string) bool { return strings.Contains(answer, code) })

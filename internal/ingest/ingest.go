@@ -119,7 +119,7 @@ func read(body []byte, media Media, src series.Source) (*series.Request, error) 
 		return nil, err
 	}
 	request.Warnings = append(warnings, request.Warnings...)
-	if len(request.Series) == 1 && src.Route != options.Batch {
+	if len(request.Series) == 1 && !src.Route.Many() {
 		if f, ok := errors.AsType[*fault.Error](request.Series[0].Err); ok && f.Guess[0] != "" {
 			return nil, f
 		}

@@ -3,6 +3,7 @@ package options
 
 import (
 	"cmp"
+	"strings"
 	"time"
 
 	"ratecurve/internal/calendar"
@@ -22,7 +23,11 @@ const (
 	Smooth Route = 1 << iota
 	Batch
 	VST
+	Explain
 )
+
+// Many reports whether the route takes several series.
+func (r Route) Many() bool { return r == Batch || r == Explain }
 
 // Grid is where a curve is reported.
 type Grid string
@@ -95,6 +100,8 @@ type Options struct {
 	Dates          *calendar.Dates
 	Grid           Grid
 	Direction      string
+	Since, Until   string
+	by             string
 
 	Counter   bool
 	Missing   string
@@ -121,17 +128,18 @@ type Scope = Route
 
 // The conditions on an option.
 const (
-	ForTables   Scope = VST << (iota + 1) // it stands in the query, and concerns a table
-	ForRequest                            // a whole batch, not one series
-	ForPictures                           // formats png and svg
-	forPaper                              // the paper's methods
-	forAdaptive                           // the default method
-	forNormal                             // the model of what is normal
-	ForTimes                              // a series with times
-	ForForward                            // not the inverse of /vst
+	ForTables   Scope = Explain << (iota + 1) // it stands in the query, and concerns a table
+	ForRequest                                // a whole batch, not one series
+	ForPictures                               // formats png and svg
+	forPaper                                  // the paper's methods
+	forAdaptive                               // the default method
+	forNormal                                 // the model of what is normal
+	ForTimes                                  // a series with times
+	ForForward                                // not the inverse of /vst
 
 	fits      = Smooth | Batch
-	allRoutes = fits | VST
+	models    = fits | Explain
+	allRoutes = models | VST
 )
 
 // table is the one list of options. A new one needs its row here, its use, and its place in the spec and the docs.
@@ -139,22 +147,25 @@ var table = append([]option{
 	define("family", allRoutes, func(o *Options) *string { return &o.Family }, oneOf(append(transform.Names(), AutoFamily)...)),
 	define("params.variance", allRoutes, func(o *Options) *coefficients { return &o.variance }, parseCoefficients),
 	define("method", fits, func(o *Options) *estimator.Method { return &o.Fit.Method }, oneOf(estimator.Methods...)),
-	define("confidence", fits, func(o *Options) *float64 { return &o.Fit.Confidence }, parseConfidence),
-	define("dispersion", fits, func(o *Options) *float64 { return &o.Fit.Dispersion }, parseDispersion),
+	define("confidence", models, func(o *Options) *float64 { return &o.Fit.Confidence }, parseConfidence),
+	define("dispersion", models, func(o *Options) *float64 { return &o.Fit.Dispersion }, parseDispersion),
 	define("smoothing", fits, func(o *Options) *float64 { return &o.Fit.Smoothing }, numberBetween(1/MaxSmoothing, MaxSmoothing)),
-	define("window", fits|forAdaptive, func(o *Options) *Lengths { return &o.Window }, parseLengths(1)),
-	define("period", fits|forAdaptive, func(o *Options) *Lengths { return &o.Period }, parseLengths(len(Lengths{}.list))),
+	define("window", models|forAdaptive, func(o *Options) *Lengths { return &o.Window }, parseLengths(1)),
+	define("period", models|forAdaptive, func(o *Options) *Lengths { return &o.Period }, parseLengths(len(Lengths{}.list))),
 	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
 	define("incidents", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Incidents }, parseBool),
 	define("sensitivity", fits|forAdaptive, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
 	define("forecast", fits|forAdaptive, func(o *Options) *Length { return &o.Forecast }, parseForecast),
-	define("holidays", fits|forAdaptive|ForTimes|forNormal, func(o *Options) *calendar.Region { return &o.Holidays }, calendar.ParseRegion),
-	define("calendar", fits|forAdaptive|ForTimes|forNormal, func(o *Options) **calendar.Dates { return &o.Dates }, calendar.ParseDates),
+	define("holidays", models|forAdaptive|ForTimes|forNormal, func(o *Options) *calendar.Region { return &o.Holidays }, calendar.ParseRegion),
+	define("calendar", models|forAdaptive|ForTimes|forNormal, func(o *Options) **calendar.Dates { return &o.Dates }, calendar.ParseDates),
+	define("since", Explain|ForRequest, func(o *Options) *string { return &o.Since }, verbatim),
+	define("until", Explain|ForRequest, func(o *Options) *string { return &o.Until }, verbatim),
+	define("by", Explain|ForRequest, func(o *Options) *string { return &o.by }, verbatim),
 	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
 	define("bins", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
-	define("bin_size", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
+	define("bin_size", fits|VST|ForForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
 	define("residuals", fits, func(o *Options) *bool { return &o.Fit.Residuals }, parseBool),
-	define("vst", allRoutes|forPaper, func(o *Options) *transform.VST { return &o.Fit.VST }, oneOf(transform.VSTs...)),
+	define("vst", fits|VST|forPaper, func(o *Options) *transform.VST { return &o.Fit.VST }, oneOf(transform.VSTs...)),
 	define("wavelet", fits|forPaper, func(o *Options) **wavelet.Wavelet { return &o.Fit.Wavelet }, parseWavelet),
 	define("boundary", fits|forPaper, func(o *Options) *wavelet.Boundary { return &o.Fit.Boundary }, oneOf(Boundaries...)),
 	define("coarse_level", fits|forPaper, func(o *Options) *int { return &o.coarseLevel }, wholeBetween(0, 30)),
@@ -171,8 +182,8 @@ var table = append([]option{
 	define("time_unit", allRoutes|ForTimes, func(o *Options) *string { return &o.time.Unit }, oneOf(timeaxis.Units...)),
 	define("date_order", allRoutes|ForTimes, func(o *Options) *string { return &o.time.DateOrder }, oneOf(lex.DateOrders...)),
 	define("format", allRoutes|ForRequest, func(o *Options) *Format { return &o.Format }, oneOf(Formats...)),
-	define("width", fits|ForRequest|ForPictures, func(o *Options) *int { return &o.Width }, wholeBetween(MinPictureSide, MaxPictureSide)),
-	define("height", fits|ForRequest|ForPictures, func(o *Options) *int { return &o.Height }, wholeBetween(MinPictureSide, MaxPictureSide)),
+	define("width", models|ForRequest|ForPictures, func(o *Options) *int { return &o.Width }, wholeBetween(MinPictureSide, MaxPictureSide)),
+	define("height", models|ForRequest|ForPictures, func(o *Options) *int { return &o.Height }, wholeBetween(MinPictureSide, MaxPictureSide)),
 	define("value_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Value }, verbatim),
 	define("time_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Time }, verbatim),
 	define("trials_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Trials }, verbatim),
@@ -226,13 +237,23 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 	if out.Sensitivity > 0 && !out.Incidents {
 		return out, fault.New(fault.NotApplicable, "/sensitivity", "sensitivity applies to incidents. Set incidents=true, or remove it.")
 	}
-	if name := o.FirstGiven(forNormal); name != "" && !out.NeedsNormal() && !o.has("forecast") {
+	if name := o.FirstGiven(forNormal); name != "" && !out.NeedsNormal() && !o.has("forecast") && route != Explain {
 		return out, fault.New(fault.NotApplicable, fault.PointerTo(name), "%s applies to incidents, the trend and forecasts. Set incidents=true, trend=true or forecast, or remove it.", name)
 	}
 	if out.BlockLength > 0 && out.Method != estimator.BlockJS {
 		return out, fault.Inapplicable("block_length", "to method blockjs only")
 	}
 	return out, nil
+}
+
+// Labels lists those to slice by, or is nil.
+func (o *Options) Labels() (names []string) {
+	for name := range strings.SplitSeq(o.by, ",") {
+		if name = strings.TrimSpace(name); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // Time returns those that concern the time axis.

@@ -54,6 +54,16 @@ func (o *Options) FirstGiven(condition Scope) string {
 	return ""
 }
 
+// FirstOther names an option that has another value than in the given ones, or is empty. Those of a table or a whole request do not count.
+func (o *Options) FirstOther(other *Options) string {
+	for rest := o.given | other.given; rest != 0; rest &= rest - 1 {
+		if opt := &table[bits.TrailingZeros64(rest)]; opt.scope&(ForTables|ForRequest) == 0 && !opt.same(o, other) {
+			return opt.name
+		}
+	}
+	return ""
+}
+
 // Set reads one option. An unknown one is refused, with the nearest of the options and the other names.
 func (o *Options) Set(name, text string, route Route, otherNames []string) error {
 	const longest = 128 << 10 // a calendar may have a thousand entries
@@ -61,6 +71,10 @@ func (o *Options) Set(name, text string, route Route, otherNames []string) error
 	switch opt := &table[i]; {
 	case !known:
 		return UnknownField(name, route, otherNames)
+	case opt.scope&route == 0 && opt.scope&allRoutes == Explain:
+		return fault.Inapplicable(name, "to /explain")
+	case opt.scope&route == 0 && route == Explain:
+		return fault.Inapplicable(name, "to other routes, not to /explain")
 	case opt.scope&route == 0 && route == VST:
 		return fault.Inapplicable(name, "to /smooth, not to /vst")
 	case opt.scope&route == 0:

@@ -12,8 +12,18 @@ import (
 	"ratecurve/internal/options"
 )
 
+// panels counts those of a picture. An explanation's are not known before it is made.
+func (r *Reply) panels() int {
+	if r.Change != nil {
+		return 1 + len(r.Change.Causes)
+	} else if r.Route == options.Explain {
+		return 1
+	}
+	return len(r.Request.Series)
+}
+
 func (r *Reply) pictureSize() (width, height int) {
-	width, height = chart.DefaultSize(len(r.Request.Series))
+	width, height = chart.DefaultSize(r.panels())
 	return cmp.Or(r.Request.Options.Width, width), cmp.Or(r.Request.Options.Height, height)
 }
 
@@ -31,10 +41,10 @@ func (r *Reply) Check() error {
 	case !r.Pictured():
 	case r.Route == options.VST:
 		return fault.New(fault.NotApplicable, "/format", "Pictures come from /smooth and /smooth/batch. Ask /vst for json, rows or csv.")
-	case len(r.Request.Series) > chart.MaxPanels:
+	case r.panels() > chart.MaxPanels:
 		return fault.New(fault.TooManySeries, "/format", "A picture shows at most %d series, and the request has %d. Send fewer, or ask for another format.", chart.MaxPanels, len(r.Request.Series))
-	case height < chart.LeastPanelHeight*len(r.Request.Series):
-		return fault.New(fault.InvalidOption, "/height", "height is %d, too little for %d series. Allow %d pixels for each.", height, len(r.Request.Series), chart.LeastPanelHeight)
+	case height < chart.LeastPanelHeight*r.panels():
+		return fault.New(fault.InvalidOption, "/height", "height is %d, too little for %d series. Allow %d pixels for each.", height, r.panels(), chart.LeastPanelHeight)
 	}
 	return nil
 }
@@ -46,7 +56,11 @@ func (r *Reply) Draw(ctx context.Context, run *engine.Run) error {
 	}
 	p := chart.Picture{SVG: r.Format == options.SVGFormat}
 	p.Width, p.Height = r.pictureSize()
-	return run.Draw(ctx, p.Bytes(len(r.Answers)), func() (err error) {
+	return run.Draw(ctx, p.Bytes(r.panels()), func() (err error) {
+		if r.Change != nil {
+			p.Panels = changePanels(r.Change)
+			p.Panels = p.Panels[:min(len(p.Panels), max(p.Height/chart.LeastPanelHeight, 1))] // the weightiest that fit
+		}
 		for _, a := range r.Answers {
 			p.Panels = append(p.Panels, panelOf(a))
 		}

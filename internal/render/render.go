@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"ratecurve/internal/engine"
+	"ratecurve/internal/explain"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
 	"ratecurve/internal/series"
@@ -24,19 +25,24 @@ type Reply struct {
 	Format  options.Format
 	Request *series.Request
 	Answers []*engine.Answer
+	Change  *explain.Change // in their place, for /explain
 
 	picture []byte
 }
 
 // Write writes the reply. A picture must have been drawn.
 func (r *Reply) Write(out *Stream) {
-	switch r.Format {
-	case options.JSONFormat, options.RowsFormat:
-		r.writeJSON(out)
-	case options.CSVFormat:
-		r.writeCSV(out)
-	case options.PNGFormat, options.SVGFormat:
+	switch csv := r.Format == options.CSVFormat; {
+	case r.Pictured():
 		out.Buffer = append(out.Buffer, r.picture...)
+	case r.Change != nil && csv:
+		r.writeChangeCSV(out)
+	case r.Change != nil:
+		r.writeChange(out)
+	case csv:
+		r.writeCSV(out)
+	default:
+		r.writeJSON(out)
 	}
 }
 
@@ -44,6 +50,9 @@ func (r *Reply) Write(out *Stream) {
 func (r *Reply) WarningCodes() (codes []string) {
 	for _, w := range r.Request.Warnings {
 		codes = append(codes, w.Code)
+	}
+	for i := 0; r.Change != nil && i < len(r.Change.Warnings); i++ {
+		codes = append(codes, r.Change.Warnings[i].Code)
 	}
 	for _, a := range r.Answers {
 		for _, w := range a.Warnings {

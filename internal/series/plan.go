@@ -32,6 +32,14 @@ type Plan struct {
 // Plan checks the series and works out its grid.
 func (s *Series) Plan(route options.Route, budget *quota.Budget) (*Plan, error) {
 	p := &Plan{Series: new(*s), weights: cmp.Or(s.Trials, s.Exposure, s.Weights)}
+	if err := p.complete(route, budget); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Plan) complete(route options.Route, budget *quota.Budget) error {
+	s := p.Series
 	var family transform.Family // not kept: a custom one holds a large table
 	steps := []func() error{
 		func() error { return s.Err },
@@ -54,10 +62,10 @@ func (s *Series) Plan(route options.Route, budget *quota.Budget) (*Plan, error) 
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return p, nil
+	return nil
 }
 
 // Work is about what checking and fitting the series costs, in points.

@@ -48,7 +48,7 @@ func Read(src *series.Source) (*series.Request, error) {
 			return nil, err
 		}
 	} else if r.entries == nil {
-		if r.route == options.Batch && r.top.Values == nil && r.top.Events == nil {
+		if r.route.Many() && r.top.Values == nil && r.top.Events == nil {
 			return nil, fault.New(fault.MissingField, "/series", `The body has no series. Send {"series": [{"name": "a", "values": [3, 5, 4]}]}.`)
 		}
 		request.Series = []*series.Series{&r.top}
@@ -130,9 +130,28 @@ func (r *jsonReader) field(s *series.Series, name string) (err error) {
 		}
 		err = r.Object(func(param string) error { return r.option(s, "params."+param) })
 	default:
+		if name == "by" && r.Peek() == '[' && s == &r.top {
+			return r.labelNames(s)
+		}
 		err = r.option(s, name)
 	}
 	return err
+}
+
+// labelNames reads the option by as a list.
+func (r *jsonReader) labelNames(s *series.Series) error {
+	var names []string
+	err := r.Array(func(int) error {
+		name, err := r.Label("/by")
+		if names = append(names, name); err == nil && len(names) > series.MaxLabels {
+			return fault.Invalid("by", name, "a shorter list")
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return s.Options.Set("by", strings.Join(names, ","), r.route, dataFields)
 }
 
 func (r *jsonReader) option(s *series.Series, name string) error {
@@ -157,7 +176,7 @@ func (r *jsonReader) option(s *series.Series, name string) error {
 
 // batch reads a batch's entries. A fault in one is kept with it.
 func (r *jsonReader) batch(parent *series.Series) error {
-	if r.route != options.Batch || parent != &r.top {
+	if !r.route.Many() || parent != &r.top {
 		return fault.New(fault.NotApplicable, parent.Root+"/series", "series belongs at the top of a request to /smooth/batch. Send it there, or send one series' values.")
 	}
 	if r.Peek() != '[' {

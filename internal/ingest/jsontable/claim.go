@@ -60,7 +60,7 @@ func (r *reader) has(object value, name string) bool {
 func (r *reader) isBatch(list value) bool {
 	foreign := list.isObject()
 	for entry := range r.each(list) {
-		foreign = foreign || entry.isArray() || !entry.nested() && r.Route != options.Batch
+		foreign = foreign || entry.isArray() || !entry.nested() && !r.Route.Many()
 		for m := range r.each(entry.value) {
 			if list.isArray() && r.isFlat(m.value) && (m.name == "values" || m.name == "events") {
 				return r.isOwn(entry.value)

@@ -108,7 +108,7 @@ func (r *reader) choose(all []*found, request *series.Request) []*found {
 	switch {
 	case slices.ContainsFunc(all, func(t *found) bool { return position.ReplaceAllString(t.pointer, "/") != place && r.kind(t) != kind }):
 		r.err = fault.New(fault.Ambiguous, all[1].pointer, "The JSON holds several tables: %s. Set table to one of them.", pointers(all)).Trying("table", all[0].pointer)
-	case len(all) > 1 && r.Route != options.Batch:
+	case len(all) > 1 && !r.Route.Many():
 		r.err = fault.New(fault.Ambiguous, all[1].pointer, "The JSON holds %d series: %s. Send it to /smooth/batch, or set table to one of them.", len(all), pointers(all))
 	case len(all) > r.Series:
 		r.err = r.TooManySeries(fault.Place{})

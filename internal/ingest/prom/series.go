@@ -24,11 +24,11 @@ func (a *Answer) Series(route options.Route) (all []*series.Series, warnings []f
 		return nil, nil, fault.New(fault.UpstreamError, "/error", "Prometheus answered with an error of type %q: %q. Correct the query and send its answer.", a.ErrorType, a.Error)
 	case a.Results == nil:
 		return nil, nil, fault.New(fault.MissingField, "/data/result", "The body has no data.result. Send the answer of /api/v1/query_range as it came.")
-	case len(a.Results) == 0 && route == options.Batch:
+	case len(a.Results) == 0 && route.Many():
 		warnings = append(warnings, fault.Warn("empty_result", empty))
 	case len(a.Results) == 0:
 		return nil, nil, fault.New(fault.NoData, "/data/result", empty)
-	case len(a.Results) > 1 && route != options.Batch:
+	case len(a.Results) > 1 && !route.Many():
 		return nil, nil, fault.New(fault.Ambiguous, "/data/result", "The answer holds %d series. Send it to /smooth/batch, or make them one with sum() in the query.", len(a.Results))
 	}
 	for _, r := range a.Results {

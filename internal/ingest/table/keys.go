@@ -19,6 +19,40 @@ func (p *profile) namesThings() bool {
 	return len(words) > 0 && slices.Contains(keyWords, words[len(words)-1]) && p.whole(math.Inf(-1), math.Inf(1))
 }
 
+// claimLabels takes columns of numbers as the labels of an explanation: those that the caller slices by and, once the
+// values are named, any with few whole numbers. Rows that are added up have the caller's labels, or else any text that repeats.
+func (t *table) claimLabels(r *roles) {
+	const fewestRowsEach = 4
+	by, added := t.Query.Options.Labels(), t.Query.Options.Aggregate != ""
+	if t.Route != options.Explain || t.options.Series != "" {
+		return
+	}
+	isNamed := func(p *profile) bool { return slices.Contains(by, p.name) }
+	isRepeated := func(p *profile) bool {
+		return t.Charge(8*t.rows) == nil && fewestRowsEach*t.distinct([]*profile{p}, make([]uint64, t.rows)) <= t.rows
+	}
+	for _, p := range t.freeOf(lex.NumberCell) {
+		isCode := r.values != nil && !added && p.whole(math.Inf(-1), math.Inf(1)) && !p.says("trials", "exposure", "total", "count", "requests")
+		if isNamed(p) || isCode && isRepeated(p) {
+			t.take(r, p)
+			r.keys = append(r.keys, p)
+		}
+	}
+	if !added {
+		return
+	}
+	onlyNamed := by != nil && !slices.ContainsFunc(by, func(name string) bool {
+		return !slices.ContainsFunc(r.keys, func(p *profile) bool { return p.name == name })
+	})
+	for _, p := range slices.Clone(r.keys) {
+		if !isNamed(p) && (onlyNamed || !isRepeated(p)) {
+			t.take(r, p)
+			t.aside = append(t.aside, p)
+		}
+	}
+	r.keysCertain = len(r.keys) > 0
+}
+
 // findNumericKeys finds the columns of numbers that tell series apart, as a status code does:
 // the times repeat, and such a column has just enough different numbers to explain that.
 func (t *table) findNumericKeys(r *roles) error {
@@ -69,10 +103,10 @@ func (t *table) findNumericKeys(r *roles) error {
 func (t *table) pruneKeys(r *roles) error {
 	const mostTried = 8 // as each takes some passes
 	clock := cmp.Or(r.time, r.events)
-	if clock == nil || t.options.Series != "" || len(r.keys) == 0 {
+	if clock == nil || t.options.Series != "" || len(r.keys) == 0 || t.Route == options.Explain && t.Query.Options.Aggregate != "" {
 		return nil
 	}
-	if t.Query.Options.Aggregate != "" && t.Route != options.Batch {
+	if t.Query.Options.Aggregate != "" && !t.Route.Many() {
 		t.free, r.keys, r.keysCertain = append(t.free, r.keys...), nil, false
 	}
 	if len(r.keys) < 2 || len(r.keys) > mostTried || r.keys[0].mostlyBlank(t.rows) && r.keys[0].index == 0 {
@@ -103,7 +137,7 @@ func (t *table) pruneKeys(r *roles) error {
 	}
 	groups := distinct(needed)
 	r.keys = slices.DeleteFunc(r.keys, func(p *profile) bool {
-		cuts := distinct(needed, []*profile{p}) > groups
+		cuts := distinct(needed, []*profile{p}) > groups && !slices.Contains(t.Query.Options.Labels(), p.name)
 		if cuts {
 			t.free = append(t.free, p)
 		}

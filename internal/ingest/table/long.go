@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"ratecurve/internal/fault"
-	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 	"ratecurve/internal/timeaxis"
@@ -81,7 +80,7 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 	groups := s.groups.groups
 	// Without times, a different text in each row is the row's label.
 	labels := r.time == nil && t.options.Series == "" && len(groups) == t.rows && t.rows > 3
-	repeats := t.Route == options.Batch && r.time == nil
+	repeats := t.Route.Many() && r.time == nil
 	if r.time != nil && len(r.keys) > 0 {
 		times := slices.Compact(slices.Sorted(slices.Values(s.seconds)))
 		repeats = len(times) <= t.rows*3/4 && (len(groups) < t.rows && s.sharesTimes(times) || s.groups.err != nil)
@@ -96,7 +95,7 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 		return []group{{}}, nil
 	case s.groups.err != nil:
 		return nil, s.groups.err
-	case t.Route != options.Batch:
+	case !t.Route.Many():
 		return nil, fault.At(fault.Ambiguous, r.keys[0].place(int(s.lines[groups[1].rows[0]])),
 			"Column %s names %d series, such as %s and %s. Send the table to /smooth/batch, or set aggregate=sum to add them up, or series_column=none to pool them.",
 			listNames(r.keys), len(groups), fault.Quote(groups[0].name), fault.Quote(groups[1].name)).Trying("series_column", "none")

@@ -80,6 +80,7 @@ func (t *table) assignRoles() (r roles, err error) {
 	if err := t.findTime(&r); err != nil {
 		return r, err
 	}
+	t.claimLabels(&r)
 	if t.countsRows() && r.time != nil && r.values == nil {
 		t.aside, t.free = append(t.aside, t.freeOf(lex.NumberCell)...), slices.DeleteFunc(t.free, func(p *profile) bool { return p.kind == lex.NumberCell })
 		r.events, r.time = r.time, nil
@@ -201,11 +202,11 @@ func (t *table) findValues(r *roles) error {
 		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values. If each row is an event, set aggregate=count with a step, or events_column, to count them.", listNames(t.columns))
 	case len(numbers) == 1 && r.time == nil && len(r.keys) > 0 && numbers[0].unixLike() && numbers[0].even():
 		return fault.New(fault.NoData, "", "Column %s holds Unix times, and none of the columns %s holds numbers. Send values beside the times, or set value_column to it if it holds them.", fault.Quote(numbers[0].name), listNames(r.keys))
-	case t.Route == options.Batch || len(numbers) == 1:
+	case t.Route == options.Batch || t.Route == options.Explain && len(r.keys) == 0 || len(numbers) == 1:
 		// In a batch, an empty column is a series that says it has no data.
 		t.free = slices.DeleteFunc(t.free, func(p *profile) bool {
 			named := p.name != "" && p.name != strconv.Itoa(p.index+1)
-			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && t.Route == options.Batch
+			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && t.Route.Many()
 			if take {
 				r.values = append(r.values, p)
 			}

@@ -8,7 +8,6 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
-	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 	"ratecurve/internal/timeaxis"
 )
@@ -97,7 +96,7 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 		return nil, 0, r.err
 	case rows == 0:
 		return nil, 0, errNoRows()
-	case rows > 1 && !w.stacked && w.Route != options.Batch:
+	case rows > 1 && !w.stacked && !w.Route.Many():
 		return nil, 0, fault.At(fault.Ambiguous, fault.Place{Line: w.heading.line, Column: from + 1}, "The times run across the header, so each of the %d rows is a series. Send the table to /smooth/batch, or send one row.", rows)
 	}
 	w.sortColumns()
