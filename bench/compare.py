@@ -3,7 +3,7 @@
 
     python3 bench/compare.py [HOST:PORT]
 
-It needs Go, numpy and PyWavelets; R with mgcv and wrk add their rows if they are
+It needs Go, numpy and PyWavelets; R with mgcv, forecast or prophet, and wrk, add their rows if they are
 installed. The service's times are whole HTTP round trips. The peers run in process.
 """
 
@@ -106,6 +106,23 @@ def compare_mgcv(ours: Callable[[str, bytes], None]) -> None:
     report("default, 1,024 points", race(partial(ours, "", encode(values)))[0], "mgcv", theirs)
 
 
+def compare_forecasts(ours: Callable[[str, bytes], None]) -> None:
+    days = numpy.arange(1100)
+    mean = 500 * (1 + days / 2000) * (1 + 0.2 * numpy.sin(days / 58.1)) * numpy.where(days % 7 < 5, 1, 0.6)
+    values = numpy.random.default_rng(1).poisson(mean).tolist()
+    body = json.dumps({"values": values, "times": (1_600_041_600 + 86400 * days).tolist()}).encode()
+    mine = race(partial(ours, "&forecast=28", body))[0]
+    for peer, package, fit in [
+        ("MSTL", "forecast", "forecast(mstl(msts(y, c(7, 365.25))), h = 28)"),
+        ("Prophet", "prophet", 'm <- prophet(data.frame(ds = as.Date("2020-09-14") + seq_along(y), y)); predict(m, make_future_dataframe(m, 28))'),
+    ]:
+        program = f"""if (suppressMessages(suppressWarnings(require({package})))) {{
+            y <- c({",".join(map(str, values))})
+            cat(median(sapply(1:5, function(i) system.time(capture.output(suppressMessages({{ {fit} }})))[["elapsed"]]))) }}"""
+        if theirs := output("Rscript", "-e", program):
+            report("forecast from 1,100 days", mine, peer, float(theirs))
+
+
 def compare_transforms() -> None:
     figures = output("go", "test", "-run=^$", "-bench=Sym8", ".")
     for direction, size, nanoseconds in re.findall(r"Sym8/(\w+)/(\d+)\S*\s+\d+\s+([\d.]+) ns/op", figures):
@@ -129,6 +146,7 @@ def main() -> None:
     compare_requests(ours)
     if shutil.which("Rscript"):
         compare_mgcv(ours)
+        compare_forecasts(ours)
     compare_transforms()
     if shutil.which("wrk"):
         load("")

@@ -17,7 +17,12 @@ type answer struct {
 	Estimate, Lower, Upper, Trend []float64
 	TrendLower                    []float64 `json:"trend_lower"`
 	TrendUpper                    []float64 `json:"trend_upper"`
-	Incidents                     []struct {
+	Forecast                      struct {
+		Expected []float64
+		Lower    []float64 `json:"expected_lower"`
+		Upper    []float64 `json:"expected_upper"`
+	}
+	Incidents []struct {
 		Kind        string
 		First, Last int
 	}

@@ -1,6 +1,6 @@
 // Command accuracy compares a real server with the best moving average, and with
 // whichever of R's mgcv, prophet and smashr are installed, on generated data.
-// It also scores incidents and quantiles or, with -folder, the user's own series. It runs from the project's root.
+// It also scores incidents, forecasts and quantiles or, with -folder, the user's own series. It runs from the project's root.
 package main
 
 import (
@@ -67,7 +67,7 @@ func (s study) run(ctx context.Context, out io.Writer) error {
 			return err
 		}
 	}
-	return errors.Join(s.incidents(ctx, out, server.Addr), s.quantiles(ctx, out, binary), server.Stop())
+	return errors.Join(s.incidents(ctx, out, server.Addr), s.forecasts(ctx, out, server.Addr), s.quantiles(ctx, out, binary), server.Stop())
 }
 
 func (s study) compare(ctx context.Context, out io.Writer, suite suite, addr, dir string) error {
