@@ -10,12 +10,13 @@ import (
 	"strings"
 	"time"
 
+	"ratecurve/internal/calendar"
 	"ratecurve/internal/synth"
 )
 
 var samples = map[string]func() string{
 	"requests.json": requests, "error-rate.csv": errorRate, "latency.csv": latency, "regions.csv": regions,
-	"gamma-ray-burst.json": burst, "packet-loss.json": packetLoss, "prometheus.json": prometheus, "orders.csv": orders,
+	"gamma-ray-burst.json": burst, "packet-loss.json": packetLoss, "prometheus.json": prometheus, "orders.csv": orders, "sales.csv": sales, "visits.csv": visits,
 }
 
 func main() {
@@ -112,6 +113,35 @@ func orders() string {
 	rows := []string{"date,orders"}
 	for i, count := range y {
 		rows = append(rows, fmt.Sprint(start.AddDate(0, 0, i).Format(time.DateOnly), ",", count))
+	}
+	return strings.Join(rows, "\n") + "\n"
+}
+
+// sales is a long table of 12 weeks. In the last, the app loses over half of its orders in one region.
+func sales() string {
+	r, rows := synth.Source(8), []string{"date,region,channel,orders"}
+	for day := range 84 {
+		for i, region := range []string{"north", "south", "west"} {
+			for k, channel := range []string{"app", "web", "shop"} {
+				mean := float64((5-i)*(4-k)) * 12 * (1 - 0.4*during(float64(day%7), 5, 7)) * (1 - 0.6*during(float64(day), 77, 84)*during(float64(i+k), 0, 1))
+				rows = append(rows, fmt.Sprint(start.AddDate(0, 0, day).Format(time.DateOnly), ",", region, ",", channel, ",", synth.Poisson(r, []float64{mean})[0]))
+			}
+		}
+	}
+	return strings.Join(rows, "\n") + "\n"
+}
+
+// visits is over two years of days, with under half of the usual on weekends and on the holidays of the United States.
+func visits() string {
+	first := time.Date(2024, time.September, 9, 0, 0, 0, 0, time.UTC)
+	days := calendar.Calendar{Step: 86400, Holidays: "US", Local: func(day int) (local, offset float64) { return float64(first.AddDate(0, 0, day).Unix()), 0 }}
+	r, rows := synth.Source(9), []string{"date,visits"}
+	for day := range 798 {
+		mean := 700 + float64(day)/4
+		if day%7 >= 5 || days.Day(day).Occasions[0].Named() {
+			mean *= 0.45
+		}
+		rows = append(rows, fmt.Sprint(first.AddDate(0, 0, day).Format(time.DateOnly), ",", synth.Poisson(r, []float64{mean})[0]))
 	}
 	return strings.Join(rows, "\n") + "\n"
 }
