@@ -1283,6 +1283,11 @@ components:
               share: {type: number, description: Its part of the whole's change.}
               score: {type: number, description: In standard deviations.}
         rows: {type: array, description: "With `format=rows`: the lines of the CSV.", items: {type: object}}
+        times: {$ref: "#/components/schemas/Times"}
+        curves:
+          type: array
+          description: "With `format=rows`, for each of those lines: its `data` at `times`, and what was `expected` from `since` to `until`."
+          items: {type: object, properties: {data: {$ref: "#/components/schemas/NumbersWithGaps"}, expected: {$ref: "#/components/schemas/NumbersWithGaps"}}}
         warnings: {$ref: "#/components/schemas/Warnings"}
     FailedSeries:
       type: object

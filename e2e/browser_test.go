@@ -229,5 +229,11 @@ func TestSpecViewer(t *testing.T) {
 	b.do(click("#operations-curves-smooth .opblock-summary-control"), click(".try-out__btn"), click(".execute"))
 	b.shows(".live-responses-table", `"estimate"`)
 	b.save("docs-tried")
+	b.do(click("#operations-curves-smooth .opblock-summary-control"), click("#operations-curves-smoothBatch .opblock-summary-control"))
+	b.until(`document.querySelector("#operations-curves-smoothBatch .body-param-content-type select")`)
+	b.eval(`(e => { e.value = "text/csv"; e.dispatchEvent(new Event("change", {bubbles: true})); })(document.querySelector("#operations-curves-smoothBatch .body-param-content-type select"))`)
+	b.shows(".opblock-section-request-body", "Series;Time;Value")
+	b.do(click("#operations-curves-smoothBatch .try-out__btn"), click("#operations-curves-smoothBatch .execute"))
+	b.shows(".live-responses-table", `2026-03-02 10:05`)
 	b.until(staysOnItsHost)
 }

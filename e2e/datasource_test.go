@@ -258,6 +258,16 @@ func TestThePlaygroundAndPrometheusOwnPageDrawFromTheDataSource(t *testing.T) {
 	b.shows("#curl", "query_range")
 	b.draws("curve")
 	b.save("promql")
+	b.choose("step", "5m")
+	b.shows("#summary", "289 steps. Times are in UTC.")
+	b.shows("#band-key", "95% band")
+	for _, query := range []string{"node_memory_MemAvailable_bytes", `sum(rate(http_requests_total{__smooth__="expected"}[5m]))`} {
+		b.choose("query", query)
+		b.do(click("#promql button"))
+		b.shows("#title", query)
+		b.until(`document.querySelector("#band-key").hidden && document.querySelector("#error").hidden`) // a panel has neither smoothed
+		b.draws("curve")
+	}
 
 	page := httptest.NewServer(launch.GraphPage(p.url, server))
 	defer page.Close()

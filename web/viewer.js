@@ -14,6 +14,11 @@ const viewer = SwaggerUIBundle({
   validatorUrl: null, // the default is another host
   deepLinking: true,
   defaultModelsExpandDepth: 0,
+  /** @param {{url: string, method?: string, body?: unknown}} request a table has no place for its family */
+  requestInterceptor(request) {
+    if (request.method !== "POST" || /[?&]family=/.test(request.url) || String(request.body).includes('"family"')) return request;
+    return Object.assign(request, { url: `${request.url}${request.url.includes("?") ? "&" : "?"}family=auto` });
+  },
   onComplete() {
     // "Try it out" must go to where this page came from, which may be under a prefix.
     const url = new URL(".", location.href).href.replace(/\/$/, "");

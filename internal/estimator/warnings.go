@@ -2,6 +2,7 @@ package estimator
 
 import (
 	"math"
+	"strconv"
 	"slices"
 
 	"ratecurve/internal/estimator/window"
@@ -29,11 +30,11 @@ func (m *model) warnings(d *Diagnostics, o Options) (all []fault.Warning) {
 	}
 
 	if m.auto && m.overdispersed(1) && d.Dispersion > 1 {
-		warn("overdispersed", "The data have %.3g times the variance of family %s. The fit and the band allow for it; to fix the factor yourself, set dispersion.",
-			d.Dispersion, m.family.Spec.Name)
+		warn("overdispersed", "The data have %s times the variance of family %s. The fit and the band allow for it; to fix the factor yourself, set dispersion.",
+			threeDigits(d.Dispersion), m.family.Spec.Name)
 	} else if !m.auto && m.overdispersed(m.factor) {
-		warn("overdispersed", "The data have %.3g times the variance of family %s, but a factor of %g was assumed, so noise may pass for signal. Set dispersion to \"auto\".",
-			d.Dispersion, m.family.Spec.Name, m.factor)
+		warn("overdispersed", "The data have %s times the variance of family %s, but a factor of %g was assumed, so noise may pass for signal. Set dispersion to \"auto\".",
+			threeDigits(d.Dispersion), m.family.Spec.Name, m.factor)
 	}
 
 	if perBin := m.events() / float64(d.Bins); counts && d.Method == Adaptive && m.events() < fewEvents {
@@ -96,4 +97,12 @@ func (p *pipeline) forecastWarnings() (all []fault.Warning) {
 		all = append(all, fault.Warn("unseen_phases", "Some times of the cycle never have a value, and the forecast and its total take them for usual ones. If nothing happens then, set missing to \"zero\"."))
 	}
 	return all
+}
+
+// threeDigits writes a large number without an exponent.
+func threeDigits(x float64) string {
+	if x >= 100 && x < 1e15 {
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 3, 64)
 }

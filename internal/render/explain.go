@@ -73,11 +73,30 @@ func (r *Reply) writeChange(out *Stream) {
 			out.figures(row.figures)
 			out.Text("}")
 		}
+		out.Text("],")
+		out.times(c.Times, 0, c.Steps)
+		out.Text(`"curves":[`)
+		out.curves(c.Data, c.Forecast.Expected)
+		for _, one := range c.Causes {
+			out.Text(",")
+			out.curves(c.Curves(one))
+		}
 		out.Text("]")
 	}
 	out.Text(`,"warnings":`)
 	out.warnings(slices.Concat(r.Request.Warnings, c.Warnings))
 	out.Text("}\n")
+}
+
+func (s *Stream) curves(data, expected []float64) {
+	for k, y := range [...][]float64{data, expected} {
+		s.Text([...]string{`{"data":[`, `],"expected":[`}[k])
+		for i := 0; i < len(y) && s.Proceed(); i++ {
+			s.Comma(i)
+			s.Text(figure{value: y[i]}.text("null"))
+		}
+	}
+	s.Text("]}")
 }
 
 type changeRow struct {

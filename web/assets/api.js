@@ -4,16 +4,17 @@
  * @typedef {{name: string, meaning: string, required: boolean, estimable: boolean, default?: number}} Param
  * @typedef {{name: string, use: string, params: Param[]}} Family
  * @typedef {{families: Family[], methods: string[], smoothing: {suggested: number[]}, confidence: {suggested: number[]},
- *   data_source: boolean}} Catalogue
+ *   holidays: string[], data_source: boolean}} Catalogue
  * @typedef {{code: string, message: string}} Warning
  * @typedef {{time: string | number, value?: number | null, observed?: number | null, estimate?: number, lower?: number,
- *   upper?: number, trend?: number, trend_lower?: number, trend_upper?: number, expected_lower?: number, expected_upper?: number,
+ *   upper?: number, trend?: number, trend_lower?: number, trend_upper?: number, expected?: number, expected_lower?: number, expected_upper?: number,
  *   residual?: number | null, sum?: number, transformed?: number | null}} Row
  * @typedef {{family: string, params: Record<string, number>, estimated_param?: string, n: number, missing: number,
  *   bins: number, bin_size: number, dispersion: number, effective_df: number, step_seconds?: number, time_unit?: string,
  *   window: number, periods: number[], columns?: {value?: string}}} Diagnostics
- * @typedef {{kind: "spike" | "dip" | "shift", first: number, last: number, observed: number, expected: number, ongoing: boolean}} Incident
- * @typedef {{name?: string, rows: Row[], incidents?: Incident[], diagnostics: Diagnostics, warnings: Warning[]}} Answer
+ * @typedef {{kind: "spike" | "dip" | "shift", first: number, last: number, observed: number, expected: number, ongoing: boolean, day?: string}} Incident
+ * @typedef {{steps: number, total?: {expected: number, lower: number, upper: number}}} Forecast
+ * @typedef {{name?: string, rows: Row[], ahead?: Row[], forecast?: Forecast, incidents?: Incident[], diagnostics: Diagnostics, warnings: Warning[]}} Answer
  * @typedef {{code: string, detail: string}} Problem
  * @typedef {{series: (Answer | {name: string, error: Problem})[], warnings: Warning[]}} Batch
  */
@@ -59,14 +60,23 @@ export function shellWord(text) {
   return /^[\w@./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
+/** A JSON request may name its own family, which would contradict the page's. */
+export const ownFamily = /"family"\s*:\s*"(\w+)"/;
+const dropFamily = `sed 's/"family" *: *"[A-Za-z_]*"/"family": null/'`;
+
 /**
  * @param {string} route
  * @param {URLSearchParams} query
- * @param {{file: string, text?: string}} source
+ * @param {{file: string, text?: string, served?: boolean, withoutFamily?: boolean}} source
  * @returns {string} the equivalent command
  */
 export function curl(route, query, source) {
   const address = shellWord(new URL(`${route}?${query}`, location.href).href);
-  const data = source.text === undefined ? `--data-binary ${shellWord(`@${source.file}`)}` : `--data-raw ${shellWord(source.text)}`;
-  return `curl ${data} ${address}`;
+  const piped = `curl --data-binary @- ${address}`;
+  if (source.served) return `curl -s ${shellWord(new URL(source.file, location.href).href)} | ${source.withoutFamily ? `${dropFamily} | ` : ""}${piped}`;
+  if (source.text === undefined) return source.withoutFamily ? `${dropFamily} < ${shellWord(source.file)} | ${piped}` : `curl --data-binary ${shellWord(`@${source.file}`)} ${address}`;
+  const text = source.withoutFamily ? source.text.replace(ownFamily, '"family": null') : source.text;
+  let end = "DATA";
+  while (text.includes(end)) end += "_";
+  return `${piped} <<'${end}'\n${text}\n${end}`;
 }

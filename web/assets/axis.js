@@ -1,6 +1,9 @@
 // Ticks and labels. Dates are milliseconds, shown on the clock that they were sent in.
 
-/** @typedef {{at: number, label: string}} Tick */
+/**
+ * @typedef {{at: number, label: string}} Tick
+ * @typedef {"day" | "week" | undefined} Clock dates that stand only for their time of day, or of the week
+ */
 
 const second = 1000, minute = 60 * second, hour = 60 * minute, day = 24 * hour, month = 30.436875 * day;
 const dateSteps = [
@@ -20,11 +23,27 @@ export function formatNumber(x, digits = 4) {
 }
 
 /**
- * @param {number} ms
+ * @param {number} x a point's number, a year or another time that is no date
  * @returns {string}
  */
-export function formatDate(ms) {
-  return new Date(ms).toISOString().replace("T", " ").replace(/(:00)?\.000Z$|Z$/, "");
+export function formatPlace(x) {
+  return Math.abs(x) < 1e4 ? formatNumber(x, 7).replace(",", "") : formatNumber(x, 13);
+}
+
+/** @type {(count: number, noun: string) => string} */
+export const counted = (count, noun) => `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** @type {(ms: number) => string} */
+const weekday = (ms) => new Date(ms).toLocaleString("en-GB", { weekday: "short", timeZone: "UTC" });
+
+/**
+ * @param {number} ms
+ * @param {Clock} [clock]
+ * @returns {string}
+ */
+export function formatDate(ms, clock) {
+  const text = new Date(ms).toISOString().replace("T", " ").replace(/(:00)?\.000Z$|Z$/, "");
+  return clock ? `${clock === "week" ? `${weekday(ms)} ` : ""}${text.slice(11)}` : text;
 }
 
 /**
@@ -46,9 +65,10 @@ export function numberTicks(low, high, most) {
  * @param {number} low
  * @param {number} high
  * @param {number} most
+ * @param {Clock} [clock]
  * @returns {Tick[]}
  */
-export function dateTicks(low, high, most) {
+export function dateTicks(low, high, most, clock) {
   const step = dateSteps.find((s) => (high - low) / s <= most) ?? 1200 * month, months = Math.round(step / month);
   const year = new Date(low).getUTCFullYear();
   /** @type {Tick[]} */
@@ -59,7 +79,7 @@ export function dateTicks(low, high, most) {
     /** @type {Intl.DateTimeFormatOptions} */
     let parts = { hour: "2-digit", minute: "2-digit", second: step < minute ? "2-digit" : undefined };
     if (months) parts = { year: "numeric", month: months < 12 ? "short" : undefined };
-    else if (at % day === 0) parts = { day: "numeric", month: "short" };
+    else if (at % day === 0 && clock !== "day") parts = clock ? { weekday: "short" } : { day: "numeric", month: "short" };
     if (at >= low) ticks.push({ at, label: new Date(at).toLocaleString("en-GB", { ...parts, timeZone: "UTC" }) });
   }
 }

@@ -1,16 +1,16 @@
 // A chart on a canvas. It draws each column of pixels from the extremes in it,
 // so spikes survive and the cost of a frame hardly grows with the series.
 
-import { dateTicks, formatDate, formatNumber, numberTicks } from "./axis.js";
+import { dateTicks, formatDate, formatNumber, formatPlace, numberTicks } from "./axis.js";
 
 /**
  * @typedef {object} Layer
- * @property {"data" | "band" | "average" | "curve" | "trend" | "trend-band" | "normal"} kind also the name of its colour
+ * @property {"data" | "band" | "average" | "curve" | "trend" | "trend-band" | "normal" | "forecast" | "fan"} kind also the name of its colour
  * @property {string} label
  * @property {Float64Array} y NaN is a gap
  * @property {Float64Array} [upper] of a band, whose lower edge is y
  *
- * @typedef {{x: Float64Array, dates: boolean, layers: Layer[], shaded?: Range[]}} Plot x is in order
+ * @typedef {{x: Float64Array, dates: boolean, layers: Layer[], shaded?: Range[], percent?: boolean, clock?: import("./axis.js").Clock}} Plot x is in order
  * @typedef {[number, number]} Range
  */
 
@@ -59,6 +59,8 @@ export class Chart {
   #dragStart;
   #pending = false;
   #onZoom;
+  /** @type {(index: number) => void} takes a point that is clicked, or chosen with Enter */
+  onPick = () => {};
 
   /**
    * @param {HTMLElement} figure
@@ -80,8 +82,8 @@ export class Chart {
       this.#move(e.offsetX);
     });
     canvas.addEventListener("pointermove", (e) => this.#move(e.offsetX));
-    canvas.addEventListener("pointerup", (e) => this.#drop(e.offsetX));
-    canvas.addEventListener("pointercancel", () => this.#drop(this.#dragStart ?? 0));
+    canvas.addEventListener("pointerup", (e) => this.#drop(e.offsetX, true));
+    canvas.addEventListener("pointercancel", () => this.#drop(this.#dragStart ?? 0, false));
     canvas.addEventListener("pointerleave", (e) => e.pointerType === "mouse" && this.#point(-1));
     canvas.addEventListener("blur", () => this.#point(-1));
     canvas.addEventListener("dblclick", () => onZoom(undefined));
@@ -133,11 +135,15 @@ export class Chart {
     }
   }
 
-  /** @param {number} pixel */
-  #drop(pixel) {
+  /**
+   * @param {number} pixel
+   * @param {boolean} picks
+   */
+  #drop(pixel, picks) {
     const start = this.#dragStart ?? pixel;
     this.#dragStart = undefined;
     if (Math.abs(pixel - start) > 8) this.#onZoom([this.#toX(Math.min(pixel, start)), this.#toX(Math.max(pixel, start))]);
+    else if (picks && this.#index >= 0) this.onPick(this.#index);
   }
 
   /** @param {KeyboardEvent} e */
@@ -151,6 +157,7 @@ export class Chart {
       if (beyond) this.#onZoom([from + beyond, to + beyond]);
       this.#point(index);
     } else if (e.key === "+" || e.key === "=") this.zoom(0.5);
+    else if (e.key === "Enter" && this.#index >= 0) this.onPick(this.#index);
     else if (e.key === "-") this.zoom(2);
     else if (e.key === "0" || e.key === "Escape") this.#onZoom(undefined);
     else return;
@@ -163,11 +170,11 @@ export class Chart {
     this.#index = index;
     this.#cursor.hidden = this.#readout.hidden = index < 0;
     if (index < 0) return;
-    const lines = layers.map(({ label, y, upper }) => {
+    const lines = layers.filter(({ kind, y }) => kind === "data" || !Number.isNaN(y[index])).map(({ label, y, upper }) => {
       const value = Number.isNaN(y[index]) ? "gap" : formatNumber(y[index]);
       return `${label}: ${value}${upper ? ` to ${formatNumber(upper[index])}` : ""}`;
     });
-    this.#readout.textContent = [dates ? formatDate(x[index]) : formatNumber(x[index], 7), ...lines].join("\n");
+    this.#readout.textContent = [dates ? formatDate(x[index], this.plot.clock) : formatPlace(x[index]), ...lines].join("\n");
     const pixel = this.#toPixel(x[index]), width = this.#readout.offsetWidth;
     Object.assign(this.#cursor.style, { left: `${pixel}px`, width: "0" });
     this.#readout.style.left = `${Math.max(pixel + width + 12 < this.#canvas.clientWidth ? pixel + 12 : pixel - width - 12, 0)}px`;
@@ -213,11 +220,12 @@ export class Chart {
       use("grid");
       pen.fillRect(left, Math.round(toY(at)), this.#span, 1);
       use("quiet");
-      pen.fillText(label, left - 6, toY(at), left - 6);
+      pen.fillText(this.plot.percent ? `${formatNumber(100 * at, 6)}%` : label, left - 6, toY(at), left - 6);
     }
     pen.textAlign = "center";
+    const most = Math.max(this.#span / 85, 3);
     use("quiet");
-    for (const { at, label } of (dates ? dateTicks : numberTicks)(...this.view, Math.max(this.#span / 85, 3))) {
+    for (const { at, label } of dates ? dateTicks(...this.view, most, this.plot.clock) : numberTicks(...this.view, most).map(({ at }) => ({ at, label: formatPlace(at) }))) {
       pen.fillRect(Math.round(this.#toPixel(at)), height - bottom, 1, 4);
       pen.fillText(label, Math.min(this.#toPixel(at), width - pen.measureText(label).width / 2), height - 11);
     }
@@ -239,18 +247,24 @@ export class Chart {
       use(kind === "data" && dense ? "dense" : kind);
       pen.beginPath();
       const dot = dense ? 0.6 : Math.max(1, 2.2 - runs.length / 700);
+      /** @type {(typeof runs)[]} the runs between gaps */
+      const pieces = [[]];
       for (const run of runs) {
-        const [least, most] = extent(upper ?? y, run.from, run.to), falling = y[run.from] > y[run.to - 1];
-        if (least > most) continue;
-        if (kind === "data") pen.fillRect(run.pixel - dot, toY(most) - dot, 2 * dot, toY(least) - toY(most) + 2 * dot);
-        else if (upper) pen.lineTo(run.pixel, toY(most));
-        else for (const value of falling ? [most, least] : [least, most]) pen.lineTo(run.pixel, toY(value));
+        const [least, most] = extent(y, run.from, run.to);
+        if (least <= most) pieces[pieces.length - 1].push(run);
+        else if (pieces[pieces.length - 1].length) pieces.push([]);
+      }
+      for (const piece of pieces.filter(({ length }) => length)) {
+        pen.moveTo(piece[0].pixel, toY(extent(y, piece[0].from, piece[0].to)[0]));
+        for (const run of piece) {
+          const [least, most] = extent(upper ?? y, run.from, run.to), falling = y[run.from] > y[run.to - 1];
+          if (kind === "data") pen.fillRect(run.pixel - dot, toY(most) - dot, 2 * dot, toY(least) - toY(most) + 2 * dot);
+          else if (upper) pen.lineTo(run.pixel, toY(most));
+          else for (const value of falling ? [most, least] : [least, most]) pen.lineTo(run.pixel, toY(value));
+        }
+        for (const run of upper ? piece.toReversed() : []) pen.lineTo(run.pixel, toY(extent(y, run.from, run.to)[0]));
       }
       if (upper) {
-        for (const run of runs.toReversed()) {
-          const [least, most] = extent(y, run.from, run.to);
-          if (least <= most) pen.lineTo(run.pixel, toY(least));
-        }
         pen.fill();
       } else {
         pen.lineWidth = kind === layers[layers.length - 1].kind ? 2.2 : 1.3;

@@ -24,11 +24,19 @@ export function fill(id, choices, chosen) {
   select(id).replaceChildren(...choices.map(([value, label]) => new Option(label, String(value), false, value === chosen)));
 }
 
+/** @typedef {{trend?: boolean, incidents?: boolean, forecast?: string, holidays?: string, since?: string}} Shown */
+
+/** The options that say how to read a table, and those that the paper's methods lack. */
+const reading = ["value_column", "aggregate", "step", "series_column"], ofNormal = ["trend", "incidents", "forecast", "holidays"];
+
+/** @type {(id: string) => HTMLInputElement | HTMLSelectElement} */
+const field = (id) => (document.getElementById(id) instanceof HTMLSelectElement ? select(id) : find(id, HTMLInputElement));
+
 export class Controls {
   #families;
 
   /** @param {import("./api.js").Catalogue} catalogue */
-  constructor({ families, methods, smoothing, confidence }) {
+  constructor({ families, methods, smoothing, confidence, holidays }) {
     this.#families = families;
     /** @type {(name: string) => [string, string]} */
     const named = (name) => [name, name.replaceAll("_", " ")];
@@ -37,15 +45,20 @@ export class Controls {
     fill("smoothing", smoothing.suggested.map((x) => [x, x === 1 ? "1 (default)" : String(x)]), 1);
     fill("confidence", ["", ...confidence.suggested].map((x) => [x, x ? `${100 * Number(x)}%` : "none"]), 0.95);
     fill("average", [0, 5, 15, 31, 61, 201, 1001].map((x) => [x, x ? `${x} points` : "none"]), 0);
+    fill("forecast", ["", 7, 14, 28, 48, 90, 365].map((x) => [x, x ? `${x} steps` : "none"]), "");
+    fill("holidays", ["", ...holidays].map((code) => [code, code || "none"]), "");
     select("family").addEventListener("change", () => this.#showFamily());
   }
 
   /**
    * @param {string} family
    * @param {string} extra
-   * @param {{trend?: boolean, incidents?: boolean}} shown
+   * @param {Shown} shown
    */
-  reset(family, extra, { trend, incidents }) {
+  reset(family, extra, { trend, incidents, forecast = "", holidays = "", since = "" }) {
+    select("method").selectedIndex = 0;
+    for (const id of reading) field(id).value = "";
+    for (const [id, value] of Object.entries({ forecast, holidays, since })) field(id).value = value;
     select("incidents").value = incidents ? "true" : "";
     select("trend").value = trend ? "true" : "";
     select("family").value = family;
@@ -64,14 +77,32 @@ export class Controls {
     }));
   }
 
+  /**
+   * Sets an option in its own control, or else among the other options.
+   * @param {string} name
+   * @param {string} value
+   */
+  set(name, value) {
+    const extra = new URLSearchParams(field("extra").value.trim());
+    if ([...reading, "since"].includes(name)) {
+      field(name).value = value;
+      extra.delete(name);
+    } else extra.set(name, value);
+    field("extra").value = String(extra);
+  }
+
   /** @returns {URLSearchParams} the options that differ from the service's defaults */
   query() {
     const query = new URLSearchParams();
-    for (const id of ["family", "method", "smoothing", "confidence", "trend"]) {
+    for (const id of ["family", "method", "smoothing", "confidence"]) {
       const { value, selectedIndex } = select(id);
       if (value && !(id === "method" && selectedIndex === 0) && !(id === "smoothing" && value === "1")) query.set(id, value);
     }
-    if (select("incidents").value && !query.has("method")) query.set("incidents", "true"); // the paper's methods have none
+    for (const id of ofNormal) field(id).disabled = query.has("method");
+    select("incidents").options[1].text = select("trend").options[1].text = query.has("method") ? "not in this method" : "on";
+    for (const id of [...ofNormal, ...reading, "since"]) {
+      if (field(id).value.trim() && !field(id).disabled) query.set(id, field(id).value.trim());
+    }
     for (const input of find("params", HTMLElement).querySelectorAll("input")) {
       if (input.value.trim()) query.set(input.name, input.value.trim());
     }

@@ -9,6 +9,9 @@
  * @property {string} [extra] more of the query
  * @property {boolean} [trend]
  * @property {boolean} [incidents]
+ * @property {string} [forecast]
+ * @property {string} [holidays]
+ * @property {string} [since]
  */
 
 /** @type {Example[]} */
@@ -32,5 +35,17 @@ export const examples = [
   {
     title: "Weekly orders", file: "examples/orders.csv", family: "poisson", trend: true, incidents: true,
     about: "Generated daily orders. The trend leaves out the weekly cycle, and keeps the launch and the holidays on their days.",
+  },
+  {
+    title: "Next month", file: "examples/orders.csv", family: "poisson", forecast: "28",
+    about: "The same generated orders, and the four weeks after them.",
+  },
+  {
+    title: "Holidays", file: "examples/visits.csv", family: "poisson", incidents: true, forecast: "48", holidays: "US",
+    about: "Two generated years of visits to an office's site. With the holidays known they are no incidents, and the forecast has Thanksgiving and Christmas.",
+  },
+  {
+    title: "What changed", file: "examples/sales.csv", family: "poisson", incidents: true, since: "7d",
+    about: "Generated orders by region and channel. The last week is low, and the list under the chart says where.",
   },
 ];

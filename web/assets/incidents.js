@@ -1,6 +1,7 @@
 // Lists a series' incidents in words.
 
-import { formatNumber } from "./axis.js";
+import { formatNumber, formatPlace } from "./axis.js";
+import { proportions } from "./plots.js";
 
 /**
  * @typedef {import("./api.js").Answer} Answer
@@ -9,7 +10,6 @@ import { formatNumber } from "./axis.js";
  */
 
 const day = 86_400_000;
-const proportions = ["binomial", "bernoulli", "beta_binomial"];
 
 /**
  * @param {Plot} plot
@@ -17,8 +17,8 @@ const proportions = ["binomial", "bernoulli", "beta_binomial"];
  * @param {number} last
  * @returns {string} such as "2 March, 14:03 to 14:45", on the clock that the times were sent in
  */
-function when({ x, dates }, first, last) {
-  if (!dates) return first === last ? `At ${formatNumber(x[first], 7)}` : `${formatNumber(x[first], 7)} to ${formatNumber(x[last], 7)}`;
+function when({ x, dates, clock: timeOfDay }, first, last) {
+  if (!dates) return first === last ? `At ${formatPlace(x[first])}` : `${formatPlace(x[first])} to ${formatPlace(x[last])}`;
   const step = x.length > 1 ? x[1] - x[0] : day, years = x[x.length - 1] - x[0] > 300 * day;
   /** @type {(ms: number, parts: Intl.DateTimeFormatOptions) => string} */
   const format = (ms, parts) => new Date(ms).toLocaleString("en-GB", { ...parts, timeZone: "UTC" });
@@ -27,7 +27,7 @@ function when({ x, dates }, first, last) {
   /** @type {(ms: number) => string} */
   const clock = (ms) => format(ms, { hour: "2-digit", minute: "2-digit", second: step < 60_000 ? "2-digit" : undefined });
   /** @type {(ms: number) => string} */
-  const whole = (ms) => (step < day ? `${date(ms)}, ${clock(ms)}` : date(ms));
+  const whole = (ms) => (timeOfDay ? clock(ms) : step < day ? `${date(ms)}, ${clock(ms)}` : date(ms));
   if (first === last) return whole(x[first]);
   return `${whole(x[first])} to ${date(x[first]) === date(x[last]) ? clock(x[last]) : whole(x[last])}`;
 }
@@ -38,12 +38,12 @@ function when({ x, dates }, first, last) {
  * @param {Plot} plot
  * @returns {string}
  */
-function words({ kind, first, last, observed, expected, ongoing }, answer, plot) {
+function words({ kind, first, last, observed, expected, ongoing, day: name }, answer, plot) {
   const percent = proportions.includes(answer.diagnostics.family);
   /** @type {(y: number) => string} */
   const value = (y) => (percent ? `${(100 * y).toLocaleString("en", { minimumSignificantDigits: 2, maximumSignificantDigits: y < 0.995 ? 2 : 3 })}%` : formatNumber(y, 3));
   if (kind === "shift") return `${when(plot, first, last)}: a lasting shift from ${value(expected)} to ${value(observed)}`;
-  return `${when(plot, first, last)}${ongoing ? ", and still going on" : ""}: ${value(observed)}, where ${value(expected)} was expected`;
+  return `${when(plot, first, last)}${name ? ` (${name})` : ""}${ongoing ? ", and still going on" : ""}: ${value(observed)}, where ${value(expected)} was expected`;
 }
 
 /**

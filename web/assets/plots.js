@@ -1,29 +1,31 @@
 // Turns the service's answers into plots and sentences.
 
-import { formatNumber } from "./axis.js";
+import { counted, formatNumber } from "./axis.js";
 
 /**
  * @typedef {import("./api.js").Answer} Answer
  * @typedef {import("./api.js").Row} Row
  * @typedef {import("./chart.js").Plot} Plot
- * @typedef {{rows: Row[], incidents?: import("./api.js").Incident[], diagnostics: {time_unit?: string}}} Drawn
+ * @typedef {{rows: Row[], ahead?: Row[], incidents?: import("./api.js").Incident[], diagnostics: {time_unit?: string, family?: string}}} Drawn
  */
 
 /** @type {Record<string, number>} */
 const milliseconds = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
 
+export const proportions = ["binomial", "bernoulli", "beta_binomial"];
+
 /**
  * @param {Drawn} answer on the regular grid or in bins, where dates come in ISO 8601
  * @param {number} spacing points in each row, for a series without times
- * @returns {{x: Float64Array, dates: boolean}}
+ * @returns {Pick<Plot, "x" | "dates" | "clock">}
  */
-function axisOf({ rows, diagnostics }, spacing) {
+export function axisOf({ rows, diagnostics }, spacing) {
   const first = rows[0].time, unit = milliseconds[diagnostics.time_unit ?? ""];
   if (typeof first === "string") {
     // The zone is dropped, to show the clock that the times were sent in.
     const before = /^\d\d:/.test(first) ? "1970-01-01T" : "", after = first.includes(":") ? "Z" : "";
     const x = Float64Array.from(rows, (r) => Date.parse(before + String(r.time).replace(" ", "T").replace(/Z$|[+-]\d\d:\d\d$/, "") + after));
-    return x.every(Number.isFinite) ? { x, dates: true } : { x: x.map((_, i) => i * spacing), dates: false };
+    return x.every(Number.isFinite) ? { x, dates: true, clock: before ? "day" : undefined } : { x: x.map((_, i) => i * spacing), dates: false };
   }
   const dates = first * unit > 1e11 && first * unit < 1e14, scale = dates ? unit : unit ? 1 : spacing;
   return { x: Float64Array.from(rows, (r) => Number(r.time) * scale), dates };
@@ -65,13 +67,32 @@ export function curvePlot(answer, averaged) {
   /** @type {Plot["layers"]} */
   const layers = [{ kind: "data", label: "data", y: data }];
   if ("expected_lower" in rows[0]) layers.unshift({ kind: "normal", label: "normal range", y: column(rows, "expected_lower"), upper: column(rows, "expected_upper") });
+  if ("expected" in rows[0] && !answer.incidents) layers.push({ kind: "forecast", label: "expected", y: column(rows, "expected") });
   if ("lower" in rows[0]) layers.push({ kind: "band", label: "band", y: column(rows, "lower"), upper: column(rows, "upper") });
   if (averaged) layers.push({ kind: "average", label: "moving average", y: movingAverage(data, averaged) });
   layers.push({ kind: "curve", label: "curve", y: column(rows, "estimate") });
   if ("trend_lower" in rows[0]) layers.push({ kind: "trend-band", label: "trend's band", y: column(rows, "trend_lower"), upper: column(rows, "trend_upper") });
   if ("trend" in rows[0]) layers.push({ kind: "trend", label: "trend", y: column(rows, "trend") });
-  const { x, dates } = axisOf(answer, 1);
-  return { x, dates, layers, shaded: answer.incidents?.map(({ first, last }) => [x[first], x[last]]) };
+  const { ahead = [] } = answer, axis = axisOf({ ...answer, rows: rows.concat(ahead) }, 1), { x } = axis;
+  if (ahead.length) {
+    /** @type {(y: Float64Array, from: number) => Float64Array} */
+    const placed = (y, from) => x.map((_, i) => y[i - from] ?? NaN);
+    for (const layer of layers) Object.assign(layer, { y: placed(layer.y, 0), upper: layer.upper && placed(layer.upper, 0) });
+    const [y, lower, upper] = /** @type {const} */ (["expected", "expected_lower", "expected_upper"]).map((name) => placed(column(ahead, name), rows.length));
+    layers.unshift({ kind: "fan", label: "range", y: lower, upper }, { kind: "forecast", label: "forecast", y });
+  }
+  return { ...axis, layers, percent: proportions.includes(answer.diagnostics.family ?? ""), shaded: answer.incidents?.map(({ first, last }) => [x[first], x[last]]) };
+}
+
+/**
+ * @param {Answer} answer
+ * @param {number} confidence
+ * @returns {string}
+ */
+export function forecastWords({ forecast, diagnostics }, confidence) {
+  if (!forecast?.total) return "";
+  const [expected, lower, upper] = [forecast.total.expected, forecast.total.lower, forecast.total.upper].map((x) => formatNumber(Number(x.toPrecision(3)), 3));
+  return `Over the next ${lengthOf(diagnostics, forecast.steps)}, expect about ${expected} in all: from ${lower} to ${upper}, with a chance of ${formatNumber(100 * confidence)}%.`;
 }
 
 /**
@@ -83,7 +104,7 @@ function lengthOf(d, points) {
   const seconds = points * (d.step_seconds ?? 0);
   /** @type {[string, number][]} */
   const units = [["year", 31556952], ["week", 604800], ["day", 86400], ["hour", 3600], ["minute", 60]];
-  const [unit, size] = units.find(([, length]) => seconds >= 0.999 * length) ?? [];
+  const [unit, size] = units.find(([, length]) => seconds >= 0.999 * length && (length !== 604800 || seconds % length === 0)) ?? [];
   const count = formatNumber(size ? seconds / size : points, 3);
   return `${count} ${unit ?? "point"}${count === "1" ? "" : "s"}`;
 }
@@ -109,10 +130,10 @@ export function cyclePlot(answer, period) {
     });
     return sums.map((sum, phase) => (factor ? sum / levels[phase] : (sum - levels[phase]) / counts[phase]));
   };
-  const { x, dates } = axisOf(answer, 1);
+  const { x, dates } = axisOf(answer, 1), days = (period * (answer.diagnostics.step_seconds ?? 0)) / 86400;
   return {
     title: `The cycle of ${lengthOf(answer.diagnostics, period)}, ${factor ? "as a factor on" : "added to"} the trend: the data's mean at each phase, and the curve's`,
-    plot: { x: x.slice(0, phases), dates, layers: [{ kind: "data", label: "data", y: fold(data) }, { kind: "curve", label: "cycle", y: fold(column(rows, "estimate")) }] },
+    plot: { x: x.slice(0, phases), dates, clock: days <= 1 ? "day" : days === 7 ? "week" : undefined, layers: [{ kind: "data", label: "data", y: fold(data) }, { kind: "curve", label: "cycle", y: fold(column(rows, "estimate")) }] },
   };
 }
 
@@ -141,6 +162,6 @@ export function summary(d) {
   const param = d.estimated_param ? `, with ${d.estimated_param} estimated at ${formatNumber(d.params[d.estimated_param], 3)}` : "";
   const overlap = d.window > 1 ? ` Each value is a mean over ${lengthOf(d, d.window)}.` : "";
   const cycles = d.periods.length ? ` It repeats after ${d.periods.map((period) => lengthOf(d, period)).join(" and ")}.` : "";
-  return `${formatNumber(d.n)} points${gaps}, fitted as ${d.family}${param}. Their noise is ${formatNumber(d.dispersion, 2)} times ` +
-    `that family's.${overlap} The curve has about ${formatNumber(Math.round(d.effective_df))} degrees of freedom.${cycles}`;
+  return `${counted(d.n, "point")}${gaps}, fitted as ${d.family}${param}. Their noise is ${formatNumber(d.dispersion, 2)} times ` +
+    `that family's.${overlap} The curve has about ${counted(Math.round(d.effective_df), "degree")} of freedom.${cycles}`;
 }
