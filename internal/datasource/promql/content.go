@@ -78,7 +78,7 @@ func contentOfOperation(e *parser.BinaryExpr) content {
 		return verdictOn(both) // the values switch between two sources, and none lies between them
 	case e.Op == parser.LOR && isFiller(e.RHS):
 		return left
-	case e.ReturnBool || e.Op == parser.MOD || e.Op.IsComparisonOperator() && !hasNumber:
+	case e.Op == parser.MOD || e.Op.IsComparisonOperator() && !hasNumber:
 		return verdictOn(both)
 	}
 	return both

@@ -14,7 +14,7 @@ var forecastParts = [...]promql.Part{promql.Forecast, promql.ForecastLower, prom
 
 // forecast sets its parts after the series' last value or, if it looks ahead, at each time that has a value.
 func (w *walk) forecast(ctx context.Context) error {
-	m, next := w.kept.model.Clone(), w.keep
+	m, next := w.kept.model.Clone(), max(w.keep, w.kept.start)
 	learn := func(to int) {
 		for ; next < min(to, w.fetched.To); next++ {
 			y, weight := w.value(w.samples, next)

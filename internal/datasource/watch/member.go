@@ -87,19 +87,34 @@ func (m *member) see(s *samples, at, point int) {
 	m.last, m.present = point, m.present+1
 }
 
+// gather adds a point to the young ones, from the first that has a value.
+func (m *member) gather(point int, y, weight float64) {
+	if m.young.Totals == nil && weight == 0 {
+		return
+	} else if m.young.Totals == nil {
+		m.start = point
+	}
+	m.young.Totals, m.young.Weights = append(m.young.Totals, y), append(m.young.Weights, weight)
+}
+
+// youngTotals is the young points as the model takes them.
+func (m *member) youngTotals() normal.Series {
+	own := normal.Series{Totals: slices.Clone(m.young.Totals), Weights: m.young.Weights}
+	for i, y := range own.Totals {
+		own.Totals[i] = m.total(y, own.Weights[i])
+	}
+	return own
+}
+
 // learn takes the points that are settled.
 func (e *Evaluation) learn(ctx context.Context, m *member, s *samples) error {
 	settled := m.model != nil && m.young.Totals == nil
 	for point := e.fetched.From; point < e.keep; point++ {
 		m.see(s, point-e.fetched.From, point)
-		switch y, weight := e.value(s, point); {
-		case settled:
+		if y, weight := e.value(s, point); settled {
 			m.model.Update(m.total(y, weight), weight)
-		case m.young.Totals != nil || weight > 0:
-			if m.young.Totals == nil {
-				m.start = point
-			}
-			m.young.Totals, m.young.Weights = append(m.young.Totals, y), append(m.young.Weights, weight)
+		} else {
+			m.gather(point, y, weight)
 		}
 	}
 	length, final := e.primingLength(m.start, len(m.young.Totals))
@@ -110,10 +125,7 @@ func (e *Evaluation) learn(ctx context.Context, m *member, s *samples) error {
 	if prime {
 		m.model, m.primed = &normal.Model{Spec: e.specOf(m, length, s.weights != nil)}, length
 	}
-	own := normal.Series{Totals: slices.Clone(m.young.Totals), Weights: m.young.Weights}
-	for i, y := range own.Totals {
-		own.Totals[i] = m.total(y, own.Weights[i])
-	}
+	own := m.youngTotals()
 	if prime {
 		m.model = normal.Start(m.model.Spec, normal.Series{Totals: own.Totals[:length], Weights: own.Weights[:length]})
 	}

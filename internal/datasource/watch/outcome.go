@@ -66,7 +66,12 @@ func (e *Evaluation) Step(ctx context.Context, i int) error {
 	if e.shows(promql.Incident) {
 		w.findAbsences()
 	}
-	if o.Modelled = o.member.model != nil; !o.Modelled {
+	if !e.Instant && (o.member.model == nil || o.member.young.Totals != nil) {
+		if err := w.primeOnRange(ctx); err != nil {
+			return err
+		}
+	}
+	if o.Modelled = w.kept.model != nil; !o.Modelled {
 		return nil
 	}
 	if e.shows(promql.Forecast, promql.ForecastLower, promql.ForecastUpper) {
@@ -106,6 +111,23 @@ type walk struct {
 	values, weights []float64 // at the range's times
 }
 
+// primeOnRange gives a series that is young, or that begins within the range, a model of all its points. That one is not kept.
+func (w *walk) primeOnRange(ctx context.Context) error {
+	m := &w.kept
+	m.young = normal.Series{Totals: slices.Clone(m.young.Totals), Weights: slices.Clone(m.young.Weights)}
+	for point := w.keep; point < w.fetched.To; point++ {
+		y, weight := w.value(w.samples, point)
+		m.gather(point, y, weight)
+	}
+	if len(m.young.Totals) < fewestPoints {
+		return nil
+	}
+	m.model = &normal.Model{Spec: w.specOf(m, len(m.young.Totals), w.samples.weights != nil)}
+	own := m.youngTotals()
+	m.model = normal.Start(m.model.Spec, own)
+	return m.model.Follow(ctx, own, w.keep-m.start, nil)
+}
+
 // ownValue is the value and the weight at one of the range's times.
 func (w *walk) ownValue(i int) (y, weight float64) {
 	if w.ownWeights == nil {
@@ -129,7 +151,7 @@ func between(a, b, along float64) float64 { return a + along*(b-a) }
 // judge sets what was expected, and the incidents.
 func (w *walk) judge(ctx context.Context) error {
 	// The points run on to the first after the range, which is a gap and gives only its prediction.
-	m, from, to := w.kept.model.Clone(), w.keep, max(w.fetched.To, w.keep)
+	m, from, to := w.kept.model.Clone(), max(w.keep, w.kept.start), max(w.fetched.To, w.keep)
 	n := to - from + 1
 	s := normal.Series{First: from - w.kept.start, Totals: make([]float64, n), Weights: make([]float64, n)}
 	for k := range to - from {
