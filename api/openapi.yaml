@@ -1388,7 +1388,7 @@ components:
               low_counts, mostly_gaps, non_integer_counts, nothing_shrunk, overdispersed, partial_bin, pooled_rows, partial_answer,
               same_transform, short_rows, short_series, skipped_lines, trials_inferred, unit_dropped,
               beating_counter, counter_falls, little_smoothing, overlapping_windows, period_unused, repeated_readings, search_skipped,
-              time_format_inferred, total_row, unused_option, unused_tables, withheld_values, wrapped_times,
+              time_format_inferred, total_row, unsaved_formulas, unused_option, unused_tables, withheld_values, wrapped_times,
               unused_columns, unweighted_values, upstream_warning, missing_code, negative_counts, partial_period,
               extrapolated, short_history, weak_forecast, unseen_phases]
           message: {type: string, description: "What happened, and what to do about it."}

@@ -37,7 +37,7 @@ func unpack(body []byte, media *Media, src *series.Source) (warnings []fault.War
 		case err != nil:
 			return nil, err
 		case workbook.Is(archive):
-			return readWorkbook(body, archive, table, media, src, warnings)
+			return readWorkbook(archive, table, media, src, warnings)
 		case archive.Has("xl/workbook.bin"), archive.Has("meta-inf/manifest.xml"), archive.Has(".iwa"), archive.Has("word/document.xml"):
 			return nil, notRead("an OpenDocument, Numbers, Word or binary Excel file", "Save the table as xlsx or CSV.")
 		}
@@ -55,11 +55,11 @@ func unpack(body []byte, media *Media, src *series.Source) (warnings []fault.War
 	return warnings, err
 }
 
-func readWorkbook(body []byte, archive *packed.Archive, table *options.TableOptions, media *Media, src *series.Source, before []fault.Warning) (warnings []fault.Warning, err error) {
+func readWorkbook(archive *packed.Archive, table *options.TableOptions, media *Media, src *series.Source, before []fault.Warning) (warnings []fault.Warning, err error) {
 	if table.Delimiter != "" {
 		return nil, fault.Inapplicable("delimiter", "to a table in text, not to a workbook")
 	}
-	src.Text, warnings, err = workbook.Read(body, archive, table.Pointer, src.Budget)
+	src.Text, warnings, err = workbook.Read(archive, table.Pointer, src.Budget)
 	media.Syntax, table.Pointer, table.Delimiter, table.Decimal = Table, "", "comma", cmp.Or(table.Decimal, "point")
 	return append(before, warnings...), err
 }

@@ -3,10 +3,7 @@ package workbook
 
 import (
 	"bytes"
-	"cmp"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
@@ -23,8 +20,9 @@ import (
 func Is(a *packed.Archive) bool { return a.Has("xl/workbook.xml") }
 
 // Read returns the sheet that is named, or else the one with the table. A row's number is its line.
-func Read(body []byte, a *packed.Archive, name string, budget *quota.Budget) (csv string, warnings []fault.Warning, err error) {
-	if err := charge(a, budget); err != nil {
+func Read(a *packed.Archive, name string, budget *quota.Budget) (csv string, warnings []fault.Warning, err error) {
+	p, err := partsOf(a, budget)
+	if err != nil {
 		return "", nil, err
 	}
 	defer func() {
@@ -33,12 +31,12 @@ func Read(body []byte, a *packed.Archive, name string, budget *quota.Budget) (cs
 		}
 	}()
 	// With the second limit as high as the first, nothing goes to a temporary file.
-	f, err := excelize.OpenReader(bytes.NewReader(body), excelize.Options{UnzipSizeLimit: budget.Bytes, UnzipXMLSizeLimit: budget.Bytes})
+	f, err := excelize.OpenReader(bytes.NewReader(p.zipped), excelize.Options{UnzipSizeLimit: budget.Bytes, UnzipXMLSizeLimit: budget.Bytes})
 	if err != nil {
 		return "", nil, packed.Damaged(err)
 	}
 	defer f.Close()
-	b := &book{File: f, budget: budget}
+	b := &book{File: f, budget: budget, marks: p.sheets}
 	if err := b.markDates(); err != nil {
 		return "", nil, packed.Damaged(err)
 	}
@@ -50,45 +48,17 @@ func Read(body []byte, a *packed.Archive, name string, budget *quota.Budget) (cs
 	if err != nil {
 		return "", nil, err
 	}
+	if p.sheets[chosen.name].unsaved {
+		warnings = append(warnings, fault.Warn("unsaved_formulas", "The formulas in sheet %s have no saved results, so they read as zero or as gaps. Open the workbook in a spreadsheet, and save it.", fault.Quote(chosen.name)))
+	}
 	csv, err = chosen.padded(budget)
 	return csv, warnings, err
-}
-
-// charge accounts for what the library will hold: every part unpacked, and a struct for each element of those that it does not stream.
-func charge(a *packed.Archive, budget *quota.Budget) error {
-	const streamedTag, heldTag = 8, 160 // bytes
-	size, err := a.Size(a.Files...)
-	if err = cmp.Or(err, budget.Charge(2*size)); err != nil {
-		return err
-	}
-	piece := make([]byte, 32<<10)
-	for _, f := range a.Files {
-		r, err := f.Open()
-		if err != nil {
-			return packed.Damaged(err)
-		}
-		perTag := heldTag
-		if strings.HasPrefix(f.Name, "xl/worksheets/sheet") || !strings.Contains(f.Name, ".xml") && !strings.HasSuffix(f.Name, ".rels") {
-			perTag = streamedTag
-		}
-		for err == nil {
-			var n int
-			n, err = r.Read(piece)
-			if refused := budget.Charge(perTag * bytes.Count(piece[:n], []byte("<"))); refused != nil {
-				return refused
-			}
-		}
-		_ = r.Close() // it has only been read
-		if !errors.Is(err, io.EOF) {
-			return packed.Damaged(err)
-		}
-	}
-	return nil
 }
 
 type book struct {
 	*excelize.File
 	budget *quota.Budget
+	marks  map[string]marks
 	epoch  float64 // the Unix time of day 0
 	bytes  int     // of all the sheets' text so far
 }
@@ -99,6 +69,7 @@ type sheet struct {
 	text    []byte
 	widths  []int // of each line, in cells
 	figures int   // rows with a number
+	dated   bool  // one of its first rows has a date
 }
 
 // sheets reads the one that is named, or all that are not hidden.
@@ -127,13 +98,13 @@ func (b *book) read(name string) (*sheet, error) {
 		return nil, packed.Damaged(err)
 	}
 	defer rows.Close()
-	s := &sheet{name: name}
+	s, merged := &sheet{name: name}, filler{merges: b.marks[name].merges}
 	for rows.Next() {
 		cells, err := rows.Columns()
 		if err != nil {
 			return nil, packed.Damaged(err)
 		}
-		if err := b.add(s, cells); err != nil {
+		if err := b.add(s, merged.fill(len(s.widths)+1, cells, func(cell string) bool { return !lex.IsPlain(cell) })); err != nil {
 			return nil, err
 		}
 	}
@@ -149,10 +120,12 @@ func (b *book) add(s *sheet, cells []string) (err error) {
 	if s.widths, err = quota.Grow(b.budget, s.widths, 1); err != nil {
 		return err
 	}
+	const firstRows = 5
 	before, hasNumber := len(s.text), false
 	for i, cell := range cells {
 		cell = b.unmarked(cell)
 		hasNumber = hasNumber || lex.IsPlain(cell)
+		s.dated = s.dated || s.figures < firstRows && lex.KindOf(cell) == lex.DateCell
 		if strings.ContainsAny(cell, "\",\n\r") {
 			cell = `"` + escapes.Replace(cell) + `"`
 		}
@@ -174,7 +147,7 @@ func (b *book) add(s *sheet, cells []string) (err error) {
 	if s.figures > b.budget.Points {
 		return b.budget.TooManyPoints(fault.Place{Line: len(s.widths)})
 	}
-	return b.budget.Tick()
+	return b.budget.Ended()
 }
 
 // choose takes the sheet with by far the most rows of numbers. The others are notes, or summaries of it.
@@ -195,6 +168,9 @@ func choose(sheets []*sheet) (*sheet, []fault.Warning, error) {
 	switch {
 	case rivals != nil:
 		err := fault.New(fault.Ambiguous, "", "The sheets %s all hold tables. Set table to one of them.", fault.List(append([]string{most.name}, rivals...)))
+		if at := slices.IndexFunc(sheets, func(s *sheet) bool { return s.dated && slices.Contains(rivals, s.name) }); at >= 0 && !most.dated {
+			most = sheets[at]
+		}
 		return nil, nil, err.Trying("table", most.name)
 	case others != nil:
 		return most, []fault.Warning{fault.Warn("unused_tables", "Sheet %s was read, and not the far shorter %s. Set table to choose.", fault.Quote(most.name), fault.List(others))}, nil

@@ -1,0 +1,179 @@
+package workbook
+
+import (
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"encoding/xml"
+	"io"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"ratecurve/internal/fault"
+	"ratecurve/internal/ingest/packed"
+	"ratecurve/internal/quota"
+)
+
+// parts is a workbook cut down to what holds cells, and what the library does not tell of its sheets as it streams them.
+type parts struct {
+	zipped []byte
+	sheets map[string]marks // by the sheet's name
+}
+
+type marks struct {
+	merges []merge // by their first rows
+	// unsaved is set if a sheet has formulas, and none has a result that can be trusted.
+	unsaved bool
+}
+
+// merge is some rows of one column that share the first one's cell. Rows and columns count from 1.
+type merge struct{ column, first, last int }
+
+// unreadFolders hold nothing that a cell's value depends on.
+var unreadFolders = []string{"xl/pivot", "xl/calcChain", "xl/drawings/", "xl/charts/", "xl/media/", "xl/comments", "xl/externalLinks/", "xl/model/", "customXml/"}
+
+// partsOf charges what the library will hold: every part unpacked, and a struct for each element that it does not stream.
+func partsOf(a *packed.Archive, budget *quota.Budget) (*parts, error) {
+	files := slices.DeleteFunc(slices.Clone(a.Files), func(f *zip.File) bool {
+		return slices.ContainsFunc(unreadFolders, func(folder string) bool { return strings.HasPrefix(f.Name, folder) })
+	})
+	size, err := a.Size(files...)
+	if err = cmp.Or(err, budget.Charge(3*size)); err != nil {
+		return nil, err
+	}
+	texts, kept := map[string][]byte{}, new(bytes.Buffer)
+	out := zip.NewWriter(kept)
+	for _, f := range files {
+		r, err := f.Open()
+		if err != nil {
+			return nil, packed.Damaged(err)
+		}
+		text := make([]byte, f.UncompressedSize64)
+		_, err = io.ReadFull(r, text)
+		if err = cmp.Or(err, r.Close(), out.Copy(f)); err != nil {
+			return nil, packed.Damaged(err)
+		} else if err := chargeElements(f.Name, text, budget); err != nil {
+			return nil, err
+		}
+		texts[strings.ToLower(f.Name)] = text
+	}
+	p := &parts{sheets: map[string]marks{}}
+	stale := asksToRecalculate.Match(texts["xl/workbook.xml"])
+	for name, part := range sheetParts(texts) {
+		if p.sheets[name] = marksOf(texts[part], stale); budget.Ended() != nil {
+			return nil, budget.Ended()
+		}
+		delete(texts, part) // however many sheets name it
+	}
+	err = out.Close()
+	p.zipped = kept.Bytes()
+	return p, err
+}
+
+// chargeElements tells a sheet's plain cells, which are streamed, from all else by their names.
+func chargeElements(name string, text []byte, budget *quota.Budget) error {
+	// One cell is read without a pause, so its runs of rich text are bounded. A sheet has them inline only if a program wrote it.
+	const streamedBytes, heldBytes, mostInlineRuns = 16, 320, 1 << 17
+	isSheet := bytes.Contains(text, []byte("sheetData")) && strings.HasPrefix(name, "xl/worksheets/")
+	if !strings.Contains(name, ".xml") && !strings.HasSuffix(name, ".rels") && !isSheet {
+		return nil
+	}
+	total, runs := 0, 0
+	for rest, found := text, true; found; {
+		if _, rest, found = bytes.Cut(rest, []byte("<")); len(rest) == 0 || rest[0] == '/' {
+			continue
+		}
+		tag := rest[:max(bytes.IndexAny(rest[:min(len(rest), 64)], " \t\r\n/>"), 0)]
+		switch tag = tag[bytes.IndexByte(tag, ':')+1:]; {
+		case isSheet && slices.Contains([]string{"row", "c", "v", "f", "is", "t"}, string(tag)):
+			total += streamedBytes
+		case isSheet && (len(tag) == 0 || tag[0] == 'r'):
+			total, runs = total+heldBytes, runs+1
+		default:
+			total += heldBytes
+		}
+	}
+	if runs > mostInlineRuns {
+		return fault.New(fault.BodyTooLarge, "", "A sheet has more than %d pieces of formatted text. Save it as CSV.", mostInlineRuns)
+	}
+	return cmp.Or(budget.Charge(total), budget.Ended())
+}
+
+// sheetParts follows the relationships from each sheet's name to its part. The library reports those that are damaged.
+func sheetParts(texts map[string][]byte) map[string]string {
+	var book struct {
+		Sheets []struct {
+			Name string `xml:"name,attr"`
+			ID   string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
+	}
+	var links struct {
+		Relationship []struct {
+			ID     string `xml:"Id,attr"`
+			Target string `xml:",attr"`
+		}
+	}
+	_, _ = xml.Unmarshal(texts["xl/workbook.xml"], &book), xml.Unmarshal(texts["xl/_rels/workbook.xml.rels"], &links)
+	targets, byName := map[string]string{}, map[string]string{}
+	for _, link := range links.Relationship {
+		if targets[link.ID] = path.Join("xl", link.Target); path.IsAbs(link.Target) {
+			targets[link.ID] = link.Target[1:]
+		}
+	}
+	for _, sheet := range book.Sheets {
+		byName[sheet.Name] = strings.ToLower(targets[sheet.ID])
+	}
+	return byName
+}
+
+var (
+	asksToRecalculate = regexp.MustCompile(`fullCalcOnLoad="(1|true)"`)
+	mergedRange       = regexp.MustCompile(`mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"`)
+)
+
+func marksOf(sheet []byte, stale bool) (m marks) {
+	for _, found := range mergedRange.FindAllSubmatch(sheet, -1) {
+		column, first, err := excelize.CellNameToCoordinates(string(found[1]))
+		if _, last, _ := excelize.CellNameToCoordinates(string(found[2])); err == nil && last > first {
+			m.merges = append(m.merges, merge{column, first, last})
+		}
+	}
+	slices.SortFunc(m.merges, func(a, b merge) int { return a.first - b.first })
+	count := func(text string) int { return bytes.Count(sheet, []byte(text)) }
+	without := count("</f></c>") + count("</f><v></v>") + count("</f><v/>") + count("</f><v />")
+	if stale {
+		without += count("</f><v>0</v>")
+	}
+	m.unsaved = without > 0 && without == count("</f>")
+	return m
+}
+
+// filler repeats a merged label or date in the rows that it spans. A number counts once.
+type filler struct {
+	merges []merge
+	open   []spanned
+}
+
+type spanned struct {
+	merge
+	cell string
+}
+
+func (f *filler) fill(row int, cells []string, isLabel func(cell string) bool) []string {
+	f.open = slices.DeleteFunc(f.open, func(s spanned) bool { return s.last < row })
+	for _, s := range f.open {
+		if s.column <= len(cells) && cells[s.column-1] == "" {
+			cells[s.column-1] = s.cell
+		}
+	}
+	for ; len(f.merges) > 0 && f.merges[0].first <= row; f.merges = f.merges[1:] {
+		if m := f.merges[0]; m.column <= len(cells) && len(f.open) < len(cells) && isLabel(cells[m.column-1]) {
+			f.open = append(f.open, spanned{m, cells[m.column-1]})
+		}
+	}
+	return cells
+}
