@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 	"github.com/prometheus/client_golang/api"
 	v1 "github.com/prometheus/client_golang/api/prometheus/v1"
 	"github.com/prometheus/common/model"
@@ -261,12 +262,13 @@ func TestThePlaygroundAndPrometheusOwnPageDrawFromTheDataSource(t *testing.T) {
 	b.choose("step", "5m")
 	b.shows("#summary", "289 steps. Times are in UTC.")
 	b.shows("#band-key", "95% band")
-	for _, query := range []string{"node_memory_MemAvailable_bytes", `sum(rate(http_requests_total{__smooth__="expected"}[5m]))`} {
+	for query, line := range map[string]string{"node_memory_MemAvailable_bytes": "curve: ", `sum(rate(http_requests_total{__smooth__="expected"}[5m]))`: "expected: "} {
 		b.choose("query", query)
 		b.do(click("#promql button"))
 		b.shows("#title", query)
 		b.until(`document.querySelector("#band-key").hidden && document.querySelector("#error").hidden`) // a panel has neither smoothed
-		b.draws("curve")
+		b.do(chromedp.Focus(chromedp.CSS("#curve canvas")), chromedp.KeyEvent(strings.Repeat(kb.ArrowRight, 8)))
+		b.shows("#curve output", line)
 	}
 
 	page := httptest.NewServer(launch.GraphPage(p.url, server))

@@ -106,8 +106,8 @@ func TestPlaygroundCuresAndCommands(t *testing.T) {
 	b.shows("#summary", "2 points")
 	b.paste("date,n\n01/02/2026,3\n")
 	b.shows("#summary", "1 point,")
-	b.paste(strings.Repeat("12\n15\n", 1000))
 	b.choose("extra", "")
+	b.paste(strings.Repeat("12\n15\n", 1000))
 	b.shows("#summary", "2,000 points")
 	b.runsItsCommand("none", "", `"n":2000,`)
 }

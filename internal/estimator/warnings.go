@@ -2,8 +2,8 @@ package estimator
 
 import (
 	"math"
-	"strconv"
 	"slices"
+	"strconv"
 
 	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/fault"

@@ -74,6 +74,7 @@ func withFurtherChoices(first *fault.Error, src series.Source, read func(series.
 		request, err := read(src)
 		if err == nil && len(request.Series) > 0 {
 			err = request.Series[0].Err
+			all.Detail += adviceOnRows(request.Series[0], src)
 		}
 		var refused bool
 		if f, refused = errors.AsType[*fault.Error](err); !refused || f.Code != fault.Ambiguous {
@@ -85,6 +86,14 @@ func withFurtherChoices(first *fault.Error, src series.Source, read func(series.
 		all.Detail += " Also: family is missing. Set it, or set family=auto."
 	}
 	return &all
+}
+
+// adviceOnRows says how to add the rows up, if they seem to be orders or events.
+func adviceOnRows(s *series.Series, src series.Source) string {
+	if plan, err := s.Plan(src.Route, src.Budget); err == nil && slices.ContainsFunc(plan.Warnings, func(w fault.Warning) bool { return w.Code == "irregular_times" || w.Code == "pooled_rows" }) {
+		return " Also: if each row is an order or an event, set aggregate=sum or aggregate=count, with a step such as step=1d."
+	}
+	return ""
 }
 
 func read(body []byte, media Media, src series.Source) (*series.Request, error) {

@@ -204,7 +204,8 @@ func Withheld(cell string) (x float64, ok bool) {
 	}
 	switch strings.ToLower(cell) {
 	case "suppressed", "withheld", "redacted", "confidential", "unreliable", "not available", "data not available", "no data", "n.a.", "k.a.",
-		"*", "**", "***", ".", "..", "...", "…", ":", "--", "(d)", "(s)", "(x)", "(na)", "[c]", "[u]", "[x]", "[z]":
+		"*", "**", "***", ".", "..", "...", "…", ":", "--", "(d)", "(s)", "(x)", "(na)", "[c]", "[u]", "[x]", "[z]",
+		"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!":
 		return math.NaN(), true
 	}
 	return 0, false

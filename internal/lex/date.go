@@ -143,11 +143,11 @@ func (p *dateParser) readNumber() bool {
 	switch {
 	case digits <= 2 && p.before(":h"):
 		minute, n := p.integer()
-		second := 0
-		if p.before(":") {
+		second, hasSeconds := 0, p.before(":")
+		if hasSeconds {
 			second, _ = p.integer()
 		}
-		return n == 2 && p.setClock(value, minute, second)
+		return (n == 2 || n == 1 && hasSeconds) && p.setClock(value, minute, second)
 	case full && digits == 6:
 		return p.setClock(value/10000, value/100%100, value%100)
 	case full && digits == 4: // with no year before it, as in "Jan 5-11, 2026", it is more likely the year

@@ -127,7 +127,7 @@ type span struct {
 
 // extend adds the steps from start to the first row, and from the last row to end.
 func (l *Layout) extend(t *Times, o *Options, budget *quota.Budget) error {
-	if o.Start == "" && o.End == "" {
+	if o.Start == "" && o.End == "" && (!o.Summed || l.line.whole == nil || l.step.Seconds == 0) {
 		return nil
 	} else if l.step.Seconds == 0 {
 		return fault.New(fault.MissingField, "/step", "One time has no step to extend the grid by. Set step.")
@@ -151,13 +151,20 @@ func (l *Layout) extend(t *Times, o *Options, budget *quota.Budget) error {
 
 // within replaces first and last by start and end where those are given, and refuses a time beyond them.
 func (l *timeline) within(t *Times, o *Options, first, last, slack float64) (start, end float64, err error) {
+	if o.Summed && l.whole != nil { // the groups of a table share one grid
+		first, last = min(first, l.whole[0]), max(last, l.whole[1])
+	}
 	if o.Start != "" {
 		first, err = l.instant("start", o.Start, o.Zone != nil)
 	}
 	if o.End != "" && err == nil {
 		last, err = l.instant("end", o.End, o.Zone != nil)
 	}
-	if i := slices.IndexFunc(l.seconds, func(s float64) bool { return s < first-slack || s > last+slack }); i >= 0 && err == nil {
+	latest := last + slack
+	if _, notDate := time.Parse(time.DateOnly, o.End); notDate == nil { // it includes its day, up to the start of the last step in it
+		latest, last = max(latest, last+day-1e-3), last+max(day-10*slack, 0)
+	}
+	if i := slices.IndexFunc(l.seconds, func(s float64) bool { return s < first-slack || s > latest }); i >= 0 && err == nil {
 		err = t.Fault(fault.OutOfRange, i, "is %s, outside start and end. Widen them, or leave it out.", t.quote(i))
 	}
 	return first, last, err

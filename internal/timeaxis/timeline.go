@@ -15,6 +15,8 @@ import (
 
 // timeline is a reading of a column of times.
 type timeline struct {
+	// whole is the first time and the last of the table that these rows were picked from, or nil.
+	whole    []float64
 	seconds  []float64
 	unit     float64   // of numbers, per second; 0 if the column holds dates
 	sample   lex.Date  // how its dates are written

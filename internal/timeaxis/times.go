@@ -130,6 +130,9 @@ func (t *Times) Pick(rows []int32, at fault.Locator) (*Times, error) {
 	if err = cmp.Or(err, t.budget.Charge(8*len(rows))); err != nil {
 		return nil, err
 	}
+	if t.line.whole == nil {
+		t.line.whole = []float64{slices.Min(t.line.seconds), slices.Max(t.line.seconds)}
+	}
 	out.Hints, out.line = t.Hints, new(*t.line)
 	out.line.seconds = Gather(t.line.seconds, rows)
 	for _, row := range rows {

@@ -69,8 +69,9 @@ func (t *table) findHeader(rows []sampledRow) error {
 	t.body = rows[first].before
 	titles := t.widenHeader(rows[:first], rows[first:])
 	if header := t.headerAbove(titles); header >= 0 {
-		t.name(titles[header])
-		titles = titles[:header]
+		var joined sampledRow
+		joined, titles = joinLevels(titles[:header+1])
+		t.name(joined)
 	}
 	t.warnOfTitles(titles)
 	return nil

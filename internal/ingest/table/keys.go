@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/options"
 )
@@ -17,6 +18,22 @@ var keyWords = strings.Fields("id code status table port fips zip postcode sku s
 func (p *profile) namesThings() bool {
 	words := lex.Words(p.name)
 	return len(words) > 0 && slices.Contains(keyWords, words[len(words)-1]) && p.whole(math.Inf(-1), math.Inf(1))
+}
+
+// setAsideSerials keeps the numbers of orders and receipts from being added up. They never fall, and rise by about one.
+func (t *table) setAsideSerials(r *roles) error {
+	const leastFirst, fewestRises = 100, 4
+	if t.Query.Options.Aggregate != options.Sum || r.values != nil {
+		return nil
+	}
+	isSerial := func(p *profile) bool {
+		return p.whole(leastFirst, math.Inf(1)) && min(p.rises, p.falls) == 0 && p.rises+p.falls >= fewestRises && p.most-p.least <= 1.5*float64(p.rises+p.falls)
+	}
+	t.setAside(r, func(p *profile) bool { return isSerial(p) || p.namesThings() && t.options.Series != "" })
+	if last := t.freeOf(lex.NumberCell); len(last) == 1 && isSerial(last[0]) && len(r.keys) > 0 {
+		return fault.At(fault.Ambiguous, last[0].place(t.body.next), "Column %s numbers the rows, and no other holds values. Set aggregate=count to count the rows, or value_column to add it up all the same.", fault.Quote(last[0].name))
+	}
+	return nil
 }
 
 // claimLabels takes columns of numbers as the labels of an explanation: those that the caller slices by and, once the

@@ -86,6 +86,9 @@ func (t *table) assignRoles() (r roles, err error) {
 		r.events, r.time = r.time, nil
 		return r, nil
 	}
+	if err := t.setAsideSerials(&r); err != nil {
+		return r, err
+	}
 	if err := t.findNumericKeys(&r); err != nil {
 		return r, err
 	}

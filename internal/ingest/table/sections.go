@@ -27,10 +27,13 @@ func sectionsOf(text string) (all []section) {
 	const most, longestLine = 100, 4 << 10
 	start, at, line := 0, 0, 1
 	blank, blankLine := -1, 0 // the first since the last figures
-	current, hasFigures := section{firstLine: 1}, false
+	current, hasFigures, quoted := section{firstLine: 1}, false, false
 	for row := range strings.Lines(text) {
 		bare := strings.Trim(row, ",;\t \r\n")
+		inCell := quoted
+		quoted = quoted != (strings.Count(row, `"`)%2 == 1)
 		switch {
+		case inCell:
 		case bare == "" && blank < 0:
 			blank, blankLine = at, line
 		case bare == "" || bare[0] == '#' || len(bare) > longestLine || hasFigures && blank < 0:

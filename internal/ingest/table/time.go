@@ -73,6 +73,18 @@ func (t *table) findDates(r *roles) error {
 		d, _ := lex.ParseDate(t.firstCell(p))
 		return d.IsSeason() && p.unsorted && (t.hasPart(lex.Week) || t.hasPart(lex.Month))
 	})
+	if r.values != nil {
+		beside := slices.DeleteFunc(slices.Clone(dates), func(p *profile) bool { return t.areApart(p, r.values[0]) })
+		if len(beside) == 1 && len(dates) > 1 {
+			r.time = beside[0]
+			t.take(r, r.time)
+			return t.omitOthersRows(r)
+		}
+	}
+	// Beside a date and its time of day, another column that looks like a clock holds durations.
+	if len(dates) > 2 && dates[1].word != lex.NoTime {
+		dates = append(dates[:2], slices.DeleteFunc(dates[2:], t.holdsDurations)...)
+	}
 	if len(dates) == 2 {
 		first, _ := lex.ParseDate(t.firstCell(dates[0]))
 		second, _ := lex.ParseDate(t.firstCell(dates[1]))
@@ -100,6 +112,26 @@ func (t *table) findDates(r *roles) error {
 	} else if len(dates) == 1 {
 		r.time = dates[0]
 		t.take(r, r.time)
+	}
+	return nil
+}
+
+// areApart reports whether an empty column without a name stands between two, as between tables side by side.
+func (t *table) areApart(p, q *profile) bool {
+	return slices.ContainsFunc(t.columns[min(p.index, q.index):max(p.index, q.index)], func(between *profile) bool {
+		return between.kind == lex.GapCell && (between.name == between.number() || between.name == "")
+	})
+}
+
+// omitOthersRows leaves out the rows that only a longer table beside this one has.
+func (t *table) omitOthersRows(r *roles) error {
+	for row := t.body; t.nextRow(&row); {
+		if row.get(r.time.index)+row.get(r.values[0].index) != "" {
+			continue
+		} else if err := t.omit(&row, false); err != nil {
+			return err
+		}
+		t.rows--
 	}
 	return nil
 }

@@ -20,6 +20,8 @@ type wide struct {
 	timeOf  func(heading string) string
 	// stacked is set if the first column has the year or the day, and the header the rest: the rows are then one series.
 	stacked bool
+	// years is another column that has them, for months across. The rows of one name are then one series.
+	years *profile
 }
 
 func (w *wide) read() ([]*series.Series, error) {
@@ -32,7 +34,10 @@ func (w *wide) read() ([]*series.Series, error) {
 		return nil, err
 	}
 	if w.stacked {
-		return w.readStacked(reader, rows)
+		one, err := w.readStacked(reader, rows, 0, func(*records) bool { return true })
+		return []*series.Series{one}, err
+	} else if w.years != nil {
+		return w.readByYears(reader)
 	}
 	columns := make([]int32, len(w.times))
 	across := func(line int) fault.Locator {
@@ -91,6 +96,7 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 			}
 		}
 	}
+	w.sortColumns()
 	switch {
 	case r.err != nil:
 		return nil, 0, r.err
@@ -99,7 +105,6 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 	case rows > 1 && !w.stacked && !w.Route.Many():
 		return nil, 0, fault.At(fault.Ambiguous, fault.Place{Line: w.heading.line, Column: from + 1}, "The times run across the header, so each of the %d rows is a series. Send the table to /smooth/batch, or send one row.", rows)
 	}
-	w.sortColumns()
 	return values, rows, nil
 }
 
@@ -131,7 +136,9 @@ func (w *wide) sortColumns() {
 	named := slices.ContainsFunc(others, func(p *profile) bool { return p.kind == lex.TextCell })
 	w.columns = nil
 	for _, p := range others {
-		if chosen := w.options.Series; chosen == p.name && chosen != "" || chosen == "" && (p.kind == lex.TextCell || !named && p.index == 0) && len(w.columns) < series.MaxLabels {
+		if p.word == lex.Year && p.whole(1500, 2200) && !w.stacked && lex.ParseYearless(w.header[w.times[0]]).Form == lex.MonthAlone {
+			w.years = p
+		} else if chosen := w.options.Series; chosen == p.name && chosen != "" || chosen == "" && (p.kind == lex.TextCell || !named && p.index == 0) && len(w.columns) < series.MaxLabels {
 			w.columns = append(w.columns, p)
 		} else if p.kind == lex.GapCell && shapeOf(w.header[p.index]) == shapeOf(w.header[w.times[0]]) {
 			w.warn("unused_columns", "Column %s is headed like the times but is none, and has no values. It was left out.", fault.Quote(p.name))
@@ -154,8 +161,35 @@ func (w *wide) label(s *series.Series, r *records) error {
 	return w.Charge(series.SeriesBytes + 2*len(name) + series.LabelBytes*len(s.Labels))
 }
 
+// readByYears makes a series of the rows that have one name.
+func (w *wide) readByYears(reader numberReader) (all []*series.Series, err error) {
+	var names []*series.Series
+	owners, counts, places := map[int]int{}, []int{}, map[string]int{} // by line, by series and by key
+	for r := w.body; w.nextRow(&r); {
+		named := new(series.Series)
+		if err := w.label(named, &r); err != nil {
+			return nil, err
+		}
+		key := series.Key(named.Labels)
+		if _, known := places[key]; !known {
+			places[key], names, counts = len(names), append(names, named), append(counts, 0)
+		}
+		owners[r.line] = places[key]
+		counts[places[key]]++
+	}
+	for k, named := range names {
+		one, err := w.readStacked(reader, counts[k], w.years.index, func(r *records) bool { return owners[r.line] == k })
+		if err != nil {
+			return nil, err
+		}
+		one.Name, one.Labels = named.Name, named.Labels
+		all = append(all, one)
+	}
+	return all, nil
+}
+
 // readStacked reads a year's months, or a day's hours, from each row.
-func (w *wide) readStacked(reader numberReader, rows int) ([]*series.Series, error) {
+func (w *wide) readStacked(reader numberReader, rows, side int, takes func(*records) bool) (*series.Series, error) {
 	n := rows * len(w.times)
 	if err := w.Charge(12*n + series.SeriesBytes); err != nil {
 		return nil, err
@@ -165,7 +199,7 @@ func (w *wide) readStacked(reader numberReader, rows int) ([]*series.Series, err
 	var err error
 	s.Times, err = timeaxis.NewTimes(at, n, 0, w.Budget)
 	for r := w.body; err == nil && w.nextRow(&r); {
-		for k := 0; k < len(w.times) && err == nil; k++ {
+		for k, taken := 0, takes(&r); taken && k < len(w.times) && err == nil; k++ {
 			i := w.times[k]
 			rest, x := w.heading.cells[i], 0.0
 			if month := lex.ParseYearless(rest).Month; month > 0 {
@@ -173,9 +207,9 @@ func (w *wide) readStacked(reader numberReader, rows int) ([]*series.Series, err
 			}
 			at.Lines[len(s.Values.X)], reader.index = int32(r.line), i
 			if x, err = reader.read(r.get(i), r.line); err == nil {
-				s.Values.X, err = append(s.Values.X, x), s.Times.Add(headingTime(r.cells[0])+" "+rest, false)
+				s.Values.X, err = append(s.Values.X, x), s.Times.Add(headingTime(r.get(side))+" "+rest, false)
 			}
 		}
 	}
-	return []*series.Series{s}, cmp.Or(err, w.Ended(), s.WeighBy(w.Query))
+	return s, cmp.Or(err, w.Ended(), s.WeighBy(w.Query))
 }
