@@ -1,4 +1,4 @@
-// Command paper reruns the simulations of Brown, Cai and Zhou (2010): their two
+// Command paper reruns the simulations of Brown, Cai and Zhou (2010): their three
 // tables, and the comparison with Donoho's estimator. It fails if the results
 // stray from the paper's.
 package main
@@ -23,6 +23,11 @@ func main() {
 		log.Fatal(err)
 	}
 	writeTable(os.Stdout, rows)
+	third, err := besbeas(max(*replications, 1))
+	if err != nil {
+		log.Fatal(err)
+	}
+	writeBesbeas(os.Stdout, third)
 	s := summarise(rows)
 	s.write(os.Stdout)
 	if !s.agrees() {

@@ -13,3 +13,18 @@ func TestShortStudiesAgreeWithThePaper(t *testing.T) {
 		t.Errorf("%+v", s)
 	}
 }
+
+// Smooth is left out, since its formula is not known for sure.
+func TestTheThirdTableAgreesAndTheDefaultIsBetter(t *testing.T) {
+	rows, err := besbeas(20)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, r := range rows[1:] {
+		for m, printed := range r.printed {
+			if max(r.ours[m]/printed, printed/r.ours[m]) > nearFactor || r.ours[len(methods)] > r.ours[m] {
+				t.Errorf("%+v", r)
+			}
+		}
+	}
+}
