@@ -10,14 +10,21 @@ import (
 )
 
 // causesOf searches 1,000 cells of 200 expected events, with three labels of ten values each.
-func causesOf(t *testing.T, seed uint64, factor func(a, b, c int) float64) (names []string) {
+func causesOf(t *testing.T, seed uint64, factor func(a, b, c int) float64) []string {
+	t.Helper()
+	return causesBySize(t, seed, 200, factor)
+}
+
+// causesBySize gives the cells with a = 0 a size of their own.
+func causesBySize(t *testing.T, seed uint64, first float64, factor func(a, b, c int) float64) (names []string) {
 	t.Helper()
 	r, s := synth.Source(seed), new(Search)
 	var labels [][]series.Label
 	for i := range 1000 {
 		a, b, c := i/100, i/10%10, i%10
 		labels = append(labels, []series.Label{{Name: "a", Value: fmt.Sprint(a)}, {Name: "b", Value: fmt.Sprint(b)}, {Name: "c", Value: fmt.Sprint(c)}})
-		s.Cells = append(s.Cells, Cell{Observed: synth.Poisson(r, []float64{200 * factor(a, b, c)})[0], Expected: 200, Precision: 1})
+		size := map[bool]float64{true: first, false: 200}[a == 0]
+		s.Cells = append(s.Cells, Cell{Observed: synth.Poisson(r, []float64{size * factor(a, b, c)})[0], Expected: size, Precision: 1})
 	}
 	var err error
 	if s.Slices, err = NewSlices(labels, nil); err != nil {
@@ -47,12 +54,24 @@ func TestCausesHaveTheLabelsThatTheyNeed(t *testing.T) {
 		`[b="1", c="2" a="7", c="0"]`: func(a, b, c int) float64 {
 			return when(b == 1 && c == 2, 0.4) * when(a == 7 && c == 0, 1.5)
 		},
-		// The failure is uneven, and worst at one value of b.
-		`[c="6"]`: func(_, b, c int) float64 { return when(c == 6, 2*math.Exp(float64(b*7%10)/4)*when(b == 7, 2)) },
 	} {
 		if got := causesOf(t, 1, factor); fmt.Sprint(got) != want {
 			t.Errorf("got %v, want %s", got, want)
 		}
+	}
+}
+
+func TestAnUnevenFailureIsNotPutDownToItsLargestPart(t *testing.T) {
+	got := causesBySize(t, 1, 2000, func(a, b, c int) float64 {
+		if c == 6 && a == 0 {
+			return 4 + 2*float64(b%3)
+		} else if c == 6 {
+			return 2
+		}
+		return 1
+	})
+	if fmt.Sprint(got) != `[c="6"]` {
+		t.Error(got)
 	}
 }
 
