@@ -880,8 +880,7 @@ components:
       maximum: 100
     ForecastOption:
       description: "For `adaptive`: adds `forecast`, for a whole number of steps or a length such as `28d`. It may reach as far ahead as the series is long."
-      nullable: true
-      anyOf: [{type: integer, minimum: 1}, {type: string}]
+      anyOf: [{type: integer, minimum: 1}, {type: string, nullable: true}]
     HolidaysOption:
       description: "With `incidents`, `trend` or `forecast`: a country or a part of one, such as `US` or `AU-VIC`. `/families` lists them."
       type: string

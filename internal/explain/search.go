@@ -66,8 +66,8 @@ func (s *Search) gain(slice, all sums, onlyIfFurther bool) float64 {
 		return 0
 	}
 	own, others := slice.observed/slice.expected, rest.observed/rest.expected
-	if !s.Adds {
-		own, others = max(own, 1/own), max(others, 1/max(others, 0))
+	if !s.Adds { // half an event keeps none, where hardly any were expected, from being a vast change
+		own, others = math.Log((slice.observed+0.5)/(slice.expected+0.5)), math.Log((max(rest.observed, 0)+0.5)/(rest.expected+0.5))
 	}
 	if onlyIfFurther && math.Abs(own) < math.Abs(others) {
 		return 0

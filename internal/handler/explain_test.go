@@ -67,6 +67,9 @@ func TestExplain(t *testing.T) {
 			trials := count(5000 * when(late && region == "south", 3))
 			return fmt.Sprint(count(0.01*trials*when(region == "south", 5)), ",", trials)
 		}, 0.5, "mix map[region:south] 1"},
+		"outcomes": {"family=bernoulli&since=7d", "up", func(region, _ string, late bool, _ float64) string {
+			return fmt.Sprint(when(late && region == "east", 0))
+		}, -0.25, "rate map[region:east] 1"},
 		"means": {"family=gamma&since=7d", "ms", func(region, _ string, late bool, _ float64) string {
 			return fmt.Sprint((80 + 4*r.NormFloat64()) * when(late && region == "east", 1.4))
 		}, 0.1, "rate map[region:east] 1"},

@@ -196,6 +196,9 @@ func (j *Joint) addUp(first *Plan) {
 	if j.Options.Aggregate != options.Sum || !j.Summed { // sums may be of another family than their terms
 		j.Options.Family = first.Family.Name
 	}
+	if first.Family == transform.Bernoulli && !j.Summed { // several outcomes are a count of successes
+		j.Options.Family = transform.Binomial.Name
+	}
 	if !j.Summed {
 		j.Weights = Numbers("weights", weights)
 	}
