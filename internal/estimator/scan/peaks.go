@@ -20,6 +20,8 @@ type Tail struct {
 	Inflation float64
 	// LoneEvents makes peaks of a few values off a constant, which are too few to be a rate.
 	LoneEvents bool
+	// Lumpy tells that the values are counts with far more than their own noise.
+	Lumpy bool
 }
 
 // Centre is the value from which heights are measured, and the weight of a typical point.
@@ -44,7 +46,8 @@ const (
 	// at its top hundredth, one value in 100,000 is.
 	peakFactor = 2.5
 	// keptShare of a peak's height is enough. All of it would keep the noise on a true peak too.
-	keptShare = 0.75
+	// Where counts come in lumps, the lump is the signal, and more is kept.
+	keptShare, keptOfLumps = 0.75, 0.87
 	// Below visibleShare of the highest, a peak is left to the scan: it does not set the reader's axis.
 	visibleShare = 0.5
 	// The tail holds fewestInTail values if it can, but no more than mostShare of them.
@@ -96,7 +99,10 @@ func (t *Tail) leastPeak(arena *vec.Arena) (height, kept float64) {
 	}
 	// Where the values are too few to show the tail's start, it is taken to fall exponentially from further in.
 	share := min(max(t.Share, fewestInTail/count), mostShare)
-	return peakFactor * vec.Quantile(heights, 1-share) * math.Log(t.Share) / math.Log(share), keptShare
+	if kept = keptShare; t.Lumpy {
+		kept = keptOfLumps
+	}
+	return peakFactor * vec.Quantile(heights, 1-share) * math.Log(t.Share) / math.Log(share), kept
 }
 
 func (t *Tail) rounding() float64 { return 1e-9 * math.Abs(t.Origin) }

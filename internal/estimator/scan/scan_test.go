@@ -97,6 +97,12 @@ func TestPeaks(t *testing.T) {
 		if !slices.EqualFunc(slices.Sorted(maps.Keys(peaks)), c.want, func(i int, want float64) bool { return float64(i) == want && peaks[i] >= keptShare*c.totals[i] }) {
 			t.Errorf("%s: %v, want peaks at %v", name, peaks, c.want)
 		}
+		tail.Lumpy = true
+		for i, height := range tail.Peaks(slices.Max(c.totals), new(vec.Arena)) {
+			if height < 0.85*c.totals[i] {
+				t.Errorf("%s: a lump of %v keeps %v", name, c.totals[i], height)
+			}
+		}
 	}
 }
 
