@@ -88,6 +88,15 @@ func withFurtherChoices(first *fault.Error, src series.Source, read func(series.
 	return &all
 }
 
+// unfenced takes off the fence of a Markdown block. Its line ending stays, so that lines keep their numbers.
+func unfenced(text string) string {
+	bare := strings.TrimSpace(text)
+	if at := strings.IndexByte(bare, '\n'); at >= 0 && strings.HasPrefix(bare, "```") {
+		return strings.TrimSuffix(bare[at:], "```")
+	}
+	return text
+}
+
 // adviceOnRows says how to add the rows up, if they seem to be orders or events.
 func adviceOnRows(s *series.Series, src series.Source) string {
 	if plan, err := s.Plan(src.Route, src.Budget); err == nil && slices.ContainsFunc(plan.Warnings, func(w fault.Warning) bool { return w.Code == "irregular_times" || w.Code == "pooled_rows" }) {
@@ -102,6 +111,7 @@ func read(body []byte, media Media, src series.Source) (*series.Request, error) 
 	if err != nil {
 		return nil, err
 	}
+	src.Text = unfenced(src.Text)
 	start := strings.TrimLeft(src.Text, " \t\r\n")
 	if start == "" {
 		return nil, fault.New(fault.MalformedBody, "", `The body is empty. Send JSON such as {"family": "poisson", "values": [3, 5, 4]}, or a CSV file with curl --data-binary @file.`)

@@ -59,6 +59,8 @@ func TestTablesAsPeopleKeepThem(t *testing.T) {
 		"two levels":      {"", "day,North,,South,\n,in,out,in,out\n2026-03-02,1,2,3,4\n2026-03-03,5,6,7,8\n", "North in [1 5]; North out [2 6]; South in [3 7]; South out [4 8]"},
 		"three levels":    {"", "Price,Close,Open\nTicker,X,X\nDate,,\n2026-03-02,1,2\n2026-03-03,3,4\n", "Close X [1 3]; Open X [2 4]"},
 		"units":           {"", "day,a,b\n,[ms],[kB]\n2026-03-02,1,2\n2026-03-03,3,4\n", "a [ms] [1 3]; b [kB] [2 4]"},
+		"a short year":    {"&step=1mo", "month,n\nDec '22,1\nJan '23,2\nMar '23,3\n", "n [1 2 NaN 3]"},
+		"a fence":         {"", "```csv\nday,n\n2026-03-02,1\n2026-03-03,2\n```\n", "n [1 2]"},
 		"an error":        {"", "day,n\n2026-03-02,1\n2026-03-03,#DIV/0!\n2026-03-04,3\n", "n [1 NaN 3] withheld_values"},
 		"a bare clock":    {"&aggregate=sum&step=1d", "time,n\n2026-03-02 5:8:54,1\n2026-03-03 15:18:4,2\n", "n [1 2]"},
 		"an end of a day": {"&aggregate=sum&step=12h&end=2026-03-03", "time,n\n2026-03-02 05:00,1\n2026-03-03 04:00,2\n", "n [1 0 2 0]"},

@@ -93,6 +93,8 @@ func (p *dateParser) scan(text string) bool {
 			ok = p.readWord()
 		case (c == '+' || c == '-') && p.HasClock && (p.count > 0 || p.HasZone || c == '+'):
 			ok = p.readOffset()
+		case c == '\'' && p.month > 0 && p.count < 2:
+			ok = p.readShortYear()
 		case c >= utf8.RuneSelf:
 			ok = p.readSign()
 		default:
@@ -105,6 +107,15 @@ func (p *dateParser) scan(text string) bool {
 		}
 	}
 	return true
+}
+
+// readShortYear reads one such as '22, which is from 1969 to 2068.
+func (p *dateParser) readShortYear() bool {
+	p.rest = p.rest[1:]
+	year, digits := p.integer()
+	p.numbers[p.count], p.digits[p.count] = 1969+(year+31)%100, 4
+	p.count++
+	return digits == 2
 }
 
 // readSign takes a space that does not break, or the sign for year, month or day in Chinese, Japanese and Korean.

@@ -159,3 +159,16 @@ func FuzzRead(f *testing.F) {
 		})
 	})
 }
+
+func FuzzPlan(f *testing.F) {
+	for _, seed := range []string{`a{__smooth__="lower"} > 1 and b{__smooth__="lower"} > 1`, `x / x{__smooth__="expected"}`, `topk(2, a{__smooth__="raw"} > on () b)`, `x{__smooth__="forecast",__ahead__="1h"} > 5`} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if e, err := Plan(text, nil, true); err == nil && e.Text != "" {
+			if _, err := parse(e.Text); err != nil || strings.Count(e.Text, InputLabel) < len(e.Inputs) {
+				t.Fatalf("%q with %d inputs: %v", e.Text, len(e.Inputs), err)
+			}
+		}
+	})
+}

@@ -46,6 +46,8 @@ func partsOf(a *packed.Archive, budget *quota.Budget) (*parts, error) {
 		return nil, err
 	}
 	texts, kept := map[string][]byte{}, new(bytes.Buffer)
+	const headerBytes = 256
+	kept.Grow(size + headerBytes*len(files))
 	out := zip.NewWriter(kept)
 	for _, f := range files {
 		r, err := f.Open()
@@ -54,7 +56,7 @@ func partsOf(a *packed.Archive, budget *quota.Budget) (*parts, error) {
 		}
 		text := make([]byte, f.UncompressedSize64)
 		_, err = io.ReadFull(r, text)
-		if err = cmp.Or(err, r.Close(), out.Copy(f)); err != nil {
+		if err = cmp.Or(err, r.Close(), store(out, f.Name, text)); err != nil {
 			return nil, packed.Damaged(err)
 		} else if err := chargeElements(f.Name, text, budget); err != nil {
 			return nil, err
@@ -74,6 +76,15 @@ func partsOf(a *packed.Archive, budget *quota.Budget) (*parts, error) {
 	return p, err
 }
 
+// store adds a part as it is, which spares the library unpacking it again.
+func store(out *zip.Writer, name string, text []byte) error {
+	w, err := out.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Store})
+	if err == nil {
+		_, err = w.Write(text)
+	}
+	return err
+}
+
 // chargeElements tells a sheet's plain cells, which are streamed, from all else by their names.
 func chargeElements(name string, text []byte, budget *quota.Budget) error {
 	// One cell is read without a pause, so its runs of rich text are bounded. A sheet has them inline only if a program wrote it.
@@ -83,13 +94,12 @@ func chargeElements(name string, text []byte, budget *quota.Budget) error {
 		return nil
 	}
 	total, runs := 0, 0
-	for rest, found := text, true; found; {
-		if _, rest, found = bytes.Cut(rest, []byte("<")); len(rest) == 0 || rest[0] == '/' {
+	for rest, at := text, bytes.IndexByte(text, '<'); at >= 0; at = bytes.IndexByte(rest, '<') {
+		if rest = rest[at+1:]; len(rest) == 0 || rest[0] == '/' {
 			continue
 		}
-		tag := rest[:max(bytes.IndexAny(rest[:min(len(rest), 64)], " \t\r\n/>"), 0)]
-		switch tag = tag[bytes.IndexByte(tag, ':')+1:]; {
-		case isSheet && slices.Contains([]string{"row", "c", "v", "f", "is", "t"}, string(tag)):
+		switch tag := localName(rest); {
+		case isSheet && isOfPlainCell(tag):
 			total += streamedBytes
 		case isSheet && (len(tag) == 0 || tag[0] == 'r'):
 			total, runs = total+heldBytes, runs+1
@@ -101,6 +111,28 @@ func chargeElements(name string, text []byte, budget *quota.Budget) error {
 		return fault.New(fault.BodyTooLarge, "", "A sheet has more than %d pieces of formatted text. Save it as CSV.", mostInlineRuns)
 	}
 	return cmp.Or(budget.Charge(total), budget.Ended())
+}
+
+// localName is that of the tag with which a text begins, without its prefix. It is empty if that is very long.
+func localName(text []byte) []byte {
+	const longest = 64
+	start := 0
+	for i, c := range text[:min(len(text), longest)] {
+		if c == ':' {
+			start = i + 1
+		} else if c <= ' ' || c == '/' || c == '>' {
+			return text[start:i]
+		}
+	}
+	return nil
+}
+
+func isOfPlainCell(tag []byte) bool {
+	switch string(tag) {
+	case "row", "c", "v", "f", "is", "t":
+		return true
+	}
+	return false
 }
 
 // sheetParts follows the relationships from each sheet's name to its part. The library reports those that are damaged.
