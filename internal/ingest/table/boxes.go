@@ -10,17 +10,17 @@ import (
 func isBoxDrawing(r rune) bool { return r >= '─' && r <= '╿' }
 
 // unbox redraws a table of box-drawing characters with bars and dashes, line for line.
-func (t *table) unbox() error {
+func (g *grid) unbox() error {
 	const head = 4 << 10
-	if !strings.ContainsAny(t.Text[:min(len(t.Text), head)], "│┃║") {
+	if !strings.ContainsAny(g.Text[:min(len(g.Text), head)], "│┃║") {
 		return nil
 	}
-	if err := t.Charge(len(t.Text) + len(t.Text)/2); err != nil {
+	if err := g.Charge(len(g.Text) + len(g.Text)/2); err != nil {
 		return err
 	}
-	out := make([]byte, 0, len(t.Text))
-	for line := range strings.Lines(t.Text) {
-		if err := t.Tick(); err != nil {
+	out := make([]byte, 0, len(g.Text))
+	for line := range strings.Lines(g.Text) {
+		if err := g.Tick(); err != nil {
 			return err
 		}
 		switch edge := strings.IndexFunc(line, isBoxDrawing); {
@@ -35,7 +35,7 @@ func (t *table) unbox() error {
 			out = append(out, strings.Map(redraw, line)...)
 		}
 	}
-	t.Text = lex.View(out)
+	g.Text = lex.View(out)
 	return nil
 }
 

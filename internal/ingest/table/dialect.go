@@ -24,8 +24,8 @@ type sampledRow struct {
 	before records
 }
 
-func (t *table) sample(delimiter byte) (rows []sampledRow) {
-	r, cells := newRecords(t.Text, t.firstLine, delimiter, t.Budget), 0
+func (g *grid) sample(delimiter byte) (rows []sampledRow) {
+	r, cells := newRecords(g.Text, g.firstLine, delimiter, g.Budget), 0
 	for before := r; len(rows) < sampleRows && cells < sampleCells && r.scan(); before = r {
 		before.cells = nil
 		rows, cells = append(rows, sampledRow{slices.Clone(r.cells), r.line, before}), cells+len(r.cells)
@@ -35,16 +35,16 @@ func (t *table) sample(delimiter byte) (rows []sampledRow) {
 
 // findDelimiter takes the caller's, or Excel's sep= line, or the first mark that
 // splits most rows. The comma comes last, because it stands inside numbers too.
-func (t *table) findDelimiter() error {
+func (g *grid) findDelimiter() error {
 	declared := false
-	if head := strings.TrimPrefix(t.Text, `"`); len(head) > 5 && strings.EqualFold(head[:4], "sep=") && head[4] != '\n' && head[4] != '\r' && head[4] < 0x80 {
-		t.delimiter, declared = head[4], true
-		if i := strings.IndexAny(t.Text, "\r\n"); i >= 0 {
-			t.Text = t.Text[i:] // its line ending stays, and counts the line
+	if head := strings.TrimPrefix(g.Text, `"`); len(head) > 5 && strings.EqualFold(head[:4], "sep=") && head[4] != '\n' && head[4] != '\r' && head[4] < 0x80 {
+		g.delimiter, declared = head[4], true
+		if i := strings.IndexAny(g.Text, "\r\n"); i >= 0 {
+			g.Text = g.Text[i:] // its line ending stays, and counts the line
 		}
 	}
-	if t.options.Delimiter != "" {
-		t.delimiter, declared = delimiters[t.options.Delimiter], true
+	if g.options.Delimiter != "" {
+		g.delimiter, declared = delimiters[g.options.Delimiter], true
 	}
 	if declared {
 		return nil
@@ -52,20 +52,20 @@ func (t *table) findDelimiter() error {
 	const head = 1 << 20 // bytes, within which a delimiter must show
 	for _, view := range [...]func([]sampledRow) []sampledRow{mostlyFigures, aboveNotes, lowerHalf} {
 		for _, d := range [...]byte{'\t', ';', '|', ','} {
-			if strings.IndexByte(t.Text[:min(len(t.Text), head)], d) < 0 {
+			if strings.IndexByte(g.Text[:min(len(g.Text), head)], d) < 0 {
 				continue
 			}
-			rows := t.sample(d)
+			rows := g.sample(d)
 			body := view(rows)
 			if split := count(body, func(row sampledRow) bool { return len(row.cells) > 1 }); split > 0 && 2*split >= len(body) || len(rows) == 0 {
-				if t.delimiter = d; d == ',' {
-					return t.doubtComma(rows)
+				if g.delimiter = d; d == ',' {
+					return g.doubtComma(rows)
 				}
 				return nil
 			}
 		}
 	}
-	return t.trySpaces()
+	return g.trySpaces()
 }
 
 func count[T any](all []T, holds func(T) bool) (n int) {
@@ -105,8 +105,8 @@ func aboveNotes(rows []sampledRow) []sampledRow {
 }
 
 // trySpaces splits at spaces if that gives even rows of numbers and dates, as shell tools write them.
-func (t *table) trySpaces() error {
-	rows, lines := t.sample(' '), t.sample(0)
+func (g *grid) trySpaces() error {
+	rows, lines := g.sample(' '), g.sample(0)
 	if len(rows) != len(lines) {
 		return nil
 	}
@@ -137,7 +137,7 @@ func (t *table) trySpaces() error {
 	}
 	switch {
 	case !numerals:
-		t.delimiter = ' '
+		g.delimiter = ' '
 	case len(rows[0].cells) == width:
 		return oneOrTwo(lines[1], "space")
 	}
@@ -155,11 +155,11 @@ func oneOrTwo(line sampledRow, delimiter string) error {
 }
 
 // doubtComma tells a table split by commas from one column of numbers such as 1,5 or 12,345.
-func (t *table) doubtComma(rows []sampledRow) error {
+func (g *grid) doubtComma(rows []sampledRow) error {
 	if len(rows) < 2 {
 		return nil
 	}
-	lines := t.sample(0)
+	lines := g.sample(0)
 	first := len(lines)
 	for first > 0 && lex.KindOf(lines[first-1].cells[0]) <= lex.NumberCell {
 		first--
@@ -170,9 +170,9 @@ func (t *table) doubtComma(rows []sampledRow) error {
 	body := rows[first:]
 	switch uneven := slices.ContainsFunc(body, func(r sampledRow) bool { return len(r.cells) != len(body[0].cells) }); {
 	case first > 0 && len(rows[first-1].cells) > 1, slices.Equal(rows[0].cells, []string{"", "0"}): // a header, or a data frame's
-	case first > 0 || uneven || t.options.Decimal == "comma":
-		t.delimiter = 0
-	case t.options.Value == "" && t.options.Time == "" && !evenlySpaced(body):
+	case first > 0 || uneven || g.options.Decimal == "comma":
+		g.delimiter = 0
+	case g.options.Value == "" && g.options.Time == "" && !evenlySpaced(body):
 		return oneOrTwo(lines[first], "comma")
 	}
 	return nil

@@ -15,35 +15,51 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
+// headed is a grid whose columns have names, and kinds that its first rows suggest.
+type headed struct {
+	grid
+	header     []string // nil if there is none
+	columns    []*profile
+	typedWidth int     // the cells that a row needs to reach the last column of numbers or dates
+	body       records // at the first row of data
+	notes
+}
+
+func headerOf(g grid, rows []sampledRow) (headed, error) {
+	h := headed{grid: g}
+	err := h.findHeader(rows)
+	return h, err
+}
+
 // findHeader finds the first row of data and the header above it, and sets up the columns.
-func (t *table) findHeader(rows []sampledRow) error {
+func (h *headed) findHeader(rows []sampledRow) error {
 	if len(rows) == 0 {
-		r := newRecords(t.Text, t.firstLine, t.delimiter, t.Budget)
+		r := newRecords(h.Text, h.firstLine, h.delimiter, h.Budget)
 		if r.scan(); r.err != nil {
 			return r.err
 		}
 		return errNoRows()
 	}
-	if only := rows[0].cells; len(rows) == 1 && t.pointer == "" && (len(only) > 8 || len(only[0]) > 24 && strings.Trim(only[0], "0123456789.") == "") {
+	if only := rows[0].cells; len(rows) == 1 && h.pointer == "" && (len(only) > 8 || len(only[0]) > 24 && strings.Trim(only[0], "0123456789.") == "") {
 		return fault.At(fault.MalformedBody, fault.Place{Line: rows[0].line, Column: 1},
 			"The table is one long line, as if it had lost its line endings. Put one row on each line; with curl, use --data-binary, not -d.")
 	}
-	if wide := slices.IndexFunc(rows, func(row sampledRow) bool { return len(row.cells) > t.Series+otherColumns }); wide >= 0 {
-		return tooWide(rows[wide].line, t.Series+otherColumns, len(rows) == 1)
+	if wide := slices.IndexFunc(rows, func(row sampledRow) bool { return len(row.cells) > h.Series+otherColumns }); wide >= 0 {
+		return tooWide(rows[wide].line, h.Series+otherColumns, len(rows) == 1)
 	}
 	if body := aboveNotes(rows); body != nil {
-		t.guessKinds(body)
+		h.guessKinds(body)
 	} else {
-		t.guessKinds(lowerHalf(rows))
+		h.guessKinds(lowerHalf(rows))
 	}
-	first := slices.IndexFunc(rows, t.isData)
-	if t.named && len(rows) > 1 {
+	first := slices.IndexFunc(rows, h.isData)
+	if h.named && len(rows) > 1 {
 		// Some answers have the columns' names as their first record.
-		if cells := rows[1].cells; first == 2 && count(t.columns, (*profile).typed) > 1 && count(cells, isText) == len(cells) {
+		if cells := rows[1].cells; first == 2 && count(h.columns, (*profile).typed) > 1 && count(cells, isText) == len(cells) {
 			rows = rows[1:]
 		}
-		t.body = rows[1].before
-		t.name(rows[0])
+		h.body = rows[1].before
+		h.name(rows[0])
 		return nil
 	}
 	if first < 0 {
@@ -52,61 +68,61 @@ func (t *table) findHeader(rows []sampledRow) error {
 		if len(rows) > 1 || len(last.cells) == 1 {
 			code = fault.MalformedBody
 		}
-		if t.delimiter == 0 && len(rows) > 2 && t.options.Delimiter == "" && slices.ContainsFunc(strings.Fields(last.cells[0]), lex.IsPlain) {
+		if h.delimiter == 0 && len(rows) > 2 && h.options.Delimiter == "" && slices.ContainsFunc(strings.Fields(last.cells[0]), lex.IsPlain) {
 			return fault.At(code, fault.Place{Line: last.line, Column: 1},
 				"Line %d is %s, with a number among other text. Set delimiter=space if spaces stand between the columns, or put commas there.", last.line, fault.Quote(last.cells[0]))
 		}
 		return fault.At(code, fault.Place{Line: last.line, Column: 1},
-			"No row of numbers was found; line %d is %s. Send JSON, or a table with one row on each line; with curl, use --data-binary, not -d.", last.line, fault.Quote(strings.Join(last.cells, string(max(t.delimiter, ' ')))))
+			"No row of numbers was found; line %d is %s. Send JSON, or a table with one row on each line; with curl, use --data-binary, not -d.", last.line, fault.Quote(strings.Join(last.cells, string(max(h.delimiter, ' ')))))
 	}
 	// A row of data with a bad cell must be refused, not taken for a title.
-	for first > 0 && (t.isPartlyData(rows[first-1]) || t.isLeadingTotal(rows[first-1])) {
+	for first > 0 && (h.isPartlyData(rows[first-1]) || h.isLeadingTotal(rows[first-1])) {
 		first--
 	}
-	if first+1 < len(rows) && (t.options.Header == "true" && first == 0 || t.options.Header == "" && (t.isNumbering(rows[first:]) || headsTimes(rows[first:]))) {
+	if first+1 < len(rows) && (h.options.Header == "true" && first == 0 || h.options.Header == "" && (h.isNumbering(rows[first:]) || headsTimes(rows[first:]))) {
 		first++
 	}
-	t.body = rows[first].before
-	titles := t.widenHeader(rows[:first], rows[first:])
-	if header := t.headerAbove(titles); header >= 0 {
+	h.body = rows[first].before
+	titles := h.widenHeader(rows[:first], rows[first:])
+	if header := h.headerAbove(titles); header >= 0 {
 		var joined sampledRow
 		joined, titles = joinLevels(titles[:header+1])
-		t.name(joined)
+		h.name(joined)
 	}
-	t.warnOfTitles(titles)
+	h.warnOfTitles(titles)
 	return nil
 }
 
 // widenHeader returns the rows above the data, with a heading for the first column where a data frame prints none, or prints it a line lower.
-func (t *table) widenHeader(above, data []sampledRow) []sampledRow {
+func (h *headed) widenHeader(above, data []sampledRow) []sampledRow {
 	short := func(i int) bool {
-		return i >= 0 && len(above[i].cells) == len(t.columns)-1 && count(above[i].cells, isText) == len(above[i].cells)
+		return i >= 0 && len(above[i].cells) == len(h.columns)-1 && count(above[i].cells, isText) == len(above[i].cells)
 	}
 	last := len(above) - 1
-	if t.delimiter == ' ' && short(last-1) && len(above[last].cells) == 1 && t.columns[0].kind == lex.DateCell {
+	if h.delimiter == ' ' && short(last-1) && len(above[last].cells) == 1 && h.columns[0].kind == lex.DateCell {
 		above[last-1].cells = slices.Concat(above[last].cells, above[last-1].cells)
 		return above[:last]
 	}
 	numbered := len(data) > 2 && (data[0].cells[0] == "0" || data[0].cells[0] == "1") && evenlySpaced(data[:3])
-	for i := last; i > last-2 && numbered && len(t.columns) > 2 && short(i); i-- { // the names, and perhaps their types
+	for i := last; i > last-2 && numbered && len(h.columns) > 2 && short(i); i-- { // the names, and perhaps their types
 		above[i].cells = slices.Insert(above[i].cells, 0, "")
 	}
 	return above
 }
 
-func (t *table) warnOfTitles(titles []sampledRow) {
+func (h *headed) warnOfTitles(titles []sampledRow) {
 	if len(titles) > 0 {
-		t.warn("skipped_lines", "%ss %d to %d stand above the table and were taken for a title, starting with %s. Remove them if they are one; if they hold data, correct them.",
-			t.unit(), titles[0].line, titles[len(titles)-1].line, fault.Quote(titles[0].cells[0]))
+		h.warn("skipped_lines", "%ss %d to %d stand above the table and were taken for a title, starting with %s. Remove them if they are one; if they hold data, correct them.",
+			h.unit(), titles[0].line, titles[len(titles)-1].line, fault.Quote(titles[0].cells[0]))
 	}
 }
 
 var typeName = regexp.MustCompile(`(?i)^<?(nullable\()?(u?int|[iuf]\d|float|double|dbl|decimal|bigint|hugeint|varchar|str|chr|bool|date|dttm|timestamp)`)
 
 // headerAbove is the last of the rows above the data, or the one before a row of types. It is −1 if there is none.
-func (t *table) headerAbove(above []sampledRow) int {
+func (h *headed) headerAbove(above []sampledRow) int {
 	last := len(above) - 1
-	if last < 0 || len(above[last].cells) < t.typedWidth || t.options.Header == "false" {
+	if last < 0 || len(above[last].cells) < h.typedWidth || h.options.Header == "false" {
 		return -1
 	}
 	filled := func(cell string) bool { return cell != "" }
@@ -123,7 +139,7 @@ func headsTimes(rows []sampledRow) bool {
 }
 
 // isNumbering reports whether the first row is the 0, 1, 2 that a data frame writes for columns without names.
-func (t *table) isNumbering(rows []sampledRow) bool {
+func (h *headed) isNumbering(rows []sampledRow) bool {
 	cells := rows[0].cells
 	skip := 0
 	if len(cells) > 1 && cells[0] == "" {
@@ -147,7 +163,7 @@ func (t *table) isNumbering(rows []sampledRow) bool {
 			}
 		}
 		if mean, sd := stat.MeanStdDev(next, nil); math.Abs(mean-float64(i)) > 4.5*sd && sd > 0 && (mean > 10 || math.Trunc(next[0]) != next[0]) {
-			t.warn("skipped_lines", "%s %d, %s, is far from the rows below, and was taken for a data frame's header. If it holds values, set header=false.", t.unit(), rows[0].line, fault.Quote(strings.Join(cells, ",")))
+			h.warn("skipped_lines", "%s %d, %s, is far from the rows below, and was taken for a data frame's header. If it holds values, set header=false.", h.unit(), rows[0].line, fault.Quote(strings.Join(cells, ",")))
 			return true
 		}
 	}
@@ -155,13 +171,13 @@ func (t *table) isNumbering(rows []sampledRow) bool {
 }
 
 // guessKinds makes the columns, each of the kind of most of its cells in the given rows.
-func (t *table) guessKinds(rows []sampledRow) {
+func (h *headed) guessKinds(rows []sampledRow) {
 	widths := make([]float64, len(rows))
 	for i, row := range rows {
 		widths[i] = -float64(len(row.cells))
 	}
 	for i := range int(-timeaxis.Median(widths)) {
-		p := t.addColumn()
+		p := h.addColumn()
 		for _, row := range rows {
 			if i < len(row.cells) {
 				p.cells[lex.KindOf(row.cells[i])]++
@@ -170,20 +186,20 @@ func (t *table) guessKinds(rows []sampledRow) {
 		}
 		p.settle()
 		if p.typed() {
-			t.typedWidth = i + 1
+			h.typedWidth = i + 1
 		}
 	}
 	// A column may be blank if it is not the first of figures, or if another has a date in every row.
-	first := slices.IndexFunc(t.columns, (*profile).typed)
-	dated := slices.ContainsFunc(t.columns, func(p *profile) bool { return p.kind == lex.DateCell && p.cells[lex.GapCell] == 0 })
-	for i, p := range t.columns {
+	first := slices.IndexFunc(h.columns, (*profile).typed)
+	dated := slices.ContainsFunc(h.columns, func(p *profile) bool { return p.kind == lex.DateCell && p.cells[lex.GapCell] == 0 })
+	for i, p := range h.columns {
 		p.optional = p.cells[lex.GapCell] > 0 && (i > first || dated && p.kind == lex.DateCell && !p.mostlyBlank(len(rows)))
 	}
 }
 
-func (t *table) addColumn() *profile {
-	p := &profile{index: len(t.columns), name: strconv.Itoa(len(t.columns) + 1)}
-	t.columns = append(t.columns, p)
+func (h *headed) addColumn() *profile {
+	p := &profile{index: len(h.columns), name: strconv.Itoa(len(h.columns) + 1)}
+	h.columns = append(h.columns, p)
 	return p
 }
 
@@ -201,9 +217,9 @@ func (p *profile) resembles(cell string) bool {
 }
 
 // isData reports whether a row has numbers and dates where the table has them.
-func (t *table) isData(row sampledRow) bool {
+func (h *headed) isData(row sampledRow) bool {
 	found := false
-	for i, p := range t.columns[:min(len(t.columns), len(row.cells))] {
+	for i, p := range h.columns[:min(len(h.columns), len(row.cells))] {
 		switch kind := lex.KindOf(row.cells[i]); {
 		case kind == lex.GapCell && p.optional:
 		case p.kind == lex.DateCell && kind != lex.DateCell, p.kind == lex.NumberCell && kind > lex.NumberCell:
@@ -212,30 +228,30 @@ func (t *table) isData(row sampledRow) bool {
 			found = true
 		}
 	}
-	return found && len(row.cells) >= t.typedWidth
+	return found && len(row.cells) >= h.typedWidth
 }
 
 // isPartlyData reports whether a row starts as data do, or holds only gaps.
-func (t *table) isPartlyData(row sampledRow) bool {
-	i := slices.IndexFunc(t.columns, (*profile).typed)
-	if i >= 0 && i < len(row.cells) && len(row.cells) > 1 && t.columns[i].resembles(row.cells[i]) {
+func (h *headed) isPartlyData(row sampledRow) bool {
+	i := slices.IndexFunc(h.columns, (*profile).typed)
+	if i >= 0 && i < len(row.cells) && len(row.cells) > 1 && h.columns[i].resembles(row.cells[i]) {
 		// One bad cell is a fault in the data. Words over all of several other columns are their headings.
-		others := slices.DeleteFunc(slices.Clone(t.columns[i+1:]), func(p *profile) bool { return !p.typed() })
+		others := slices.DeleteFunc(slices.Clone(h.columns[i+1:]), func(p *profile) bool { return !p.typed() })
 		return len(others) < 2 || slices.ContainsFunc(others, func(p *profile) bool { return p.index >= len(row.cells) || !isText(row.cells[p.index]) })
 	}
 	return !slices.ContainsFunc(row.cells, func(cell string) bool { return lex.KindOf(cell) != lex.GapCell })
 }
 
-func (t *table) name(header sampledRow) {
-	t.header = header.cells
+func (h *headed) name(header sampledRow) {
+	h.header = header.cells
 	for i, cell := range header.cells {
-		if i == len(t.columns) {
-			t.addColumn()
+		if i == len(h.columns) {
+			h.addColumn()
 		}
-		t.columns[i].head(cell)
+		h.columns[i].head(cell)
 	}
-	if len(t.columns) == 1 && !lex.IsPlain(header.cells[0]) && strings.ContainsAny(t.columns[0].name[:min(1, len(t.columns[0].name))], "0123456789") {
-		t.warn("skipped_lines", "Line %d, %s, was taken for the header. If it is a value, correct it.", header.line, fault.Quote(header.cells[0]))
+	if len(h.columns) == 1 && !lex.IsPlain(header.cells[0]) && strings.ContainsAny(h.columns[0].name[:min(1, len(h.columns[0].name))], "0123456789") {
+		h.warn("skipped_lines", "Line %d, %s, was taken for the header. If it is a value, correct it.", header.line, fault.Quote(header.cells[0]))
 	}
 }
 
@@ -245,4 +261,12 @@ func (p *profile) head(cell string) {
 	if cell == "" && p.index > 0 {
 		p.name = p.number()
 	}
+}
+
+// isLeadingTotal recognises a total between the header and the data.
+func (h *headed) isLeadingTotal(row sampledRow) bool {
+	figures := count(h.columns, func(p *profile) bool {
+		return p.kind == lex.NumberCell && p.index > 0 && p.index < len(row.cells) && lex.KindOf(row.cells[p.index]) == lex.NumberCell
+	})
+	return figures > 0 && (isTotalLabel(row.cells[0]) || lex.KindOf(row.cells[0]) == lex.GapCell && row.cells[1] != "0")
 }

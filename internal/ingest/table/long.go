@@ -76,14 +76,14 @@ func (g *grouping) add(r *records, keys []*profile, budget *quota.Budget) {
 
 // split decides whether the text columns tell series apart or are only notes.
 // They do if their header says so, or if the times repeat.
-func (t *table) split(s *sheet, r roles) ([]group, error) {
+func (r *roles) split(s *sheet) ([]group, error) {
 	groups := s.groups.groups
 	// Without times, a different text in each row is the row's label.
-	labels := r.time == nil && t.options.Series == "" && len(groups) == t.rows && t.rows > 3
-	repeats := t.Route.Many() && r.time == nil
+	labels := r.time == nil && r.options.Series == "" && len(groups) == r.rows && r.rows > 3
+	repeats := r.Route.Many() && r.time == nil
 	if r.time != nil && len(r.keys) > 0 {
 		times := slices.Compact(slices.Sorted(slices.Values(s.seconds)))
-		repeats = len(times) <= t.rows*3/4 && (len(groups) < t.rows && s.sharesTimes(times) || s.groups.err != nil)
+		repeats = len(times) <= r.rows*3/4 && (len(groups) < r.rows && s.sharesTimes(times) || s.groups.err != nil)
 	}
 	switch {
 	case len(groups) == 1 && s.groups.err == nil && r.keysCertain:
@@ -91,16 +91,16 @@ func (t *table) split(s *sheet, r roles) ([]group, error) {
 	case len(groups) <= 1 && s.groups.err == nil:
 		return []group{{}}, nil
 	case labels || !r.keysCertain && !repeats:
-		t.free = append(t.free, r.keys...)
+		r.free = slices.Concat(r.free, r.keys)
 		return []group{{}}, nil
 	case s.groups.err != nil:
 		return nil, s.groups.err
-	case !t.Route.Many():
+	case !r.Route.Many():
 		return nil, fault.At(fault.Ambiguous, r.keys[0].place(int(s.lines[groups[1].rows[0]])),
 			"Column %s names %d series, such as %s and %s. Send the table to /smooth/batch, or set aggregate=sum to add them up, or series_column=none to pool them.",
 			listNames(r.keys), len(groups), fault.Quote(groups[0].name), fault.Quote(groups[1].name)).Trying("series_column", "none")
-	case len(groups)*len(s.values) > t.Series:
-		return nil, t.TooManySeries(fault.Place{})
+	case len(groups)*len(s.values) > r.Series:
+		return nil, r.TooManySeries(fault.Place{})
 	}
 	return groups, nil
 }

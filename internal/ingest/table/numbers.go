@@ -13,50 +13,50 @@ import (
 )
 
 // decimalMark settles the mark from the column, then from the rest of the table.
-func (t *table) decimalMark(p *profile) (lex.Marks, error) {
+func (f *frame) decimalMark(p *profile) (lex.Marks, error) {
 	switch {
-	case t.options.Decimal == "comma":
+	case f.options.Decimal == "comma":
 		return lex.CommaMark, nil
-	case t.options.Decimal == "point":
+	case f.options.Decimal == "point":
 		return lex.PointMark, nil
 	case p.point.line > 0 && p.comma.line > 0:
 		early, late := p.point, p.comma
 		if early.line > late.line {
 			early, late = late, early
 		}
-		return 0, t.blame(p, fault.Ambiguous, late.line, "is %s, but line %d has %s, with the other decimal mark. Write all numbers in one way.", fault.Quote(late.cell), early.line, fault.Quote(early.cell))
+		return 0, f.blame(p, fault.Ambiguous, late.line, "is %s, but line %d has %s, with the other decimal mark. Write all numbers in one way.", fault.Quote(late.cell), early.line, fault.Quote(early.cell))
 	case p.comma.line > 0:
 		return lex.CommaMark, nil
-	case p.point.line > 0 || p.either.line == 0 || t.pointer != "":
+	case p.point.line > 0 || p.either.line == 0 || f.pointer != "":
 		return lex.PointMark, nil
 	}
 	// Every separator has three digits after it. Decimals would be written so
 	// only in a fixed format, which leaves no bare whole numbers beside them.
 	grouped := p.largestBare > 0 && p.largestBare < 1000 && (p.loneCount >= 30 || p.largestBare >= 100 && p.loneCount > 1 || p.loneZeros > 0)
 	// 1.900 beside 840 is out of place as a decimal, and so is any decimal among counts with German dates.
-	misplaced := p.lone == '.' && p.largestBare < 1000 && (p.largestBare >= 100 && 20*p.leastLone < p.largestBare || t.countsWithDottedDates())
+	misplaced := p.lone == '.' && p.largestBare < 1000 && (p.largestBare >= 100 && 20*p.leastLone < p.largestBare || f.countsWithDottedDates())
 	switch {
-	case misplaced && p.largestBare >= 100 && p.loneZeros > 0 && t.shownMarks != lex.PointMark:
+	case misplaced && p.largestBare >= 100 && p.loneZeros > 0 && f.shownMarks != lex.PointMark:
 		return lex.CommaMark, nil
-	case misplaced && t.delimiter != ';' && t.shownMarks == 0:
-	case p.lone == '.' && t.delimiter == ',' && !misplaced:
+	case misplaced && f.delimiter != ';' && f.shownMarks == 0:
+	case p.lone == '.' && f.delimiter == ',' && !misplaced:
 		return lex.PointMark, nil
 	case p.largestBare >= 1000 && p.lone == '.', grouped && p.lone == ',':
 		return lex.PointMark, nil
-	case p.largestBare >= 1000, grouped && t.delimiter == ';':
+	case p.largestBare >= 1000, grouped && f.delimiter == ';':
 		return lex.CommaMark, nil
-	case t.shownMarks == lex.PointMark || t.shownMarks == lex.CommaMark:
-		return t.shownMarks, nil
-	case p.lone == '.' && t.delimiter != ';' && !grouped:
+	case f.shownMarks == lex.PointMark || f.shownMarks == lex.CommaMark:
+		return f.shownMarks, nil
+	case p.lone == '.' && f.delimiter != ';' && !grouped:
 		return lex.PointMark, nil
 	}
-	err := t.blame(p, fault.Ambiguous, p.either.line, "is %s, and nothing in the table tells whether %q marks decimals or thousands. Set decimal=point or decimal=comma.", fault.Quote(p.either.cell), string(p.lone))
+	err := f.blame(p, fault.Ambiguous, p.either.line, "is %s, and nothing in the table tells whether %q marks decimals or thousands. Set decimal=point or decimal=comma.", fault.Quote(p.either.cell), string(p.lone))
 	return 0, fault.Guessing(err, "decimal", "point")
 }
 
-func (t *table) countsWithDottedDates() bool {
-	spec := transform.Lookup(t.Query.Options.Family)
-	return spec != nil && spec.Kind == transform.Counts && slices.ContainsFunc(t.columns, func(p *profile) bool {
+func (f *frame) countsWithDottedDates() bool {
+	spec := transform.Lookup(f.Query.Options.Family)
+	return spec != nil && spec.Kind == transform.Counts && slices.ContainsFunc(f.columns, func(p *profile) bool {
 		d, ok := lex.ParseDate(p.firstDate)
 		return ok && d.Open && d.Mark == '.'
 	})
@@ -65,31 +65,31 @@ func (t *table) countsWithDottedDates() bool {
 // numberReader turns the cells of one column into numbers.
 type numberReader struct {
 	*profile
-	table *table
+	input *input
 	mark  lex.Marks
 	scale bool
 }
 
-func (t *table) newNumberReader(p *profile) (numberReader, error) {
-	mark, err := t.decimalMark(p)
-	r := numberReader{p, t, mark, t.options.Units == "scale"}
+func (f *frame) newNumberReader(p *profile) (numberReader, error) {
+	mark, err := f.decimalMark(p)
+	r := numberReader{p, &f.input, mark, f.options.Units == "scale"}
 	_, multiple := lex.Multiples[p.unit.unit]
 	switch unclear := cmp.Or(p.otherUnit, p.unit); {
-	case err != nil || t.options.Units != "" || p.unit.unit == "" && p.otherUnit.line == 0:
+	case err != nil || f.options.Units != "" || p.unit.unit == "" && p.otherUnit.line == 0:
 	case p.otherUnit.line > 0 || multiple && p.unit.unit != "%":
 		if unclear.unit == "" {
 			unclear = p.unit
 		}
-		err = t.blame(p, fault.Ambiguous, unclear.line, "is %s, with a unit that may change its size. Export plain numbers, or set units=scale to convert multiples, times and bytes, or units=ignore to drop the units.", fault.Quote(unclear.cell))
+		err = f.blame(p, fault.Ambiguous, unclear.line, "is %s, with a unit that may change its size. Export plain numbers, or set units=scale to convert multiples, times and bytes, or units=ignore to drop the units.", fault.Quote(unclear.cell))
 		err = fault.Guessing(err, "units", "ignore")
 	default:
-		t.warn("unit_dropped", "Every number in column %s has the unit %s, so the curve is in that unit too. Set units=ignore to confirm it, or units=scale to convert.", fault.Quote(p.name), fault.Quote(p.unit.unit))
+		f.warn("unit_dropped", "Every number in column %s has the unit %s, so the curve is in that unit too. Set units=ignore to confirm it, or units=scale to convert.", fault.Quote(p.name), fault.Quote(p.unit.unit))
 	}
-	if p.duration && t.options.Units == "" {
-		t.warn("unit_dropped", "Column %s holds durations such as %s, so the curve is in seconds. Set units=scale to confirm it.", fault.Quote(p.name), fault.Quote(t.firstCell(p)))
+	if p.duration && f.options.Units == "" {
+		f.warn("unit_dropped", "Column %s holds durations such as %s, so the curve is in seconds. Set units=scale to confirm it.", fault.Quote(p.name), fault.Quote(f.firstCell(p)))
 	}
 	if p.withholds > 0 {
-		t.warn("withheld_values", "Column %s has %d cells such as %s. A bound such as <5 was read as half of it, and any other mark as a gap. If the small values are the ones withheld, the curve is too high there; put in your own estimates.",
+		f.warn("withheld_values", "Column %s has %d cells such as %s. A bound such as <5 was read as half of it, and any other mark as a gap. If the small values are the ones withheld, the curve is too high there; put in your own estimates.",
 			fault.Quote(p.name), p.withholds, fault.Quote(p.withheld.cell))
 	}
 	return r, err
@@ -116,13 +116,13 @@ func (r *numberReader) read(cell string, line int) (float64, error) {
 	n, _ := lex.ParseNumeral(cell)
 	x, ok := n.Value(r.mark)
 	if !ok || n.Marks&r.mark == 0 {
-		return 0, r.table.blame(r.profile, fault.InvalidValue, line, "is %s, which is not a finite number like the others. Correct it, or leave it empty for a gap.", fault.Quote(cell))
+		return 0, r.input.blame(r.profile, fault.InvalidValue, line, "is %s, which is not a finite number like the others. Correct it, or leave it empty for a gap.", fault.Quote(cell))
 	}
 	if !r.scale {
 		return x, nil
 	}
 	if x *= lex.UnitFactor(n.Unit); math.IsNaN(x - x) {
-		return 0, r.table.blame(r.profile, fault.InvalidValue, line, "is %s, whose unit cannot be converted. Export plain numbers, or set units=ignore.", fault.Quote(cell))
+		return 0, r.input.blame(r.profile, fault.InvalidValue, line, "is %s, whose unit cannot be converted. Export plain numbers, or set units=ignore.", fault.Quote(cell))
 	}
 	return x, nil
 }

@@ -24,9 +24,9 @@ func (p *profile) isCalendarPart() bool {
 }
 
 // partOf tells which part a column holds: by its heading, or by its cells and the part to its left.
-func (t *table) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
+func (f *frame) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 	counts := p.whole(0, 53) && p.ordered()
-	switch form := t.yearlessForm(p); {
+	switch form := f.yearlessForm(p); {
 	case form == lex.MonthAlone:
 		return lex.Month
 	case form == lex.WeekAlone:
@@ -48,7 +48,7 @@ func (t *table) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 			return lex.Hour
 		}
 		return lex.Moment
-	case p.whole(1900, 2100) && p.index <= 1 && left == lex.NoTime && p.rises+p.falls < t.rows/2:
+	case p.whole(1900, 2100) && p.index <= 1 && left == lex.NoTime && p.rises+p.falls < f.rows/2:
 		return lex.Year
 	case !counts:
 	case left == lex.Year && p.most == 12:
@@ -64,43 +64,43 @@ func (t *table) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 }
 
 // hasPart reports whether a free column of numbers holds the part.
-func (t *table) hasPart(part lex.TimeWord) bool {
-	return slices.ContainsFunc(t.free, func(p *profile) bool { return p.word == part && p.isCalendarPart() })
+func (r *roles) hasPart(part lex.TimeWord) bool {
+	return slices.ContainsFunc(r.free, func(p *profile) bool { return p.word == part && p.isCalendarPart() })
 }
 
 // findParts finds a time that is split over columns. A column of times that is known already must be one of them.
-func (t *table) findParts(r *roles) {
+func (r *roles) findParts() {
 	var found timeParts
 	open, left := map[*profile]bool{r.time: true}, lex.NoTime
-	for _, p := range slices.Concat(t.free, t.textColumns(r)) {
+	for _, p := range slices.Concat(r.free, r.textColumns()) {
 		open[p] = true
 	}
-	for _, p := range t.columns {
+	for _, p := range r.columns {
 		part := lex.NoTime
-		d, _ := lex.ParseDate(t.firstCell(p))
+		d, _ := lex.ParseDate(r.firstCell(p))
 		switch dates := p == r.time && p.kind == lex.DateCell; {
 		case dates && !d.HasDay:
 			part = lex.Moment
-		case dates && d.Year > 0 && d.Number <= 12 && p.unsorted && t.hasPart(lex.Day):
+		case dates && d.Year > 0 && d.Number <= 12 && p.unsorted && r.hasPart(lex.Day):
 			part = lex.Month // with its year
 		case dates && !d.HasClock:
 			part = lex.WholeDate
 		case open[p]:
-			part = t.partOf(p, left)
+			part = r.partOf(p, left)
 		}
 		if left = part; part != lex.NoTime && found[part] == nil {
 			found[part] = p
 		}
 	}
-	parts := found.needed(t.rows)
+	parts := found.needed(r.rows)
 	columns := parts.columns()
 	numbers := count(columns, func(p *profile) bool { return p.kind == lex.NumberCell && p != r.time })
-	if len(columns) < 2 || r.time != nil && !slices.Contains(columns, r.time) || numbers > 0 && numbers >= len(t.freeOf(lex.NumberCell))+len(r.values) {
+	if len(columns) < 2 || r.time != nil && !slices.Contains(columns, r.time) || numbers > 0 && numbers >= len(r.freeOf(lex.NumberCell))+len(r.values) {
 		return
 	}
 	for _, p := range found {
 		if p != nil && (p.kind == lex.TextCell || slices.Contains(columns, p)) {
-			t.take(r, p)
+			r.take(p)
 		}
 	}
 	r.time, r.parts = columns[0], parts

@@ -17,6 +17,7 @@ type records struct {
 	delimiter byte // 0 for a single column
 	widest    int
 	budget    *quota.Budget
+	omitted   map[int]bool // the lines that are not data
 
 	at, next    int      // the position, and its line
 	start, line int      // of the current row
@@ -72,6 +73,16 @@ func (r *records) scan() bool {
 			return r.err == nil
 		}
 		r.blanks++
+	}
+	return false
+}
+
+// nextRow moves to the next row of data.
+func (r *records) nextRow() bool {
+	for r.scan() {
+		if len(r.omitted) == 0 || !r.omitted[r.line] {
+			return true
+		}
 	}
 	return false
 }

@@ -14,6 +14,10 @@ import (
 
 // roles is what each column of a table is for.
 type roles struct {
+	frame
+	free  []*profile // the columns without a role
+	aside []*profile // those that describe the rows, and are no values
+
 	time             *profile
 	parts            *timeParts // nil unless the time is split over columns; time is then the first of them
 	events           *profile
@@ -44,10 +48,25 @@ func (p *profile) says(words ...string) bool {
 	return slices.ContainsFunc(lex.Words(p.name), func(w string) bool { return slices.Contains(words, w) })
 }
 
-// assignRoles gives out the roles that the caller named, and then those that are plain.
-func (t *table) assignRoles() (r roles, err error) {
-	o := &t.options
-	t.free = slices.Clone(t.columns)
+func rolesOf(f frame) (roles, error) {
+	f.columns = copies(f.columns)
+	r := roles{frame: f, free: slices.Clone(f.columns)}
+	if err := r.assign(); err != nil {
+		return r, err
+	}
+	if r.innerBlank > 0 && r.time == nil && r.events == nil {
+		r.warn("blank_rows", "Blank rows were passed over, first above line %d. If they stand for missing values, write NA in them.", r.innerBlank)
+	}
+	if r.trials != nil && r.exposure != nil {
+		return r, fault.New(fault.Conflict, "", "trials_column and exposure_column do not go together. Use trials for proportions, or exposure for counts.")
+	}
+	err := r.pruneKeys()
+	return r, err
+}
+
+// assign gives out the roles that the caller named, and then those that are plain.
+func (r *roles) assign() (err error) {
+	o := &r.options
 	var value, key *profile
 	for _, named := range []struct {
 		option, name string
@@ -56,50 +75,50 @@ func (t *table) assignRoles() (r roles, err error) {
 		{"time_column", o.Time, &r.time}, {"events_column", o.Events, &r.events}, {"value_column", o.Value, &value},
 		{"trials_column", o.Trials, &r.trials}, {"exposure_column", o.Exposure, &r.exposure}, {"series_column", o.Series, &key},
 	} {
-		if *named.role, err = t.claimNamed(named.option, named.name); err != nil {
-			return r, err
+		if *named.role, err = r.claimNamed(named.option, named.name); err != nil {
+			return err
 		}
 	}
 	if key != nil {
 		r.keys, r.keysCertain = []*profile{key}, true
 	} else if o.Series == "" {
-		r.keys = t.freeOf(lex.TextCell)
+		r.keys = r.freeOf(lex.TextCell)
 		r.keysCertain = slices.ContainsFunc(r.keys, func(p *profile) bool { return p.called(seriesNames...) })
-		t.free = slices.DeleteFunc(t.free, func(p *profile) bool { return p.kind == lex.TextCell })
+		r.free = slices.DeleteFunc(r.free, func(p *profile) bool { return p.kind == lex.TextCell })
 	}
 	if r.events != nil {
 		if value != nil || r.time != nil {
-			return r, fault.New(fault.Conflict, "", "events_column stands in place of value_column and time_column. Give one or the other.")
+			return fault.New(fault.Conflict, "", "events_column stands in place of value_column and time_column. Give one or the other.")
 		}
-		return r, nil
+		return nil
 	}
 	if value != nil {
 		r.values = []*profile{value}
 	}
-	t.findDurations(&r)
-	if err := t.findTime(&r); err != nil {
-		return r, err
+	r.findDurations()
+	if err := r.findTime(); err != nil {
+		return err
 	}
-	t.claimLabels(&r)
-	if t.countsRows() && r.time != nil && r.values == nil {
-		t.aside, t.free = append(t.aside, t.freeOf(lex.NumberCell)...), slices.DeleteFunc(t.free, func(p *profile) bool { return p.kind == lex.NumberCell })
+	r.claimLabels()
+	if r.countsRows() && r.time != nil && r.values == nil {
+		r.aside, r.free = append(r.aside, r.freeOf(lex.NumberCell)...), slices.DeleteFunc(r.free, func(p *profile) bool { return p.kind == lex.NumberCell })
 		r.events, r.time = r.time, nil
-		return r, nil
+		return nil
 	}
-	if err := t.setAsideSerials(&r); err != nil {
-		return r, err
+	if err := r.setAsideSerials(); err != nil {
+		return err
 	}
-	if err := t.findNumericKeys(&r); err != nil {
-		return r, err
+	if err := r.findNumericKeys(); err != nil {
+		return err
 	}
-	t.findWeights(&r)
-	return r, t.findValues(&r)
+	r.findWeights()
+	return r.findValues()
 }
 
-func (t *table) countsRows() bool { return t.Query.Options.Aggregate == options.Count }
+func (r *roles) countsRows() bool { return r.Query.Options.Aggregate == options.Count }
 
 // claimNamed finds a column by its header or its number from 1. "none" names no column.
-func (t *table) claimNamed(option, name string) (*profile, error) {
+func (r *roles) claimNamed(option, name string) (*profile, error) {
 	var found []*profile
 	for _, same := range [...]func(p *profile) bool{
 		func(p *profile) bool { return p.name == name },
@@ -107,20 +126,20 @@ func (t *table) claimNamed(option, name string) (*profile, error) {
 		func(p *profile) bool { return strconv.Itoa(p.index+1) == name },
 	} {
 		if len(found) == 0 && name != "" {
-			found = slices.DeleteFunc(slices.Clone(t.columns), func(p *profile) bool { return !same(p) })
+			found = slices.DeleteFunc(slices.Clone(r.columns), func(p *profile) bool { return !same(p) })
 		}
 	}
 	switch {
 	case name == "" || len(found) == 0 && name == "none":
 		return nil, nil //nolint:nilnil // no column has the role
 	case len(found) == 0:
-		return nil, fault.New(fault.InvalidOption, "", "%s is %s, but the table has no such column. Use one of %s, or a column's number from 1.", option, fault.Quote(name), listNames(t.columns))
+		return nil, fault.New(fault.InvalidOption, "", "%s is %s, but the table has no such column. Use one of %s, or a column's number from 1.", option, fault.Quote(name), listNames(r.columns))
 	case len(found) > 1:
 		return nil, fault.New(fault.Ambiguous, "", "%s is %s, but %d columns have that name. Give the column's number from 1.", option, fault.Quote(name), len(found))
-	case !slices.Contains(t.free, found[0]):
+	case !slices.Contains(r.free, found[0]):
 		return nil, fault.New(fault.Conflict, "", "%s names column %s, which has another role already. Name a different one.", option, fault.Quote(found[0].name))
 	}
-	t.free = slices.DeleteFunc(t.free, func(p *profile) bool { return p == found[0] })
+	r.free = slices.DeleteFunc(r.free, func(p *profile) bool { return p == found[0] })
 	return found[0], nil
 }
 
@@ -133,92 +152,92 @@ func listNames(columns []*profile) string {
 }
 
 // claim takes the first free column of a kind that fits, or returns nil.
-func (t *table) claim(kind lex.Kind, fits func(p *profile) bool) *profile {
-	i := slices.IndexFunc(t.free, func(p *profile) bool { return p.kind == kind && (fits == nil || fits(p)) })
+func (r *roles) claim(kind lex.Kind, fits func(p *profile) bool) *profile {
+	i := slices.IndexFunc(r.free, func(p *profile) bool { return p.kind == kind && (fits == nil || fits(p)) })
 	if i < 0 {
 		return nil
 	}
-	p := t.free[i]
-	t.free = slices.Delete(t.free, i, i+1)
+	p := r.free[i]
+	r.free = slices.Delete(r.free, i, i+1)
 	return p
 }
 
 // take claims a column that is free or a key.
-func (t *table) take(r *roles, p *profile) {
+func (r *roles) take(p *profile) {
 	is := func(other *profile) bool { return other == p }
-	t.free, r.keys = slices.DeleteFunc(t.free, is), slices.DeleteFunc(r.keys, is)
+	r.free, r.keys = slices.DeleteFunc(r.free, is), slices.DeleteFunc(r.keys, is)
 }
 
 // spareNumbers reports whether a column of numbers can go, and leave one for the values.
-func (t *table) spareNumbers(r *roles) bool { return len(t.freeOf(lex.NumberCell))+len(r.values) > 1 }
+func (r *roles) spareNumbers() bool { return len(r.freeOf(lex.NumberCell))+len(r.values) > 1 }
 
 // setAside keeps the columns of numbers that fit from being taken for values, bar the last one.
-func (t *table) setAside(r *roles, fits func(p *profile) bool) {
-	spare := len(t.freeOf(lex.NumberCell)) + len(r.values) - 1
-	t.free = slices.DeleteFunc(t.free, func(p *profile) bool {
+func (r *roles) setAside(fits func(p *profile) bool) {
+	spare := len(r.freeOf(lex.NumberCell)) + len(r.values) - 1
+	r.free = slices.DeleteFunc(r.free, func(p *profile) bool {
 		if spare <= 0 || p.kind != lex.NumberCell || !fits(p) {
 			return false
 		}
-		t.aside, spare = append(t.aside, p), spare-1
+		r.aside, spare = append(r.aside, p), spare-1
 		return true
 	})
 }
 
-func (t *table) freeOf(kind lex.Kind) []*profile {
-	return slices.DeleteFunc(slices.Clone(t.free), func(p *profile) bool { return p.kind != kind })
+func (r *roles) freeOf(kind lex.Kind) []*profile {
+	return slices.DeleteFunc(slices.Clone(r.free), func(p *profile) bool { return p.kind != kind })
 }
 
-func (t *table) findWeights(r *roles) {
-	spec := transform.Lookup(t.Query.Options.Family)
-	if r.trials != nil || r.exposure != nil || t.Query.Trials != nil || t.Query.Exposure != nil || len(t.freeOf(lex.NumberCell))+len(r.values) < 2 {
+func (r *roles) findWeights() {
+	spec := transform.Lookup(r.Query.Options.Family)
+	if r.trials != nil || r.exposure != nil || r.Query.Trials != nil || r.Query.Exposure != nil || len(r.freeOf(lex.NumberCell))+len(r.values) < 2 {
 		return
 	}
-	if t.options.Trials == "" && (spec == nil || spec.Trials) {
-		r.trials = t.claim(lex.NumberCell, func(p *profile) bool { return p.called("trials") })
+	if r.options.Trials == "" && (spec == nil || spec.Trials) {
+		r.trials = r.claim(lex.NumberCell, func(p *profile) bool { return p.called("trials") })
 	}
-	if t.options.Exposure == "" && r.trials == nil && (spec == nil || spec.Kind == transform.Counts) {
-		r.exposure = t.claim(lex.NumberCell, func(p *profile) bool { return p.called("exposure") })
+	if r.options.Exposure == "" && r.trials == nil && (spec == nil || spec.Kind == transform.Counts) {
+		r.exposure = r.claim(lex.NumberCell, func(p *profile) bool { return p.called("exposure") })
 	}
 	// Of successes and trials, the trials are the more.
-	numbers := t.freeOf(lex.NumberCell)
-	if r.trials == nil && t.options.Trials == "" && spec != nil && spec.Trials && len(numbers)+len(r.values) == 2 {
+	numbers := r.freeOf(lex.NumberCell)
+	if r.trials == nil && r.options.Trials == "" && spec != nil && spec.Trials && len(numbers)+len(r.values) == 2 {
 		most := slices.MaxFunc(numbers, func(a, b *profile) int { return cmp.Compare(a.sum, b.sum) })
-		r.trials = t.claim(lex.NumberCell, func(p *profile) bool { return p == most })
+		r.trials = r.claim(lex.NumberCell, func(p *profile) bool { return p == most })
 		if !r.trials.called("total", "totals", "requests", "attempts", "n", "sent") {
-			t.warn("trials_inferred", "Column %s was taken for the trials, which must include the successes. Set trials_column to confirm it.", fault.Quote(r.trials.name))
+			r.warn("trials_inferred", "Column %s was taken for the trials, which must include the successes. Set trials_column to confirm it.", fault.Quote(r.trials.name))
 		}
 	}
 }
 
-func (t *table) findValues(r *roles) error {
+func (r *roles) findValues() error {
 	if r.values != nil {
 		return nil
 	}
-	numbers := t.freeOf(lex.NumberCell)
-	counted := t.Query.Options.Fit.Bins > 0 || t.Query.Options.Time().Step.Seconds > 0
+	numbers := r.freeOf(lex.NumberCell)
+	counted := r.Query.Options.Fit.Bins > 0 || r.Query.Options.Time().Step.Seconds > 0
 	switch {
-	case len(numbers) == 0 && r.time != nil && r.parts == nil && len(t.freeOf(lex.GapCell)) == 0 && (counted && len(r.keys) == 0 || r.time.called(eventNames...)):
+	case len(numbers) == 0 && r.time != nil && r.parts == nil && len(r.freeOf(lex.GapCell)) == 0 && (counted && len(r.keys) == 0 || r.time.called(eventNames...)):
 		r.events, r.time = r.time, nil
 	case len(numbers) == 1 && r.time == nil && (numbers[0].called(eventNames[2:]...) || counted && numbers[0].ordered() && numbers[0].called(append(timeNames, eventNames...)...)):
-		r.events = t.claim(lex.NumberCell, nil)
+		r.events = r.claim(lex.NumberCell, nil)
 	case len(numbers) == 0:
-		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values. If each row is an event, set aggregate=count with a step, or events_column, to count them.", listNames(t.columns))
+		return fault.New(fault.NoData, "", "None of the columns %s holds numbers. Send values. If each row is an event, set aggregate=count with a step, or events_column, to count them.", listNames(r.columns))
 	case len(numbers) == 1 && r.time == nil && len(r.keys) > 0 && numbers[0].unixLike() && numbers[0].even():
 		return fault.New(fault.NoData, "", "Column %s holds Unix times, and none of the columns %s holds numbers. Send values beside the times, or set value_column to it if it holds them.", fault.Quote(numbers[0].name), listNames(r.keys))
-	case t.Route == options.Batch || t.Route == options.Explain && len(r.keys) == 0 || len(numbers) == 1:
+	case r.Route == options.Batch || r.Route == options.Explain && len(r.keys) == 0 || len(numbers) == 1:
 		// In a batch, an empty column is a series that says it has no data.
-		t.free = slices.DeleteFunc(t.free, func(p *profile) bool {
+		r.free = slices.DeleteFunc(r.free, func(p *profile) bool {
 			named := p.name != "" && p.name != strconv.Itoa(p.index+1)
-			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && t.Route.Many()
+			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && r.Route.Many()
 			if take {
 				r.values = append(r.values, p)
 			}
 			return take
 		})
 	default:
-		p := t.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) })
-		if p == nil || t.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) }) != nil {
-			return fault.At(fault.Ambiguous, numbers[1].place(max(t.body.next-1, 1)), "Columns %s all hold numbers. Set value_column to one of them, or send the table to /smooth/batch for all.", listNames(numbers)).
+		p := r.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) })
+		if p == nil || r.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) }) != nil {
+			return fault.At(fault.Ambiguous, numbers[1].place(max(r.body.next-1, 1)), "Columns %s all hold numbers. Set value_column to one of them, or send the table to /smooth/batch for all.", listNames(numbers)).
 				Trying("value_column", numbers[len(numbers)-1].number())
 		}
 		r.values = []*profile{p}

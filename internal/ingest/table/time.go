@@ -11,85 +11,66 @@ import (
 )
 
 // findTime finds the column of times, or the columns over which they are split.
-func (t *table) findTime(r *roles) error {
-	if t.options.Time != "" && r.time == nil {
+func (r *roles) findTime() error {
+	if r.options.Time != "" && r.time == nil {
 		return nil // none
 	}
 	if r.time == nil {
-		if err := t.findDates(r); err != nil {
+		if err := r.findDates(); err != nil {
 			return err
 		}
 	}
 	if r.parts == nil {
-		t.findParts(r)
+		r.findParts()
 	}
 	if r.time == nil {
-		t.findYearless(r)
+		r.findYearless()
 	}
-	if r.time == nil && (t.spareNumbers(r) || t.countsRows()) {
-		if err := t.findNumericTime(r); err != nil {
+	if r.time == nil && (r.spareNumbers() || r.countsRows()) {
+		if err := r.findNumericTime(); err != nil {
 			return err
 		}
 	}
 	// A column of times under a telling name, even if its cells could not be read as such.
-	if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); r.time == nil && i >= 0 && t.options.Series == "" {
+	if i := slices.IndexFunc(r.keys, func(p *profile) bool { return p.called("time", "timestamp", "date", "datetime") }); r.time == nil && i >= 0 && r.options.Series == "" {
 		r.time, r.keys = r.keys[i], slices.Delete(r.keys, i, i+1)
 	}
-	if r.time == nil && t.options.Series == "" {
-		t.findUnreadDates(r)
+	if r.time == nil && r.options.Series == "" {
+		r.findUnreadDates()
 	}
 	// Row numbers, as data frames write them.
-	if t.spareNumbers(r) {
-		t.claim(lex.NumberCell, func(p *profile) bool { return p.called(indexNames...) && p.rises == t.rows-1 })
+	if r.spareNumbers() {
+		r.claim(lex.NumberCell, func(p *profile) bool { return p.called(indexNames...) && p.rises == r.rows-1 })
 	}
 	if r.time != nil {
-		t.setAside(r, func(p *profile) bool { return p.isCalendarPart() || t.repeatsTime(p, r.time) || p.isBookkeeping() })
+		r.setAside(func(p *profile) bool { return p.isCalendarPart() || r.repeatsTime(p, r.time) || p.isBookkeeping() })
 	}
 	return nil
 }
 
-// leadingCells are a column's cells in the first rows of data. There is at least one.
-func (t *table) leadingCells(p *profile) []string {
-	const most = 32
-	if t.leading == nil {
-		for r := t.body; len(t.leading) < most && t.nextRow(&r); {
-			t.leading = append(t.leading, sampledRow{cells: slices.Clone(r.cells)})
-		}
-	}
-	cells := make([]string, max(len(t.leading), 1))
-	for i, row := range t.leading {
-		if p.index < len(row.cells) {
-			cells[i] = row.cells[p.index]
-		}
-	}
-	return cells
-}
-
-func (t *table) firstCell(p *profile) string { return t.leadingCells(p)[0] }
-
-func (t *table) findDates(r *roles) error {
+func (r *roles) findDates() error {
 	// The weeks or months of a season such as 2024-25 run on without it.
-	dates := slices.DeleteFunc(t.freeOf(lex.DateCell), func(p *profile) bool {
-		d, _ := lex.ParseDate(t.firstCell(p))
-		return d.IsSeason() && p.unsorted && (t.hasPart(lex.Week) || t.hasPart(lex.Month))
+	dates := slices.DeleteFunc(r.freeOf(lex.DateCell), func(p *profile) bool {
+		d, _ := lex.ParseDate(r.firstCell(p))
+		return d.IsSeason() && p.unsorted && (r.hasPart(lex.Week) || r.hasPart(lex.Month))
 	})
 	if r.values != nil {
-		beside := slices.DeleteFunc(slices.Clone(dates), func(p *profile) bool { return t.areApart(p, r.values[0]) })
+		beside := slices.DeleteFunc(slices.Clone(dates), func(p *profile) bool { return r.areApart(p, r.values[0]) })
 		if len(beside) == 1 && len(dates) > 1 {
 			r.time = beside[0]
-			t.take(r, r.time)
-			return t.omitOthersRows(r)
+			r.take(r.time)
+			return r.omitOthersRows()
 		}
 	}
 	// Beside a date and its time of day, another column that looks like a clock holds durations.
 	if len(dates) > 2 && dates[1].word != lex.NoTime {
-		dates = append(dates[:2], slices.DeleteFunc(dates[2:], t.holdsDurations)...)
+		dates = append(dates[:2], slices.DeleteFunc(dates[2:], r.holdsDurations)...)
 	}
 	if len(dates) == 2 {
-		first, _ := lex.ParseDate(t.firstCell(dates[0]))
-		second, _ := lex.ParseDate(t.firstCell(dates[1]))
+		first, _ := lex.ParseDate(r.firstCell(dates[0]))
+		second, _ := lex.ParseDate(r.firstCell(dates[1]))
 		if first.HasDay && !first.HasClock && !second.HasDay {
-			r.time, r.parts = t.claim(lex.DateCell, nil), &timeParts{lex.WholeDate: dates[0], lex.Moment: t.claim(lex.DateCell, nil)}
+			r.time, r.parts = r.claim(lex.DateCell, nil), &timeParts{lex.WholeDate: dates[0], lex.Moment: r.claim(lex.DateCell, nil)}
 			return nil
 		}
 	}
@@ -104,41 +85,41 @@ func (t *table) findDates(r *roles) error {
 			dates = slices.DeleteFunc(dates, func(p *profile) bool { return !prefer(p) })
 		}
 	}
-	if len(dates) > 1 && !slices.ContainsFunc(dates[1:], func(p *profile) bool { return !t.sameTimes(p, dates[0]) }) {
+	if len(dates) > 1 && !slices.ContainsFunc(dates[1:], func(p *profile) bool { return !r.sameTimes(p, dates[0]) }) {
 		dates = dates[:1]
 	}
 	if len(dates) > 1 {
-		return fault.At(fault.Ambiguous, dates[1].place(t.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates)).Trying("time_column", dates[0].number())
+		return fault.At(fault.Ambiguous, dates[1].place(r.body.next), "Columns %s all hold times. Set time_column to one of them.", listNames(dates)).Trying("time_column", dates[0].number())
 	} else if len(dates) == 1 {
 		r.time = dates[0]
-		t.take(r, r.time)
+		r.take(r.time)
 	}
 	return nil
 }
 
 // areApart reports whether an empty column without a name stands between two, as between tables side by side.
-func (t *table) areApart(p, q *profile) bool {
-	return slices.ContainsFunc(t.columns[min(p.index, q.index):max(p.index, q.index)], func(between *profile) bool {
+func (f *frame) areApart(p, q *profile) bool {
+	return slices.ContainsFunc(f.columns[min(p.index, q.index):max(p.index, q.index)], func(between *profile) bool {
 		return between.kind == lex.GapCell && (between.name == between.number() || between.name == "")
 	})
 }
 
 // omitOthersRows leaves out the rows that only a longer table beside this one has.
-func (t *table) omitOthersRows(r *roles) error {
-	for row := t.body; t.nextRow(&row); {
+func (r *roles) omitOthersRows() error {
+	for row := r.body; row.nextRow(); {
 		if row.get(r.time.index)+row.get(r.values[0].index) != "" {
 			continue
-		} else if err := t.omit(&row, false); err != nil {
+		} else if err := r.omit(&row, false); err != nil {
 			return err
 		}
-		t.rows--
+		r.rows--
 	}
 	return nil
 }
 
 // sameTimes reports whether two columns of dates begin with the same ones, however they are written.
-func (t *table) sameTimes(p, q *profile) bool {
-	return slices.EqualFunc(t.leadingCells(p), t.leadingCells(q), func(a, b string) bool {
+func (f *frame) sameTimes(p, q *profile) bool {
+	return slices.EqualFunc(f.leadingCells(p), f.leadingCells(q), func(a, b string) bool {
 		x, xOK := lex.ParseDate(a)
 		y, yOK := lex.ParseDate(b)
 		return xOK && yOK && slices.ContainsFunc(lex.DateOrders, func(order string) bool {
@@ -150,12 +131,12 @@ func (t *table) sameTimes(p, q *profile) bool {
 }
 
 // yearlessForm is the form of dates without a year that the first rows of a column of text all have.
-func (t *table) yearlessForm(p *profile) (form lex.Form) {
-	if p.kind != lex.TextCell || lex.ParseYearless(t.firstCell(p)).Form == lex.NoForm {
+func (f *frame) yearlessForm(p *profile) (form lex.Form) {
+	if p.kind != lex.TextCell || lex.ParseYearless(f.firstCell(p)).Form == lex.NoForm {
 		return lex.NoForm
 	}
 	const rowsForEachOdd = 10 // a few odd ones, such as a month 13, do not hide the times; they are refused by name
-	cells := t.leadingCells(p)
+	cells := f.leadingCells(p)
 	form = lex.ParseYearless(cells[0]).Form
 	odd := count(cells, func(cell string) bool {
 		y := lex.ParseYearless(cell)
@@ -168,18 +149,18 @@ func (t *table) yearlessForm(p *profile) (form lex.Form) {
 	return form
 }
 
-func (t *table) textColumns(r *roles) []*profile {
-	if t.options.Series != "" {
-		return t.freeOf(lex.TextCell)
+func (r *roles) textColumns() []*profile {
+	if r.options.Series != "" {
+		return r.freeOf(lex.TextCell)
 	}
 	return slices.Clone(r.keys)
 }
 
-func (t *table) findYearless(r *roles) {
-	for _, p := range t.textColumns(r) {
-		if form := t.yearlessForm(p); form != lex.NoForm && form != lex.QuarterAlone && p.texts[1] != "" {
+func (r *roles) findYearless() {
+	for _, p := range r.textColumns() {
+		if form := r.yearlessForm(p); form != lex.NoForm && form != lex.QuarterAlone && p.texts[1] != "" {
 			r.time = p
-			t.take(r, p)
+			r.take(p)
 			return
 		}
 	}
@@ -188,12 +169,12 @@ func (t *table) findYearless(r *roles) {
 var yearInText = regexp.MustCompile(`(^|\D)(18|19|20)\d\d(\D|$)`)
 
 // findUnreadDates takes a column of text for the times if each row has its own, with a year in it. It is then read or refused, but not passed over.
-func (t *table) findUnreadDates(r *roles) {
+func (r *roles) findUnreadDates() {
 	for _, p := range r.keys {
-		cells := t.leadingCells(p)
+		cells := r.leadingCells(p)
 		if len(cells) > 3 && count(cells, yearInText.MatchString) == len(cells) && (p.word != lex.NoTime || p.index == 0 && len(slices.Compact(slices.Sorted(slices.Values(cells)))) == len(cells)) {
 			r.time = p
-			t.take(r, p)
+			r.take(p)
 			return
 		}
 	}
@@ -209,52 +190,52 @@ func (p *profile) holdsYears() bool {
 func (p *profile) unixLike() bool { return p.least > 1e8 && p.most-p.least < p.least }
 
 // holdsCompactDates reports whether the first rows are all like 20260302 or 202609, which counts are not by chance.
-func (t *table) holdsCompactDates(p *profile) bool {
-	days := p.whole(19000101, 21001231) && t.rows >= 5
-	if !days && (!p.whole(190001, 210053) || t.rows < 12 || !p.ordered()) {
+func (f *frame) holdsCompactDates(p *profile) bool {
+	days := p.whole(19000101, 21001231) && f.rows >= 5
+	if !days && (!p.whole(190001, 210053) || f.rows < 12 || !p.ordered()) {
 		return false
 	}
-	return p.least < p.most && !slices.ContainsFunc(t.leadingCells(p), func(cell string) bool {
+	return p.least < p.most && !slices.ContainsFunc(f.leadingCells(p), func(cell string) bool {
 		d, _ := lex.ParseDate(cell)
 		_, isDay := d.Unix("")
 		return !d.HasDay || days && !isDay || !days && (d.Number < 1 || d.Number > 53)
 	})
 }
 
-func (t *table) findNumericTime(r *roles) error {
+func (r *roles) findNumericTime() error {
 	counts := func(p *profile) bool {
-		return p.index == 0 && p.rises == t.rows-1 && p.most-p.least == float64(t.rows-1) && p.least <= 1 && t.rows > 4
+		return p.index == 0 && p.rises == r.rows-1 && p.most-p.least == float64(r.rows-1) && p.least <= 1 && r.rows > 4
 	}
 	for _, fits := range [...]func(p *profile) bool{
 		func(p *profile) bool {
 			named := p.called(timeNames...) || strings.Contains(strings.ToLower(p.name), "timestamp")
-			return named && (p.unixLike() || p.ordered() || len(r.keys) > 0) || p.index == 0 && p.ordered() && (p.unixLike() || t.header == nil && p.rises == t.rows-1)
+			return named && (p.unixLike() || p.ordered() || len(r.keys) > 0) || p.index == 0 && p.ordered() && (p.unixLike() || r.header == nil && p.rises == r.rows-1)
 		},
 		func(p *profile) bool {
 			return p.word != lex.NoTime && (p.unixLike() || p.even() || p.index == 0 && p.ordered())
 		},
-		func(p *profile) bool { return p.unixLike() && p.ordered() && (p.even() || t.header == nil) },
-		t.holdsCompactDates,
+		func(p *profile) bool { return p.unixLike() && p.ordered() && (p.even() || r.header == nil) },
+		r.holdsCompactDates,
 		(*profile).holdsYears,
 		func(p *profile) bool { return p.index == 0 && p.isCalendarPart() },
 		func(p *profile) bool { return counts(p) && !p.called(indexNames...) },
-		func(p *profile) bool { return p.index == 0 && t.header == nil && p.even() && t.rows > 4 },
+		func(p *profile) bool { return p.index == 0 && r.header == nil && p.even() && r.rows > 4 },
 	} {
-		if r.time = t.claim(lex.NumberCell, fits); r.time != nil {
+		if r.time = r.claim(lex.NumberCell, fits); r.time != nil {
 			return nil
 		}
 	}
 	// Out of order, a column called time may hold durations.
-	p := t.claim(lex.NumberCell, func(p *profile) bool { return p.called("time", "timestamp", "t") })
-	switch numbers := t.freeOf(lex.NumberCell); {
+	p := r.claim(lex.NumberCell, func(p *profile) bool { return p.called("time", "timestamp", "t") })
+	switch numbers := r.freeOf(lex.NumberCell); {
 	case p == nil || p.index == 0 || r.values != nil:
 		r.time = p
 	case len(numbers) == 1 && counts(numbers[0]):
-		t.free = append(t.free, p)
+		r.free = append(r.free, p)
 	case p.whole(0, math.Inf(1)):
 		r.time = p
 	default:
-		return fault.At(fault.Ambiguous, p.place(t.body.next), "Column %s is in no order, and may hold durations and not times. Set value_column or time_column to it.", fault.Quote(p.name))
+		return fault.At(fault.Ambiguous, p.place(r.body.next), "Column %s is in no order, and may hold durations and not times. Set value_column or time_column to it.", fault.Quote(p.name))
 	}
 	return nil
 }
@@ -266,14 +247,14 @@ func (p *profile) isBookkeeping() bool {
 }
 
 // repeatsTime reports whether a column holds the same times again, as Unix times.
-func (t *table) repeatsTime(p, time *profile) bool {
+func (f *frame) repeatsTime(p, time *profile) bool {
 	if !p.unixLike() {
 		return false
 	}
 	if span := time.most - time.least; time.unixLike() && math.Abs(p.most-p.least-span) < span/20 && math.Abs(p.least/time.least-1) < 0.02 {
 		return true // the end of each interval
 	}
-	d, ok := lex.ParseDate(t.firstCell(time))
+	d, ok := lex.ParseDate(f.firstCell(time))
 	seconds, _ := d.Unix("")
 	x := p.first
 	for x > 1e11 && !math.IsInf(x, 0) {

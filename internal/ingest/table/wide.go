@@ -14,7 +14,8 @@ import (
 
 // wide is a table whose times run across its header, so that each row is a series.
 type wide struct {
-	*table
+	frame
+	free    []*profile // the columns that are neither times nor names
 	heading sampledRow
 	times   []int // the columns of times, in order
 	timeOf  func(heading string) string
@@ -22,6 +23,14 @@ type wide struct {
 	stacked bool
 	// years is another column that has them, for months across. The rows of one name are then one series.
 	years *profile
+}
+
+func (w *wide) request() (*series.Request, error) {
+	all, err := w.read()
+	if err != nil {
+		return nil, err
+	}
+	return w.answer(all, w.free), nil
 }
 
 func (w *wide) read() ([]*series.Series, error) {
@@ -50,7 +59,7 @@ func (w *wide) read() ([]*series.Series, error) {
 		err = times.Add(text, text != "" && lex.NumberLength(text) == len(text))
 	}
 	var all []*series.Series
-	for r := w.body; err == nil && w.nextRow(&r); {
+	for r := w.body; err == nil && r.nextRow(); {
 		s := &series.Series{Options: w.Query.Options, Times: times, Values: &series.Column{Locator: across(r.line)}}
 		if s.Values.X, err = w.Floats(len(columns)); err != nil {
 			break
@@ -165,7 +174,7 @@ func (w *wide) label(s *series.Series, r *records) error {
 func (w *wide) readByYears(reader numberReader) (all []*series.Series, err error) {
 	var names []*series.Series
 	owners, counts, places := map[int]int{}, []int{}, map[string]int{} // by line, by series and by key
-	for r := w.body; w.nextRow(&r); {
+	for r := w.body; r.nextRow(); {
 		named := new(series.Series)
 		if err := w.label(named, &r); err != nil {
 			return nil, err
@@ -198,7 +207,7 @@ func (w *wide) readStacked(reader numberReader, rows, side int, takes func(*reco
 	s := &series.Series{Options: w.Query.Options, Values: &series.Column{X: make([]float64, 0, n), Locator: at}}
 	var err error
 	s.Times, err = timeaxis.NewTimes(at, n, 0, w.Budget)
-	for r := w.body; err == nil && w.nextRow(&r); {
+	for r := w.body; err == nil && r.nextRow(); {
 		for k, taken := 0, takes(&r); taken && k < len(w.times) && err == nil; k++ {
 			i := w.times[k]
 			rest, x := w.heading.cells[i], 0.0

@@ -92,9 +92,9 @@ func allTimes(cells []string, from, to int) (all []int) {
 }
 
 // findWide returns nil unless a row near the top has a run of times, with none below them and no column of times beside them.
-func (t *table) findWide(rows []sampledRow) *wide {
+func (g *grid) findWide(rows []sampledRow) *wide {
 	const fewest, depth = 4, 12
-	if o := t.options; o.Value+o.Time+o.Events+o.Trials+o.Exposure != "" || o.Header == "false" {
+	if o := g.options; o.Value+o.Time+o.Events+o.Trials+o.Exposure != "" || o.Header == "false" {
 		return nil
 	}
 	for i := 0; i+1 < len(rows) && i < depth; i++ {
@@ -103,7 +103,7 @@ func (t *table) findWide(rows []sampledRow) *wide {
 		}
 		from, to := timesIn(rows[i].cells)
 		if to-from < fewest {
-			if w := t.findNumbered(rows, i); w != nil {
+			if w := g.findNumbered(rows, i); w != nil {
 				return w
 			}
 			continue
@@ -113,7 +113,7 @@ func (t *table) findWide(rows []sampledRow) *wide {
 		if numbers && !evenlyOrdered(times) || len(below) <= from || count(below[from:], func(cell string) bool { return lex.KindOf(cell) >= lex.DateCell }) > len(times)/2 {
 			return nil
 		}
-		w := &wide{table: t, heading: rows[i], times: allTimes(rows[i].cells, from, to), timeOf: headingTime}
+		w := g.wideAt(rows, i, allTimes(rows[i].cells, from, to), headingTime)
 		from = w.times[0]
 		if from > 0 {
 			d, isDate := lex.ParseDate(times[0])
@@ -123,8 +123,6 @@ func (t *table) findWide(rows []sampledRow) *wide {
 				return nil
 			}
 		}
-		t.body = rows[i+1].before
-		t.warnOfTitles(rows[:i])
 		return w
 	}
 	return nil
@@ -132,7 +130,7 @@ func (t *table) findWide(rows []sampledRow) *wide {
 
 // findNumbered reads row i as a header if it ends in evenly numbered headings, such as 1, 2, 3 or d_1, d_2, d_3, beside a column of names.
 // As those may number sensors, they must say that they are times, or be more than the rows.
-func (t *table) findNumbered(rows []sampledRow, i int) *wide {
+func (g *grid) findNumbered(rows []sampledRow, i int) *wide {
 	const fewest = 8
 	cells, name := rows[i].cells, rows[i+1].cells[0]
 	to := len(cells) - tally(isTotalLabel(cells[len(cells)-1]) || cells[len(cells)-1] == "")
@@ -155,9 +153,14 @@ func (t *table) findNumbered(rows []sampledRow, i int) *wide {
 	if 4*count(steps, func(step float64) bool { return math.Abs(step/usual-1) < 1e-6 }) < 3*len(steps) || !timed && len(x) < len(rows) {
 		return nil
 	}
-	t.body = rows[i+1].before
-	t.warnOfTitles(rows[:i])
-	return &wide{table: t, heading: rows[i], times: between(to-len(x), to), timeOf: number}
+	return g.wideAt(rows, i, between(to-len(x), to), number)
+}
+
+// wideAt takes row i for the header.
+func (g *grid) wideAt(rows []sampledRow, i int, times []int, timeOf func(heading string) string) *wide {
+	w := &wide{frame: newFrame(headed{grid: *g, body: rows[i+1].before}), heading: rows[i], times: times, timeOf: timeOf}
+	w.warnOfTitles(rows[:i])
+	return w
 }
 
 // evenlyOrdered tells years from counts of about two thousand.

@@ -22,36 +22,36 @@ type sheet struct {
 }
 
 // read is the second pass.
-func (t *table) read(r roles) (*sheet, error) {
-	if len(r.values) > t.Series {
-		return nil, t.TooManySeries(fault.Place{Line: 1})
+func (r *roles) read() (*sheet, error) {
+	if len(r.values) > r.Series {
+		return nil, r.TooManySeries(fault.Place{Line: 1})
 	}
-	if len(r.values)*t.rows > t.Points {
-		return nil, t.TooManyPoints(fault.Place{})
+	if len(r.values)*r.rows > r.Points {
+		return nil, r.TooManyPoints(fault.Place{})
 	}
-	if err := t.Charge(t.rows * (4 + 8*(len(r.values)+1) + 12*min(len(r.keys), 1))); err != nil {
+	if err := r.Charge(r.rows * (4 + 8*(len(r.values)+1) + 12*min(len(r.keys), 1))); err != nil {
 		return nil, err
 	}
-	if t.rows == 0 {
+	if r.rows == 0 {
 		return nil, errNoRows()
 	}
-	s := &sheet{lines: make([]int32, t.rows)}
+	s := &sheet{lines: make([]int32, r.rows)}
 	numeric := slices.Clone(r.values)
 	if w := cmp.Or(r.trials, r.exposure); w != nil {
 		numeric = append(numeric, w)
 	}
 	readers, columns, faults := make([]numberReader, len(numeric)), make([]*series.Column, len(numeric)), make([]error, len(numeric))
 	for i, p := range numeric {
-		readers[i], faults[i] = t.newNumberReader(p)
-		columns[i] = &series.Column{X: make([]float64, t.rows), Locator: t.locate(p, s.lines)}
+		readers[i], faults[i] = r.newNumberReader(p)
+		columns[i] = &series.Column{X: make([]float64, r.rows), Locator: r.locate(p, s.lines)}
 	}
 	var clock numberReader
 	if clock.profile = cmp.Or(r.time, r.events); clock.profile != nil {
 		var err error
-		if clock.mark, err = t.decimalMark(clock.profile); err != nil {
+		if clock.mark, err = r.decimalMark(clock.profile); err != nil {
 			return nil, err
 		}
-		if s.times, err = timeaxis.NewTimes(t.locate(clock.profile, s.lines), t.rows, 0, t.Budget); err != nil {
+		if s.times, err = timeaxis.NewTimes(r.locate(clock.profile, s.lines), r.rows, 0, r.Budget); err != nil {
 			return nil, err
 		}
 		if s.times.Hints = (timeaxis.Hints{InTable: true, Word: clock.word, Padded: clock.padded}); r.parts != nil {
@@ -60,12 +60,12 @@ func (t *table) read(r roles) (*sheet, error) {
 	}
 	if len(r.keys) > 0 {
 		var err error
-		if s.groups.fillDown, err = t.namesRowsOnce(r.keys[0]); err != nil {
+		if s.groups.fillDown, err = r.namesRowsOnce(r.keys[0]); err != nil {
 			return nil, err
 		}
 	}
-	rows, parts := t.body, new(partCells)
-	for row := 0; t.nextRow(&rows); row++ {
+	rows, parts := r.body, new(partCells)
+	for row := 0; rows.nextRow(); row++ {
 		s.lines[row] = int32(rows.line)
 		for i := range readers {
 			if faults[i] == nil {
@@ -74,7 +74,7 @@ func (t *table) read(r roles) (*sheet, error) {
 		}
 		var err error
 		if r.parts != nil {
-			parts.take(r.parts, &rows, t.rows)
+			parts.take(r.parts, &rows, r.rows)
 			err = s.times.Add(r.parts.join(parts), false)
 		} else if s.times != nil {
 			err = s.times.Add(clock.readTime(rows.get(clock.index)))
@@ -83,7 +83,7 @@ func (t *table) read(r roles) (*sheet, error) {
 			return nil, err
 		}
 		if len(r.keys) > 0 {
-			s.groups.add(&rows, r.keys, t.Budget)
+			s.groups.add(&rows, r.keys, r.Budget)
 		}
 	}
 	if rows.err != nil {
@@ -97,36 +97,30 @@ func (t *table) read(r roles) (*sheet, error) {
 	return s, nil
 }
 
-// allSeries makes one series for each column of values and each group of rows.
-func (t *table) allSeries(r roles) ([]*series.Series, error) {
-	if r.trials != nil && r.exposure != nil {
-		return nil, fault.New(fault.Conflict, "", "trials_column and exposure_column do not go together. Use trials for proportions, or exposure for counts.")
-	}
-	if err := t.pruneKeys(&r); err != nil {
-		return nil, err
-	}
-	s, err := t.read(r)
+// seriesOf makes one series for each column of values and each group of rows.
+func seriesOf(r roles) (*series.Request, error) {
+	s, err := r.read()
 	if err == nil && s.times != nil {
-		s.seconds, err = s.times.Seconds(t.Query.Options.Time())
+		s.seconds, err = s.times.Seconds(r.Query.Options.Time())
 	}
 	if err != nil {
 		return nil, err
 	}
-	groups, err := t.split(s, r)
+	groups, err := r.split(s)
 	if err != nil {
 		return nil, err
 	}
 	var all []*series.Series
 	for _, g := range groups {
-		part, err := s.pick(g.rows, t.Budget)
+		part, err := s.pick(g.rows, r.Budget)
 		if err != nil {
 			return nil, err
 		}
 		for i := range max(len(part.values), 1) {
-			if err := t.Charge(series.SeriesBytes + 2*len(g.name)); err != nil {
+			if err := r.Charge(series.SeriesBytes + 2*len(g.name)); err != nil {
 				return nil, err
 			}
-			one := &series.Series{Name: g.name, Labels: g.labels, Options: t.Query.Options}
+			one := &series.Series{Name: g.name, Labels: g.labels, Options: r.Query.Options}
 			if one.Times = part.times; r.events != nil {
 				one.Times, one.Events, one.Name = nil, part.times, cmp.Or(g.name, r.events.name)
 			} else if one.Values, one.Err = part.values[i], s.faults[i]; g.name == "" || len(part.values) > 1 {
@@ -139,13 +133,13 @@ func (t *table) allSeries(r roles) ([]*series.Series, error) {
 			if part.times != nil {
 				one.Columns.Time = part.times.Name
 			}
-			if err := one.WeighBy(t.Query); err != nil {
+			if err := one.WeighBy(r.Query); err != nil {
 				return nil, err
 			}
 			all = append(all, one)
 		}
 	}
-	return all, nil
+	return r.answer(all, slices.Concat(r.free, r.aside)), nil
 }
 
 func heading(c *series.Column) string {

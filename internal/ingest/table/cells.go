@@ -1,0 +1,49 @@
+package table
+
+import (
+	"strings"
+
+	"ratecurve/internal/options"
+	"ratecurve/internal/series"
+)
+
+// grid is a text, and how it splits into cells.
+type grid struct {
+	input
+	firstLine int
+	delimiter byte
+}
+
+func gridOf(src *series.Source, s section) (grid, error) {
+	g := grid{input: input{Source: *src, options: src.Query.Options.Table}, firstLine: s.firstLine}
+	g.Text, g.options.Pointer = s.text, ""
+	g.standUpRow()
+	if err := g.unbox(); err != nil {
+		return g, err
+	}
+	err := g.findDelimiter()
+	return g, err
+}
+
+// longestRow bounds the line that standUpRow copies.
+const longestRow = 8 << 20
+
+// standUpRow makes a column of a body that is one line of three or more numbers.
+func (g *grid) standUpRow() {
+	line := strings.TrimSpace(g.Text)
+	if g.options != (options.TableOptions{}) || strings.Trim(line, "0123456789+-.eE,; \t") != "" || len(line) > longestRow {
+		return
+	}
+	for _, mark := range [...]string{";", "\t", ",", " "} {
+		if strings.Count(line, mark) < 2 {
+			continue
+		}
+		if g.options.Delimiter, g.options.Header = "none", "false"; mark == " " {
+			g.Text = strings.Join(strings.Fields(line), "\n")
+		} else {
+			// Quotes keep an empty cell from becoming a blank row.
+			g.Text = `"` + strings.ReplaceAll(strings.TrimSuffix(line, mark), mark, "\"\n\"") + `"`
+		}
+		return
+	}
+}
