@@ -117,13 +117,13 @@ func orders() string {
 	return strings.Join(rows, "\n") + "\n"
 }
 
-// sales is a long table of 12 weeks. In the last, the app loses over half of its orders in one region.
+// sales is a long table of 13 weeks. In the last, the app loses over half of its orders in one region.
 func sales() string {
 	r, rows := synth.Source(8), []string{"date,region,channel,orders"}
-	for day := range 84 {
+	for day := range 91 {
 		for i, region := range []string{"north", "south", "west"} {
 			for k, channel := range []string{"app", "web", "shop"} {
-				mean := float64((5-i)*(4-k)) * 12 * (1 - 0.4*during(float64(day%7), 5, 7)) * (1 - 0.6*during(float64(day), 77, 84)*during(float64(i+k), 0, 1))
+				mean := float64((5-i)*(4-k)) * 12 * (1 - 0.4*during(float64(day%7), 5, 7)) * (1 - 0.6*during(float64(day), 84, 91)*during(float64(i+k), 0, 1))
 				rows = append(rows, fmt.Sprint(start.AddDate(0, 0, day).Format(time.DateOnly), ",", region, ",", channel, ",", synth.Poisson(r, []float64{mean})[0]))
 			}
 		}

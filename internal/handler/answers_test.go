@@ -66,7 +66,8 @@ func TestSamplesWork(t *testing.T) {
 	names, _ := fs.Glob(examples.Files, "*")
 	for _, name := range names {
 		body, _ := examples.Files.ReadFile(name)
-		query := map[string]string{"error-rate.csv": "family=binomial", "latency.csv": "family=gamma", "regions.csv": "family=poisson", "orders.csv": "family=poisson&trend=true", "prometheus.json": "family=poisson"}[name]
+		query := map[string]string{"error-rate.csv": "family=binomial", "latency.csv": "family=gamma", "regions.csv": "family=poisson", "orders.csv": "family=poisson&trend=true", "prometheus.json": "family=poisson",
+			"sales.csv": "family=poisson", "visits.csv": "family=poisson"}[name]
 		for _, series := range s.fit("/smooth/batch?"+query, string(body)).Series {
 			if len(series.Estimate) < 90 || len(series.Warnings) > 0 {
 				t.Errorf("%s: %d estimates; %v %v", name, len(series.Estimate), series.Warnings, series.Error)
