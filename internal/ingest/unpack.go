@@ -36,7 +36,7 @@ func unpack(body []byte, media *Media, src *series.Source) (warnings []fault.War
 		switch {
 		case err != nil:
 			return nil, err
-		case workbook.Is(archive):
+		case workbook.Is(archive, src.Budget):
 			return readWorkbook(archive, table, media, src, warnings)
 		case archive.Has("xl/workbook.bin"), archive.Has("meta-inf/manifest.xml"), archive.Has(".iwa"), archive.Has("word/document.xml"):
 			return nil, notRead("an OpenDocument, Numbers, Word or binary Excel file", "Save the table as xlsx or CSV.")

@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/xuri/excelize/v2"
 
@@ -52,6 +53,34 @@ func edited(book, old, replacement, name, content string) string {
 	return out.String()
 }
 
+// renamed is a workbook whose parts all have other names.
+func renamed(book string) string {
+	names := strings.NewReplacer("xl/workbook.xml", "data/main.xml", "xl/_rels/workbook.xml", "data/_rels/main.xml", "xl/", "data/",
+		"worksheets/sheet1.xml", "first", "sharedStrings.xml", "words.xml", "styles.xml", "looks.xml")
+	var out bytes.Buffer
+	in, _ := zip.NewReader(strings.NewReader(book), int64(len(book)))
+	archive := zip.NewWriter(&out)
+	for _, f := range in.File {
+		r, _ := f.Open()
+		text, _ := io.ReadAll(r)
+		w, _ := archive.Create(names.Replace(f.Name))
+		_, _ = names.WriteString(w, string(text))
+	}
+	_ = archive.Close()
+	return out.String()
+}
+
+func datedBook() string {
+	f := excelize.NewFile()
+	_ = f.SetSheetRow("Sheet1", "A1", &[]string{"day", "calls"})
+	for i, day := range []int{2, 3, 5} {
+		_ = f.SetCellValue("Sheet1", fmt.Sprint("A", i+2), time.Date(2026, 3, day, 0, 0, 0, 0, time.UTC))
+		_ = f.SetCellValue("Sheet1", fmt.Sprint("B", i+2), day)
+	}
+	out, _ := f.WriteToBuffer()
+	return out.String()
+}
+
 func TestTablesAsPeopleKeepThem(t *testing.T) {
 	const year = "1,2,3,4,5,6,7,8,9,10,11,12"
 	for name, c := range map[string]struct{ query, body, want string }{
@@ -72,6 +101,7 @@ func TestTablesAsPeopleKeepThem(t *testing.T) {
 		"a column of years": {"", "shop,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Year\na," + year + ",2025\na," + year + ",2026\n",
 			"a [" + strings.ReplaceAll(year+","+year, ",", " ") + "]"},
 		"formulas":      {"&value_column=n", bookOf("day,n,twice\n2026-03-02,1,=2*B2\n2026-03-03,2,=2*B3"), "n [1 2] unsaved_formulas"},
+		"other names":   {"&step=1d", renamed(datedBook()), "calls [2 3 NaN 5]"},
 		"a pivot cache": {"", edited(bookOf("day,n\n2026-03-02,1\n2026-03-03,2"), "", "", "xl/pivotCache/records.xml", strings.Repeat("<r/>", 2<<20)), "n [1 2]"},
 	} {
 		all, err := ingest(options.Batch, "family=poisson"+c.query, c.body)

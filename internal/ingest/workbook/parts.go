@@ -4,12 +4,9 @@ import (
 	"archive/zip"
 	"bytes"
 	"cmp"
-	"encoding/xml"
 	"io"
-	"path"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/xuri/excelize/v2"
 
@@ -33,47 +30,55 @@ type marks struct {
 // merge is some rows of one column that share the first one's cell. Rows and columns count from 1.
 type merge struct{ column, first, last int }
 
-// unreadFolders hold nothing that a cell's value depends on.
-var unreadFolders = []string{"xl/pivot", "xl/calcChain", "xl/drawings/", "xl/charts/", "xl/media/", "xl/comments", "xl/externalLinks/", "xl/model/", "customXml/"}
-
 // partsOf charges what the library will hold: every part unpacked, and a struct for each element that it does not stream.
+// The library looks for parts under their usual names, so they are given those.
 func partsOf(a *packed.Archive, budget *quota.Budget) (*parts, error) {
-	files := slices.DeleteFunc(slices.Clone(a.Files), func(f *zip.File) bool {
-		return slices.ContainsFunc(unreadFolders, func(folder string) bool { return strings.HasPrefix(f.Name, folder) })
-	})
-	size, err := a.Size(files...)
-	if err = cmp.Or(err, budget.Charge(3*size)); err != nil {
+	l, err := layoutOf(a, budget)
+	if err != nil {
 		return nil, err
 	}
-	texts, kept := map[string][]byte{}, new(bytes.Buffer)
+	size := len(l.book) + len(l.links)
+	for _, own := range l.parts {
+		size += int(min(own.file.UncompressedSize64, uint64(budget.Bytes)))
+	}
+	if int64(size) > budget.Bytes {
+		return nil, budget.BodyTooLarge()
+	} else if err := budget.Charge(2 * size); err != nil {
+		return nil, err
+	}
 	const headerBytes = 256
-	kept.Grow(size + headerBytes*len(files))
-	out := zip.NewWriter(kept)
-	for _, f := range files {
-		r, err := f.Open()
-		if err != nil {
-			return nil, packed.Damaged(err)
-		}
-		text := make([]byte, f.UncompressedSize64)
-		_, err = io.ReadFull(r, text)
-		if err = cmp.Or(err, r.Close(), store(out, f.Name, text)); err != nil {
-			return nil, packed.Damaged(err)
-		} else if err := chargeElements(f.Name, text, budget); err != nil {
+	kept := bytes.NewBuffer(make([]byte, 0, size+headerBytes*(len(l.parts)+3)))
+	out, p, stale := zip.NewWriter(kept), &parts{sheets: map[string]marks{}}, asksToRecalculate.Match(l.book)
+	err = cmp.Or(store(out, "_rels/.rels", []byte(rootLinks)), store(out, usualBook, l.book), store(out, "xl/_rels/workbook.xml.rels", l.links))
+	for _, own := range l.parts {
+		text, err := unpack(a, own.file, own.sheet != "", budget)
+		if err = cmp.Or(err, store(out, own.name, text)); err != nil {
 			return nil, err
+		} else if own.sheet != "" {
+			p.sheets[own.sheet] = marksOf(text, stale)
 		}
-		texts[strings.ToLower(f.Name)] = text
 	}
-	p := &parts{sheets: map[string]marks{}}
-	stale := asksToRecalculate.Match(texts["xl/workbook.xml"])
-	for name, part := range sheetParts(texts) {
-		if p.sheets[name] = marksOf(texts[part], stale); budget.Ended() != nil {
-			return nil, budget.Ended()
-		}
-		delete(texts, part) // however many sheets name it
-	}
-	err = out.Close()
+	err = cmp.Or(err, out.Close())
 	p.zipped = kept.Bytes()
 	return p, err
+}
+
+// unpack charges for a part, and for what the library will make of it.
+func unpack(a *packed.Archive, f *zip.File, isSheet bool, budget *quota.Budget) ([]byte, error) {
+	size, err := a.Size(f)
+	if err = cmp.Or(err, budget.Charge(size)); err != nil {
+		return nil, err
+	}
+	r, err := f.Open()
+	if err != nil {
+		return nil, packed.Damaged(err)
+	}
+	text := make([]byte, size)
+	_, err = io.ReadFull(r, text)
+	if err = cmp.Or(err, r.Close()); err != nil {
+		return nil, packed.Damaged(err)
+	}
+	return text, chargeElements(text, isSheet, budget)
 }
 
 // store adds a part as it is, which spares the library unpacking it again.
@@ -86,13 +91,9 @@ func store(out *zip.Writer, name string, text []byte) error {
 }
 
 // chargeElements tells a sheet's plain cells, which are streamed, from all else by their names.
-func chargeElements(name string, text []byte, budget *quota.Budget) error {
+func chargeElements(text []byte, isSheet bool, budget *quota.Budget) error {
 	// One cell is read without a pause, so its runs of rich text are bounded. A sheet has them inline only if a program wrote it.
 	const streamedBytes, heldBytes, mostInlineRuns = 16, 320, 1 << 17
-	isSheet := bytes.Contains(text, []byte("sheetData")) && strings.HasPrefix(name, "xl/worksheets/")
-	if !strings.Contains(name, ".xml") && !strings.HasSuffix(name, ".rels") && !isSheet {
-		return nil
-	}
 	total, runs := 0, 0
 	for rest, at := text, bytes.IndexByte(text, '<'); at >= 0; at = bytes.IndexByte(rest, '<') {
 		if rest = rest[at+1:]; len(rest) == 0 || rest[0] == '/' {
@@ -133,33 +134,6 @@ func isOfPlainCell(tag []byte) bool {
 		return true
 	}
 	return false
-}
-
-// sheetParts follows the relationships from each sheet's name to its part. The library reports those that are damaged.
-func sheetParts(texts map[string][]byte) map[string]string {
-	var book struct {
-		Sheets []struct {
-			Name string `xml:"name,attr"`
-			ID   string `xml:"id,attr"`
-		} `xml:"sheets>sheet"`
-	}
-	var links struct {
-		Relationship []struct {
-			ID     string `xml:"Id,attr"`
-			Target string `xml:",attr"`
-		}
-	}
-	_, _ = xml.Unmarshal(texts["xl/workbook.xml"], &book), xml.Unmarshal(texts["xl/_rels/workbook.xml.rels"], &links)
-	targets, byName := map[string]string{}, map[string]string{}
-	for _, link := range links.Relationship {
-		if targets[link.ID] = path.Join("xl", link.Target); path.IsAbs(link.Target) {
-			targets[link.ID] = link.Target[1:]
-		}
-	}
-	for _, sheet := range book.Sheets {
-		byName[sheet.Name] = strings.ToLower(targets[sheet.ID])
-	}
-	return byName
 }
 
 var (

@@ -16,9 +16,6 @@ import (
 	"ratecurve/internal/quota"
 )
 
-// Is reports whether an archive is a workbook.
-func Is(a *packed.Archive) bool { return a.Has("xl/workbook.xml") }
-
 // Read returns the sheet that is named, or else the one with the table. A row's number is its line.
 func Read(a *packed.Archive, name string, budget *quota.Budget) (csv string, warnings []fault.Warning, err error) {
 	p, err := partsOf(a, budget)
