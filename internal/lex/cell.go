@@ -4,6 +4,8 @@ import (
 	"math"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // Marks is a set of decimal marks.
@@ -31,7 +33,7 @@ const maxUnitBytes = 12
 
 // ParseNumeral takes a cell apart, or reports that it is no number.
 func ParseNumeral(cell string) (n Numeral, ok bool) {
-	cell = n.cutSign(cell)
+	cell = n.cutSign(Narrow(cell))
 	first := strings.IndexFunc(cell, func(r rune) bool { return !unicode.Is(unicode.Sc, r) && !unicode.IsSpace(r) })
 	if first < 0 {
 		return n, false
@@ -47,7 +49,7 @@ func ParseNumeral(cell string) (n Numeral, ok bool) {
 	}
 	n.Digits = cell[:last+1]
 	suffix := strings.TrimSpace(cell[last+1:])
-	if suffix == "." {
+	if suffix == "." || len(n.Digits) == 4 && (suffix == "年" || suffix == "年度" || suffix == "년") {
 		suffix = ""
 	}
 	if n.Unit += suffix; len(n.Unit) > maxUnitBytes || strings.ContainsAny(suffix, `,.;:-+()"`) || len(suffix) >= 2 && isDateWord(suffix) {
@@ -65,6 +67,15 @@ func ParseNumeral(cell string) (n Numeral, ok bool) {
 	return n, n.Marks != 0
 }
 
+// Narrow gives full-width digits and marks their usual forms.
+func Narrow(text string) string {
+	const lead = 0xEF // the first byte of each in UTF-8
+	if strings.IndexByte(text, lead) < 0 {
+		return text
+	}
+	return width.Fold.String(text)
+}
+
 func isDigitRune(r rune) bool { return r >= '0' && r <= '9' }
 
 // indexEither is strings.IndexAny for two bytes, which on a cell's few characters is several times quicker.
@@ -79,7 +90,7 @@ func indexEither(s string, a, b byte) int {
 
 // isDateWord tells 12 Jan and 3 PM from numbers with a unit.
 func isDateWord(suffix string) bool {
-	return strings.EqualFold(suffix, "am") || strings.EqualFold(suffix, "pm") || len(suffix) >= 3 && (new(dateParser).readName(suffix) || foreignMonths[strings.ToLower(suffix)] > 0)
+	return suffix == "月" || suffix == "월" || strings.EqualFold(suffix, "am") || strings.EqualFold(suffix, "pm") || len(suffix) >= 3 && (new(dateParser).readName(suffix) || foreignMonths[strings.ToLower(suffix)] > 0)
 }
 
 func (n *Numeral) cutSign(cell string) string {

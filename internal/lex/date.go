@@ -83,7 +83,7 @@ func (p *dateParser) scan(text string) bool {
 	if i := strings.IndexAny(text, "(["); i > 0 {
 		text = text[:i] // the name of a zone, after its offset
 	}
-	p.rest, p.Spaced = text, true
+	p.rest, p.Spaced = Narrow(text), true
 	for ok := true; p.rest != ""; {
 		switch c := p.rest[0]; {
 		case IsDigit(c):
@@ -109,11 +109,14 @@ func (p *dateParser) scan(text string) bool {
 	return true
 }
 
-// readShortYear reads one such as '22, which is from 1969 to 2068.
+// FullYear is the one from 1969 to 2068 that ends in two digits.
+func FullYear(short int) int { return 1969 + (short+31)%100 }
+
+// readShortYear reads one such as '22.
 func (p *dateParser) readShortYear() bool {
 	p.rest = p.rest[1:]
 	year, digits := p.integer()
-	p.numbers[p.count], p.digits[p.count] = 1969+(year+31)%100, 4
+	p.numbers[p.count], p.digits[p.count] = FullYear(year), 4
 	p.count++
 	return digits == 2
 }
@@ -122,7 +125,9 @@ func (p *dateParser) readShortYear() bool {
 func (p *dateParser) readSign() bool {
 	sign, size := utf8.DecodeRuneInString(p.rest)
 	if p.rest = p.rest[size:]; strings.ContainsRune("年月日년월일", sign) {
-		p.Mark = '/'
+		if p.Mark = '/'; p.count == 1 && p.rest == "" && (sign == '月' || sign == '월') {
+			p.period = 'm'
+		}
 		return p.count > 0
 	}
 	return sign == '\u202f' || sign == '\u00a0'

@@ -28,11 +28,11 @@ const (
 var timeWords = func() map[string]TimeWord {
 	words := map[string]TimeWord{}
 	for part, names := range map[TimeWord]string{
-		Year:      "year yr yyyy epiyear isoyear fy jahr année annee año ano anno jaar år rok",
+		Year:      "year yr yyyy epiyear isoyear fy jahr année annee año ano anno jaar år rok 年 年度 년",
 		Quarter:   "quarter qtr quartal trimestre kwartaal",
-		Month:     "month mon mo mnth yearmonth yyyymm monat mois mes mês mese maand",
+		Month:     "month mon mo mnth yearmonth yyyymm monat mois mes mês mese maand 月 월",
 		Week:      "week wk epiweek isoweek yearweek weeknum kw woche kalenderwoche meldewoche semaine semana settimana",
-		Day:       "day dy doy dayofyear dayofmonth tag jour día dia giorno dag",
+		Day:       "day dy doy dayofyear dayofmonth tag jour día dia giorno dag 日 일",
 		Weekday:   "weekday dow dayofweek wochentag",
 		Hour:      "hour hr hh he stunde heure hora ora uur",
 		Minute:    "minute minuto",

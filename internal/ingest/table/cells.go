@@ -12,6 +12,14 @@ type grid struct {
 	input
 	firstLine int
 	delimiter byte
+	span
+	notes
+}
+
+func (g *grid) records(delimiter byte) records {
+	r := newRecords(g.Text, g.firstLine, delimiter, g.Budget)
+	r.span = g.span
+	return r
 }
 
 func gridOf(src *series.Source, s section) (grid, error) {

@@ -25,7 +25,7 @@ type sampledRow struct {
 }
 
 func (g *grid) sample(delimiter byte) (rows []sampledRow) {
-	r, cells := newRecords(g.Text, g.firstLine, delimiter, g.Budget), 0
+	r, cells := g.records(delimiter), 0
 	for before := r; len(rows) < sampleRows && cells < sampleCells && r.scan(); before = r {
 		before.cells = nil
 		rows, cells = append(rows, sampledRow{slices.Clone(r.cells), r.line, before}), cells+len(r.cells)

@@ -22,7 +22,7 @@ type headed struct {
 	columns    []*profile
 	typedWidth int     // the cells that a row needs to reach the last column of numbers or dates
 	body       records // at the first row of data
-	notes
+	joined     bool    // the names are made of several rows
 }
 
 func headerOf(g grid, rows []sampledRow) (headed, error) {
@@ -34,7 +34,7 @@ func headerOf(g grid, rows []sampledRow) (headed, error) {
 // findHeader finds the first row of data and the header above it, and sets up the columns.
 func (h *headed) findHeader(rows []sampledRow) error {
 	if len(rows) == 0 {
-		r := newRecords(h.Text, h.firstLine, h.delimiter, h.Budget)
+		r := h.records(h.delimiter)
 		if r.scan(); r.err != nil {
 			return r.err
 		}
@@ -88,6 +88,7 @@ func (h *headed) findHeader(rows []sampledRow) error {
 		var joined sampledRow
 		joined, titles = joinLevels(titles[:header+1])
 		h.name(joined)
+		h.joined = len(titles) < header
 	}
 	h.warnOfTitles(titles)
 	return nil
@@ -125,8 +126,7 @@ func (h *headed) headerAbove(above []sampledRow) int {
 	if last < 0 || len(above[last].cells) < h.typedWidth || h.options.Header == "false" {
 		return -1
 	}
-	filled := func(cell string) bool { return cell != "" }
-	if cells := above[last].cells; last > 0 && count(cells, typeName.MatchString) == count(cells, filled) && count(above[last-1].cells, filled) == count(cells, filled) && len(cells) > 1 {
+	if cells := above[last].cells; last > 0 && count(cells, typeName.MatchString) == count(cells, isFilled) && count(above[last-1].cells, isFilled) == count(cells, isFilled) && len(cells) > 1 {
 		return last - 1
 	}
 	return last
@@ -198,7 +198,8 @@ func (h *headed) guessKinds(rows []sampledRow) {
 }
 
 func (h *headed) addColumn() *profile {
-	p := &profile{index: len(h.columns), name: strconv.Itoa(len(h.columns) + 1)}
+	p := &profile{index: len(h.columns), column: h.from + len(h.columns) + 1}
+	p.name = p.number()
 	h.columns = append(h.columns, p)
 	return p
 }
@@ -239,7 +240,8 @@ func (h *headed) isPartlyData(row sampledRow) bool {
 		others := slices.DeleteFunc(slices.Clone(h.columns[i+1:]), func(p *profile) bool { return !p.typed() })
 		return len(others) < 2 || slices.ContainsFunc(others, func(p *profile) bool { return p.index >= len(row.cells) || !isText(row.cells[p.index]) })
 	}
-	return !slices.ContainsFunc(row.cells, func(cell string) bool { return lex.KindOf(cell) != lex.GapCell })
+	undated := i < 0 || h.columns[i].kind != lex.DateCell || h.columns[i].optional // among dates, dashes alone are a row of units
+	return undated && !slices.ContainsFunc(row.cells, func(cell string) bool { return lex.KindOf(cell) != lex.GapCell })
 }
 
 func (h *headed) name(header sampledRow) {

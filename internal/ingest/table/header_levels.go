@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -22,7 +23,10 @@ func joinLevels(above []sampledRow) (header sampledRow, titles []sampledRow) {
 			if i < len(upper.cells) && upper.cells[i] != "" {
 				last = upper.cells[i]
 			}
-			if i == 0 && cell != "" { // beside the levels stand their names, and under those the index's
+			if cell == "-" {
+				cell = ""
+			}
+			if i == 0 && cell != "" && !isUnit(cell) { // beside the levels stand their names, and under those the index's
 				last = ""
 			} else if last != cell {
 				header.cells[i] = strings.TrimSpace(last + " " + cell)
@@ -32,9 +36,14 @@ func joinLevels(above []sampledRow) (header sampledRow, titles []sampledRow) {
 	return header, above[:top]
 }
 
-// isUnclear reports whether two columns have one name, or none but the first has any, or all that they have are units in brackets.
+// isUnclear reports whether two columns have one name, or none but the first has any, or most names are units.
 func isUnclear(names []string) bool {
 	named := slices.DeleteFunc(slices.Clone(names[min(1, len(names)):]), func(name string) bool { return name == "" })
-	isUnit := func(name string) bool { return strings.ContainsAny(name[:1], "([") }
-	return len(names) > 1 && (count(named, isUnit) == len(named) || len(slices.Compact(slices.Sorted(slices.Values(named)))) < len(named))
+	return len(names) > 1 && (len(named) == 0 || 2*count(named, isUnit) > len(named) || len(slices.Compact(slices.Sorted(slices.Values(named)))) < len(named))
 }
+
+// unit matches what is in brackets, a sign, a currency, or a symbol of measure with its prefix, power and divisor.
+var unit = regexp.MustCompile(`^([(\[].*|[-%‰\p{Sc}]|°.?|deg ?[CF]?|(?i:utc|yyyy.*|dd.mm.*|count|number|units|pcs|percent|persons|tonnes|thousands|millions|eur|usd|gbp|chf|jpy|min)|` +
+	`[kMGTmµch]?(g|t|m|l|L|s|h|W|Wh|V|A|B|Hz|Pa|bar|J|ppm)[23²³]?(/\S+)?)$`)
+
+func isUnit(name string) bool { return unit.MatchString(name) }

@@ -31,12 +31,15 @@ func (f *timeParts) join(cells *partCells) string {
 			continue
 		}
 		var err error
-		if n[part], err = strconv.Atoi(strings.TrimSuffix(cells[part], ".0")); err != nil {
+		if n[part], err = strconv.Atoi(strings.Trim(strings.TrimSuffix(lex.Narrow(cells[part]), ".0"), "'年度日년일")); err != nil {
 			y := lex.ParseYearless(cells[part])
 			if n[part] = cmp.Or(y.Month, y.First); y.Form == lex.NoForm {
 				return p.name + " " + strconv.Quote(cells[part])
 			}
 		}
+	}
+	if p := f[lex.Year]; p != nil && p.most < 100 {
+		n[lex.Year] = lex.FullYear(n[lex.Year])
 	}
 	if p := f[lex.Month]; p != nil && p.kind == lex.DateCell {
 		d, _ := lex.ParseDate(cells[lex.Month])
@@ -72,7 +75,7 @@ func (f *timeParts) joinDay(n *[lex.Moment + 1]int, cells *partCells) string {
 	case f[lex.WholeDate] != nil:
 		return cells[lex.WholeDate]
 	case day != nil && day.kind == lex.TextCell && year != nil:
-		return cells[lex.Day] + " " + cells[lex.Year]
+		return cells[lex.Day] + " " + strconv.Itoa(n[lex.Year])
 	case day != nil && day.kind == lex.TextCell:
 		return cells[lex.Day]
 	case day != nil && f[lex.Month] != nil && n[lex.Year] > 0:

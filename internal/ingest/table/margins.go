@@ -88,7 +88,7 @@ func (s *survey) isSum(r *records) bool {
 
 // isNote reports whether a row is prose: it has no figure where the table has them, and starts in their place or stops short of them.
 func (s *survey) isNote(r *records) bool {
-	start := slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
+	start := slices.IndexFunc(r.cells, isFilled)
 	if start < 0 {
 		return false
 	}
@@ -107,7 +107,7 @@ func (s *survey) trim() (bool, error) {
 	if f := s.footer; f.line > 0 && s.last.line > 0 {
 		s.body.text = s.body.text[:f.start]
 		f.rewind()
-		text := f.cells[slices.IndexFunc(f.cells, func(cell string) bool { return cell != "" })]
+		text := f.cells[slices.IndexFunc(f.cells, isFilled)]
 		s.warn("skipped_lines", "%s %d, %s, and any below it were taken for notes under the table. If they hold data, correct them.", s.unit(), f.line, fault.Quote(text))
 		return true, nil
 	}

@@ -39,6 +39,8 @@ func (f *frame) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 		return p.word
 	case (p.word == lex.Week || p.word == lex.Month) && left == lex.Year && p.whole(0, 99) && p.least <= 12 && p.most == 99: // a code for "unknown", to be refused by name
 		return p.word
+	case p.word == lex.Year && p.whole(0, 99):
+		return lex.Year
 	case p.word == lex.Day && p.whole(0, 1e5):
 		return lex.Day
 	case p.word == lex.WholeDate && p.whole(19000101, 21001231):

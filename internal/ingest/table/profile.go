@@ -11,10 +11,11 @@ import (
 
 // profile is what a pass over a whole column found.
 type profile struct {
-	index int
-	name  string       // the header, or else the column's number
-	word  lex.TimeWord // that the header names
-	kind  lex.Kind     // of most of its cells that are not gaps
+	index  int          // in its block
+	column int          // in the file, from 1
+	name   string       // the header, or else the column's number
+	word   lex.TimeWord // that the header names
+	kind   lex.Kind     // of most of its cells that are not gaps
 	// duration is set for numbers that are written as a clock is.
 	duration bool
 	// Of the first rows: whether some cell is blank, and whether some number is a word or has a unit.
@@ -204,4 +205,4 @@ func (p *profile) ordered() bool {
 	return max(p.rises, p.falls) > 0 && min(p.rises, p.falls) <= max(p.rises, p.falls)/4
 }
 
-func (p *profile) place(line int) fault.Place { return fault.Place{Line: line, Column: p.index + 1} }
+func (p *profile) place(line int) fault.Place { return fault.Place{Line: line, Column: p.column} }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"math/bits"
+	"slices"
 	"strings"
 
 	"ratecurve/internal/fault"
@@ -17,7 +18,8 @@ type records struct {
 	delimiter byte // 0 for a single column
 	widest    int
 	budget    *quota.Budget
-	omitted   map[int]bool // the lines that are not data
+	span
+	omitted map[int]bool // the lines that are not data
 
 	at, next    int      // the position, and its line
 	start, line int      // of the current row
@@ -68,8 +70,12 @@ func (r *records) scan() bool {
 		if r.start = start; !lex.IsDigit(r.text[start]) && isRule(r.text[start:r.at], r.line <= 2) {
 			continue
 		}
+		if r.to > 0 {
+			r.cells = r.cells[:copy(r.cells, r.of(r.cells))]
+			filled = slices.ContainsFunc(r.cells, isFilled)
+		}
 		// A lone pair of quotes is how a one-column file writes an empty cell.
-		if filled || len(r.cells) == 1 && r.text[start] == '"' {
+		if filled || len(r.cells) == 1 && r.text[start] == '"' && r.to == 0 {
 			return r.err == nil
 		}
 		r.blanks++

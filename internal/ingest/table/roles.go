@@ -37,7 +37,7 @@ var (
 )
 
 // number names a column in an option, whatever its heading.
-func (p *profile) number() string { return strconv.Itoa(p.index + 1) }
+func (p *profile) number() string { return strconv.Itoa(p.column) }
 
 func (p *profile) called(names ...string) bool {
 	return slices.Contains(names, strings.ToLower(p.name))
@@ -119,36 +119,19 @@ func (r *roles) countsRows() bool { return r.Query.Options.Aggregate == options.
 
 // claimNamed finds a column by its header or its number from 1. "none" names no column.
 func (r *roles) claimNamed(option, name string) (*profile, error) {
-	var found []*profile
-	for _, same := range [...]func(p *profile) bool{
-		func(p *profile) bool { return p.name == name },
-		func(p *profile) bool { return strings.EqualFold(p.name, name) },
-		func(p *profile) bool { return strconv.Itoa(p.index+1) == name },
-	} {
-		if len(found) == 0 && name != "" {
-			found = slices.DeleteFunc(slices.Clone(r.columns), func(p *profile) bool { return !same(p) })
-		}
-	}
+	found := r.find(name)
 	switch {
 	case name == "" || len(found) == 0 && name == "none":
 		return nil, nil //nolint:nilnil // no column has the role
 	case len(found) == 0:
 		return nil, fault.New(fault.InvalidOption, "", "%s is %s, but the table has no such column. Use one of %s, or a column's number from 1.", option, fault.Quote(name), listNames(r.columns))
 	case len(found) > 1:
-		return nil, fault.New(fault.Ambiguous, "", "%s is %s, but %d columns have that name. Give the column's number from 1.", option, fault.Quote(name), len(found))
+		return nil, fault.New(fault.Ambiguous, "", "%s is %s, but several columns have that name: %s. Give the column's number from 1.", option, fault.Quote(name), listNames(found)).Trying(option, found[0].number())
 	case !slices.Contains(r.free, found[0]):
 		return nil, fault.New(fault.Conflict, "", "%s names column %s, which has another role already. Name a different one.", option, fault.Quote(found[0].name))
 	}
 	r.free = slices.DeleteFunc(r.free, func(p *profile) bool { return p == found[0] })
 	return found[0], nil
-}
-
-func listNames(columns []*profile) string {
-	names := make([]string, len(columns))
-	for i, p := range columns {
-		names[i] = p.name
-	}
-	return fault.List(names)
 }
 
 // claim takes the first free column of a kind that fits, or returns nil.
@@ -227,7 +210,7 @@ func (r *roles) findValues() error {
 	case r.Route == options.Batch || r.Route == options.Explain && len(r.keys) == 0 || len(numbers) == 1:
 		// In a batch, an empty column is a series that says it has no data.
 		r.free = slices.DeleteFunc(r.free, func(p *profile) bool {
-			named := p.name != "" && p.name != strconv.Itoa(p.index+1)
+			named := p.name != "" && p.name != p.number()
 			take := p.kind == lex.NumberCell || p.kind == lex.GapCell && named && r.Route.Many()
 			if take {
 				r.values = append(r.values, p)

@@ -17,6 +17,7 @@ import (
 // line with a route and a query, the table, a line "=>", and what the stage makes of the table.
 var stages = map[string]func(g grid) ([]string, error){
 	"cells":   showCells,
+	"blocks":  showBlocks,
 	"header":  showHeader,
 	"columns": showColumns,
 	"roles":   showRoles,
@@ -66,11 +67,23 @@ func sourceOf(t *testing.T, text string) (*series.Source, section) {
 }
 
 func showCells(g grid) (lines []string, err error) {
-	r := newRecords(g.Text, g.firstLine, g.delimiter, g.Budget)
+	r := g.records(g.delimiter)
 	for r.scan() {
 		lines = append(lines, fmt.Sprintf("%d %q", r.line, r.cells))
 	}
 	return lines, r.err
+}
+
+func showBlocks(g grid) (lines []string, err error) {
+	blocks, err := chosenBlocks(g, blocksOf(g, g.sample(g.delimiter)))
+	for _, b := range blocks {
+		if b, err = underHeadings(b, b.sample(b.delimiter)); err != nil {
+			return nil, err
+		}
+		cells, _ := showCells(b)
+		lines = withCodes(append(lines, cells...), b.notes)
+	}
+	return lines, err
 }
 
 func names(columns ...*profile) string {

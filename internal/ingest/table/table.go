@@ -1,6 +1,7 @@
 // Package table reads CSV and its relatives, in stages. Each takes the value of the one before, and makes its own:
 //
 //	cells    grid    the text, and how it splits into cells
+//	blocks   grid    one for each table in it, with any section headings as a column
 //	header   headed  the first row of data, and the columns' names
 //	columns  frame   what each whole column holds, and the rows that are no data
 //	roles    roles   what each column is for
@@ -45,7 +46,7 @@ func (in *input) unit() string {
 }
 
 func (in *input) locate(p *profile, lines []int32) fault.Locator {
-	return fault.Locator{Name: p.name, Pointer: in.pointer, Lines: lines, Column: p.index + 1}
+	return fault.Locator{Name: p.name, Pointer: in.pointer, Lines: lines, Column: p.column}
 }
 
 // blame is the fault of one cell.
@@ -73,8 +74,43 @@ func ReadRecords(src *series.Source, pointer string, named bool) (*series.Reques
 	return request, err
 }
 
-func readGrid(g grid) (*series.Request, error) {
+// readGrid reads each of the blocks that the request means.
+func readGrid(g grid) (request *series.Request, err error) {
 	rows := g.sample(g.delimiter)
+	blocks := blocksOf(g, rows)
+	if blocks[0].to > 0 {
+		if blocks, err = chosenBlocks(g, blocks); err != nil {
+			return nil, err
+		}
+	}
+	for _, b := range blocks {
+		if request != nil {
+			b.notes = request.Warnings
+		}
+		if b.to > 0 {
+			rows = b.sample(b.delimiter)
+		}
+		next, err := readBlock(b, rows)
+		if err != nil {
+			return nil, err
+		} else if request != nil {
+			next.Series = append(request.Series, next.Series...)
+		}
+		if request = next; len(request.Series) > g.Series {
+			return nil, g.TooManySeries(fault.Place{})
+		}
+	}
+	distinguish(request.Series)
+	return request, nil
+}
+
+func readBlock(whole grid, rows []sampledRow) (*series.Request, error) {
+	g, err := underHeadings(whole, rows)
+	if err != nil {
+		return nil, err
+	} else if g.Text != whole.Text {
+		rows = g.sample(g.delimiter)
+	}
 	if w := g.findWide(rows); w != nil {
 		return w.request()
 	}

@@ -54,14 +54,6 @@ func (r *roles) findDates() error {
 		d, _ := lex.ParseDate(r.firstCell(p))
 		return d.IsSeason() && p.unsorted && (r.hasPart(lex.Week) || r.hasPart(lex.Month))
 	})
-	if r.values != nil {
-		beside := slices.DeleteFunc(slices.Clone(dates), func(p *profile) bool { return r.areApart(p, r.values[0]) })
-		if len(beside) == 1 && len(dates) > 1 {
-			r.time = beside[0]
-			r.take(r.time)
-			return r.omitOthersRows()
-		}
-	}
 	// Beside a date and its time of day, another column that looks like a clock holds durations.
 	if len(dates) > 2 && dates[1].word != lex.NoTime {
 		dates = append(dates[:2], slices.DeleteFunc(dates[2:], r.holdsDurations)...)
@@ -93,26 +85,6 @@ func (r *roles) findDates() error {
 	} else if len(dates) == 1 {
 		r.time = dates[0]
 		r.take(r.time)
-	}
-	return nil
-}
-
-// areApart reports whether an empty column without a name stands between two, as between tables side by side.
-func (f *frame) areApart(p, q *profile) bool {
-	return slices.ContainsFunc(f.columns[min(p.index, q.index):max(p.index, q.index)], func(between *profile) bool {
-		return between.kind == lex.GapCell && (between.name == between.number() || between.name == "")
-	})
-}
-
-// omitOthersRows leaves out the rows that only a longer table beside this one has.
-func (r *roles) omitOthersRows() error {
-	for row := r.body; row.nextRow(); {
-		if row.get(r.time.index)+row.get(r.values[0].index) != "" {
-			continue
-		} else if err := r.omit(&row, false); err != nil {
-			return err
-		}
-		r.rows--
 	}
 	return nil
 }

@@ -54,7 +54,7 @@ func (w *wide) read() ([]*series.Series, error) {
 	}
 	times, err := timeaxis.NewTimes(across(w.heading.line), len(columns), 0, w.Budget)
 	for i := 0; i < len(columns) && err == nil; i++ {
-		columns[i] = int32(w.times[i] + 1)
+		columns[i] = int32(w.from + w.times[i] + 1)
 		text := w.timeOf(w.heading.cells[w.times[i]])
 		err = times.Add(text, text != "" && lex.NumberLength(text) == len(text))
 	}
@@ -65,7 +65,7 @@ func (w *wide) read() ([]*series.Series, error) {
 			break
 		}
 		for i := 0; i < len(columns) && s.Err == nil; i++ {
-			reader.index = w.times[i]
+			reader.index, reader.column = w.times[i], int(columns[i])
 			s.Values.X[i], s.Err = reader.read(r.get(reader.index), r.line)
 		}
 		all, err = append(all, s), cmp.Or(w.label(s, &r), s.WeighBy(w.Query))
@@ -76,7 +76,7 @@ func (w *wide) read() ([]*series.Series, error) {
 // profile passes over the rows once, with one profile for all the values.
 func (w *wide) profile() (values *profile, rows int, err error) {
 	from := w.times[0]
-	values = &profile{name: w.heading.cells[from] + " and those after it", index: from}
+	values = &profile{name: w.heading.cells[from] + " and those after it", index: from, column: w.from + from + 1}
 	owners, err := w.nameOthers(values)
 	if err != nil {
 		return nil, 0, err
@@ -84,7 +84,7 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 	values.name = strings.Clone(fault.Clip(values.name))
 	r := w.body
 	for r.scan() {
-		if len(r.cells) <= from || w.stacked && headingTime(r.cells[0]) == "" {
+		if len(r.cells) <= from || w.stacked && sideTime(r.cells[0], w.header[0]) == "" {
 			if err := w.omit(&r, isTotalLabel(r.cells[0])); err != nil {
 				return nil, 0, err
 			} else if !isTotalLabel(r.cells[0]) {
@@ -128,7 +128,7 @@ func (w *wide) nameOthers(values *profile) (owners []*profile, err error) {
 	}
 	for i, cell := range w.header {
 		if owners[i] == nil {
-			owners[i] = &profile{index: i}
+			owners[i] = &profile{index: i, column: w.from + i + 1}
 			owners[i].head(cell)
 			w.columns = append(w.columns, owners[i])
 		}
@@ -145,7 +145,7 @@ func (w *wide) sortColumns() {
 	named := slices.ContainsFunc(others, func(p *profile) bool { return p.kind == lex.TextCell })
 	w.columns = nil
 	for _, p := range others {
-		if p.word == lex.Year && p.whole(1500, 2200) && !w.stacked && lex.ParseYearless(w.header[w.times[0]]).Form == lex.MonthAlone {
+		if p.word == lex.Year && (p.whole(1500, 2200) || p.whole(0, 99)) && !w.stacked && lex.ParseYearless(w.header[w.times[0]]).Form == lex.MonthAlone {
 			w.years = p
 		} else if chosen := w.options.Series; chosen == p.name && chosen != "" || chosen == "" && (p.kind == lex.TextCell || !named && p.index == 0) && len(w.columns) < series.MaxLabels {
 			w.columns = append(w.columns, p)
@@ -203,7 +203,7 @@ func (w *wide) readStacked(reader numberReader, rows, side int, takes func(*reco
 	if err := w.Charge(12*n + series.SeriesBytes); err != nil {
 		return nil, err
 	}
-	at := fault.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.times[0] + 1}
+	at := fault.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.from + w.times[0] + 1}
 	s := &series.Series{Options: w.Query.Options, Values: &series.Column{X: make([]float64, 0, n), Locator: at}}
 	var err error
 	s.Times, err = timeaxis.NewTimes(at, n, 0, w.Budget)
@@ -214,9 +214,9 @@ func (w *wide) readStacked(reader numberReader, rows, side int, takes func(*reco
 			if month := lex.ParseYearless(rest).Month; month > 0 {
 				rest = time.Month(month).String()[:3]
 			}
-			at.Lines[len(s.Values.X)], reader.index = int32(r.line), i
+			at.Lines[len(s.Values.X)], reader.index, reader.column = int32(r.line), i, w.from+i+1
 			if x, err = reader.read(r.get(i), r.line); err == nil {
-				s.Values.X, err = append(s.Values.X, x), s.Times.Add(headingTime(r.get(side))+" "+rest, false)
+				s.Values.X, err = append(s.Values.X, x), s.Times.Add(sideTime(r.get(side), w.header[side])+" "+rest, false)
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -13,10 +14,11 @@ import (
 )
 
 // yearHeading takes 1990, and the X1990 and 1990 [YR1990] of some exports.
-var yearHeading = regexp.MustCompile(`^[XY]?((?:1[89]|20)\d\d)(?: \[YR\d{4}\])?$`)
+var yearHeading = regexp.MustCompile(`^[XY]?((?:1[89]|20)\d\d)(?: \[YR\d{4}\]|年度?|년)?$`)
 
 // headingTime is the time in a heading, or "".
 func headingTime(cell string) string {
+	cell = lex.Narrow(cell)
 	if m := yearHeading.FindStringSubmatch(cell); m != nil {
 		return m[1]
 	}
@@ -32,6 +34,14 @@ func headingTime(cell string) string {
 		return cell
 	}
 	return ""
+}
+
+// sideTime is the year or the day beside a row, in a column with the given heading.
+func sideTime(cell, heading string) string {
+	if year, err := strconv.Atoi(strings.TrimPrefix(cell, "'")); err == nil && year >= 0 && year < 100 && lex.TimeWordOf(heading) == lex.Year {
+		return strconv.Itoa(lex.FullYear(year))
+	}
+	return headingTime(cell)
 }
 
 // isYearless leaves out 5-9, which is more often an age than a date, and Q1, which may be a question.
@@ -117,7 +127,7 @@ func (g *grid) findWide(rows []sampledRow) *wide {
 		from = w.times[0]
 		if from > 0 {
 			d, isDate := lex.ParseDate(times[0])
-			side, word := cmp.Or(headingTime(below[0]), "?"), lex.TimeWordOf(rows[i].cells[0])
+			side, word := cmp.Or(sideTime(below[0], rows[i].cells[0]), "?"), lex.TimeWordOf(rows[i].cells[0])
 			w.stacked = from == 1 && (lex.ParseYearless(times[0]).Form == lex.MonthAlone && len(side) == 4 || isDate && !d.HasDay && lex.KindOf(side) == lex.DateCell)
 			if !w.stacked && (side != "?" && !lex.IsPlain(side) || word != lex.NoTime && lex.IsPlain(below[0])) {
 				return nil
