@@ -69,7 +69,8 @@ func TestSamplesWork(t *testing.T) {
 		query := map[string]string{"error-rate.csv": "family=binomial", "latency.csv": "family=gamma", "regions.csv": "family=poisson", "orders.csv": "family=poisson&trend=true", "prometheus.json": "family=poisson",
 			"sales.csv": "family=poisson", "visits.csv": "family=poisson"}[name]
 		for _, series := range s.fit("/smooth/batch?"+query, string(body)).Series {
-			if len(series.Estimate) < 90 || len(series.Warnings) > 0 {
+			// Holidays are jumps from one day to the next, which the curve follows and warns of.
+			if want := map[string]int{"visits.csv": 2}[name]; len(series.Estimate) < 90 || len(series.Warnings) != want {
 				t.Errorf("%s: %d estimates; %v %v", name, len(series.Estimate), series.Warnings, series.Error)
 			}
 		}
