@@ -109,7 +109,8 @@ func chosenBlocks(g grid, blocks []grid) ([]grid, error) {
 		h, err := headerOf(b, b.sample(b.delimiter))
 		if err != nil || slices.ContainsFunc(named, func(name string) bool { return len(h.find(name)) == 0 }) {
 			return true
-		} else if o.Value != "" {
+		}
+		if o.Value != "" {
 			values = append(values, h.find(o.Value)...)
 		} else {
 			values = append(values, slices.DeleteFunc(h.columns, func(p *profile) bool { return p.kind != lex.NumberCell || p.index == 0 })...)

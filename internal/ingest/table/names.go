@@ -59,7 +59,8 @@ func distinguish(all []*series.Series) {
 	for _, s := range alike {
 		if s == nil || s.Values == nil {
 			continue
-		} else if s.Values.Across {
+		}
+		if s.Values.Across {
 			s.Name = placed(s.Name, "line", s.Values.Column)
 		} else {
 			s.Name = placed(s.Name, "column", s.Values.Column)
