@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 
+	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
 
@@ -22,6 +23,8 @@ type Tail struct {
 	LoneEvents bool
 	// Lumpy tells that the values are counts with far more than their own noise.
 	Lumpy bool
+	// Family tells how the noise grows with the level.
+	Family transform.Family
 }
 
 // Centre is the value from which heights are measured, and the weight of a typical point.
@@ -65,13 +68,26 @@ func (t Tail) Peaks(extreme float64, arena *vec.Arena) iter.Seq2[int, float64] {
 		if t.Direction*(extreme-t.Origin) <= least {
 			return
 		}
-		least = max(least, visibleShare*t.Direction*(extreme-t.Origin))
+		visible := max(least, visibleShare*t.Direction*(extreme-t.Origin))
 		for i := range t.Totals {
-			if t.height(i) > least && !yield(i, t.Origin+kept*(t.Totals[i]/t.Weights[i]-t.Origin)) {
+			if t.height(i) > visible && !t.onPlateau(i, least) && !yield(i, t.Origin+kept*(t.Totals[i]/t.Weights[i]-t.Origin)) {
 				return
 			}
 		}
 	}
+}
+
+// onPlateau reports whether a value is high only as its neighbours are, with the noise of that level. A curve that kept each such value would not be smooth.
+func (t *Tail) onPlateau(i int, leastPeak float64) bool {
+	const neighbours = 4 // on each side
+	if t.Lumpy {
+		return false
+	}
+	reach := int(neighbours * t.Inflation)
+	from, to := max(i-reach, 0), min(i+reach+1, len(t.Totals))
+	local := MedianOf(t.Totals[from:to], t.Weights[from:to]).Origin
+	growth := math.Sqrt(t.Family.VarianceAt(local) / t.Family.VarianceAt(t.Origin))
+	return growth > 1 && !math.IsInf(growth, 0) && t.Direction*(t.Totals[i]/t.Weights[i]-local) < growth*leastPeak
 }
 
 // height is a value's distance from the origin. A light point's counts for less, as one failure in three trials does.

@@ -92,7 +92,7 @@ func TestPeaks(t *testing.T) {
 		"lone events":             {with(constant(2000, 0), map[int]float64{5: 1, 1900: 1}), constant(2000, 1), []float64{5, 1900}},
 		"rare events":             {synth.Binomial(synth.Source(3), constant(2000, 0.02), nil), constant(2000, 1), nil},
 	} {
-		tail := Tail{Totals: c.totals, Weights: c.weights, Centre: MedianOf(c.totals, c.weights), Direction: 1, Share: 0.01, Inflation: 1, LoneEvents: true}
+		tail := Tail{Totals: c.totals, Weights: c.weights, Centre: MedianOf(c.totals, c.weights), Direction: 1, Share: 0.01, Inflation: 1, LoneEvents: true, Family: poissonAgainst(c.totals, 1).Family}
 		peaks := maps.Collect(tail.Peaks(slices.Max(c.totals), new(vec.Arena)))
 		if !slices.EqualFunc(slices.Sorted(maps.Keys(peaks)), c.want, func(i int, want float64) bool { return float64(i) == want && peaks[i] >= keptShare*c.totals[i] }) {
 			t.Errorf("%s: %v, want peaks at %v", name, peaks, c.want)
@@ -114,5 +114,18 @@ func TestNoiseSeldomReachesTheLimit(t *testing.T) {
 	}
 	if beyond < 1 || beyond > series/15 {
 		t.Errorf("%d of %d series have a stretch", beyond, series)
+	}
+}
+
+func TestNoiseOnAPlateauIsNoPeak(t *testing.T) {
+	const shape, spike = 2, 5000
+	means := constant(8000, 1)
+	vec.Fill(means[3000:3040], 12)
+	y, ones := synth.Gamma(synth.Source(1), means, shape), constant(len(means), 1)
+	y[spike] = slices.Max(y)
+	gamma, _ := transform.Gamma.New(transform.Params{Shape: new(float64(shape))})
+	tail := Tail{Totals: y, Weights: ones, Centre: MedianOf(y, ones), Direction: 1, Share: 0.01, Inflation: 1, Family: gamma}
+	if peaks := maps.Collect(tail.Peaks(y[spike], new(vec.Arena))); len(peaks) != 1 || peaks[spike] == 0 {
+		t.Errorf("peaks %v, want the lone one at %d", peaks, spike)
 	}
 }
