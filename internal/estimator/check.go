@@ -93,7 +93,7 @@ func (c *checker) keepPeaks() {
 	const usualTail, burstyTail = 0.01, 0.1
 	tail := scan.Tail{
 		Totals: c.sent.Totals, Weights: c.sent.Weights, Centre: scan.MedianOf(c.sent.Totals, c.sent.Weights),
-		Share: usualTail, Inflation: c.sent.overlap.Inflation(), LoneEvents: !c.sent.Family.Trials, Lumpy: c.bursty,
+		Share: usualTail, Inflation: c.sent.overlap.Inflation(), LoneEvents: !c.sent.Family.Trials, Lumpy: c.bursty, Family: c.Family,
 	}
 	keep := func(direction, extreme float64) {
 		tail.Direction = direction

@@ -114,3 +114,17 @@ func TestAPhaseWithoutDataIsNotSeen(t *testing.T) {
 		}
 	}
 }
+
+func TestACycleIsFoundUnderTrafficWithWavesOfItsOwn(t *testing.T) {
+	const period = 200
+	traffic := tabulate(7*period, func(i int) float64 { return math.Exp(-1 + 2.5*math.Sin(2*math.Pi*float64(i)/470)) })
+	means := sine(len(traffic), period)
+	vec.Mul(means, means, traffic)
+	for seed := range uint64(5) {
+		d := countsOf(seed, means)
+		d.Weights = traffic
+		if c := Find(t.Context(), d, nil, new(vec.Arena)); c == nil || math.Abs(c.Periods()[0]-period) > 3 || !slices.Equal(c.Weights, traffic) {
+			t.Errorf("seed %d: the cycle is not found, or has other data", seed)
+		}
+	}
+}

@@ -58,7 +58,7 @@ func Stated(d Data, periods []float64, arena *vec.Arena) *Cycle {
 // suggests. It returns nil, and keeps no memory, if there is no cycle. It stops looking when the context ends.
 func Find(ctx context.Context, d Data, calendar []float64, arena *vec.Arena) *Cycle {
 	mark := arena.Mark()
-	c := newCycle(d, arena)
+	c := newCycle(d.evened(arena), arena)
 	candidates := slices.DeleteFunc(slices.Clone(calendar), func(period float64) bool { return !c.fits(period) })
 	month := c.Clock.Month()
 	usual := float64(len(slices.DeleteFunc(slices.Clone(candidates), func(period float64) bool { return period == month })))
@@ -89,7 +89,31 @@ func Find(ctx context.Context, d Data, calendar []float64, arena *vec.Arena) *Cy
 		arena.Release(mark)
 		return nil
 	}
+	c.Data = d
 	return c
+}
+
+// evened lets no point weigh more than the median one. Where traffic comes in waves of its own, each cycle
+// would otherwise be seen at its busy phases alone, and none would predict another.
+func (d Data) evened(arena *vec.Arena) Data {
+	least, most := vec.Extremes(d.Weights)
+	if least == most {
+		return d
+	}
+	mark := arena.Mark()
+	totals, weights := arena.Take(len(d.Totals)), arena.Copy(d.Weights)
+	limit := vec.Quantile(slices.DeleteFunc(weights, func(w float64) bool { return w == 0 }), 0.5)
+	if limit == most {
+		arena.Release(mark)
+		return d
+	}
+	for i, w := range d.Weights {
+		if totals[i], weights[i] = d.Totals[i], w; w > limit {
+			totals[i], weights[i] = d.Totals[i]*limit/w, limit
+		}
+	}
+	d.Totals, d.Weights = totals, weights
+	return d
 }
 
 // fits reports whether one of the calendar's periods can be validated.
