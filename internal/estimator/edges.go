@@ -69,3 +69,38 @@ func (o *observations) levelSide(curve banded, first, away int) {
 		}
 	}
 }
+
+// These did best on generated rates, smooth and rough.
+const (
+	roundingWidth, judgedOver = 0.75, 16 // windows
+	// Corners are half kept where rounding would move the curve by so many standard deviations of one value, in the root mean square.
+	clearCorners = 0.6
+)
+
+// roundCorners averages the curve over most of a window, except at corners that are clear of the noise. Overlapping
+// windows make a ramp of each jump, and the coefficients that draw its corners keep the noise along it.
+func (b *binned) roundCorners(curve banded) {
+	if !b.overlap.Exists() || b.bins.Size != 1 {
+		return
+	}
+	defer b.arena.Release(b.arena.Mark())
+	by, energy := b.arena.Take(len(curve.mean)), b.arena.Take(len(curve.mean))
+	vec.Box(by, curve.mean, roundingWidth*b.overlap.Width, b.arena)
+	vec.Mix(by, 1, by, -1, curve.mean)
+	ends := min(int(math.Ceil(b.overlap.Width/2)), len(by)) // have no window around them
+	clear(by[:ends])
+	clear(by[len(by)-ends:])
+	b.law.Variance(energy, curve.mean)
+	vec.Clamp(energy, energy, clearCorners*clearCorners/b.meanWeight(), 0, vec.Tiny, math.MaxFloat64)
+	vec.Div(energy, by, energy)
+	vec.Mul(energy, energy, by)
+	const mostEnergy = 100 // so that no corner swamps the running sum
+	vec.Clamp(energy, energy, 1, 0, 0, mostEnergy)
+	vec.Box(energy, energy, judgedOver*b.overlap.Width, b.arena)
+	vec.Quadratic(energy, energy, 1, 0, 1)
+	vec.Div(by, by, energy)
+	for _, x := range curve.arrays() {
+		vec.Mix(x, 1, x, 1, by)
+		vec.Clamp(x, x, 1, 0, b.low, b.high)
+	}
+}

@@ -96,6 +96,23 @@ func TestAnIncidentIsAsSharpAsItsWindow(t *testing.T) {
 	}
 }
 
+func TestRampsLoseTheirNoise(t *testing.T) {
+	within(t, "error over the data's", average(20, func(seed uint64) float64 {
+		c := synth.Panel{Window: 900, Step: 60, Scrape: 60}.Rates(synth.Source(seed), synth.Blocks, 1440, 0.03, 0.3)
+		return meanSquare(fit(t, seriesOf(c), Options{}).Estimate, c.Truth) / meanSquare(c.Totals, c.Truth)
+	}), 0, 0.33)
+}
+
+func TestJumpsCloserThanAWindowAreNotRoundedAway(t *testing.T) {
+	const k = 16
+	steps := tabulate(1500, func(i int) float64 { return []float64{3, 9, 2, 14, 6}[(i*i/9000+i/140)%5] })
+	truth := synth.Rolling(steps, k)
+	within(t, "error over the data's", average(20, func(seed uint64) float64 {
+		y := synth.Rolling(synth.Poisson(synth.Source(seed), steps), k)
+		return meanSquare(fit(t, counts(y), Options{}).Estimate, truth) / meanSquare(y, truth)
+	}), 0, 0.9)
+}
+
 func TestAStatedWindowIsAnUpperBoundAndNoneIsNone(t *testing.T) {
 	y := counts(synth.Rolling(synth.Poisson(synth.Source(15), constant(800, 9)), 4))
 	for stated, want := range map[float64]float64{5: 4, 4: 4, 1: 1} {

@@ -162,6 +162,7 @@ func (b *binned) fit(ctx context.Context, out banded, unseen float64, o Options,
 	}
 	if o.Method == Adaptive && !b.cycleIsOut {
 		b.levelEdges(out)
+		b.roundCorners(out)
 	}
 	return nil
 }

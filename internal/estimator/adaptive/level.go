@@ -26,8 +26,8 @@ func (f *fitter) levelOf(j int, basis *wavelet.Basis) level {
 	l.reach = max(l.Width, o.Width)
 	if o.Exists() {
 		// What enters a window does so all at once, so the coefficients within some holds are few and large.
-		// Counting them as noisier is worth 4% of the error on generated rates.
-		const heldWidths = 8
+		// Counting them as noisier lowers the error on generated rates.
+		const heldWidths = 4
 		bunching := max(heldWidths*float64(o.Hold)/l.Width, 1)
 		l.noise = min(bunching*basis.NoiseVariance(j, o.Correlation, o.Width)/o.Inflation(), 1)
 	}
