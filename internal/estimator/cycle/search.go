@@ -96,17 +96,22 @@ func Find(ctx context.Context, d Data, calendar []float64, arena *vec.Arena) *Cy
 // evened lets no point weigh more than the median one. Where traffic comes in waves of its own, each cycle
 // would otherwise be seen at its busy phases alone, and none would predict another.
 func (d Data) evened(arena *vec.Arena) Data {
+	const sampled, harmless = 255, 2 // times the median
 	least, most := vec.Extremes(d.Weights)
-	if least == most {
+	if most <= harmless*least {
 		return d
 	}
-	mark := arena.Mark()
-	totals, weights := arena.Take(len(d.Totals)), arena.Copy(d.Weights)
-	limit := vec.Quantile(slices.DeleteFunc(weights, func(w float64) bool { return w == 0 }), 0.5)
-	if limit == most {
-		arena.Release(mark)
+	sample := make([]float64, 0, sampled+1)
+	for i := 0; i < len(d.Weights); i++ {
+		if w := d.Weights[i]; w > 0 {
+			sample, i = append(sample, w), i+len(d.Weights)/sampled
+		}
+	}
+	limit := vec.Median(sample)
+	if most <= harmless*limit {
 		return d
 	}
+	totals, weights := arena.Take(len(d.Totals)), arena.Take(len(d.Totals))
 	for i, w := range d.Weights {
 		if totals[i], weights[i] = d.Totals[i], w; w > limit {
 			totals[i], weights[i] = d.Totals[i]*limit/w, limit

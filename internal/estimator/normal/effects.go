@@ -111,6 +111,17 @@ func (e effects) clone() effects {
 	return e
 }
 
+// forLookingAhead is a copy that can close the day. It shares the effects of other days, which it must not learn.
+func (e effects) forLookingAhead() effects {
+	e.byOccasion = maps.Clone(e.byOccasion)
+	for _, occasion := range e.day.Occasions {
+		if one := e.byOccasion[occasion]; one != nil {
+			e.byOccasion[occasion] = new(*one)
+		}
+	}
+	return e
+}
+
 func (e *effect) known() []date { return e.dates[:min(e.count, len(e.dates))] }
 
 // add takes a date, unless it is known from the first cycles. Of several, one that is far from all the others was an incident, and does not count.

@@ -47,16 +47,17 @@ func NewTrack(points int, deviations float64) *Track {
 // Follow updates the model with a series' points up to one. A shift is drawn from its start.
 func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 	const pointsPerCheck = 1 << 14
+	var p Prediction
 	for i := m.now - s.First; m.now < to; i++ {
 		if i%pointsPerCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		known, level := len(m.detector.past), m.level.value
-		p := m.Update(s.Totals[i], s.Weights[i])
+		m.update(&p, s.Totals[i], s.Weights[i])
 		if t == nil {
 			continue
 		}
-		t.set(m, i, p)
+		t.set(m, i, &p)
 		t.Ordinary[i] = 1
 		if t.unreported++; p.verdict == usual || p.verdict == unusual {
 			t.unreported = 0
@@ -75,12 +76,12 @@ func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 	return nil
 }
 
-func (t *Track) set(m *Model, i int, p Prediction) {
+func (t *Track) set(m *Model, i int, p *Prediction) {
 	if t.Variance != nil {
 		t.Variance[i] = p.Variance
 	}
 	if t.Expected[i], t.Profile[i] = p.Mean, p.profile; t.Lower != nil {
-		t.Lower[i], t.Upper[i] = m.Range(p, t.Deviations)
+		t.Lower[i], t.Upper[i] = m.limits(p.Mean, p.Variance, p.bend, p.count, t.Deviations)
 	}
 }
 
@@ -92,7 +93,9 @@ func (t *Track) redraw(m *Model, s Series, shift Incident) {
 		}
 		m.expect(&p, m.inward(shift.Observed))
 		t.Ordinary[i] = 1
-		t.set(m, i, m.prediction(&p))
+		var predicted Prediction
+		m.prediction(&predicted, &p)
+		t.set(m, i, &predicted)
 	}
 }
 

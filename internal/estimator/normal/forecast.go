@@ -10,7 +10,7 @@ import (
 func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Prediction)) (Prediction, float64) {
 	f := *m // it reads the tables and the effects, and learns nothing
 	f.profile.tables, f.primed = slices.Clone(m.profile.tables), nil
-	f.calendar = m.calendar.clone()
+	f.calendar = m.calendar.forLookingAhead()
 	size := m.level.size
 	done := (m.now - 1) % size // points of the last block, less one
 	o := m.newOutlook((done+steps)/size + 1)
@@ -40,7 +40,8 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 			w = weights[i]
 		}
 		f.predict(&p, w)
-		now := f.prediction(&p)
+		var now Prediction
+		f.prediction(&now, &p)
 		unit, shifted := p.expected, away*p.profile
 		if m.Scale == Real {
 			unit, shifted = 1, away

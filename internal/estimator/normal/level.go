@@ -48,7 +48,7 @@ func (l *level) advance(s Scale, point int) {
 		l.blocks, l.end = append(l.blocks, block{level: l.value, slope: slope}), l.end+l.size
 	}
 	if l.value += l.step; s != Real {
-		l.value = max(l.value, 0)
+		l.value = atLeast(l.value, 0)
 	}
 }
 
@@ -78,40 +78,43 @@ type filter struct {
 	idle         int     // empty blocks in a row
 }
 
-// kinds lists the filters of a bank, by their memory in blocks.
+// kinds lists the filters of a bank, by their gain: one over their memory in blocks.
 var kinds = [...]struct {
-	memory float64
+	gain   float64
 	sloped bool
-}{{1.3, false}, {3, false}, {8, false}, {24, false}, {100, false}, {3, true}, {8, true}, {24, true}}
+}{{1 / 1.3, false}, {1.0 / 3, false}, {1.0 / 8, false}, {1.0 / 24, false}, {1.0 / 100, false}, {1.0 / 3, true}, {1.0 / 8, true}, {1.0 / 24, true}}
 
 // filters are one of each kind.
 type filters [len(kinds)]filter
 
 func (all *filters) learn(s Scale, b block) {
 	const mostSlope = 0.5
+	value := b.usual.value()
 	for k := range all {
 		f, kind := &all[k], &kinds[k]
-		f.level = s.grown(f.level, f.slope, 1)
+		if kind.sloped {
+			f.level = s.grown(f.level, f.slope, 1)
+		}
 		if !(b.usual.weight > 0) {
 			if f.idle++; f.idle > lag+1 { // nothing has borne it out for a while
-				f.slope *= 1 - 1/(damping*kind.memory)
+				f.slope *= 1 - kind.gain/damping
 			}
 			continue
 		}
 		f.idle = 0
-		if f.weight *= 1 - 1/kind.memory; b.restart {
-			f.weight, f.level = 0, b.usual.value()
+		if f.weight *= 1 - kind.gain; b.restart {
+			f.weight, f.level = 0, value
 		}
 		f.weight += b.usual.weight
 		gain := b.usual.weight / f.weight
-		change := gain * (b.usual.value() - f.level)
+		change := gain * (value - f.level)
 		f.level += change
-		switch {
+		switch slopeGain := atMost(gain, kind.gain) * (1.0 / slopeLag); {
 		case !kind.sloped:
 		case s == Real:
-			f.slope += change * min(gain, 1/kind.memory) / slopeLag
+			f.slope += change * slopeGain
 		case f.level > 0:
-			f.slope = min(max(f.slope+change/f.level*min(gain, 1/kind.memory)/slopeLag, -mostSlope), mostSlope)
+			f.slope = clamp(f.slope+change/f.level*slopeGain, -mostSlope, mostSlope)
 		}
 	}
 }
@@ -154,7 +157,7 @@ func (b *bank) learn(s Scale, block block) {
 			precision /= block.level*block.level + x*x/64 + math.SmallestNonzeroFloat64
 		}
 		for k, y := range predicted {
-			b.errors[k] += (min(precision*(x-y)*(x-y), math.MaxFloat32) - b.errors[k]) / errorMemory
+			b.errors[k] += (atMost(precision*(x-y)*(x-y), math.MaxFloat32) - b.errors[k]) * (1.0 / errorMemory)
 		}
 	}
 	b.filters.learn(s, block)
@@ -171,7 +174,7 @@ func (b *bank) combine() (level, slope float64) {
 	if b.turn == 0 || b.shares == [len(kinds)]float64{} { // the shares change slowly
 		errors := b.errors
 		for k, kind := range kinds {
-			errors[k] *= 1 + 1/kind.memory // a quick filter takes incidents for the level, so it must be clearly better
+			errors[k] *= 1 + kind.gain // a quick filter takes incidents for the level, so it must be clearly better
 		}
 		weigh(b.shares[:], errors[:])
 	}

@@ -105,6 +105,24 @@ func (s Scale) neutral() float64 {
 	return 1
 }
 
+// These branch, which is quicker than min and max where a bound is seldom met. NaN passes through.
+
+func atLeast(x, bound float64) float64 {
+	if x < bound {
+		return bound
+	}
+	return x
+}
+
+func atMost(x, bound float64) float64 {
+	if x > bound {
+		return bound
+	}
+	return x
+}
+
+func clamp(x, low, high float64) float64 { return atMost(atLeast(x, low), high) }
+
 // mean is a weighted mean, as its two sums.
 type mean struct{ sum, weight float64 }
 
@@ -167,10 +185,16 @@ func (m *Model) expect(p *point, level float64) {
 }
 
 // Update takes the next point, and returns what was predicted of it. A gap has weight zero.
-func (m *Model) Update(total, weight float64) Prediction {
+func (m *Model) Update(total, weight float64) (predicted Prediction) {
+	m.update(&predicted, total, weight)
+	return predicted
+}
+
+func (m *Model) update(predicted *Prediction, total, weight float64) {
 	var p point
 	m.predict(&p, weight)
-	predicted := m.prediction(&p)
+	m.prediction(predicted, &p)
+	predicted.verdict = usual
 	if weight > 0 {
 		p.y = m.inward(total / weight)
 		p.z = m.residual(&p)
@@ -182,14 +206,13 @@ func (m *Model) Update(total, weight float64) Prediction {
 	}
 	m.now++
 	m.level.advance(m.Scale, m.now)
-	return predicted
 }
 
 // Anticipate takes a value from between the last point and the next to one for the next point that is as far off. It is
 // not off at all if it lies between what was predicted of the two.
 func (m *Model) Anticipate(y, last float64) float64 {
 	ahead := *m
-	ahead.profile.tables, ahead.calendar = slices.Clone(m.profile.tables), m.calendar.clone()
+	ahead.profile.tables, ahead.calendar = slices.Clone(m.profile.tables), m.calendar.forLookingAhead()
 	var p point
 	ahead.predict(&p, 0)
 	y, last = m.inward(y), m.inward(last)

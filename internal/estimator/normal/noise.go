@@ -31,7 +31,7 @@ func (m *Model) terms(mu, weight float64) (counting, shape float64) {
 	case Positive:
 		return 0, mu * mu / weight
 	case Proportions:
-		mu *= max(1-mu, m.noise.faintest)
+		mu *= atLeast(1-mu, m.noise.faintest)
 	case Counts:
 	}
 	return m.noise.counting * mu / weight, mu * mu
@@ -39,13 +39,13 @@ func (m *Model) terms(mu, weight float64) (counting, shape float64) {
 
 func (m *Model) varianceOf(expected, weight float64) (v variance) {
 	n := &m.noise
-	mu := max(expected, n.faintest)
+	mu := atLeast(expected, n.faintest)
 	counting, shape := m.terms(mu, weight)
 	factor := n.phases[m.profile.noisePhase].factor
 	if m.Scale == Counts && n.excess > lumpy { // a few bursts would make up each phase's factor
 		factor = 1
 	}
-	v.at = max(factor*(counting+n.excess*shape), counting)
+	v.at = atLeast(factor*(counting+n.excess*shape), counting)
 	if factor > 1 {
 		counting *= factor
 	}
@@ -58,7 +58,7 @@ func (m *Model) information(level, weight float64) float64 {
 	if m.Scale == Real {
 		return weight
 	}
-	level = max(level, m.noise.faintest)
+	level = atLeast(level, m.noise.faintest)
 	counting, shape := m.terms(level, weight)
 	return level / (counting + m.noise.excess*shape)
 }
@@ -114,20 +114,20 @@ func (m *Model) deviance(y, mu float64, v variance) float64 {
 // learnNoise takes a step of stochastic approximation towards the squared residual.
 func (m *Model) learnNoise(p *point, y float64) {
 	n := &m.noise
-	counting, shape := m.terms(max(p.expected, n.faintest), p.weight)
+	counting, shape := m.terms(atLeast(p.expected, n.faintest), p.weight)
 	precision := 1 / (counting + n.excess*shape)
 	ratio := (y - p.expected) * (y - p.expected) * precision
 	step := 1 / (precision * shape)
 	if counting > 0 { // a point with few counts says little of the excess
-		usualCounting, usualShape := m.terms(max(m.level.value, n.faintest), m.weight)
+		usualCounting, usualShape := m.terms(atLeast(m.level.value, n.faintest), m.weight)
 		usualStep := usualCounting/usualShape + n.excess
 		step = min(step, usualStep*usualStep/step)
 	}
-	n.excess = min(max(n.excess+n.gain*step*(ratio-1), n.least), n.most)
+	n.excess = clamp(n.excess+n.gain*step*(ratio-1), n.least, n.most)
 	if phase := &n.phases[m.profile.noisePhase]; m.profile.noiseMemory > 0 {
-		phase.count = min(phase.count+1, m.profile.noiseMemory)
+		phase.count = atMost(phase.count+1, m.profile.noiseMemory)
 		phase.factor += (min(ratio, clipAt*clipAt*phase.factor) - phase.factor) / (phase.count + phasePrior)
-		phase.factor = max(phase.factor, 1.0/phasePrior)
+		phase.factor = atLeast(phase.factor, 1.0/phasePrior)
 	}
 }
 
@@ -144,21 +144,25 @@ type Prediction struct {
 // unclipped gives back what clipping takes off a variance: a tenth for a normal law, and more for the tails of real noise.
 const unclipped = 1.2
 
-func (m *Model) prediction(p *point) Prediction {
+func (m *Model) prediction(out *Prediction, p *point) {
 	v := p.variance
 	v.quadratic *= unclipped
 	if doubt := m.calendar.today.doubt; doubt > 0 {
 		v.quadratic += math.Pow(doubt*m.effectSize(p.expected), 2)
 	}
-	out := m.lawOf(p.expected, v, p.weight)
+	m.setLaw(out, p.expected, v, p.weight)
 	out.profile, out.plain = p.profile, p.plain
+}
+
+func (m *Model) lawOf(mu float64, v variance, weight float64) (out Prediction) {
+	m.setLaw(&out, mu, v, weight)
 	return out
 }
 
-func (m *Model) lawOf(mu float64, v variance, weight float64) Prediction {
-	out := Prediction{Mean: mu, Variance: v.linear + v.quadratic}
+func (m *Model) setLaw(out *Prediction, mu float64, v variance, weight float64) {
+	out.Mean, out.Variance, out.bend, out.count = mu, v.linear+v.quadratic, 0, 0
 	if m.Scale != Real {
-		out.bend = (v.linear + 2*v.quadratic) / max(mu, m.noise.faintest)
+		out.bend = (v.linear + 2*v.quadratic) / atLeast(mu, m.noise.faintest)
 	}
 	if m.Scale == Proportions {
 		out.bend *= 1 - 2*mu
@@ -169,25 +173,28 @@ func (m *Model) lawOf(mu float64, v variance, weight float64) Prediction {
 	if m.Whole {
 		out.count = m.Unit / weight
 	}
-	out.Mean = min(max(out.Mean, m.Low), m.High)
-	return out
+	out.Mean = clamp(out.Mean, m.Low, m.High)
 }
 
 // Range gives the limits that lie so many standard deviations of a normal law on each side, by the cube root of Wilson and Hilferty (1931).
 func (m *Model) Range(p Prediction, deviations float64) (lower, upper float64) {
+	return m.limits(p.Mean, p.Variance, p.bend, p.count, deviations)
+}
+
+func (m *Model) limits(mean, variance, bend, count, deviations float64) (lower, upper float64) {
 	const mostSkew = 6 // beyond it the approximation turns back
-	sd := math.Sqrt(p.Variance)
-	sixth := min(max(p.bend/sd, -mostSkew), mostSkew) / 6
+	sd := math.Sqrt(variance)
+	sixth := clamp(bend/sd, -mostSkew, mostSkew) * (1.0 / 6)
 	limit := func(z float64) float64 {
 		d := z - sixth
 		if x := sixth * d; x > -1 {
-			return p.Mean + sd*d*(1+x+x*x/3)
+			return mean + sd*d*(1+x+x*x*(1.0/3))
 		}
-		return p.Mean - sd/(3*sixth)
+		return mean - sd/(3*sixth)
 	}
 	lower, upper = limit(-deviations), limit(deviations)
-	if p.count > 0 {
-		lower, upper = p.count*math.Floor(lower/p.count+0.5), p.count*math.Floor(upper/p.count+0.5)
+	if count > 0 {
+		lower, upper = count*math.Floor(lower/count+0.5), count*math.Floor(upper/count+0.5)
 	}
-	return min(max(lower, m.Low), p.Mean), max(min(upper, m.High), p.Mean)
+	return clamp(lower, m.Low, mean), clamp(upper, mean, m.High)
 }

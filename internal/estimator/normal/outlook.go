@@ -35,9 +35,11 @@ func (m *Model) newOutlook(ahead int) *outlook {
 	if m.now == l.end-l.size { // the current block is empty
 		o.blocks = o.blocks[:len(o.blocks)-1]
 	}
-	o.states = [][]filters{o.replay(nil)}
 	const daysInYear = 365.2425
-	if o.season = o.yearly(daysInYear*m.Day/float64(l.size), ahead); o.season != nil {
+	if o.season = o.yearly(daysInYear*m.Day/float64(l.size), ahead); o.season == nil {
+		o.blocks = o.blocks[max(len(o.blocks)-judged-2*ahead, 0):]
+	}
+	if o.states = [][]filters{o.replay(nil)}; o.season != nil {
 		o.states = append(o.states, o.replay(o.season))
 	}
 	for blocks := 1; ; blocks *= 2 {
@@ -122,7 +124,7 @@ func (o *outlook) yearly(year float64, ahead int) []float64 {
 // reaches is how many blocks of its slope each filter adds at a lead. A slope fades, and the sooner the shorter it has lasted (Gardner and McKenzie, 1985).
 func reaches(lead float64) (reach [len(kinds)]float64) {
 	for k, kind := range kinds {
-		reach[k] = lead / (1 + lead/(damping*kind.memory))
+		reach[k] = lead / (1 + lead*kind.gain/damping)
 	}
 	return reach
 }
@@ -144,8 +146,8 @@ func (o *outlook) each(dst []float64, origin, target int, reach *[len(kinds)]flo
 	}
 }
 
-// forecastMemory is how many blocks the errors of forecasts are remembered for.
-const forecastMemory = 200
+// forecastMemory is how many blocks the errors of forecasts are remembered for. Those before the last judged ones no longer count.
+const forecastMemory, judged = 200, 3 * 200
 
 // judge tries each filter at one lead from the earlier blocks. Later errors count for more.
 func (o *outlook) judge(blocks int) lead {
@@ -160,7 +162,7 @@ func (o *outlook) judge(blocks int) lead {
 	}
 	trials := make([]trial, 0, mostOrigins+1)
 	var errors [2 * len(kinds)]float64
-	first := max(min(settled, n-1-blocks), n-blocks-3*forecastMemory, 0)
+	first := max(min(settled, n-1-blocks), n-blocks-judged, 0)
 	stride := ((n-blocks-first)/mostOrigins + 1) | 1
 	if stride%7 == 0 { // it would meet one weekday only
 		stride += 2

@@ -128,7 +128,7 @@ func (p *primer) rewind() {
 		if slope != 0 && !kinds[k].sloped { // until there are errors to go by
 			l.bank.errors[k] += vec.Tiny
 		}
-		l.bank.filters[k].weight = min(kinds[k].memory, float64(blocksInHorizon)) * float64(size) * p.weight
+		l.bank.filters[k].weight = min(1/kinds[k].gain, float64(blocksInHorizon)) * float64(size) * p.weight
 	}
 	l.value, l.step = value, (p.Scale.grown(value, slope, 1)-value)/float64(size)
 	l.blocks = slices.Repeat([]block{{level: value, slope: slope}}, lag+1) // those before point 0 are empty

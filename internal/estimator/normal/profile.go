@@ -133,7 +133,9 @@ func (t *table) locate(point, ahead int) {
 		point += ahead
 	}
 	cycles := (float64(point) + 0.5) * t.frequency
-	t.phase = cycles - math.Floor(cycles)
+	if t.phase = cycles - float64(int(cycles)); t.phase < 0 {
+		t.phase++
+	}
 	place := t.phase * float64(len(t.cells))
 	t.at = int(place)
 	t.offset = place - float64(t.at) - 0.5

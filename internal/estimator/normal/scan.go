@@ -59,7 +59,7 @@ func (m *Model) newScan(remembered int) (s scan) {
 }
 
 func (s *scan) record(point int, z float64) {
-	s.scores[point%len(s.scores)], s.filled = float32(min(max(z, -1e30), 1e30)), max(s.filled, point+1)
+	s.scores[point%len(s.scores)], s.filled = float32(clamp(z, -1e30, 1e30)), max(s.filled, point+1)
 }
 
 // known reports whether the ring has the residuals of some points.
@@ -107,7 +107,7 @@ func (s *scan) learn(z float64) {
 	}
 	for k := range s.count {
 		w := &s.widths[k]
-		square := min(w.squares/pointsPerRevision, farOut*farOut*w.variance)
+		square := atMost(w.squares/pointsPerRevision, farOut*farOut*w.variance)
 		w.setVariance(w.variance + pointsPerRevision*w.varianceGain*(square-w.variance))
 	}
 }
