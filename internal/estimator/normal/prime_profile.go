@@ -1,17 +1,45 @@
 package normal
 
 import (
+	"cmp"
+	"math"
+	"slices"
+
 	"ratecurve/internal/vec"
 )
 
 // foldProfile fills the tables, and predicts each point from the cycles other than its own.
 func (p *primer) foldProfile() []float64 {
-	p.primed = make([]float64, len(p.y))
-	for range 2 { // the second round has a level that was measured with the profile out
+	tables, n := p.profile.tables, len(p.y)
+	p.primed = make([]float64, n)
+	longer, level := map[int][]float64{}, make([]float64, n) // what the tables from one on add to the chain
+	// Each round has a level, and longer cycles, from the one before. Short of two whole cycles they take longer to agree.
+	rounds := 2
+	if float64(n) < 2*p.profile.longest {
+		rounds = 5
+	}
+	for range rounds {
 		vec.Fill(p.primed, p.Scale.neutral())
 		p.centreBaseline()
-		for k := range p.profile.tables {
-			p.fold(&p.profile.tables[k])
+		before := map[int][]float64{}
+		for k := range tables {
+			if k > 0 && tables[k-1].longer == k {
+				before[k] = slices.Clone(p.primed)
+			}
+			// Longer cycles are taken out, or to leave out a Sunday would raise the day's table.
+			copy(level, p.baseline)
+			for i, factor := range longer[tables[k].longer] {
+				level[i] = p.Scale.apply(level[i], factor)
+			}
+			p.fold(&tables[k], level)
+		}
+		for k, chain := range before {
+			for i, x := range chain {
+				if own := p.Scale.remove(p.primed[i], 1, x); own.weight > 0 {
+					chain[i] = own.value()
+				}
+			}
+			longer[k] = chain
 		}
 		p.runningLevel(p.primed, max(p.Horizon/4, 1), supple)
 	}
@@ -36,10 +64,10 @@ func (p *primer) centreBaseline() {
 }
 
 // fold is learn for one table and all points, with primed as the chain before the table and then after it.
-func (p *primer) fold(t *table) {
+func (p *primer) fold(t *table, level []float64) {
 	n, recent := len(p.y), t.keep < 0.9
-	sums, visits := make([]mean, len(t.cells)), make([]mean, n) // each point has the whole of its visit
-	counts := make([]float64, len(t.cells))
+	sums, visits := make([]mean, len(t.cells)), make([]mean, n)              // each point has the whole of its visit
+	counts, all := make([]float64, len(t.cells)), make([]mean, len(t.cells)) // all has the outliers too
 	for from, to := 0, 0; from < n; from = to {
 		var visit mean
 		t.locate(from, p.ahead[from])
@@ -48,8 +76,11 @@ func (p *primer) fold(t *table) {
 			if t.locate(to, p.ahead[to]); t.at != at {
 				break
 			}
-			if t.before = p.primed[to]; p.isUsual(to) {
-				visit.add(t.observe(p.Scale, p.y[to], p.baseline[to], p.information(p.baseline[to], p.weights[to])))
+			if t.before = p.primed[to]; p.weights[to] > 0 {
+				own := t.observe(p.Scale, p.y[to], level[to], p.information(level[to], p.weights[to]))
+				if all[at].add(own); !p.outlying[to] {
+					visit.add(own)
+				}
 			}
 		}
 		for i := from; i < to; i++ {
@@ -69,6 +100,12 @@ func (p *primer) fold(t *table) {
 			t.cells[k].weight *= min(1, longMemory/counts[k])
 		}
 	}
+	borrows := t.relative && !t.smooth && !recent && len(t.cells) < coarseCells
+	for k := range t.cells {
+		if borrows && counts[k] == 1 && all[k].weight > 0 {
+			t.cells[k] = cell{likeliest(all, k), all[k].weight}
+		}
+	}
 	estimates := make([]float64, n)
 	t.errors, t.share = mean{}, 0
 	for i := range n {
@@ -79,13 +116,35 @@ func (p *primer) fold(t *table) {
 		}
 		if others.weight > 1e-9*sums[t.at].weight {
 			own = t.cellOf(others)
+		} else if borrows && counts[t.at] == 1 {
+			own = t.cells[t.at]
 		}
 		t.offer(p.Scale, own, p.primed[i])
 		if estimates[i] = t.estimate; p.isUsual(i) {
-			between := p.Scale.apply(p.baseline[i], (t.before+t.estimate)/2)
-			t.errors.add(t.compare(p.Scale, p.y[i], p.baseline[i], 1/p.varianceOf(between, p.weights[i]).at))
+			between := p.Scale.apply(level[i], (t.before+t.estimate)/2)
+			t.errors.add(t.compare(p.Scale, p.y[i], level[i], 1/p.varianceOf(between, p.weights[i]).at))
 		}
 	}
 	t.setShare()
 	vec.Mix(p.primed, 1-t.share, p.primed, t.share, estimates)
+}
+
+// likeliest is the factor of a day that has been seen only once: that of another day which is clearly like it, as
+// Saturday is like Sunday, or else the median day's.
+func likeliest(days []mean, day int) float64 {
+	var others []float64
+	for k, one := range days {
+		if k != day && one.weight > 0 {
+			others = append(others, one.value())
+		}
+	}
+	own := days[day].value()
+	if others == nil {
+		return own
+	}
+	nearest := slices.MinFunc(others, func(a, b float64) int { return cmp.Compare(math.Abs(a-own), math.Abs(b-own)) })
+	if median := vec.Median(others); 4*math.Abs(nearest-own) > math.Abs(median-own) {
+		return median
+	}
+	return nearest
 }
