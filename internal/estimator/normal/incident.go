@@ -41,12 +41,16 @@ type detector struct {
 	// former is the level before a collapse, to which the series may return until a point.
 	former float64
 	until  int
+	// suspectUntil is the last point at which a step is looked for.
+	suspectUntil int
+	wander       float64 // the widest average's variance before then, over that of pure noise
 }
 
 // departure is an incident under way. side is 0 while there is none.
 type departure struct {
 	Incident
 	side               float64
+	far                int     // the last point at which nothing spoke for a return
 	observed, expected mean    // since it was seen
 	level              mean    // that the same points show
 	pending            mean    // the same for the points that may be back to normal
@@ -84,7 +88,8 @@ func (m *Model) judge(p *point) verdict {
 	d := &m.detector
 	if d.open.side != 0 && m.isOver(p) {
 		one, _ := m.Ongoing()
-		one.Ongoing = false
+		// The test takes its time, so the end is put back to just after the evidence for it began.
+		one.Ongoing, one.Last = false, min(one.Last, d.open.far+max(m.level.size/4, 1))
 		d.past, d.open = append(d.past, one), departure{}
 		m.scan.restart(m.now)
 	}
@@ -108,7 +113,7 @@ func (m *Model) judge(p *point) verdict {
 	open.pending.add(m.Scale.remove(p.y, p.weight, p.profile))
 	if open.back == 0 {
 		open.level.add(open.pending)
-		open.pending = mean{}
+		open.pending, open.far = mean{}, m.now
 	}
 	switch {
 	case m.now < d.until && open.side > 0 && 2*open.level.value() > d.former+m.level.value:
@@ -124,8 +129,8 @@ func (m *Model) judge(p *point) verdict {
 func (m *Model) isOver(p *point) bool {
 	const (
 		leastEvidence, mostOfPoint = 2, 6 // log-likelihood ratios
-		// A departure was seen because it was far off, so it may go on at less than its size so far.
-		regression = 0.25
+		// A departure was seen because it was far off, so it may go on at less than its size so far: by a share, or by clipAt deviations if that is more.
+		leastRegression, mostRegression = 0.25, 0.5
 	)
 	open := &m.detector.open
 	sd := m.scan.widths[0].sd
@@ -135,7 +140,7 @@ func (m *Model) isOver(p *point) bool {
 	}
 	evidence := (clipAt*clipAt - z*z) / 2 // whatever the departure has been, a point so far out is not back
 	if open.level.weight > 0 && z < clipAt {
-		on := *p
+		on, regression := *p, clamp(clipAt/open.Score, leastRegression, mostRegression)
 		m.expect(&on, open.level.value()+regression*(m.level.value-open.level.value()))
 		evidence = (m.deviance(p.y, on.expected, on.variance) - m.deviance(p.y, p.expected, p.variance)) / (2 * sd * sd)
 	}
@@ -153,6 +158,9 @@ func (m *Model) raise(w *width, p *point) verdict {
 	if !whole && slices.ContainsFunc(m.Periods, recurs) || m.calendar.recurs(m) {
 		m.scan.restart(m.now + 1)
 		return recurring
+	}
+	if m.isSlight(residual*math.Sqrt(p.variance.at), p.expected) {
+		return usual
 	}
 	d, score := &m.detector, w.score()
 	if m.isOutranked(d.note(first, m.now, math.Copysign(1, score), p.y-p.expected)) {
@@ -175,6 +183,12 @@ func (m *Model) raise(w *width, p *point) verdict {
 		m.level.restore(m.Scale, latest)
 	}
 	return unusual
+}
+
+// isSlight reports whether a departure is within what a learnt profile may be off by, however little noise there is.
+func (m *Model) isSlight(departure, expected float64) bool {
+	const share = 0.02
+	return m.Scale != Real && math.Abs(departure)*m.Sensitivity < share*expected
 }
 
 // goesOn reports whether a point follows the last spike or dip after a pause of less than half its length, and less than the level takes to learn.

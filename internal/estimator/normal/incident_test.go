@@ -28,7 +28,7 @@ func TestIncidents(t *testing.T) {
 		"a slow wave":                  {counts(1e5, func(i int) float64 { return 2 + math.Sin(float64(i)/200) }), nil},
 		"wander":                       {counts(1e4, wander), nil},
 		"a spike beyond the wander":    {counts(1e4, wander, times(2.5, 700, 710)), []string{"spike 700-710"}},
-		"a long, shallow dip":          {counts(2, times(0.25, 900, 1000)), []string{"dip 900-1010"}},
+		"a long, shallow dip":          {counts(2, times(0.25, 900, 1000)), []string{"dip 900-1000"}},
 		"a spike inside a dip":         {counts(200, times(0.5, 500, 580), times(8, 540, 541)), []string{"dip 500-540", "spike 540-540", "dip 540-580"}},
 		"a shift":                      {counts(50, times(1.5, 1200, points)), []string{"shift 1200-1200"}},
 		"a shift and its return":       {counts(50, times(0.5, 600, 1100)), []string{"shift 600-600", "shift 1100-1100"}},

@@ -201,6 +201,7 @@ func (m *Model) update(predicted *Prediction, total, weight float64) {
 		m.calendar.note(m, &p)
 		predicted.verdict = m.judge(&p)
 		m.learn(&p, predicted.verdict)
+		m.findStep()
 	} else {
 		m.scan.record(m.now, 0)
 	}

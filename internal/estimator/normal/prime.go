@@ -134,7 +134,7 @@ func (p *primer) rewind() {
 	l.blocks = slices.Repeat([]block{{level: value, slope: slope}}, lag+1) // those before point 0 are empty
 	p.now, p.detector.past, p.detector.open, p.detector.until = 0, nil, departure{}, 0
 	p.calendar = effects{byOccasion: p.calendar.byOccasion, holidays: p.calendar.holidays}
-	p.recent, p.detector.since = mean{}, 0
+	p.recent, p.detector.since, p.detector.suspectUntil = mean{}, 0, 0
 	p.scan.restart(0)
 }
 

@@ -37,6 +37,8 @@ const (
 	briefThreshold, lastingThreshold = 6, 4.5
 	// Wander has long tails of its own. As far as it makes up a width's variance, the threshold is higher by wanderMargin.
 	wanderMargin = 0.4
+	// From underWay of its limit, an average may be the start of a departure. The limit is then held, by up to a factor mostHeld.
+	underWay, mostHeld = 0.4, 1.25
 	// scanMemory is how many horizons a width's variance remembers. It is revised after each few points.
 	scanMemory, pointsPerRevision = 6, 4
 )
@@ -108,7 +110,11 @@ func (s *scan) learn(z float64) {
 	for k := range s.count {
 		w := &s.widths[k]
 		square := atMost(w.squares/pointsPerRevision, farOut*farOut*w.variance)
-		w.setVariance(w.variance + pointsPerRevision*w.varianceGain*(square-w.variance))
+		limit := w.limit
+		// A departure under way must not raise its own limit.
+		if w.setVariance(w.variance + pointsPerRevision*w.varianceGain*(square-w.variance)); math.Abs(w.average) > underWay*limit {
+			w.limit = max(limit, w.limit/mostHeld)
+		}
 	}
 }
 

@@ -1,0 +1,94 @@
+package normal
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"ratecurve/internal/synth"
+)
+
+// shareWith is that of some draws of hourly means that have an incident which fits.
+func shareWith(t *testing.T, means func(seed uint64) []float64, fits func(Incident) bool) (share float64) {
+	t.Helper()
+	const draws = 50
+	for seed := range uint64(draws) {
+		if m, _ := follow(t, hourly, even(synth.Poisson(synth.Source(seed), means(seed)))); slices.ContainsFunc(m.Incidents(), fits) {
+			share += 1.0 / draws
+		}
+	}
+	return share
+}
+
+func isShift(one Incident) bool { return one.Kind == Lasting }
+
+func TestASmallShiftIsFoundThoughTheLevelHasLearntIt(t *testing.T) {
+	means := func(uint64) []float64 { return product(1008, 5, hours, times(1.5, 700, 1008)) }
+	within(t, "share found, with its place and size", shareWith(t, means, func(one Incident) bool {
+		return isShift(one) && one.First > 670 && one.First < 760 && math.Abs(one.Observed/one.Expected-1.5) < 0.3
+	}), 0.88, 1.01)
+}
+
+func TestWanderAndGrowthAreNoSteps(t *testing.T) {
+	wandering := func(seed uint64) []float64 {
+		r, level := synth.Source(seed+100), 1.0
+		return product(3000, 200, hours, func(int) float64 { level *= math.Exp(0.008 * r.NormFloat64()); return level })
+	}
+	growing := func(uint64) []float64 {
+		return product(3000, 200, hours, func(i int) float64 { return 1 + float64(i)/3000 })
+	}
+	within(t, "share of random walks with a shift", shareWith(t, wandering, isShift), 0, 0.15)
+	within(t, "share of growing series with a shift", shareWith(t, growing, isShift), 0, 0.03)
+}
+
+func TestADepartureUnderWayDoesNotRaiseItsOwnLimit(t *testing.T) {
+	m := Start(hourly, even(synth.Poisson(synth.Source(1), product(600, 50, hours))))
+	widest := &m.scan.widths[m.scan.count-1]
+	widest.average = 0.9 * widest.limit
+	limit, variance := widest.limit, widest.variance
+	for range 20 {
+		m.scan.learn(1)
+	}
+	if widest.limit != limit || !(widest.variance > variance) {
+		t.Errorf("the limit went from %v to %v, and the variance from %v to %v", limit, widest.limit, variance, widest.variance)
+	}
+}
+
+func TestALongDipAmongFewCountsEndsOnTime(t *testing.T) {
+	means := func(uint64) []float64 { return product(1008, 2.5, hours, times(0.25, 700, 754)) }
+	within(t, "share found", shareWith(t, means, func(one Incident) bool { return one.Kind == Dip && one.Last > 745 && one.Last < 760 }), 0.7, 1.01)
+}
+
+func TestADepartureOfAHundredthIsNoIncidentUnlessAskedFor(t *testing.T) {
+	s, keen := even(counts(1e8, times(1.01, 900, 940))), plain
+	keen.Sensitivity = 3
+	if got := incidentsOf(t, plain, s, 10); got != nil {
+		t.Error(got)
+	}
+	if got := incidentsOf(t, keen, s, 10); !slices.Contains(got, "spike 900-940") {
+		t.Error(got)
+	}
+}
+
+// The first points are each predicted from the other cycles, and the later ones from all. Those two must agree.
+func TestThePredictionsGoOnSmoothlyAfterTheFirstPoints(t *testing.T) {
+	const perDay = 96
+	spec := Spec{High: math.Inf(1), Unit: 1, Window: 1, Horizon: 336, Periods: []float64{perDay, 7 * perDay}, Day: perDay, Sensitivity: 1}
+	for days, most := range map[int]float64{13: 0.005, 21: 0.001} {
+		for firstDay := range 7 {
+			truth := product((days+3)*perDay, 1e6, func(i int) float64 {
+				return math.Exp(0.6*math.Sin(2*math.Pi*float64(i)/perDay)) * times(0.7, 5, 7)((i/perDay+firstDay)%7)
+			})
+			s := even(synth.Poisson(synth.Source(3), truth))
+			m, track := Start(spec, Series{Totals: s.Totals[:days*perDay], Weights: s.Weights[:days*perDay]}), NewTrack(len(truth), 2)
+			if err := m.Follow(t.Context(), s, len(truth), track); err != nil {
+				t.Fatal(err)
+			}
+			for from := days * perDay; from < len(truth); from += perDay {
+				within(t, "a day's bias", floats.Sum(track.Expected[from:from+perDay])/floats.Sum(truth[from:from+perDay])-1, -most, most)
+			}
+		}
+	}
+}
