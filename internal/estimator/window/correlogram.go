@@ -24,7 +24,9 @@ type correlogram struct {
 	z     []float64 // the differences, clipped and scaled to an even size; zero in gaps
 	count int       // of those that are not zero
 	known []float64 // by lag
-	arena *vec.Arena
+	// artefacts is the lag up to which taking out the slopes may have left a trough.
+	artefacts int
+	arena     *vec.Arena
 }
 
 // newCorrelogram looks at up to so many points a stride apart, where the series has most to show.
@@ -52,14 +54,17 @@ func newCorrelogram(totals, weights []float64, stride, most int, arena *vec.Aren
 	}
 	if c.at(1)+c.at(2) > slopedAbove {
 		withoutSlopes(c.z, differences)
+		c.artefacts = slopeReach
 		c.standardise(scratch)
 	}
 	return c
 }
 
+const slopeReach = 4
+
 // withoutSlopes takes the median of its neighbours off each difference.
 func withoutSlopes(dst, differences []float64) {
-	const reach = 4
+	const reach = slopeReach
 	var room [2 * reach]float64
 	for i, d := range differences {
 		near := append(append(room[:0], differences[max(i-reach, 0):i]...), differences[i+1:min(i+reach+1, len(dst))]...)

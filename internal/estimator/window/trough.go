@@ -95,7 +95,7 @@ func (c *correlogram) search() averaging {
 			continue
 		}
 		a := c.averagingOf(t)
-		if t.plain() {
+		if t.plain() || c.isLong(t) { // a long one has a high score already, and too few windows for a test
 			return a
 		}
 		for _, part := range [...]float64{0, 0.25, 0.5, 0.75, 1} {
@@ -111,6 +111,8 @@ func (c *correlogram) search() averaging {
 	return best
 }
 
+func (c *correlogram) isLong(t trough) bool { return t.lag > max(len(c.z)/fewWindows, fewestPoints) }
+
 // troughs lists those that are worth a test, the likeliest first.
 func (c *correlogram) troughs() (all []trough) {
 	n := len(c.z)
@@ -119,7 +121,7 @@ func (c *correlogram) troughs() (all []trough) {
 		if t.depth < leastDepth || t.score < leastScore || lag > n/fewWindows && t.score < longScore {
 			continue
 		}
-		if t.plain() {
+		if t.plain() && lag > c.artefacts {
 			last = min(last, lag+1)
 		}
 		all = append(all, t)

@@ -104,3 +104,16 @@ func TestValuesThatAreHeldForLongAreLookedAtOnceEach(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestAWindowOfASixthOfTheSeriesIsFound(t *testing.T) {
+	r, missed := synth.Source(1), 0
+	for i := range 150 {
+		c := synth.Panel{Window: 3600, Step: 30, Scrape: 30}.Rates(r, synth.Shapes[i%len(synth.Shapes)].Draw(r), 720, 0.3, 1.5)
+		if math.Abs(find(c.Totals, 0).Width-119) > 10 {
+			missed++
+		}
+	}
+	if missed > 2 {
+		t.Errorf("%d of 150 are missed", missed)
+	}
+}
