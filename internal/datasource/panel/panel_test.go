@@ -100,6 +100,19 @@ func TestWhatComesOfACrudeFit(t *testing.T) {
 	}
 }
 
+func TestATimersJitterIsNotFitted(t *testing.T) {
+	for jitter, want := range map[float64]int{0.001: 0, 0.1: 1} {
+		var means []float64
+		for i := range 40 {
+			means = append(means, 5+jitter*math.Sin(float64(i*i)))
+		}
+		own := Answers{Values: results(t, 0, 1, []string{""}, means), Support: results(t, 0, 1, []string{""}, slices.Repeat([]float64{0.2}, len(means)))}
+		if fitted, _ := flattened(t, `rate(x_sum[1m]) / rate(x_count[1m])`, &Data{Step: 60, End: 60 * 39, Own: own}); len(fitted) != want {
+			t.Errorf("a jitter of %v: %d series are fitted, want %d", jitter, len(fitted), want)
+		}
+	}
+}
+
 func TestCoarseHistoryIsFilledInButNotAcrossAGap(t *testing.T) {
 	labels := []string{""}
 	d := &Data{Start: 600, End: 600 + 60*(FewestForNoise-1), Step: 60}

@@ -3,6 +3,7 @@ package panel
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/engine"
@@ -72,6 +73,9 @@ func (p *planner) newTrack(q *promql.Query, f frame, y, weights []float64, optio
 		return nil
 	}
 	reading := q.ReadingOf(y, weights != nil)
+	if weights != nil && !hasBand && reading.Family == transform.Gamma && clockwork(y) {
+		return nil
+	}
 	s := series.FromNumbers(y, p.step, options)
 	if f.bridge > 1 {
 		s.Interpolated = -f.first
@@ -104,6 +108,15 @@ func noiseless(y []float64) bool {
 		}
 	}
 	return 10*bent <= seen && seen > 0
+}
+
+// clockwork reports whether the middle half of some means agree to a thousandth, as those of a timer's intervals do.
+// Their jitter is then all that a panel shows, and a curve would be flat.
+func clockwork(y []float64) bool {
+	const agreement = 1e-3
+	values := slices.DeleteFunc(slices.Clone(y), math.IsNaN)
+	low, high := vec.Quantile(values, 0.25), vec.Quantile(values, 0.75)
+	return high-low < agreement*low
 }
 
 func (t *track) fitted() bool { return t != nil && t.fit != nil && t.fit.Err == nil }
