@@ -123,3 +123,10 @@ func TestAVastCellIsRefusedUnread(t *testing.T) {
 	_, err := ingest(options.Smooth, "family=poisson", edited(bookOf("1\n2"), "<sheetData>", cell, "x", ""))
 	refusal{code: fault.BodyTooLarge, cure: "formatted text"}.matches(t, err)
 }
+
+func TestXMLThatNoSpreadsheetWritesIsRefusedUnread(t *testing.T) {
+	for _, row := range []string{"<row " + strings.Repeat(`a="" `, 1000) + "/>", strings.Repeat("<row>", 100) + strings.Repeat("</row>", 100)} {
+		_, err := ingest(options.Smooth, "family=poisson", edited(bookOf("1\n2"), "<sheetData>", "<sheetData>"+row, "x", ""))
+		refusal{code: fault.MalformedBody, cure: "as a spreadsheet writes"}.matches(t, err)
+	}
+}

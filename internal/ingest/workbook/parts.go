@@ -10,15 +10,15 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/packed"
 	"ratecurve/internal/quota"
 )
 
 // parts is a workbook cut down to what holds cells, and what the library does not tell of its sheets as it streams them.
 type parts struct {
-	zipped []byte
-	sheets map[string]marks // by the sheet's name
+	zipped []byte            // with empty sheets
+	texts  map[string][]byte // of the sheets, by their parts' names
+	sheets map[string]marks  // by the sheet's name
 }
 
 type marks struct {
@@ -37,25 +37,29 @@ func partsOf(a *packed.Archive, budget *quota.Budget) (*parts, error) {
 	if err != nil {
 		return nil, err
 	}
-	size := len(l.book) + len(l.links)
+	size, small := 0, len(l.book)+len(l.links)
 	for _, own := range l.parts {
-		size += int(min(own.file.UncompressedSize64, uint64(budget.Bytes)))
+		n := int(min(own.file.UncompressedSize64, uint64(budget.Bytes)))
+		if size += n; own.sheet == "" {
+			small += n
+		}
 	}
 	if int64(size) > budget.Bytes {
 		return nil, budget.BodyTooLarge()
-	} else if err := budget.Charge(2 * size); err != nil {
+	} else if err := budget.Charge(2 * small); err != nil {
 		return nil, err
 	}
 	const headerBytes = 256
-	kept := bytes.NewBuffer(make([]byte, 0, size+headerBytes*(len(l.parts)+3)))
-	out, p, stale := zip.NewWriter(kept), &parts{sheets: map[string]marks{}}, asksToRecalculate.Match(l.book)
+	kept := bytes.NewBuffer(make([]byte, 0, small+headerBytes*(len(l.parts)+3)))
+	out, p, stale := zip.NewWriter(kept), &parts{sheets: map[string]marks{}, texts: map[string][]byte{}}, asksToRecalculate.Match(l.book)
 	err = cmp.Or(store(out, "_rels/.rels", []byte(rootLinks)), store(out, usualBook, l.book), store(out, "xl/_rels/workbook.xml.rels", l.links))
 	for _, own := range l.parts {
 		text, err := unpack(a, own.file, own.sheet != "", budget)
+		if own.sheet != "" && err == nil {
+			p.sheets[own.sheet], p.texts[own.name], text = marksOf(text, stale), text, nil
+		}
 		if err = cmp.Or(err, store(out, own.name, text)); err != nil {
 			return nil, err
-		} else if own.sheet != "" {
-			p.sheets[own.sheet] = marksOf(text, stale)
 		}
 	}
 	err = cmp.Or(err, out.Close())
@@ -90,52 +94,6 @@ func store(out *zip.Writer, name string, text []byte) error {
 	return err
 }
 
-// chargeElements tells a sheet's plain cells, which are streamed, from all else by their names.
-func chargeElements(text []byte, isSheet bool, budget *quota.Budget) error {
-	// One cell is read without a pause, so its runs of rich text are bounded. A sheet has them inline only if a program wrote it.
-	const streamedBytes, heldBytes, mostInlineRuns = 16, 320, 1 << 17
-	total, runs := 0, 0
-	for rest, at := text, bytes.IndexByte(text, '<'); at >= 0; at = bytes.IndexByte(rest, '<') {
-		if rest = rest[at+1:]; len(rest) == 0 || rest[0] == '/' {
-			continue
-		}
-		switch tag := localName(rest); {
-		case isSheet && isOfPlainCell(tag):
-			total += streamedBytes
-		case isSheet && (len(tag) == 0 || tag[0] == 'r'):
-			total, runs = total+heldBytes, runs+1
-		default:
-			total += heldBytes
-		}
-	}
-	if runs > mostInlineRuns {
-		return fault.New(fault.BodyTooLarge, "", "A sheet has more than %d pieces of formatted text. Save it as CSV.", mostInlineRuns)
-	}
-	return cmp.Or(budget.Charge(total), budget.Ended())
-}
-
-// localName is that of the tag with which a text begins, without its prefix. It is empty if that is very long.
-func localName(text []byte) []byte {
-	const longest = 64
-	start := 0
-	for i, c := range text[:min(len(text), longest)] {
-		if c == ':' {
-			start = i + 1
-		} else if c <= ' ' || c == '/' || c == '>' {
-			return text[start:i]
-		}
-	}
-	return nil
-}
-
-func isOfPlainCell(tag []byte) bool {
-	switch string(tag) {
-	case "row", "c", "v", "f", "is", "t":
-		return true
-	}
-	return false
-}
-
 var (
 	asksToRecalculate = regexp.MustCompile(`fullCalcOnLoad="(1|true)"`)
 	mergedRange       = regexp.MustCompile(`mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"`)
@@ -150,11 +108,15 @@ func marksOf(sheet []byte, stale bool) (m marks) {
 	}
 	slices.SortFunc(m.merges, func(a, b merge) int { return a.first - b.first })
 	count := func(text string) int { return bytes.Count(sheet, []byte(text)) }
+	formulas := count("</f>")
+	if formulas == 0 {
+		return m
+	}
 	without := count("</f></c>") + count("</f><v></v>") + count("</f><v/>") + count("</f><v />")
 	if stale {
 		without += count("</f><v>0</v>")
 	}
-	m.unsaved = without > 0 && without == count("</f>")
+	m.unsaved = without == formulas
 	return m
 }
 

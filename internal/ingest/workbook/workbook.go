@@ -33,6 +33,9 @@ func Read(a *packed.Archive, name string, budget *quota.Budget) (csv string, war
 		return "", nil, packed.Damaged(err)
 	}
 	defer f.Close()
+	for name, text := range p.texts { // which spares the library a copy
+		f.Pkg.Store(name, text)
+	}
 	b := &book{File: f, budget: budget, marks: p.sheets}
 	if err := b.markDates(); err != nil {
 		return "", nil, packed.Damaged(err)
