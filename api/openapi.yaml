@@ -1389,7 +1389,7 @@ components:
               beating_counter, counter_falls, little_smoothing, overlapping_windows, period_unused, repeated_readings, search_skipped,
               time_format_inferred, total_row, unsaved_formulas, unused_option, unused_tables, withheld_values, wrapped_times,
               unused_columns, unweighted_values, upstream_warning, missing_code, negative_counts, partial_period,
-              extrapolated, short_history, weak_forecast, unseen_phases, section_headings]
+              extrapolated, short_history, weak_forecast, unseen_phases, section_headings, similar_names]
           message: {type: string, description: "What happened, and what to do about it."}
     Problem:
       type: object

@@ -88,7 +88,8 @@ func (s span) of(cells []string) []string {
 
 // isTimed reports whether the strip is a table by itself, with times down its first column.
 func (s *strip) isTimed() bool {
-	return s.to-s.from > 1 && 2*count(s.first, func(cell string) bool { return headingTime(cell) != "" }) > s.rows
+	times := slices.DeleteFunc(slices.Clone(s.first), func(cell string) bool { return headingTime(cell) == "" })
+	return s.to-s.from > 1 && 2*len(times) > s.rows && (!lex.IsPlain(times[0]) || evenlyOrdered(times))
 }
 
 func (s *strip) isSummaryOf(longest strip) bool {

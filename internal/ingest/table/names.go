@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"ratecurve/internal/fault"
 	"ratecurve/internal/series"
 )
@@ -65,5 +67,18 @@ func distinguish(all []*series.Series) {
 		} else {
 			s.Name = placed(s.Name, "column", s.Values.Column)
 		}
+	}
+}
+
+// warnOfSpellings names two groups of rows that differ only in case, in width, in how an accent is coded or in a last point.
+func (n *notes) warnOfSpellings(groups []group) {
+	first := map[string]string{}
+	for _, g := range groups {
+		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(g.name)), ".")
+		if other, seen := first[key]; seen && other != g.name {
+			n.warn("similar_names", "%s and %s were taken for two series. If they are one, spell them alike.", fault.Quote(other), fault.Quote(g.name))
+			return
+		}
+		first[key] = g.name
 	}
 }

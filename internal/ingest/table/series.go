@@ -110,6 +110,7 @@ func seriesOf(r roles) (*series.Request, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.warnOfSpellings(groups)
 	var all []*series.Series
 	for _, g := range groups {
 		part, err := s.pick(g.rows, r.Budget)
