@@ -96,7 +96,13 @@ func (r *Run) Parse(ctx context.Context, bytes int, read func(*quota.Budget) err
 	const perSampledByte, mostSampled = 64, 16 << 20
 	size := int64(bytes)
 	r.budget = quota.NewBudget(ctx, r.Limits, r.ticket)
-	job := pool.Job{Lane: laneFor(size, smallBody), Transient: 2*size + min(perSampledByte*size, mostSampled)}
+	// A body that may hold a large job has only a part of the small lane's queue, or a flood of them would fill that too.
+	const leastPerPoint, partsOfQueue = 2, 4
+	small := int64(smallBody)
+	if r.Pool.Waiting(pool.Small) > r.Pool.Config().Queue/partsOfQueue {
+		small = leastPerPoint * smallPoints
+	}
+	job := pool.Job{Lane: laneFor(size, small), Transient: 2*size + min(perSampledByte*size, mostSampled)}
 	return r.timed(ctx, &r.parsing, job, func() error { return read(r.budget) })
 }
 

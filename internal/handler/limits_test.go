@@ -88,6 +88,20 @@ func TestAFullLaneRefusesItsOwnKindOnly(t *testing.T) {
 	}
 }
 
+func TestBodiesThatMayBeLargeJobsLeaveRoomInTheSmallLane(t *testing.T) {
+	s := start(t, oneWorker(3, time.Hour))
+	s.block(pool.Small)
+	s.block(pool.Large)
+	body := counts(100_000)
+	for sent := 1; sent <= 3; sent++ {
+		s.dial(smooth, len(body), body)
+		eventually(t, "the request waits", func() bool { return s.engine.Pool.Waiting(pool.Small)+s.engine.Pool.Waiting(pool.Large) == sent })
+	}
+	if waiting := s.engine.Pool.Waiting(pool.Small); waiting != 1 {
+		t.Errorf("%d of them wait in the small lane, want 1", waiting)
+	}
+}
+
 func TestTheDeadlineGives503(t *testing.T) {
 	s := start(t, oneWorker(1, 20*time.Millisecond))
 	s.block(pool.Small)
