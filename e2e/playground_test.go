@@ -111,3 +111,33 @@ func TestPlaygroundCuresAndCommands(t *testing.T) {
 	b.shows("#summary", "2,000 points")
 	b.runsItsCommand("none", "", `"n":2000,`)
 }
+
+func TestPlaygroundWordsItsFiguresAndSurvivesAFailedDownload(t *testing.T) {
+	b := open(t, "http://"+serve(t).Addr)
+	point := func() { b.do(chromedp.Focus(chromedp.CSS("#curve canvas")), chromedp.KeyEvent(kb.ArrowRight)) }
+	b.shows("#summary", "1,440 points")
+	point()
+	b.shows("#curve output", "%") // as the incidents of a proportion are
+
+	years, hours := "year,n\n", "time,n\n"
+	for i := range 48 {
+		n := 100 + i*i%9
+		if i == 30 {
+			n = 900
+		}
+		years, hours = years+fmt.Sprintf("%d,%d\n", 1980+i, n), hours+fmt.Sprintf("%02d:%02d,%d\n", i/2, i%2*30, n)
+	}
+	b.upload("years.csv", years)
+	b.shows("#incident-list", "At 2010")
+	b.shows("#incident-count", "1 incident")
+	b.upload("hours.csv", hours)
+	b.shows("#incident-list", "15:00")
+	point()
+	b.shows("#curve output", ":")
+	b.until(`!document.querySelector("#result").innerText.includes("1970")`)
+
+	b.eval(`window.fetch = () => Promise.reject(new Error("cut off"))`)
+	b.do(click("#download"))
+	b.shows("#download-error", " ")
+	b.until(`document.querySelector("#curve canvas").checkVisibility()`)
+}

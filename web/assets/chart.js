@@ -61,6 +61,8 @@ export class Chart {
   #onZoom;
   /** @type {(index: number) => void} takes a point that is clicked, or chosen with Enter */
   onPick = () => {};
+  /** @type {(y: number) => string} */
+  #format = (y) => (this.plot.percent ? `${formatNumber(100 * y)}%` : formatNumber(y));
 
   /**
    * @param {HTMLElement} figure
@@ -171,8 +173,8 @@ export class Chart {
     this.#cursor.hidden = this.#readout.hidden = index < 0;
     if (index < 0) return;
     const lines = layers.filter(({ kind, y }) => kind === "data" || !Number.isNaN(y[index])).map(({ label, y, upper }) => {
-      const value = Number.isNaN(y[index]) ? "gap" : formatNumber(y[index]);
-      return `${label}: ${value}${upper ? ` to ${formatNumber(upper[index])}` : ""}`;
+      const value = Number.isNaN(y[index]) ? "gap" : this.#format(y[index]);
+      return `${label}: ${value}${upper ? ` to ${this.#format(upper[index])}` : ""}`;
     });
     this.#readout.textContent = [dates ? formatDate(x[index], this.plot.clock) : formatPlace(x[index]), ...lines].join("\n");
     const pixel = this.#toPixel(x[index]), width = this.#readout.offsetWidth;

@@ -162,6 +162,7 @@ export function summary(d) {
   const param = d.estimated_param ? `, with ${d.estimated_param} estimated at ${formatNumber(d.params[d.estimated_param], 3)}` : "";
   const overlap = d.window > 1 ? ` Each value is a mean over ${lengthOf(d, d.window)}.` : "";
   const cycles = d.periods.length ? ` It repeats after ${d.periods.map((period) => lengthOf(d, period)).join(" and ")}.` : "";
-  return `${counted(d.n, "point")}${gaps}, fitted as ${d.family}${param}. Their noise is ${formatNumber(d.dispersion, 2)} times ` +
+  const factor = formatNumber(d.dispersion, 2);
+  return `${counted(d.n, "point")}${gaps}, fitted as ${d.family}${param}. Their noise is ${factor === "1" ? "" : `${factor} times `}` +
     `that family's.${overlap} The curve has about ${counted(Math.round(d.effective_df), "degree")} of freedom.${cycles}`;
 }
