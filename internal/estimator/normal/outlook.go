@@ -211,8 +211,8 @@ func (o *outlook) judge(blocks int) lead {
 	}
 	if inTotal.weight > 0 {
 		// Errors that overlap are few, and the filters were weighted on them.
-		few := unclipped * (1 + 2*float64(blocks)/min(float64(n-blocks), 2*forecastMemory))
-		l.block, l.total = math.Pi/2*math.Pow(inBlock.value(), 2)*few, math.Pi/2*math.Pow(inTotal.value(), 2)*few
+		few := 1 + 2*float64(blocks)/min(float64(n-blocks), 2*forecastMemory)
+		l.block, l.total = math.Pi/2*math.Pow(inBlock.value(), 2)*few*unclipped, math.Pi/2*math.Pow(inTotal.value(), 2)*few
 	}
 	return l
 }
