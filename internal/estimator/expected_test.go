@@ -81,7 +81,7 @@ func TestThinTrafficIsAllowedFor(t *testing.T) {
 
 func TestABusyNightAddsNoMoreThanItBrought(t *testing.T) {
 	r := synth.Source(44)
-	for range 5 {
+	for range 40 {
 		truth := tabulate(24*40, func(i int) float64 {
 			return 30 + 3000*max(math.Sin(float64(i%24-7)/15*math.Pi), 0)*float64(min(i%24/7, 1))
 		})

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
@@ -41,6 +42,13 @@ func (p *pipeline) leaveOut(m *model) bool {
 	for i := 0; i < len(kept) && p.season == nil && p.followed.period > 0; i++ {
 		if factor := p.followed.Profile[i]; factor > strongFactor || strongFactor*factor < 1 {
 			kept[i] = 0
+		}
+	}
+	// The profile was measured against a level that spreads an incident to the points beside it, so it is off there.
+	const beside, longCycle = 2, 16 // points; a shorter cycle cannot spare them
+	for _, one := range p.followed.incidents {
+		if p.season != nil && one.Kind != normal.Lasting && p.season.Main() > longCycle {
+			clear(kept[max(one.First-beside, 0):min(one.Last+1+beside, len(kept))])
 		}
 	}
 	if floats.Min(kept) == 1 || floats.Dot(kept, m.weights) == 0 {
