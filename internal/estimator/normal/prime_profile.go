@@ -100,10 +100,12 @@ func (p *primer) fold(t *table, level []float64) {
 			t.cells[k].weight *= min(1, longMemory/counts[k])
 		}
 	}
-	borrows := t.relative && !t.smooth && !recent && len(t.cells) < coarseCells
-	for k := range t.cells {
-		if borrows && counts[k] == 1 && all[k].weight > 0 {
-			t.cells[k] = cell{likeliest(all, k), all[k].weight}
+	// A day of the week that has been seen once, or only as an outlier, borrows its height.
+	const friday = 4
+	borrowed := make([]bool, len(t.cells))
+	for k := 0; k < len(t.cells) && t.relative && !t.smooth && !recent && len(t.cells) < coarseCells; k++ {
+		if borrowed[k] = all[k].weight > 0 && counts[k] <= 2 && (counts[k] == 1 || 4*sums[k].weight < all[k].weight); borrowed[k] {
+			t.cells[k] = cell{likeliest(all, k, k >= friday || p.Calendar == nil), all[k].weight}
 		}
 	}
 	estimates := make([]float64, n)
@@ -114,13 +116,13 @@ func (p *primer) fold(t *table, level []float64) {
 		if !recent {
 			others = mean{sums[t.at].sum - others.sum, sums[t.at].weight - others.weight}
 		}
-		if others.weight > 1e-9*sums[t.at].weight {
-			own = t.cellOf(others)
-		} else if borrows && counts[t.at] == 1 {
+		if borrowed[t.at] {
 			own = t.cells[t.at]
+		} else if others.weight > 1e-9*sums[t.at].weight {
+			own = t.cellOf(others)
 		}
 		t.offer(p.Scale, own, p.primed[i])
-		if estimates[i] = t.estimate; p.isUsual(i) {
+		if estimates[i] = t.estimate; p.isUsual(i) || borrowed[t.at] && p.weights[i] > 0 {
 			between := p.Scale.apply(level[i], (t.before+t.estimate)/2)
 			t.errors.add(t.compare(p.Scale, p.y[i], level[i], 1/p.varianceOf(between, p.weights[i]).at))
 		}
@@ -129,9 +131,9 @@ func (p *primer) fold(t *table, level []float64) {
 	vec.Mix(p.primed, 1-t.share, p.primed, t.share, estimates)
 }
 
-// likeliest is the factor of a day that has been seen only once: that of another day which is clearly like it, as
-// Saturday is like Sunday, or else the median day's.
-func likeliest(days []mean, day int) float64 {
+// likeliest is the factor of a day that has been seen only once: the median day's, unless it may be of a weekend
+// and another day is clearly like it, as Saturday is like Sunday.
+func likeliest(days []mean, day int, weekend bool) float64 {
 	var others []float64
 	for k, one := range days {
 		if k != day && one.weight > 0 {
@@ -143,7 +145,7 @@ func likeliest(days []mean, day int) float64 {
 		return own
 	}
 	nearest := slices.MinFunc(others, func(a, b float64) int { return cmp.Compare(math.Abs(a-own), math.Abs(b-own)) })
-	if median := vec.Median(others); 4*math.Abs(nearest-own) > math.Abs(median-own) {
+	if median := vec.Median(others); !weekend || 4*math.Abs(nearest-own) > math.Abs(median-own) {
 		return median
 	}
 	return nearest

@@ -52,6 +52,7 @@ const (
 	longMemory, shortMemory, shareMemory = 20, 2.5, 4
 	// fewestCycles is about two: until then, a cycle cannot be told from what the level does.
 	fewestCycles = 1.75
+	daysInWeek   = 7
 	// A cycle of many points is first described by coarseCells of them, as a day is by its hours.
 	coarseCells = 24
 	// A table with more cells than mostRecent would be too noisy with a short memory.
@@ -97,10 +98,18 @@ func newProfile(s *Spec, points int) (p profile) {
 		add(period, cells, longMemory, shorter > 0 && !nested, false)
 		shorter = period
 	}
-	p.longest = shorter
+	// One week shows the height of a weekend, though not yet its shape.
+	if week := daysInWeek * s.Day; shorter == s.Day && s.Day > 1 && float64(points) >= week && slices.Contains(s.Periods, week) {
+		for k := range p.tables {
+			p.tables[k].longer = cmp.Or(p.tables[k].longer, len(p.tables))
+		}
+		add(week, daysInWeek, longMemory, true, false)
+		p.longest = week
+	}
+	p.longest = max(p.longest, shorter)
 	for _, period := range periods {
 		if period <= mostRecent && isWhole(period) && period >= s.Day {
-			add(period, int(period+0.5), shortMemory, period < shorter, false)
+			add(period, int(period+0.5), shortMemory, period < p.longest, false)
 		}
 	}
 	p.missedKeep = 1 - 1/max(2*shorter, 1)

@@ -76,7 +76,7 @@ func TestADepartureOfAHundredthIsNoIncidentUnlessAskedFor(t *testing.T) {
 func TestThePredictionsGoOnSmoothlyAfterTheFirstPoints(t *testing.T) {
 	const perDay = 96
 	spec := Spec{High: math.Inf(1), Unit: 1, Window: 1, Horizon: 336, Periods: []float64{perDay, 7 * perDay}, Day: perDay, Sensitivity: 1}
-	for days, most := range map[int]float64{13: 0.005, 21: 0.001} {
+	for days, most := range map[int]float64{8: 0.01, 13: 0.005, 21: 0.001} {
 		for firstDay := range 7 {
 			truth := product((days+3)*perDay, 1e6, func(i int) float64 {
 				return math.Exp(0.6*math.Sin(2*math.Pi*float64(i)/perDay)) * times(0.7, 5, 7)((i/perDay+firstDay)%7)
@@ -89,6 +89,17 @@ func TestThePredictionsGoOnSmoothlyAfterTheFirstPoints(t *testing.T) {
 			for from := days * perDay; from < len(truth); from += perDay {
 				within(t, "a day's bias", floats.Sum(track.Expected[from:from+perDay])/floats.Sum(truth[from:from+perDay])-1, -most, most)
 			}
+		}
+	}
+}
+
+func TestInOneWeekTwoLowDaysAreAWeekendOnlyAtItsEnd(t *testing.T) {
+	spec := hourly
+	spec.Calendar = weeks{perDay: 24}
+	for first, want := range map[int][]string{2 * 24: {"dip 48-96"}, 5 * 24: nil} {
+		s := even(synth.Poisson(synth.Source(1), product(9*24, 2000, times(0.6, first, first+48))))
+		if got := incidentsOf(t, spec, s, 4); !slices.Equal(got, want) {
+			t.Errorf("from hour %d: %q, want %q", first, got, want)
 		}
 	}
 }
