@@ -95,7 +95,8 @@ func (c *correlogram) search() averaging {
 			continue
 		}
 		a := c.averagingOf(t)
-		if t.plain() || c.isLong(t) { // a long one has a high score already, and too few windows for a test
+		// A long one has a high score already, and too few windows for a test. But chance makes one too, beside a narrow window's.
+		if t.plain() || c.isLong(t) && !slices.ContainsFunc(troughs, func(other trough) bool { return other.rank() > t.rank() && 2*other.lag < t.lag }) {
 			return a
 		}
 		for _, part := range [...]float64{0, 0.25, 0.5, 0.75, 1} {

@@ -117,3 +117,16 @@ func TestAWindowOfASixthOfTheSeriesIsFound(t *testing.T) {
 		t.Errorf("%d of 150 are missed", missed)
 	}
 }
+
+func TestAChanceTroughFarOutDoesNotOutweighANarrowWindow(t *testing.T) {
+	r, wide := synth.Source(2), 0
+	for i := range 400 {
+		c := synth.Panel{Window: 300, Step: 120, Scrape: 30}.Rates(r, synth.Shapes[i%len(synth.Shapes)].Draw(r), 720, 0.3, 1.5)
+		if find(c.Totals, 0).Width > 10 {
+			wide++
+		}
+	}
+	if wide > 1 {
+		t.Errorf("%d of 400 windows are far too wide", wide)
+	}
+}
