@@ -69,23 +69,17 @@ func (p *pipeline) newChecker() *checker {
 	}
 	least, most := p.sent.extremes()
 	c.least, c.most = min(max(least, d.low), d.high), min(max(most, d.low), d.high)
-	c.Scanner = d.scanner(p.curve.mean, func(points int) float64 {
+	noise := func(points int) float64 {
 		if points < c.narrowest {
 			return math.Inf(1)
 		}
-		return max(p.options.Smoothing, 1) * d.sumVariance(points)
-	})
+		return max(p.options.Smoothing, 1) * d.overlap.SumVariance(float64(points))
+	}
+	c.Scanner = scan.Scanner{Totals: d.totals, Weights: d.weights, Curve: p.curve.mean, Family: d.law, Low: d.low, High: d.high, Noise: noise, Arena: d.arena}
 	c.unmoved = p.arena.Take(len(c.Curve))
 	vec.Fill(c.unmoved, 1)
 	return c
 }
-
-// scanner compares the observations with a curve.
-func (o *observations) scanner(curve []float64, noise func(points int) float64) scan.Scanner {
-	return scan.Scanner{Totals: o.totals, Weights: o.weights, Curve: curve, Family: o.law, Low: o.low, High: o.high, Noise: noise, Arena: o.arena}
-}
-
-func (o *observations) sumVariance(points int) float64 { return o.overlap.SumVariance(float64(points)) }
 
 // keepPeaks gives the curve most of the height of each value that stands far outside all the others.
 func (c *checker) keepPeaks() {

@@ -22,9 +22,7 @@ type Scanner struct {
 	Low, High              float64 // bounds on the mean, from Family.Bounds
 	// Noise is the variance of a sum over so many points, over what the weights imply.
 	Noise func(points int) float64
-	// Scoring stands in for Deviance as the score of some points. It must be no further from zero than their Pearson residual, or not much.
-	Scoring func(from, to int) float64
-	Arena   *vec.Arena
+	Arena *vec.Arena
 }
 
 // Stretch is the points from From up to To. Score is the data's distance from the curve

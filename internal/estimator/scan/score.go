@@ -15,16 +15,8 @@ func (s *Scanner) Means(from, to int) (data, curve, weight float64) {
 	return floats.Sum(s.Totals[from:to]) / weight, floats.Dot(s.Curve[from:to], weights) / weight, weight
 }
 
-// Score is the distance of some points' data from the curve, in standard deviations. It is zero in a gap.
+// Score is the signed root of the deviance of some points' mean, and zero in a gap. That is about standard normal also where counts are few or the tail is long.
 func (s *Scanner) Score(from, to int) float64 {
-	if s.Scoring != nil {
-		return s.Scoring(from, to)
-	}
-	return s.Deviance(from, to)
-}
-
-// Deviance is the signed root of the deviance of some points' mean. That is about standard normal also where counts are few or the tail is long.
-func (s *Scanner) Deviance(from, to int) float64 {
 	data, curve, weight := s.Means(from, to)
 	if weight == 0 || data == curve {
 		return 0
@@ -37,15 +29,6 @@ func (s *Scanner) Deviance(from, to int) float64 {
 	inRange := func(x float64) float64 { return min(max(x, s.Low), s.High) }
 	deviance := weight * s.Family.Deviance(inRange(data), inRange(curve), s.Arena)
 	return math.Copysign(math.Sqrt(deviance/uneven/s.Noise(to-from)), data-curve)
-}
-
-// Pearson is the sum of some points' residuals over its standard deviation.
-func (s *Scanner) Pearson(from, to int) float64 {
-	data, curve, weight := s.Means(from, to)
-	if weight == 0 {
-		return 0
-	}
-	return weight * (data - curve) / math.Sqrt((s.variance(s.Curve[from:to], s.Weights[from:to])+vec.Tiny)*s.Noise(to-from))
 }
 
 // variance is that of a sum of totals, if they are independent.

@@ -29,21 +29,6 @@ func (s *Scanner) residuals(from, to int) sums {
 	return out
 }
 
-// RunningSums adds up the first 0, 1, 2 … residuals and their variances, in the arena.
-func (s *Scanner) RunningSums() (residuals, variances []float64) {
-	n := len(s.Curve)
-	residuals, variances = s.Arena.Take(n+1), s.Arena.Take(n+1)
-	defer s.Arena.Release(s.Arena.Mark())
-	each := s.Arena.Take(n)
-	vec.Mul(each, s.Curve, s.Weights)
-	vec.Mix(each, 1, s.Totals, -1, each)
-	vec.Cumulate(residuals, each)
-	s.Family.Variance(each, s.Curve)
-	vec.Mul(each, each, s.Weights)
-	vec.Cumulate(variances, each)
-	return residuals, variances
-}
-
 // neighbours adds each block to the next, into dst. The last has none.
 func (b sums) neighbours(dst sums) sums {
 	add := func(dst, x []float64) []float64 {
