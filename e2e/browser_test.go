@@ -102,6 +102,15 @@ func (b tab) upload(name, content string) {
 	b.shows("#title", name)
 }
 
+// allowDownloads returns the folder that they go to.
+func (b tab) allowDownloads() string {
+	b.Helper()
+	folder := b.TempDir()
+	_, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder})
+	must(b.T, err)
+	return folder
+}
+
 func (b tab) save(name string) {
 	if *screenshots != "" {
 		b.do(chromedp.Sleep(400 * time.Millisecond))
@@ -169,9 +178,7 @@ func TestPlayground(t *testing.T) {
 
 	b.upload("wide.csv", strings.Replace(read(t, "examples/regions.csv"), "eu", "<img src=x>", 1))
 	b.shows("#series", "<img src=x>")
-	downloads := t.TempDir()
-	_, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: downloads})
-	must(t, err)
+	downloads := b.allowDownloads()
 	b.do(click("#download"))
 	await(t, "the CSV is saved", func() bool {
 		text, _ := os.ReadFile(downloads + "/ratecurve.csv")

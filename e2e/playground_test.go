@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 )
@@ -84,9 +83,7 @@ func TestPlaygroundCuresAndCommands(t *testing.T) {
 	b.runsItsCommand("orders.csv", orders, `"n":30,`)
 
 	// The option is typed, and not entered, before the download.
-	downloads := t.TempDir()
-	_, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: downloads})
-	must(t, err)
+	downloads := b.allowDownloads()
 	b.upload("two.csv", "day,a,b\n2026-03-01,4,5\n2026-03-02,6,5\n2026-03-04,5,7\n2026-03-05,4,6\n")
 	b.shows("#series-field", "2 series")
 	b.do(chromedp.SendKeys(chromedp.CSS("#extra"), "missing=zero"), click("#download"))

@@ -13,7 +13,6 @@ import (
 	evaluator "github.com/prometheus/prometheus/promql"
 	"github.com/prometheus/prometheus/promql/parser"
 	"github.com/prometheus/prometheus/storage"
-	"github.com/prometheus/prometheus/util/annotations"
 	"golang.org/x/sync/errgroup"
 
 	"ratecurve/internal/datasource/panel"
@@ -172,15 +171,5 @@ func (q querier) Select(_ context.Context, _ bool, _ *storage.SelectHints, match
 	if own := q.expression.Inputs[k].Parts; len(own) < 2 {
 		part = cmp.Or(own...)
 	}
-	return &seriesSet{at: -1, series: q.inputs[k][part]}
+	return promql.SeriesSet(q.inputs[k][part])
 }
-
-type seriesSet struct {
-	series []evaluator.Series
-	at     int
-}
-
-func (s *seriesSet) Next() bool                      { s.at++; return s.at < len(s.series) }
-func (s *seriesSet) At() storage.Series              { return evaluator.NewStorageSeries(s.series[s.at]) }
-func (*seriesSet) Err() error                        { return nil }
-func (*seriesSet) Warnings() annotations.Annotations { return nil }

@@ -46,8 +46,9 @@ func (p *pipeline) leaveOut(m *model) bool {
 	}
 	// The profile was measured against a level that spreads an incident to the points beside it, so it is off there.
 	const beside, longCycle = 2, 16 // points; a shorter cycle cannot spare them
+	spared := p.season != nil && p.season.Main() > longCycle
 	for _, one := range p.followed.incidents {
-		if p.season != nil && one.Kind != normal.Lasting && p.season.Main() > longCycle {
+		if spared && one.Kind != normal.Lasting {
 			clear(kept[max(one.First-beside, 0):min(one.Last+1+beside, len(kept))])
 		}
 	}

@@ -33,11 +33,12 @@ type way struct {
 	count int
 }
 
+// mostWays counts the combinations of one, two or three among so many labels.
+func mostWays(n int) int { return n + n*(n-1)/2 + n*(n-1)*(n-2)/6 }
+
 // Bytes bounds the memory of the slices of so many series with so many labels.
 func Bytes(count, labels int) int {
-	labels = min(labels, maxLabels)
-	ways := labels + labels*(labels-1)/2 + labels*(labels-1)*(labels-2)/6
-	return 4*min(count*ways, maxEntries) + 256*count
+	return 4*min(count*mostWays(min(labels, maxLabels)), maxEntries) + 256*count
 }
 
 // NewSlices slices by the named labels or, with none, by all that tell the series apart.
@@ -63,7 +64,7 @@ func NewSlices(labels [][]series.Label, by []string) (*Slices, error) {
 		if w := s.byLabel(name); w.count > 1 {
 			s.ways = append(s.ways, w)
 		}
-		if n := len(s.ways); n > maxLabels || len(labels)*(n+n*(n-1)/2+n*(n-1)*(n-2)/6) > maxEntries {
+		if n := len(s.ways); n > maxLabels || len(labels)*mostWays(n) > maxEntries {
 			return nil, fault.New(fault.TooManySeries, "/by", "%d series with the labels %s have too many slices to try. Set by to at most %d of them, such as by=%s.", len(labels), fault.List(names), n-1, fault.Clip(s.ways[0].names[0]))
 		}
 	}

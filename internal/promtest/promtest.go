@@ -15,7 +15,8 @@ import (
 	"github.com/prometheus/prometheus/promql"
 	"github.com/prometheus/prometheus/promql/parser"
 	"github.com/prometheus/prometheus/storage"
-	"github.com/prometheus/prometheus/util/annotations"
+
+	queries "ratecurve/internal/datasource/promql"
 )
 
 var promQL = parser.NewParser(parser.Options{EnableExperimentalFunctions: true})
@@ -126,17 +127,7 @@ type querier struct {
 }
 
 func (q querier) Select(_ context.Context, _ bool, _ *storage.SelectHints, matchers ...*labels.Matcher) storage.SeriesSet {
-	return &seriesSet{at: -1, series: slices.DeleteFunc(slices.Clone(q.series), func(s promql.Series) bool {
+	return queries.SeriesSet(slices.DeleteFunc(slices.Clone(q.series), func(s promql.Series) bool {
 		return !labels.Selector(matchers).Matches(s.Metric)
-	})}
+	}))
 }
-
-type seriesSet struct {
-	series []promql.Series
-	at     int
-}
-
-func (s *seriesSet) Next() bool                      { s.at++; return s.at < len(s.series) }
-func (s *seriesSet) At() storage.Series              { return promql.NewStorageSeries(s.series[s.at]) }
-func (*seriesSet) Err() error                        { return nil }
-func (*seriesSet) Warnings() annotations.Annotations { return nil }

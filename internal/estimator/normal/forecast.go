@@ -2,15 +2,13 @@ package normal
 
 import (
 	"math"
-	"slices"
 )
 
 // Forecast predicts each of the next steps. Each has the given weight, or with nil the usual one. It returns
 // the prediction of their weighted mean, and the sum of their weights. The model stays as it is.
 func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Prediction)) (Prediction, float64) {
-	f := *m // it reads the tables and the effects, and learns nothing
-	f.profile.tables, f.primed = slices.Clone(m.profile.tables), nil
-	f.calendar = m.calendar.forLookingAhead()
+	f := m.lookingAhead()
+	f.primed = nil
 	size := m.level.size
 	done := (m.now - 1) % size // points of the last block, less one
 	o := m.newOutlook((done+steps)/size + 1)

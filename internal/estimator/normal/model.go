@@ -79,6 +79,13 @@ func (m *Model) Clone() *Model {
 	return &c
 }
 
+// lookingAhead is a copy that may predict. It shares the tables' cells and the effects, so it must learn nothing.
+func (m *Model) lookingAhead() Model {
+	c := *m
+	c.profile.tables, c.calendar = slices.Clone(m.profile.tables), m.calendar.forLookingAhead()
+	return c
+}
+
 // Bytes is about the model's memory.
 func (m *Model) Bytes() int {
 	const own, perBlock, perCell, perEffect, perIncident = 4 << 10, 56, 16, 320, 80
@@ -212,8 +219,7 @@ func (m *Model) update(predicted *Prediction, total, weight float64) {
 // Anticipate takes a value from between the last point and the next to one for the next point that is as far off. It is
 // not off at all if it lies between what was predicted of the two.
 func (m *Model) Anticipate(y, last float64) float64 {
-	ahead := *m
-	ahead.profile.tables, ahead.calendar = slices.Clone(m.profile.tables), m.calendar.forLookingAhead()
+	ahead := m.lookingAhead()
 	var p point
 	ahead.predict(&p, 0)
 	y, last = m.inward(y), m.inward(last)

@@ -76,9 +76,7 @@ func newProfile(s *Spec, points int) (p profile) {
 	periods := slices.DeleteFunc(slices.Clone(s.Periods), func(period float64) bool { return float64(points) < fewestCycles*period })
 	shorter := 0.0
 	for _, period := range periods {
-		for k := range p.tables {
-			p.tables[k].longer = cmp.Or(p.tables[k].longer, len(p.tables))
-		}
+		p.beginCycle()
 		cells, repeats := int(math.Round(period)), period/shorter
 		nested := shorter > 0 && isWhole(repeats)
 		if !isWhole(period) && cells < coarseCells {
@@ -100,9 +98,7 @@ func newProfile(s *Spec, points int) (p profile) {
 	}
 	// One week shows the height of a weekend, though not yet its shape.
 	if week := daysInWeek * s.Day; shorter == s.Day && s.Day > 1 && float64(points) >= week && slices.Contains(s.Periods, week) {
-		for k := range p.tables {
-			p.tables[k].longer = cmp.Or(p.tables[k].longer, len(p.tables))
-		}
+		p.beginCycle()
 		add(week, daysInWeek, longMemory, true, false)
 		p.longest = week
 	}
@@ -115,6 +111,13 @@ func newProfile(s *Spec, points int) (p profile) {
 	p.missedKeep = 1 - 1/max(2*shorter, 1)
 	p.shareGain = 1 / max(shareMemory*shorter, 8*float64(s.Horizon))
 	return p
+}
+
+// beginCycle tells the tables so far that the next one is the first of a longer cycle.
+func (p *profile) beginCycle() {
+	for k := range p.tables {
+		p.tables[k].longer = cmp.Or(p.tables[k].longer, len(p.tables))
+	}
 }
 
 func isWhole(x float64) bool { return math.Abs(x-math.Round(x)) < 1e-9*x }
