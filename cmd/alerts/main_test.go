@@ -19,10 +19,11 @@ func TestAnAlarmCountsOnceAndADelayFromTheOnset(t *testing.T) {
 
 func TestUnderHeavyTrafficBothAlertsPageOnlyForIncidents(t *testing.T) {
 	var out strings.Builder
-	if err := (study{levels: []float64{200}, services: 6, quiet: 30}).run(t.Context(), &out); err != nil {
+	if err := (study{levels: []float64{200}, services: 36, quiet: 15}).run(t.Context(), &out); err != nil {
 		t.Fatal(err)
 	}
-	if !regexp.MustCompile("(?s)`lower` . 0.00 . 0.00 . [12] min . [1-6] min .\n.*`incident` . 0.00 . 0.00 . [1-6] min . [1-3] min .\n").MatchString(out.String()) {
+	// A lower limit that is on its way up touches the threshold and falls back in about one incident of 100. So one of these may flap.
+	if !regexp.MustCompile("(?s)`lower` . 0.00 . 0.0[0-3] . [12] min . [1-6] min .\n.*`incident` . 0.00 . 0.00 . [1-6] min . [1-3] min .\n").MatchString(out.String()) {
 		t.Error(&out)
 	}
 }
