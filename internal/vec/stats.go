@@ -59,29 +59,36 @@ func Abs(dst, src []float64) {
 
 // Quantile returns the element that has the share p of the others below it. It reorders x.
 func Quantile(x []float64, p float64) float64 {
-	k := int(p*float64(len(x)-1) + 0.5)
-	for low, high := 0, len(x)-1; low < high; {
-		pivot, i, j := x[k], low, high
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for pivot < x[j] {
-				j--
-			}
-			if i <= j {
-				x[i], x[j] = x[j], x[i]
-				i, j = i+1, j-1
+	for k := int(p*float64(len(x)-1) + 0.5); ; {
+		pivot := x[k]
+		if len(x) == 1 || math.IsNaN(pivot) {
+			return pivot
+		}
+		less := partition(x, pivot)
+		if k < less {
+			x = x[:less]
+			continue
+		}
+		if less == 0 { // set the pivot and its equals aside
+			if less = partition(x, math.Nextafter(pivot, math.Inf(1))); k < less || less == 0 {
+				return pivot
 			}
 		}
-		if j < k {
-			low = i
-		}
-		if k < i {
-			high = j
-		}
+		x, k = x[less:], k-less
 	}
-	return x[k]
+}
+
+// partition moves the elements below a bound to the front, and counts them. It is Lomuto's, which compiles to no branch that noise could mispredict.
+func partition(x []float64, bound float64) (below int) {
+	for i, v := range x {
+		x[i], x[below] = x[below], v
+		one := 0
+		if v < bound {
+			one = 1
+		}
+		below += one
+	}
+	return below
 }
 
 // Median returns the middle of x, or the mean of the two elements there. It reorders x.
