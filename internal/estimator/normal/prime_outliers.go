@@ -97,7 +97,8 @@ func (p *primer) across(room []float64, x []float64, point int, period float64, 
 	for k := -nearest; k <= nearest; k++ {
 		j := point + int(math.Round(float64(k)*period))
 		if j >= 0 && j < len(x) && p.ahead[j] != p.ahead[point] && p.Day > 1 {
-			j += int(math.Remainder(float64(p.ahead[point]-p.ahead[j]), p.Day))
+			moved := float64(p.ahead[point] - p.ahead[j])
+			j += int(moved - p.Day*math.RoundToEven(moved/p.Day))
 		}
 		if j >= 0 && j < len(x) && !math.IsNaN(x[j]) {
 			values = append(values, x[j])

@@ -3,6 +3,7 @@ package normal
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -24,8 +25,8 @@ type profile struct {
 
 // table has a factor for each part of a cycle.
 type table struct {
-	frequency float64 // cycles in a point
-	local     bool    // the cycle follows the local clock
+	frequency uint64 // cycles in a point, in units of 2⁻⁶⁴, so that whole cycles drop out of a product
+	local     bool   // the cycle follows the local clock
 	cells     []cell
 	keep      float64 // of a cell's weight, at each visit
 	prior     float64 // the weight of a factor of 1, which keeps a cell without events above zero
@@ -36,9 +37,9 @@ type table struct {
 	share  float64
 	errors mean // their ratio is the best share so far
 
-	// The located point's cell, its place in that from −½ to ½, the chain before the table, and the table's own estimate.
+	// The located point's cell, its place in that in the same units, the chain before the table, and the table's own estimate.
 	at               int
-	phase, offset    float64
+	place            uint64
 	before, estimate float64
 	// visit gathers the points of the cell visited, which learns from them together once it is left.
 	visited int
@@ -64,7 +65,7 @@ const (
 func newProfile(s *Spec, points int) (p profile) {
 	add := func(period float64, cells int, memory float64, relative, smooth bool) {
 		local := s.Day > 0 && (isWhole(period/s.Day) || isWhole(s.Day/period))
-		t := table{frequency: 1 / period, local: local, cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
+		t := table{frequency: uint64(0x1p64 / period), local: local, cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
 		if s.Scale != Real {
 			t.prior = priorEvents
 		}
@@ -136,21 +137,25 @@ func (p *profile) locate(point, ahead int) {
 		p.tables[k].locate(point, ahead)
 	}
 	if p.tables != nil {
-		p.noisePhase = int(p.tables[p.noiseTable].phase * noisePhases)
+		p.noisePhase, _ = split(p.tables[p.noiseTable].phase(point, ahead), noisePhases)
 	}
 }
 
-func (t *table) locate(point, ahead int) {
+func (t *table) locate(point, ahead int) { t.at, t.place = split(t.phase(point, ahead), len(t.cells)) }
+
+// phase is that of a point's middle, and a little more: rounding must not choose between two cells.
+func (t *table) phase(point, ahead int) uint64 {
+	const nudge = 1 << 34
 	if t.local {
 		point += ahead
 	}
-	cycles := (float64(point) + 0.5) * t.frequency
-	if t.phase = cycles - float64(int(cycles)); t.phase < 0 {
-		t.phase++
-	}
-	place := t.phase * float64(len(t.cells))
-	t.at = int(place)
-	t.offset = place - float64(t.at) - 0.5
+	return uint64(point)*t.frequency + t.frequency/2 + nudge //nolint:gosec // a phase wraps
+}
+
+// split finds a phase among so many equal parts of its cycle.
+func split(phase uint64, parts int) (part int, place uint64) {
+	whole, place := bits.Mul64(phase, uint64(parts)) //nolint:gosec // a length
+	return int(whole), place                         //nolint:gosec // less than that
 }
 
 // offer sets the table's estimate from the located cell, and returns the chain after it. A cell that was never seen leaves the chain as it is.
@@ -161,12 +166,12 @@ func (t *table) offer(s Scale, own cell, before float64) float64 {
 	}
 	factor := own.factor
 	if t.smooth {
-		side := 1
-		if t.offset < 0 {
+		side, offset := 1, float64(t.place)*0x1p-64-0.5
+		if offset < 0 {
 			side = len(t.cells) - 1
 		}
 		if other := t.cells[(t.at+side)%len(t.cells)]; other.weight > 0 {
-			factor += math.Abs(t.offset) * (other.factor - factor)
+			factor += math.Abs(offset) * (other.factor - factor)
 		}
 	}
 	if t.estimate = factor; t.relative {

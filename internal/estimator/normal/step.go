@@ -31,18 +31,20 @@ func (s *step) gain() float64 {
 }
 
 func bestStep(blocks []block) (best step) {
-	var s step
-	for _, b := range blocks {
-		s.after.add(b.usual)
+	var all, before mean
+	for k := range blocks {
+		all.add(blocks[k].usual)
 	}
-	most, least := 0.0, 1e-9*s.after.weight
-	for k, b := range blocks {
-		if s.at = k; s.before.weight > 0 && s.after.weight > least && b.usual.weight > 0 && s.gain() > most {
-			best, most = s, s.gain()
+	// The gain is in proportion to the square of the first part's excess, over the product of the two weights.
+	level, most, least := all.value(), 0.0, 1e-9*all.weight
+	for k := range blocks {
+		excess, after := before.sum-level*before.weight, all.weight-before.weight
+		if excess*excess > most*before.weight*after && after > least && blocks[k].usual.weight > 0 {
+			best.at, best.before, most = k, before, excess*excess/(before.weight*after)
 		}
-		s.before.add(b.usual)
-		s.after.add(mean{-b.usual.sum, -b.usual.weight})
+		before.add(blocks[k].usual)
 	}
+	best.after = mean{all.sum - best.before.sum, all.weight - best.before.weight}
 	return best
 }
 
