@@ -133,6 +133,9 @@ func (f *fitting) fitOne(ctx context.Context, i int) error {
 		job.Scratch, p.Warnings = scratchBytes(p), append(p.Warnings, fault.Warn("search_skipped",
 			"The server has too little memory to look for a window or a cycle in %d points, so none was allowed for. Send fewer, or raise the server's -memory.", p.Steps))
 	}
+	if len(f.answers) == 1 { // a batch keeps the workers busy by itself
+		p.Fit.Beside = func(part func() error) func() error { return f.Pool.Beside(job, part) }
+	}
 	job.Run = func(arena *vec.Arena) (err error) {
 		switch {
 		case p.Inverse():

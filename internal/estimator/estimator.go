@@ -55,6 +55,7 @@ func (r *Result) Columns() []*[]float64 {
 func Smooth(ctx context.Context, s Series, o Options, arena *vec.Arena) (*Result, error) {
 	defer arena.Release(arena.Mark())
 	p := &pipeline{ctx: ctx, arena: arena, options: o.withDefaults(), sent: newLayer(s, arena), result: new(Result)}
+	defer p.followed.abandon()
 	for _, step := range steps {
 		if err := ctx.Err(); err != nil {
 			return nil, err

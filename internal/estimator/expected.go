@@ -31,64 +31,100 @@ type Interval struct{ Expected, Lower, Upper float64 }
 // strongFactor is one from which a profile is no chance.
 const strongFactor = 2
 
-// followed is what the model of what is normal made of the series.
+// followed is what the model of what is normal makes of the series.
 type followed struct {
 	normal.Track
+	spec      normal.Spec
+	cycle     float64      // that the naive forecast repeats: the longest that the curve has found, short of a year of days
+	wait      func() error // for the worker that runs the model; nil without one
 	incidents []normal.Incident
-	period    float64 // the shortest, if the profile is strong; otherwise 0
 }
 
-// follow runs the model of what is normal through the series, and on beyond it.
-func (p *pipeline) follow() error {
-	o, r := p.options, p.result
+// startFollowing sets up the model of what is normal. It needs nothing of the curve but its periods, so a free worker may run it meanwhile.
+func (p *pipeline) startFollowing() error {
+	o, f, n := p.options, &p.followed, len(p.sent.Totals)
 	if !o.NeedsNormal() {
 		return nil
 	}
-	n, series := len(p.sent.Totals), normal.Series{Totals: p.sent.Totals, Weights: p.sent.Weights}
-	t := &p.followed.Track
+	family, err := p.sent.Family.Provisional(p.sent.Params)
+	if err != nil {
+		return err
+	}
 	if o.Incidents {
-		*t = normal.Track{Expected: p.takeColumn(n), Lower: p.takeColumn(n), Upper: p.takeColumn(n), Deviations: Deviations(cmp.Or(o.Confidence, UsualShare))}
+		f.Track = normal.Track{Expected: p.takeColumn(n), Lower: p.takeColumn(n), Upper: p.takeColumn(n), Deviations: Deviations(cmp.Or(o.Confidence, UsualShare))}
 	} else {
-		t.Expected = p.arena.Take(n)
+		f.Expected = p.arena.Take(n)
 	}
-	t.Profile, t.Ordinary = p.arena.Take(n), p.arena.Take(n)
-	spec := NormalSpec(p.sent.Series, p.data.law, o, n, p.season.periods())
-	spec.Unit, spec.Whole, spec.Window = p.sent.Unit, p.sent.whole, p.sent.overlap.Width
+	f.Profile, f.Ordinary = p.arena.Take(n), p.arena.Take(n)
+	f.spec = NormalSpec(p.sent.Series, family, o, n, p.season.periods())
+	f.spec.Unit, f.spec.Whole, f.spec.Window = p.sent.Unit, p.sent.whole, p.sent.overlap.Width
 	if o.Dispersion != AutoDispersion {
-		spec.Unit, spec.Whole = spec.Unit*o.Dispersion, spec.Whole && o.Dispersion == 1
+		f.spec.Unit, f.spec.Whole = f.spec.Unit*o.Dispersion, f.spec.Whole && o.Dispersion == 1
 	}
-	m := normal.Start(spec, series)
-	if o.Forecast > 0 {
+	if f.cycle = 1; len(f.spec.Periods) > 0 {
+		for _, period := range p.season.periods() {
+			if period <= slices.Max(f.spec.Periods) {
+				f.cycle = period
+			}
+		}
+	}
+	if o.Beside != nil {
+		f.wait = o.Beside(p.follow)
+	}
+	return nil
+}
+
+// follow runs the model through the series, and on beyond it. It may run beside other steps, so it leaves the arena alone.
+func (p *pipeline) follow() error {
+	f, series := &p.followed, normal.Series{Totals: p.sent.Totals, Weights: p.sent.Weights}
+	m := normal.Start(f.spec, series)
+	if p.options.Forecast > 0 {
 		if err := p.forecast(m, series); err != nil {
 			return err
 		}
 	}
-	if err := m.Follow(p.ctx, series, n, t); err != nil {
+	if err := m.Follow(p.ctx, series, len(series.Totals), &f.Track); err != nil {
 		return err
 	}
-	if len(spec.Periods) > 0 && spec.Periods[0] <= float64(spec.Horizon) && spec.Scale != normal.Real && floats.Max(t.Profile) > strongFactor {
-		p.followed.period = spec.Periods[0]
-	}
-	p.followed.incidents, r.Effects = t.Describe(m, series), m.Effects()
-	if o.Incidents {
-		expected := p.onAnswerGrid(banded{t.Expected, t.Lower, t.Upper})
-		r.Expected, r.ExpectedLower, r.ExpectedUpper, r.Incidents = expected.mean, expected.lower, expected.upper, p.followed.incidents
-	}
+	f.incidents, p.result.Effects = f.Describe(m, series), m.Effects()
 	return nil
+}
+
+func (p *pipeline) finishFollowing() error {
+	f, r, finish := &p.followed, p.result, p.follow
+	if !p.options.NeedsNormal() {
+		return nil
+	} else if f.wait != nil {
+		finish = f.wait
+	}
+	if err := finish(); err != nil || !p.options.Incidents {
+		return err
+	}
+	expected := p.onAnswerGrid(banded{f.Expected, f.Lower, f.Upper})
+	r.Expected, r.ExpectedLower, r.ExpectedUpper, r.Incidents = expected.mean, expected.lower, expected.upper, f.incidents
+	return nil
+}
+
+// abandon waits until no other worker writes to the fit's arrays.
+func (f *followed) abandon() {
+	if f.wait != nil {
+		_ = f.wait() // it has been read, or the fit has failed already
+	}
+}
+
+// strongPeriod is the model's shortest period, if its profile is strong. Otherwise it is 0.
+func (f *followed) strongPeriod() float64 {
+	if s := &f.spec; len(s.Periods) > 0 && s.Periods[0] <= float64(s.Horizon) && s.Scale != normal.Real && floats.Max(f.Profile) > strongFactor {
+		return s.Periods[0]
+	}
+	return 0
 }
 
 func (p *pipeline) forecast(m *normal.Model, series normal.Series) (err error) {
 	o, steps := p.options, p.options.Forecast
 	f := &Forecast{Expected: o.Results.Take(steps), Lower: o.Results.Take(steps), Upper: o.Results.Take(steps)}
 	deviations := Deviations(cmp.Or(o.Confidence, ForecastShare))
-	// The naive forecast repeats the longest cycle that the curve has found, short of a year of days.
-	cycle := 1.0
-	for _, period := range p.season.periods() {
-		if period <= slices.Max(append([]float64{0}, m.Periods...)) {
-			cycle = period
-		}
-	}
-	if f.Backtest, err = m.FollowAndTest(p.ctx, series, &p.followed.Track, steps, cycle, deviations); err != nil {
+	if f.Backtest, err = m.FollowAndTest(p.ctx, series, &p.followed.Track, steps, p.followed.cycle, deviations); err != nil {
 		return err
 	}
 	total, weight := m.Forecast(steps, o.Ahead, func(i int, one normal.Prediction) {

@@ -1,15 +1,20 @@
 package estimator
 
 import (
+	"context"
+	"errors"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
+	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/synth"
 	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
 )
 
 var hourly = Options{Calendar: []float64{24, 168}, Day: 24, Horizon: 84, Incidents: true, Trend: true}
@@ -158,4 +163,34 @@ func TestAChanceBlipInATroughIsNoPartOfTheTrend(t *testing.T) {
 	y[len(y)-1], y[290] = 10, 56 // each is about four standard deviations off
 	f := fit(t, counts(y), Options{Calendar: []float64{24}, Trend: true})
 	within(t, "the trend's highest over its lowest", slices.Max(f.Trend)/slices.Min(f.Trend), 1, 1.25)
+}
+
+func TestASecondWorkerChangesNoAnswer(t *testing.T) {
+	truth := tabulate(1000, func(i int) float64 { return 30 * dayShape(i) })
+	floats.Scale(3, truth[600:612])
+	s, o, lent := counts(synth.Poisson(synth.Source(47), truth)), hourly, false
+	o.Forecast, o.Confidence = 48, 0.9
+	alone := fit(t, s, o)
+	o.Beside = func(work func() error) func() error {
+		var group errgroup.Group
+		lent = true
+		group.Go(work)
+		return group.Wait
+	}
+	if beside := fit(t, s, o); !lent || len(alone.Incidents) != 1 || !reflect.DeepEqual(alone, beside) {
+		t.Errorf("lent: %v; incidents alone %+v, and beside %+v", lent, alone.Incidents, beside.Incidents)
+	}
+}
+
+func TestAFitThatFailsWaitsForItsSecondWorker(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	o, waited := hourly, false
+	o.Beside = func(func() error) func() error {
+		cancel()
+		return func() error { waited = true; return nil }
+	}
+	if _, err := Smooth(ctx, counts(constant(100, 5)), o, new(vec.Arena)); !errors.Is(err, context.Canceled) || !waited {
+		t.Errorf("error %v; waited: %v", err, waited)
+	}
 }

@@ -39,9 +39,11 @@ func (p *pipeline) fitCalmLevel(out banded) error {
 func (p *pipeline) leaveOut(m *model) bool {
 	kept := p.followed.Ordinary
 	// A strong cycle that the model has learnt lately, as when daily reports turn weekly, is no part of the trend either.
-	for i := 0; i < len(kept) && p.season == nil && p.followed.period > 0; i++ {
-		if factor := p.followed.Profile[i]; factor > strongFactor || strongFactor*factor < 1 {
-			kept[i] = 0
+	if p.season == nil && p.followed.strongPeriod() > 0 {
+		for i, factor := range p.followed.Profile {
+			if factor > strongFactor || strongFactor*factor < 1 {
+				kept[i] = 0
+			}
 		}
 	}
 	// The profile was measured against a level that spreads an incident to the points beside it, so it is off there.

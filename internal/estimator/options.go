@@ -38,6 +38,8 @@ type Options struct {
 	PerBin     bool // answer for each bin, not each point
 	Residuals  bool
 	Results    vec.Source // of the curve's and the band's arrays
+	// Beside starts some work on another worker if one is free, and returns a function that waits for it. Otherwise it returns nil, or is nil.
+	Beside func(work func() error) (wait func() error)
 
 	// For the default method only. Lengths are in points.
 	Window   float64     // at most what each value was averaged over; 1 for none, and 0 to find it

@@ -14,6 +14,7 @@ var steps = []func(*pipeline) error{
 	(*pipeline).findWindow,
 	(*pipeline).findCycle,
 	(*pipeline).reviewWindow,
+	(*pipeline).startFollowing,
 	(*pipeline).removeCycle,
 	(*pipeline).measureNoise,
 	(*pipeline).bin,
@@ -23,7 +24,7 @@ var steps = []func(*pipeline) error{
 	(*pipeline).temperCycle,
 	(*pipeline).bridgeUnseenPhases,
 	(*pipeline).check,
-	(*pipeline).follow,
+	(*pipeline).finishFollowing,
 	(*pipeline).composeTrend,
 	(*pipeline).answer,
 	(*pipeline).diagnose,
@@ -37,13 +38,13 @@ type pipeline struct {
 	sent    layer
 
 	season       *seasonal // nil without a cycle
-	level        *model    // what is fitted: the series without its overlap and its cycle
-	data         *model    // the series that was sent, with the level's noise
-	binned       *binned   // those data
-	curve        banded    // of the level, until the cycle is restored
-	fine         banded    // a copy of that, if the trend is asked for
-	unsteadiness float64   // of the level under the cycle; 0 without one
 	followed     followed
+	level        *model  // what is fitted: the series without its overlap and its cycle
+	data         *model  // the series that was sent, with the level's noise
+	binned       *binned // those data
+	curve        banded  // of the level, until the cycle is restored
+	fine         banded  // a copy of that, if the trend is asked for
+	unsteadiness float64 // of the level under the cycle; 0 without one
 	result       *Result
 }
 

@@ -106,7 +106,7 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 		return
 	}
 	defer p.arena.Release(p.arena.Mark())
-	n, period := len(trend.mean), slices.Max(append(p.season.periods(), p.followed.period, 1))
+	n, period := len(trend.mean), slices.Max(append(p.season.periods(), p.followed.strongPeriod(), 1))
 	width := max(float64(n)/parts, fewestCycles*period, fewestPoints)
 	smooth := func(dst, x []float64) {
 		vec.Box(dst, x, period, p.arena)

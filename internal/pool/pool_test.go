@@ -198,3 +198,21 @@ func TestArenasAreReusedAndThenLetGo(t *testing.T) {
 		}
 	})
 }
+
+func TestAPartRunsBesideItsJobOnlyOnAnIdleWorker(t *testing.T) {
+	inBubble(t, Config{Workers: 2, Queue: 1, Memory: 100 * mebibyte}, func(t *testing.T, p *Pool) {
+		job, stop := occupy(t.Context(), p, Small, 0), make(chan struct{})
+		wait := p.Beside(Job{Lane: Small}, func() error { <-stop; panic("a fault") })
+		next := occupy(t.Context(), p, Small, 0)
+		state(t, p, Small, 2, 1)
+		if p.Beside(Job{Lane: Small}, nil) != nil {
+			t.Error("a third worker was lent")
+		}
+		close(stop)
+		if _, ok := errors.AsType[*PanicError](wait()); !ok {
+			t.Error("the part's panic was lost")
+		}
+		is(t, errors.Join(job(), next()), nil)
+		state(t, p, Small, 0, 0)
+	})
+}

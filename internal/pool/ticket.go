@@ -136,10 +136,7 @@ func (t *Ticket) Do(ctx context.Context, job Job) (waited time.Duration, err err
 	if !t.Fits(bytes) {
 		return 0, ErrTooLarge
 	}
-	if bytes > p.lanes[Small].shelf.budget {
-		job.Lane = Large
-	}
-	if job.Lane == Large {
+	if job.Lane = p.laneOf(job); job.Lane == Large {
 		if err := t.becomeLarge(); err != nil {
 			return 0, err
 		}
@@ -163,15 +160,46 @@ func (t *Ticket) Do(ctx context.Context, job Job) (waited time.Duration, err err
 	}
 	l.shelf.reserve(job.Transient)
 	defer l.shelf.reserve(-job.Transient)
-	defer func() {
-		if r := recover(); r != nil {
-			err = &PanicError{Value: fmt.Sprint(r), Stack: debug.Stack()}
-		}
-	}()
+	defer catch(&err)
 	if job.Scratch == 0 {
 		return waited, job.Run(nil)
 	}
 	scratch := l.shelf.take(int(job.Scratch / 8))
 	defer l.shelf.put(scratch)
 	return waited, job.Run(vec.NewArena(scratch))
+}
+
+// laneOf is the job's own, unless the small lane has too little memory for it.
+func (p *Pool) laneOf(job Job) Lane {
+	if job.Scratch+job.Transient > p.lanes[Small].shelf.budget {
+		return Large
+	}
+	return job.Lane
+}
+
+// catch turns a panic into an error. It must be deferred.
+func catch(err *error) {
+	if r := recover(); r != nil {
+		*err = &PanicError{Value: fmt.Sprint(r), Stack: debug.Stack()}
+	}
+}
+
+// Beside starts a part of a running job on an idle worker of its lane, and returns a function that waits for its end.
+// It returns nil if there is none, or if a job waits. The part's memory is the job's.
+func (p *Pool) Beside(job Job, part func() error) (wait func() error) {
+	l := &p.lanes[p.laneOf(job)]
+	if !l.workers.TryAcquire(1) {
+		return nil
+	}
+	l.busy.Add(1)
+	var err error
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer l.workers.Release(1)
+		defer l.busy.Add(-1)
+		defer catch(&err)
+		err = part()
+	}()
+	return func() error { <-done; return err }
 }
