@@ -38,6 +38,7 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 			w = weights[i]
 		}
 		f.predict(&p, w)
+		f.blendNaive(&p, i, level)
 		var now Prediction
 		f.prediction(&now, &p)
 		unit, shifted := p.expected, away*p.profile

@@ -143,3 +143,29 @@ func TestADayOfTheMonthNeedsEvidence(t *testing.T) {
 		t.Errorf("%+v, %+v", all, m.Incidents())
 	}
 }
+
+func TestSmoothHoursAreForecastAsWellAsByRepeatingThem(t *testing.T) {
+	const n, steps = 720, 48
+	spec := hourly
+	spec.Scale, spec.Unit, spec.Whole = Positive, 0, false
+	for name, c := range map[string]struct{ drift, morphing, most float64 }{"a drift in the sum": {0.01, 0, 0.1}, "a shape that keeps its changes": {0, 0.1, 1.1}} {
+		r := synth.Source(26)
+		y := tabulate(n+steps, func(i int) float64 { return 20 + 8*math.Sin(2*math.Pi*float64(i)/24) })
+		for i := 24; i < len(y); i++ {
+			y[i] = y[i-24] + 24*c.drift + c.morphing*r.NormFloat64()
+		}
+		m, _ := follow(t, spec, even(y[:n]))
+		var ours, repeated float64
+		m.Forecast(steps, nil, func(i int, p Prediction) {
+			ours, repeated = ours+math.Abs(p.Mean-y[n+i]), repeated+math.Abs(y[n-24+i%24]-y[n+i])
+		})
+		within(t, name+": error over that of the last day again", ours/repeated, 0, c.most)
+	}
+}
+
+func TestALoneEventIsNotForecastToComeAgainInAWeek(t *testing.T) {
+	y := make([]float64, 400)
+	y[20], y[90], y[397] = 1, 1, 1
+	m, _ := follow(t, daily, even(y))
+	m.Forecast(7, nil, func(_ int, p Prediction) { within(t, "mean", p.Mean, 0, 0.1) })
+}

@@ -6,7 +6,7 @@
 // before it, scored, and then learnt from unless it is in an incident. The first few cycles are judged together (prime.go).
 //
 // The level (level.go) and the profile (profile.go) each combine several estimates by their past errors.
-// effects.go has the calendar, noise.go the variance, scan.go and incident.go the incidents, and forecast.go the time ahead.
+// effects.go has the calendar, noise.go the variance, scan.go and incident.go the incidents, and forecast.go and naive.go the time ahead.
 package normal
 
 import (
@@ -60,6 +60,7 @@ type Model struct {
 	recentKeep float64
 	recent     mean // the level over about the last cycle, with whatever happened in it
 	profile    profile
+	naive      naive
 	noise      noise
 	calendar   effects
 	scan       scan
@@ -76,6 +77,7 @@ func (m *Model) Clone() *Model {
 	c := *m
 	c.level.blocks, c.profile = slices.Clone(m.level.blocks), m.profile.clone()
 	c.calendar, c.scan.scores, c.detector = m.calendar.clone(), slices.Clone(m.scan.scores), m.detector.clone()
+	c.naive.last = slices.Clone(m.naive.last)
 	return &c
 }
 
@@ -89,7 +91,7 @@ func (m *Model) lookingAhead() Model {
 // Bytes is about the model's memory.
 func (m *Model) Bytes() int {
 	const own, perBlock, perCell, perEffect, perIncident = 4 << 10, 56, 16, 320, 80
-	bytes := own + perBlock*cap(m.level.blocks) + 4*len(m.scan.scores) + 8*len(m.primed) + perEffect*len(m.calendar.byOccasion) + perIncident*cap(m.detector.past)
+	bytes := own + perBlock*cap(m.level.blocks) + 4*len(m.scan.scores) + 8*(len(m.primed)+len(m.naive.last)) + perEffect*len(m.calendar.byOccasion) + perIncident*cap(m.detector.past)
 	for _, t := range m.profile.tables {
 		bytes += perCell * len(t.cells)
 	}
@@ -212,6 +214,7 @@ func (m *Model) update(predicted *Prediction, total, weight float64) {
 	} else {
 		m.scan.record(m.now, 0)
 	}
+	m.learnNaive(&p, weight > 0 && predicted.verdict == usual)
 	m.now++
 	m.level.advance(m.Scale, m.now)
 }

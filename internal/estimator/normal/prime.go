@@ -135,6 +135,7 @@ func (p *primer) rewind() {
 	p.now, p.detector.past, p.detector.open, p.detector.until = 0, nil, departure{}, 0
 	p.calendar = effects{byOccasion: p.calendar.byOccasion, holidays: p.calendar.holidays}
 	p.recent, p.detector.since, p.detector.suspectUntil = mean{}, 0, 0
+	p.naive = newNaive(&p.Spec)
 	p.scan.restart(0)
 }
 
