@@ -119,28 +119,10 @@ func (d *Data) neutral() float64 {
 }
 
 // movingLevel sets Level to the moving average, over a period, of the data without the profile so far.
-func (c *Cycle) movingLevel(period float64) { c.average(c.Level, c.Profile, period) }
-
-// sharpen corrects Level by the moving average of what it misses, which is mostly its bends.
-func (c *Cycle) sharpen(period float64) {
+func (c *Cycle) movingLevel(period float64) {
 	defer c.arena.Release(c.arena.Mark())
-	curve, missed := c.arena.Take(len(c.Level)), c.arena.Take(len(c.Level))
-	if c.Scale == Offsets {
-		vec.Mix(curve, 1, c.Profile, 1, c.Level)
-		c.average(missed, curve, period)
-		vec.Mix(c.Level, 1, c.Level, 1, missed)
-	} else {
-		vec.Mul(curve, c.Profile, c.Level)
-		c.average(missed, curve, period)
-		vec.Mul(c.Level, c.Level, missed)
-	}
-}
-
-// average sets dst to the moving average of the data over the given curve, or on the scale of Offsets less it.
-func (c *Cycle) average(dst, curve []float64, period float64) {
-	defer c.arena.Release(c.arena.Mark())
-	n, weights := len(dst), c.arena.Take(len(dst))
-	vec.Mul(weights, c.Weights, curve)
+	dst, n, weights := c.Level, len(c.Level), c.arena.Take(len(c.Level))
+	vec.Mul(weights, c.Weights, c.Profile)
 	if c.Scale == Offsets {
 		vec.Mix(dst, 1, c.Totals, -1, weights)
 		copy(weights, c.Weights)
@@ -219,8 +201,7 @@ func (c *Cycle) add(period float64) {
 func (c *Cycle) Refine(ctx context.Context, level []float64) {
 	periods := c.foldedBy()
 	copy(c.Level, level)
-	c.dropEchoes(c.Main())
-	c.sharpen(periods[len(periods)-1]) // a stepped level is flat at the ends of a slope
+	c.dropRipple(periods[len(periods)-1])
 	vec.Fill(c.Profile, c.neutral())
 	c.shapes = c.shapes[:0]
 	for _, period := range periods {

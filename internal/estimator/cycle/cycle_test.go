@@ -128,3 +128,19 @@ func TestACycleIsFoundUnderTrafficWithWavesOfItsOwn(t *testing.T) {
 		}
 	}
 }
+
+func TestALevelLosesItsRippleAndKeepsItsStepAndItsGrowth(t *testing.T) {
+	const n, period = 1008, 168
+	truth := tabulate(n, func(i int) float64 { return 100 * math.Exp(float64(i)/n) * float64(1+i/600) })
+	c := newCycle(Data{Totals: truth}, new(vec.Arena))
+	r := synth.Source(9)
+	for i, x := range truth {
+		c.Level[i] = x * math.Exp(0.05*math.Sin(2*math.Pi*float64(i)/period)+1e-4*r.NormFloat64())
+	}
+	c.dropRipple(period)
+	for i, x := range c.Level {
+		if math.Abs(x/truth[i]-1) > 0.002 {
+			t.Fatalf("point %d is %v, want %v", i, x, truth[i])
+		}
+	}
+}

@@ -47,40 +47,6 @@ func (c *Cycle) follow(ctx context.Context, period float64) {
 	}
 }
 
-// dropEchoes takes off the level what it repeats in the periods before and after. Where counts are large, a fit
-// of the level follows whatever the profile has missed, and would hide a drift.
-func (c *Cycle) dropEchoes(period float64) {
-	const (
-		fewestCycles = 5
-		faintest     = 0.25 // of a point's own departure, in each of the two periods
-	)
-	n, lag := len(c.Level), int(math.Round(period))
-	if n < fewestCycles*lag {
-		return
-	}
-	defer c.arena.Release(c.arena.Mark())
-	off, smooth := c.arena.Take(n), c.arena.Take(n)
-	// Twice the moving average less the average of that follows the level's bends, and still has no cycle.
-	vec.Box(smooth, c.Level, period, c.arena)
-	vec.Mix(off, 1, c.Level, -1, smooth)
-	vec.Box(smooth, off, period, c.arena)
-	vec.Mix(off, 1, off, -1, smooth)
-	for i, x := range off {
-		before, after := i-lag, i+lag
-		if before < 0 {
-			before = after + lag
-		} else if after >= n {
-			after = before - lag
-		}
-		if least := faintest * x * x; off[before]*x > least && off[after]*x > least {
-			without := c.Level[i] - x*min((off[before]+off[after])/x-2*faintest, 1)
-			if c.Scale == Offsets || without > 0 {
-				c.Level[i] = without
-			}
-		}
-	}
-}
-
 // evenScores sets the scores and their information in units of the local noise,
 // with incidents clipped. It reports whether they repeat after a period.
 func (c *Cycle) evenScores(score, information []float64, period float64) bool {
