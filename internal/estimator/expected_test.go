@@ -134,8 +134,8 @@ func TestReportsThatTurnWeeklyLeaveTheTrendLevel(t *testing.T) {
 		return 7000 * float64(1-min(day%7, 1))
 	})
 	trend := fit(t, counts(synth.Poisson(synth.Source(47), truth)), daily).Trend
-	within(t, "least", slices.Min(trend[294:357]), 600, 1000)
-	within(t, "most", slices.Max(trend[294:357]), 1000, 1500)
+	within(t, "least", slices.Min(trend[294:357]), 900, 1100)
+	within(t, "most", slices.Max(trend[294:357]), 1000, 1200)
 }
 
 func TestTheTrendsBandCoversSmoothWavesAndTheLastPoint(t *testing.T) {
@@ -156,6 +156,39 @@ func TestTheTrendsBandCoversSmoothWavesAndTheLastPoint(t *testing.T) {
 	}
 	within(t, "coverage of waves", waves, 0.9, 1)
 	within(t, "coverage of the last point's later value", last, 0.92, 1.001)
+}
+
+func TestUnderAStrongWeekOfHoursTheTrendHasNoRippleAndItsBandHolds(t *testing.T) {
+	const n, draws = 1008, 8
+	r, o := synth.Source(49), hourly
+	o.Confidence = 0.95
+	profile := tabulate(n, func(i int) float64 { return dayShape(i) * workWeek[i/24%7] })
+	floats.Scale(n/floats.Sum(profile), profile)
+	for name, c := range map[string]struct {
+		level func(x, chance float64) float64
+		most  float64 // relative error
+	}{
+		"two steps": {func(x, chance float64) float64 {
+			return 1 + 0.5*math.Floor(x+0.5+0.2*chance) - 0.3*math.Floor(x+0.4-0.3*chance)
+		}, 0.009},
+		"a wave": {func(x, chance float64) float64 { return 1 + 0.3*math.Sin(2*math.Pi*x*(2+3*chance)) }, 0.03},
+	} {
+		var covered, squared float64
+		for range draws {
+			chance := r.Float64()
+			truth := tabulate(n, func(i int) float64 { return 2e4 * c.level(float64(i)/n, chance) })
+			f := fit(t, counts(synth.Poisson(r, floats.MulTo(constant(n, 0), truth, profile))), o)
+			covered, squared = covered+coverage(truth, f.TrendLower, f.TrendUpper)/draws, squared+meanSquare(floats.DivTo(constant(n, 0), f.Trend, truth), constant(n, 1))/draws
+		}
+		within(t, name+": coverage", covered, 0.85, 1.001)
+		within(t, name+": error", math.Sqrt(squared), 0, c.most)
+	}
+}
+
+func TestTheTrendKeepsASlopeToItsEnds(t *testing.T) {
+	level := func(day int) float64 { return 1e6 * (2 + math.Sin(float64(day)/10)) }
+	trend := fit(t, counts(synth.Poisson(synth.Source(50), weeks(314, level))), daily).Trend
+	within(t, "the last rise over the true one", (trend[313]-trend[311])/(level(313)-level(311)), 0.7, 1.3)
 }
 
 func TestAChanceBlipInATroughIsNoPartOfTheTrend(t *testing.T) {

@@ -22,41 +22,31 @@ func (p *pipeline) composeTrend() error {
 	p.medianFilter(trend)
 	p.placeIncidents(trend)
 	p.keepLocalTotals(trend)
-	p.setTrendBand(trend)
 	least, most := p.sent.extremes()
 	vec.Clamp(trend.mean, trend.mean, 1, 0, max(least, p.data.low), min(most, p.data.high))
+	p.widenTrendBand(trend)
 	trend = p.onAnswerGrid(trend)
 	p.result.Trend, p.result.TrendLower, p.result.TrendUpper = trend.mean, trend.lower, trend.upper
 	return nil
 }
 
-// medianFilter takes a running median of the trend under a cycle. In a trough a chance
-// excess of a few events is a large share of the level, and the fit keeps some of those. Steps and slopes stay as they are.
+// medianFilter takes a running median of five points of the trend under a cycle. In a trough a chance excess of one or two
+// values is a large share of the level, and the fit keeps some of those. Steps and slopes stay as they are, also at the ends.
 func (p *pipeline) medianFilter(trend banded) {
-	const width = 5 // points: a chance excess has up to two
+	const reach, run = 2, 4 // beyond an end is where the line leads that runs through points clear of any excess there
 	n := len(trend.mean)
-	if p.season == nil || n < width {
+	if p.season == nil || n <= 2*run {
 		return
 	}
 	defer p.arena.Release(p.arena.Mark())
-	y, moves := trend.mean, p.arena.Take(n)
-	// The median of five is that of the middle one and the two inner ones of the other four.
-	medians, low, high, other := moves[width/2:n-width/2], p.arena.Take(n-width+1), p.arena.Take(n-width+1), p.arena.Take(n-width+1)
-	vec.Min(low, y, y[1:])
-	vec.Min(other, y[3:], y[4:])
-	vec.Max(low, low, other)
-	vec.Max(high, y, y[1:])
-	vec.Max(other, y[3:], y[4:])
-	vec.Min(high, high, other)
-	vec.Min(other, low, high)
-	vec.Max(high, low, high)
-	vec.Min(medians, y[2:], high)
-	vec.Max(medians, medians, other)
-	vec.Fill(moves[:width/2], medians[0])
-	vec.Fill(moves[n-width/2:], medians[len(medians)-1])
-	vec.Mix(moves, 1, moves, -1, y)
-	for _, x := range trend.arrays() {
-		vec.Mix(x, 1, x, 1, moves)
+	y, padded := trend.mean, p.arena.Take(n+2*reach)
+	copy(padded[reach:], y)
+	vec.Fill(padded[:reach], y[run]+(y[run]-y[2*run])*(run+reach)/run)
+	vec.Fill(padded[reach+n:], y[n-1-run]+(y[n-1-run]-y[n-1-2*run])*(run+reach)/run)
+	for i, own := range y {
+		if near := [2*reach + 1]float64(padded[i:]); (own-near[0])*(near[2*reach]-own) < 0 {
+			trend.shift(i, vec.Median(near[:])-own)
+		}
 	}
 }
 
@@ -143,46 +133,31 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 	}
 }
 
-// setTrendBand mends what a fit's band has wrong for a trend. It is too wide in a cycle's trough, whose points say
-// little of a level that their neighbours show. And it lacks what a calm fit has smoothed away of the fine one.
-func (p *pipeline) setTrendBand(trend banded) {
-	const fewestPoints = 9 // over which the fine fit must stand off
+// widenTrendBand adds what the calm fit cannot know. What the level does within the longest period may belong to the profile, by
+// the standard error of a mean over the cycles. And where that fit left points out, the level may well be as the fine fit has it.
+func (p *pipeline) widenTrendBand(trend banded) {
 	if trend.lower == nil {
 		return
 	}
 	defer p.arena.Release(p.arena.Mark())
-	n, period := len(trend.mean), 1.0
+	n, doubt := len(trend.mean), 0.0
+	z := p.arena.Take(n)
 	if p.season != nil {
-		period = p.season.Main()
+		period, slow := slices.Max(p.season.periods()), p.arena.Take(n)
+		p.data.law.Forward(z, trend.mean)
+		for range 2 { // one round leaves much of a slow wave
+			vec.Box(slow, z, period, p.arena)
+			vec.Mix(z, 1, z, -1, slow)
+		}
+		vec.Abs(z, z)
+		doubt = Deviations(p.options.Confidence) * vec.Median(z) * math.Sqrt(period/float64(n))
 	}
-	margin, nearby, missed := p.arena.Take(n), p.arena.Take(n), p.arena.Take(n)
-	vec.Mix(missed, 1, p.fine.mean, -1, trend.mean)
-	p.level.localMean(missed, missed, max(period, fewestPoints))
-	for side, limit := range [2][]float64{trend.lower, trend.upper} {
-		direction := float64(2*side - 1)
-		vec.Mix(margin, direction, limit, -direction, trend.mean)
-		p.level.localMean(nearby, margin, period)
-		for i, own := range margin {
-			if p.data.weights[i] > 0 && nearby[i] > 0 {
-				own = min(own, 2*nearby[i])
-			}
-			off := max(direction*missed[i], 0)
-			limit[i] = trend.mean[i] + direction*math.Hypot(own, off)
-			if p.followed.Ordinary[i] == 0 && p.data.weights[i] > 0 { // the level may well be as the fine fit has it
-				limit[i] = direction * max(direction*limit[i], direction*p.fine.arrays()[side+1][i])
-			}
+	p.data.law.Variance(z, trend.mean)
+	for i, mean := range trend.mean {
+		added := doubt * math.Sqrt(z[i])
+		trend.lower[i], trend.upper[i] = mean-math.Hypot(mean-trend.lower[i], added), mean+math.Hypot(trend.upper[i]-mean, added)
+		if p.followed.Ordinary[i] == 0 && p.data.weights[i] > 0 {
+			trend.lower[i], trend.upper[i] = min(trend.lower[i], p.fine.lower[i]), max(trend.upper[i], p.fine.upper[i])
 		}
 	}
-}
-
-// localMean sets dst to the weighted mean of x over a width about each point. It falls to zero in a long gap.
-func (o *observations) localMean(dst, x []float64, width float64) {
-	const rounding = 1e-9 // of the running sums
-	defer o.arena.Release(o.arena.Mark())
-	weights := o.arena.Take(len(x))
-	vec.Mul(dst, x, o.weights)
-	vec.Box(dst, dst, width, o.arena)
-	vec.Box(weights, o.weights, width, o.arena)
-	vec.Clamp(weights, weights, 1, 0, rounding*o.weight, math.MaxFloat64)
-	vec.Div(dst, dst, weights)
 }
