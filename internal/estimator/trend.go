@@ -43,10 +43,21 @@ func (p *pipeline) medianFilter(trend banded) {
 	copy(padded[reach:], y)
 	vec.Fill(padded[:reach], y[run]+(y[run]-y[2*run])*(run+reach)/run)
 	vec.Fill(padded[reach+n:], y[n-1-run]+(y[n-1-run]-y[n-1-2*run])*(run+reach)/run)
-	for i, own := range y {
-		if near := [2*reach + 1]float64(padded[i:]); (own-near[0])*(near[2*reach]-own) < 0 {
-			trend.shift(i, vec.Median(near[:])-own)
-		}
+	// The median of five is that of the middle one and the two inner ones of the other four.
+	low, high, other := p.arena.Take(n), p.arena.Take(n), p.arena.Take(n)
+	vec.Min(low, padded, padded[1:])
+	vec.Min(other, padded[3:], padded[4:])
+	vec.Max(low, low, other)
+	vec.Max(high, padded, padded[1:])
+	vec.Max(other, padded[3:], padded[4:])
+	vec.Min(high, high, other)
+	vec.Min(other, low, high)
+	vec.Max(high, low, high)
+	vec.Min(high, y, high)
+	vec.Max(high, high, other)
+	vec.Mix(high, 1, high, -1, y)
+	for _, x := range trend.arrays() {
+		vec.Mix(x, 1, x, 1, high)
 	}
 }
 

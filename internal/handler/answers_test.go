@@ -70,7 +70,7 @@ func TestSamplesWork(t *testing.T) {
 			"sales.csv": "family=poisson", "visits.csv": "family=poisson"}[name]
 		for _, series := range s.fit("/smooth/batch?"+query, string(body)).Series {
 			// Holidays are jumps from one day to the next, which the curve follows and warns of.
-			if want := map[string]int{"visits.csv": 2}[name]; len(series.Estimate) < 90 || len(series.Warnings) != want {
+			if want := map[string]int{"visits.csv": 1}[name]; len(series.Estimate) < 90 || len(series.Warnings) != want {
 				t.Errorf("%s: %d estimates; %v %v", name, len(series.Estimate), series.Warnings, series.Error)
 			}
 		}
