@@ -81,7 +81,7 @@ func (t *Track) set(m *Model, i int, p *Prediction) {
 		t.Variance[i] = p.Variance
 	}
 	if t.Expected[i], t.Profile[i] = p.Mean, p.profile; t.Lower != nil {
-		t.Lower[i], t.Upper[i] = m.limits(p.Mean, p.Variance, p.bend, p.count, t.Deviations)
+		t.Lower[i], t.Upper[i] = m.Range(*p, t.Deviations)
 	}
 }
 

@@ -48,7 +48,8 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 		v := variance{linear: p.variance.linear, quadratic: now.Variance - p.variance.linear}
 		counting, independent = counting+p.weight*p.weight*v.linear, independent+p.weight*p.weight*now.Variance
 		v.quadratic = max(v.quadratic+(l.block-near.block)*unit*unit, v.quadratic/2) + persists*(1-persists)*shifted*shifted
-		each(i, f.lawOf(p.expected, v, p.weight))
+		f.setLaw(&now, p.expected, v, p.weight)
+		each(i, now)
 		sum.add(mean{p.weight * p.expected, p.weight})
 		weight.add(mean{p.weight * shifted, p.weight})
 		f.now++
@@ -61,7 +62,9 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 	squared := sum.weight * sum.weight
 	v := variance{linear: counting / squared}
 	v.quadratic = max(l.total*unit*unit, independent*m.overlap.SumVariance(float64(steps))/squared) - v.linear + persists*(1-persists)*math.Pow(weight.value(), 2)
-	return f.lawOf(mu, v, sum.weight), sum.weight
+	var total Prediction
+	f.setLaw(&total, mu, v, sum.weight)
+	return total, sum.weight
 }
 
 // persistence is the chance that the incident under way is a shift, and the level that it shows. Most that are young end soon.

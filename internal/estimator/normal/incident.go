@@ -1,10 +1,9 @@
 package normal
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	"ratecurve/internal/vec"
 )
 
 // Kind is what an incident did.
@@ -273,26 +272,14 @@ func (m *Model) shift(p *point, known float64) {
 	m.expect(p, l.value)
 }
 
-// admit takes the blocks of an incident for usual ones, each within the fences of Tukey's box plot, and returns their level.
+// admit takes the blocks of an incident for usual ones, and returns their level.
 func admit(blocks []block, otherwise mean) float64 {
-	const fence = 3 // interquartile ranges
-	var values []float64
-	for _, b := range blocks {
-		if b.unusual.weight > 0 {
-			values = append(values, b.unusual.value())
-		}
-	}
-	if values == nil {
-		return otherwise.value()
-	}
-	low, high := vec.Quantile(values, 0.25), vec.Quantile(values, 0.75)
 	var all mean
 	for k := range blocks {
 		if b := &blocks[k]; b.unusual.weight > 0 {
-			x := min(max(b.unusual.value(), low-fence*(high-low)), high+fence*(high-low))
-			b.usual, b.unusual = mean{x * b.unusual.weight, b.unusual.weight}, mean{}
+			b.usual, b.unusual = b.unusual, mean{}
 			all.add(b.usual)
 		}
 	}
-	return all.value()
+	return cmp.Or(all, otherwise).value()
 }

@@ -8,7 +8,8 @@ import (
 // naive is the two plain forecasts that compete with the model: the last cycle again, and the same with its drift.
 // They win on series that are almost free of noise, whose shape keeps each change.
 type naive struct {
-	last []float64 // the latest value of each phase, or NaN if that was no usual one; nil without a cycle of whole points
+	cycle cycle
+	last  []float64 // the latest value of each phase, or NaN if that was no usual one; nil without a cycle of whole points
 	// drift is the mean change over a cycle, in about the last one. settled is that at the start of this one, so that it predicts as far ahead as the level does.
 	drift   mean
 	settled float64
@@ -23,13 +24,13 @@ func newNaive(s *Spec) naive {
 	if k < 0 {
 		return naive{}
 	}
-	return naive{last: slices.Repeat([]float64{math.NaN()}, int(s.Periods[k]+0.5))}
+	return naive{cycle: s.newCycle(s.Periods[k]), last: slices.Repeat([]float64{math.NaN()}, int(s.Periods[k]+0.5))}
 }
 
 // naivePhase is that of the next point, on the local clock.
 func (m *Model) naivePhase() int {
-	n := len(m.naive.last)
-	return ((m.now+m.calendar.day.Ahead)%n + n) % n
+	phase, _ := split(m.naive.cycle.phase(m.now, m.calendar.day.Ahead), len(m.naive.last))
+	return phase
 }
 
 // learnNaive keeps the next value if it is a usual one on an ordinary day, and scores the forecasts of it.
@@ -54,9 +55,9 @@ func (m *Model) learnNaive(p *point, isUsual bool) {
 	n.drift.add(mean{change, 1})
 	// They will repeat this value's noise of counting, and are charged for that now. Otherwise a lone event would be forecast again.
 	counting, _ := m.terms(p.y, p.weight)
-	missed, drifted := p.y-p.expected, change-n.settled
+	missed, drifted, precision := p.y-p.expected, change-n.settled, 1/p.variance.at
 	for k, square := range [...]float64{missed * missed, change*change + counting, drifted*drifted + counting} {
-		n.errors[k] += gain / naiveMemory * (square/p.variance.at - n.errors[k])
+		n.errors[k] += gain * (1.0 / naiveMemory) * (square*precision - n.errors[k])
 	}
 }
 

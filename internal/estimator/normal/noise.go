@@ -154,11 +154,6 @@ func (m *Model) prediction(out *Prediction, p *point) {
 	out.profile, out.plain = p.profile, p.plain
 }
 
-func (m *Model) lawOf(mu float64, v variance, weight float64) (out Prediction) {
-	m.setLaw(&out, mu, v, weight)
-	return out
-}
-
 func (m *Model) setLaw(out *Prediction, mu float64, v variance, weight float64) {
 	out.Mean, out.Variance, out.bend, out.count = mu, v.linear+v.quadratic, 0, 0
 	if m.Scale != Real {
@@ -178,13 +173,9 @@ func (m *Model) setLaw(out *Prediction, mu float64, v variance, weight float64) 
 
 // Range gives the limits that lie so many standard deviations of a normal law on each side, by the cube root of Wilson and Hilferty (1931).
 func (m *Model) Range(p Prediction, deviations float64) (lower, upper float64) {
-	return m.limits(p.Mean, p.Variance, p.bend, p.count, deviations)
-}
-
-func (m *Model) limits(mean, variance, bend, count, deviations float64) (lower, upper float64) {
 	const mostSkew = 6 // beyond it the approximation turns back
-	sd := math.Sqrt(variance)
-	sixth := clamp(bend/sd, -mostSkew, mostSkew) * (1.0 / 6)
+	mean, sd, count := p.Mean, math.Sqrt(p.Variance), p.count
+	sixth := clamp(p.bend/sd, -mostSkew, mostSkew) * (1.0 / 6)
 	limit := func(z float64) float64 {
 		d := z - sixth
 		if x := sixth * d; x > -1 {

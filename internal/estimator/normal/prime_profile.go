@@ -20,7 +20,6 @@ func (p *primer) foldProfile() []float64 {
 	}
 	for range rounds {
 		vec.Fill(p.primed, p.Scale.neutral())
-		p.centreBaseline()
 		before := map[int][]float64{}
 		for k := range tables {
 			if k > 0 && tables[k-1].longer == k {
@@ -45,22 +44,6 @@ func (p *primer) foldProfile() []float64 {
 	}
 	p.runningLevel(p.primed, max(p.Horizon/4, 1), stiff)
 	return p.measureNoise(p.primed)
-}
-
-// centreBaseline makes the profile neutral on average. Otherwise the table of a shorter cycle would hold a part of the level, which its share would then move.
-func (p *primer) centreBaseline() {
-	var all mean
-	for i, y := range p.y {
-		if p.isUsual(i) {
-			all.add(p.Scale.remove(y, p.information(p.baseline[i], p.weights[i]), p.baseline[i]))
-		}
-	}
-	if p.profile.tables == nil || p.profile.tables[0].longer == 0 || !(all.weight > 0) || p.Scale != Real && all.sum == 0 {
-		return
-	}
-	for i, level := range p.baseline {
-		p.baseline[i] = p.Scale.apply(level, all.value())
-	}
 }
 
 // fold is learn for one table and all points, with primed as the chain before the table and then after it.

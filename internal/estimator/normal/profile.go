@@ -3,7 +3,6 @@ package normal
 import (
 	"cmp"
 	"math"
-	"math/bits"
 	"slices"
 )
 
@@ -25,19 +24,18 @@ type profile struct {
 
 // table has a factor for each part of a cycle.
 type table struct {
-	frequency uint64 // cycles in a point, in units of 2⁻⁶⁴, so that whole cycles drop out of a product
-	local     bool   // the cycle follows the local clock
-	cells     []cell
-	keep      float64 // of a cell's weight, at each visit
-	prior     float64 // the weight of a factor of 1, which keeps a cell without events above zero
-	relative  bool    // its factors apply to the chain before it, and not to the level alone
-	smooth    bool    // straight lines join its cells
-	longer    int     // the first table of the next longer cycle, or 0
+	cycle
+	cells    []cell
+	keep     float64 // of a cell's weight, at each visit
+	prior    float64 // the weight of a factor of 1, which keeps a cell without events above zero
+	relative bool    // its factors apply to the chain before it, and not to the level alone
+	smooth   bool    // straight lines join its cells
+	longer   int     // the first table of the next longer cycle, or 0
 
 	share  float64
 	errors mean // their ratio is the best share so far
 
-	// The located point's cell, its place in that in the same units, the chain before the table, and the table's own estimate.
+	// The located point's cell, its place in that as a phase, the chain before the table, and the table's own estimate.
 	at               int
 	place            uint64
 	before, estimate float64
@@ -64,8 +62,7 @@ const (
 
 func newProfile(s *Spec, points int) (p profile) {
 	add := func(period float64, cells int, memory float64, relative, smooth bool) {
-		local := s.Day > 0 && (isWhole(period/s.Day) || isWhole(s.Day/period))
-		t := table{frequency: uint64(0x1p64 / period), local: local, cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
+		t := table{cycle: s.newCycle(period), cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
 		if s.Scale != Real {
 			t.prior = priorEvents
 		}
@@ -121,8 +118,6 @@ func (p *profile) beginCycle() {
 	}
 }
 
-func isWhole(x float64) bool { return math.Abs(x-math.Round(x)) < 1e-9*x }
-
 func (p profile) clone() profile {
 	p.tables = slices.Clone(p.tables)
 	for k := range p.tables {
@@ -142,21 +137,6 @@ func (p *profile) locate(point, ahead int) {
 }
 
 func (t *table) locate(point, ahead int) { t.at, t.place = split(t.phase(point, ahead), len(t.cells)) }
-
-// phase is that of a point's middle, and a little more: rounding must not choose between two cells.
-func (t *table) phase(point, ahead int) uint64 {
-	const nudge = 1 << 34
-	if t.local {
-		point += ahead
-	}
-	return uint64(point)*t.frequency + t.frequency/2 + nudge //nolint:gosec // a phase wraps
-}
-
-// split finds a phase among so many equal parts of its cycle.
-func split(phase uint64, parts int) (part int, place uint64) {
-	whole, place := bits.Mul64(phase, uint64(parts)) //nolint:gosec // a length
-	return int(whole), place                         //nolint:gosec // less than that
-}
 
 // offer sets the table's estimate from the located cell, and returns the chain after it. A cell that was never seen leaves the chain as it is.
 func (t *table) offer(s Scale, own cell, before float64) float64 {
