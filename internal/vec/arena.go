@@ -23,9 +23,14 @@ const (
 // NewArena returns an arena that hands out the given memory before it allocates any.
 func NewArena(memory []float64) *Arena { return &Arena{chunks: [][]float64{memory}} }
 
+// ArenaFor returns an arena that begins with room for just one slice of n elements.
+func ArenaFor(n int) *Arena { return NewArena(make([]float64, padded(n))) }
+
+func padded(n int) int { return (n+7)&^7 + stagger }
+
 // Take returns a slice of n elements with arbitrary contents.
 func (a *Arena) Take(n int) []float64 {
-	size := (n+7)&^7 + stagger
+	size := padded(n)
 	for ; a.top.chunk < len(a.chunks); a.top = (Mark{a.top.chunk + 1, 0}) {
 		if chunk, at := a.chunks[a.top.chunk], a.top.used; at+size <= len(chunk) {
 			a.top.used += size

@@ -85,7 +85,7 @@ func (o *outlook) yearly(year float64, ahead int) []float64 {
 	for i, b := range o.blocks {
 		sums[i], weights[i] = b.usual.sum, b.usual.weight
 	}
-	arena := new(vec.Arena)
+	arena := vec.ArenaFor(n + 1)
 	for range 2 {
 		vec.Box(sums, sums, float64(width), arena)
 		vec.Box(weights, weights, float64(width), arena)

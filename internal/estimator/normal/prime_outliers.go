@@ -130,7 +130,7 @@ func (p *primer) medianProfile() []float64 {
 
 // findStretches marks those whose mean is far from the same stretch's in the nearest cycles. That needs no fit, which they would spoil.
 func (p *primer) findStretches() {
-	n, arena, room := len(p.y), new(vec.Arena), [8]float64{}
+	n, arena, room := len(p.y), vec.ArenaFor(len(p.y)+1), [8]float64{}
 	means, weights, centred := make([]float64, n), make([]float64, n), make([]float64, n)
 	far := make([]bool, n)
 	for _, width := range [...]int{1, max(p.Horizon/blocksInHorizon, 3) | 1, max(p.Horizon/2, 5) | 1} {
