@@ -57,7 +57,7 @@ func (p *pipeline) startFollowing() error {
 	}
 	f.Profile, f.Ordinary = p.arena.Take(n), p.arena.Take(n)
 	f.spec = NormalSpec(p.sent.Series, family, o, n, p.season.periods())
-	f.spec.Unit, f.spec.Whole, f.spec.Window = p.sent.Unit, p.sent.whole, p.sent.overlap.Width
+	f.spec.Unit, f.spec.Whole, f.spec.Window, f.spec.PastOnly = p.sent.Unit, p.sent.whole, p.sent.overlap.Width, o.Forecast == 0
 	if o.Dispersion != AutoDispersion {
 		f.spec.Unit, f.spec.Whole = f.spec.Unit*o.Dispersion, f.spec.Whole && o.Dispersion == 1
 	}

@@ -46,6 +46,8 @@ type Spec struct {
 	Calendar Calendar
 	// Sensitivity divides the thresholds on a score.
 	Sensitivity float64
+	// PastOnly tells that no forecast will be asked for, which spares the work that only those need.
+	PastOnly bool
 }
 
 // Model is what has been learnt from the points so far. Its size does not grow with their number, but for the incidents.

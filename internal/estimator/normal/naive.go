@@ -21,7 +21,7 @@ const naiveMemory = 12
 
 func newNaive(s *Spec) naive {
 	k := slices.IndexFunc(s.Periods, func(period float64) bool { return period >= s.Day && period <= mostRecent && isWhole(period) })
-	if k < 0 {
+	if k < 0 || s.PastOnly {
 		return naive{}
 	}
 	return naive{cycle: s.newCycle(s.Periods[k]), last: slices.Repeat([]float64{math.NaN()}, int(s.Periods[k]+0.5))}
