@@ -30,6 +30,9 @@ func (p *primer) foldProfile() []float64 {
 			for i, factor := range longer[tables[k].longer] {
 				level[i] = p.Scale.apply(level[i], factor)
 			}
+			if tables[k].days {
+				p.align(&tables[k], level)
+			}
 			p.fold(&tables[k], level)
 		}
 		for k, chain := range before {
@@ -44,6 +47,35 @@ func (p *primer) foldProfile() []float64 {
 	}
 	p.runningLevel(p.primed, max(p.Horizon/4, 1), stiff)
 	return p.measureNoise(p.primed)
+}
+
+// align begins a table's days at the hour that tells them apart best. The clock's midnight is not the users' if their times are in UTC.
+func (p *primer) align(t *table, level []float64) {
+	hours, all := make([]mean, len(t.cells)*coarseCells), mean{}
+	short := float64(len(p.y)) < 3*p.profile.longest // a weekend may then have been taken for an outlier
+	t.shift = 0
+	for i, y := range p.y {
+		if t.before = p.primed[i]; p.isUsual(i) || short && p.weights[i] > 0 {
+			hour, _ := split(t.phase(i, p.ahead[i]), len(hours))
+			own := t.observe(p.Scale, y, level[i], p.information(level[i], p.weights[i]))
+			hours[hour].add(own)
+			all.add(own)
+		}
+	}
+	most := 0.0
+	for k := range coarseCells {
+		later, squares := (k+1)/2*(1-2*(k%2)), 0.0 // 0, −1, 1, −2 …
+		for first := later + len(hours); first < later+2*len(hours); first += coarseCells {
+			var day mean
+			for hour := first; hour < first+coarseCells; hour++ {
+				day.add(hours[hour%len(hours)])
+			}
+			squares += math.Pow(day.sum-all.value()*day.weight, 2) / (day.weight + vec.Tiny)
+		}
+		if squares > most {
+			most, t.shift = squares, uint64(-later)*(math.MaxUint64/uint64(len(hours))) //nolint:gosec // a phase wraps
+		}
+	}
 }
 
 // fold is learn for one table and all points, with primed as the chain before the table and then after it.
@@ -86,7 +118,7 @@ func (p *primer) fold(t *table, level []float64) {
 	// A day of the week that has been seen once, or only as an outlier, borrows its height.
 	const friday = 4
 	borrowed := make([]bool, len(t.cells))
-	for k := 0; k < len(t.cells) && t.relative && !t.smooth && !recent && len(t.cells) < coarseCells; k++ {
+	for k := 0; k < len(t.cells) && t.days; k++ {
 		if borrowed[k] = all[k].weight > 0 && counts[k] <= 2 && (counts[k] == 1 || 4*sums[k].weight < all[k].weight); borrowed[k] {
 			t.cells[k] = cell{likeliest(all, k, k >= friday || p.Calendar == nil), all[k].weight}
 		}

@@ -30,6 +30,7 @@ type table struct {
 	prior    float64 // the weight of a factor of 1, which keeps a cell without events above zero
 	relative bool    // its factors apply to the chain before it, and not to the level alone
 	smooth   bool    // straight lines join its cells
+	days     bool    // its cells are whole shorter cycles
 	longer   int     // the first table of the next longer cycle, or 0
 
 	share  float64
@@ -63,6 +64,7 @@ const (
 func newProfile(s *Spec, points int) (p profile) {
 	add := func(period float64, cells int, memory float64, relative, smooth bool) {
 		t := table{cycle: s.newCycle(period), cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
+		t.days = relative && cells < coarseCells && period >= 2*float64(cells)
 		if s.Scale != Real {
 			t.prior = priorEvents
 		}

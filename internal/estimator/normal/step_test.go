@@ -103,3 +103,17 @@ func TestInOneWeekTwoLowDaysAreAWeekendOnlyAtItsEnd(t *testing.T) {
 		}
 	}
 }
+
+func TestAWeekendNeedNotBeginAtTheClocksMidnight(t *testing.T) {
+	spec := hourly
+	spec.Calendar = weeks{perDay: 24}
+	for _, later := range []int{-7, 5, 8} {
+		local := func(i int) float64 {
+			hour := i + 168 - later
+			return math.Exp(-0.9*math.Cos(2*math.Pi*float64(hour-3)/24)) * times(0.5, 5, 7)(hour/24%7)
+		}
+		if got := incidentsOf(t, spec, even(synth.Poisson(synth.Source(1), product(9*24, 300, local))), 1); got != nil {
+			t.Errorf("midnight at hour %d: %q", later, got)
+		}
+	}
+}
