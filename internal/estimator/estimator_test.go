@@ -91,6 +91,9 @@ func anyOptions(t *rapid.T) Options {
 func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		s, o := anySeries(rt), anyOptions(rt)
+		if o.Incidents {
+			o.Forecast = len(s.Totals) / rapid.SampledFrom([]int{1, 20, 1e6}).Draw(rt, "lengths of the forecast in the series")
+		}
 		size := ScratchBytes(len(s.Totals), o, true)
 		memory, left := constant(int(size/8), math.NaN()), math.NaN()
 		arena, before := vec.NewArena(memory), slices.Clone(s.Totals)
@@ -114,6 +117,11 @@ func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 			}
 			if o.Incidents && !slices.IsSorted([]float64{max(family.Low, -math.MaxFloat64), r.ExpectedLower[i], r.Expected[i], r.ExpectedUpper[i], min(family.High, math.MaxFloat64)}) {
 				rt.Fatalf("expected at %d: %g, %g, %g", i, r.ExpectedLower[i], r.Expected[i], r.ExpectedUpper[i])
+			}
+		}
+		for i := range o.Forecast {
+			if f := r.Forecast; !slices.IsSorted([]float64{max(family.Low, -math.MaxFloat64), f.Lower[i], f.Expected[i], f.Upper[i], min(family.High, math.MaxFloat64)}) {
+				rt.Fatalf("forecast at %d: %g, %g, %g", i, f.Lower[i], f.Expected[i], f.Upper[i])
 			}
 		}
 		for k, one := range r.Incidents {

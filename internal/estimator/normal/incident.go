@@ -124,7 +124,7 @@ func (m *Model) judge(p *point) verdict {
 }
 
 // isOver is Page's (1954) test of a return to normal, against a departure that goes on as it has been. The longer
-// that has lasted the more evidence it takes, and more than one point can give. A long gap ends it too.
+// that has lasted the more evidence it takes, and more than one point can give. A long gap ends it too, and so do two horizons without a verdict.
 func (m *Model) isOver(p *point) bool {
 	const (
 		leastEvidence, mostOfPoint = 2, 6 // log-likelihood ratios
@@ -134,7 +134,7 @@ func (m *Model) isOver(p *point) bool {
 	open := &m.detector.open
 	sd := m.scan.widths[0].sd
 	z := open.side * p.z / sd
-	if m.now-open.Last > (lag+1)*m.level.size+int(m.Window) || z < -m.scan.widths[0].threshold {
+	if m.now-open.Last > (lag+1)*m.level.size+int(m.Window) || z < -m.scan.widths[0].threshold || m.now-open.First > 2*m.Horizon {
 		return true
 	}
 	evidence := (clipAt*clipAt - z*z) / 2 // whatever the departure has been, a point so far out is not back

@@ -56,14 +56,35 @@ func TestFailuresOfAServiceThatMostlySucceedsAreADip(t *testing.T) {
 }
 
 func TestBurstsThatComeAllTheTimeAreSeldomIncidents(t *testing.T) {
-	r := synth.Source(3)
-	totals := tabulate(points, func(int) float64 { return math.Floor(r.Float64()+0.05) * (20 + math.Round(20*r.Float64())) })
-	totals[1500] = 900
-	m, track := follow(t, plain, even(totals))
-	if all := m.Incidents(); len(all) > 5 || all[len(all)-1].First != 1500 {
-		t.Errorf("of a hundred bursts: %+v", all)
+	const draws = 20
+	others := 0.0
+	for seed := range uint64(draws) {
+		r := synth.Source(seed)
+		totals := tabulate(points, func(int) float64 { return math.Floor(r.Float64()+0.05) * (20 + math.Round(20*r.Float64())) })
+		totals[1500] = 900
+		m, track := follow(t, hourly, even(totals))
+		if !slices.ContainsFunc(m.Incidents(), func(one Incident) bool { return one.First <= 1500 && one.Last >= 1500 }) {
+			t.Errorf("seed %d: the one large burst is not in %+v", seed, m.Incidents())
+		}
+		others += float64(len(m.Incidents())-1) / draws
+		within(t, "the mean of expected, where that of the bursts is 1.5", floats.Sum(track.Expected)/points, 1, 2)
 	}
-	within(t, "the mean of expected, where that of the bursts is 1.5", floats.Sum(track.Expected)/points, 1, 2)
+	within(t, "other incidents among a hundred bursts", others, 0, 0.5)
+}
+
+func TestClosedHoursAreNoLevelOfZero(t *testing.T) {
+	const n = 21 * 24
+	for first := 0; first < 168; first += 7 {
+		truth := tabulate(n+168, func(i int) float64 {
+			return 80 * (1 - times(0, 9, 18)((i+first)%24)) * times(0, 120, 168)((i+first)%168)
+		})
+		m, _ := follow(t, hourly, even(synth.Poisson(synth.Source(4), truth[:n])))
+		missed := 0.0
+		m.Forecast(168, nil, func(i int, p Prediction) { missed += math.Abs(p.Mean-truth[n+i]) / floats.Sum(truth[n:]) })
+		if all := m.Incidents(); len(all) > 0 || !(missed < 0.08) {
+			t.Errorf("from hour %d of the week: the forecast is off by %.2f, with incidents %+v", first, missed, all)
+		}
+	}
 }
 
 func TestSensitivityDividesTheThreshold(t *testing.T) {

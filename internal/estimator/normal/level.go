@@ -132,6 +132,7 @@ type bank struct {
 	// ahead holds their predictions of the next blocks.
 	ahead  [lag + 1][len(kinds)]float64
 	turn   int
+	events float64 // what a few add to a total: an error is a share of no less
 	shares [len(kinds)]float64
 }
 
@@ -154,7 +155,8 @@ func (b *bank) learn(s Scale, block block) {
 	if x := block.usual.value(); block.usual.weight > 0 && !block.restart && !math.IsNaN(predicted[0]) {
 		precision := block.usual.weight
 		if s != Real {
-			precision /= block.level*block.level + x*x/64 + math.SmallestNonzeroFloat64
+			few := b.events / block.usual.weight
+			precision /= block.level*block.level + few*few + x*x/64 + math.SmallestNonzeroFloat64
 		}
 		for k, y := range predicted {
 			b.errors[k] += (atMost(precision*(x-y)*(x-y), math.MaxFloat32) - b.errors[k]) * (1.0 / errorMemory)

@@ -116,6 +116,12 @@ func (s Scale) neutral() float64 {
 	return 1
 }
 
+// slight is the share of the usual weight below which a point or a stretch says nothing of the level. The zeros
+// of a shop's closed hours would otherwise pass for a level of zero.
+const slight = 0.1
+
+func (s Scale) showsLevel(profile float64) bool { return s == Real || profile >= slight }
+
 // These branch, which is quicker than min and max where a bound is seldom met. NaN passes through.
 
 func atLeast(x, bound float64) float64 {
@@ -248,9 +254,6 @@ const (
 // clipAt is how many standard deviations of a residual are learnt from (Huber, 1964).
 const clipAt = 2
 
-// lumpy is the excess from which counts are bursts among zeros.
-const lumpy = 3
-
 // farOut is how many standard deviations chance seldom reaches.
 const farOut = 3
 
@@ -262,11 +265,8 @@ func (m *Model) learn(p *point, v verdict) {
 		block.unusual.add(m.Scale.remove(p.y, p.weight, p.profile))
 		return
 	}
-	// One event more is never clipped, or rare ones would count for too little. Nor are bursts among zeros that are no incident.
+	// One event more is never clipped, or rare ones would count for too little.
 	sd, event := math.Sqrt(p.variance.at), m.noise.unit/p.weight
-	if v != recurring && m.Scale == Counts && m.noise.excess > lumpy {
-		event = math.Inf(1)
-	}
 	clip := func(y, deviations float64) float64 {
 		if reach := deviations*sd + event; math.Abs(y-p.expected) > reach {
 			return p.expected + math.Copysign(reach, y-p.expected)
@@ -278,16 +278,15 @@ func (m *Model) learn(p *point, v verdict) {
 	if m.calendar.today.doubt > 0 {
 		return // the day says more of its effect than of the level
 	}
+	shown := p.y
 	if v == recurring {
-		// The level takes only what the whole cycle shows.
-		if clipped = p.y; m.recent.weight > 0 {
-			whole := clip(m.Scale.apply(m.recent.value(), p.profile), farOut)
-			block.usual.add(m.Scale.remove(whole, p.weight, p.profile))
-		}
+		clipped, shown = p.y, m.Scale.apply(m.recent.value(), p.profile) // the level takes only what the whole cycle shows
 	} else {
-		block.usual.add(m.Scale.remove(clip(p.y, farOut), p.weight, p.profile))
 		m.scan.learn(p.z)
 		m.learnNoise(p, clipped)
+	}
+	if m.Scale.showsLevel(p.profile) {
+		block.usual.add(m.Scale.remove(clip(shown, farOut), p.weight, p.profile))
 	}
 	if m.now >= len(m.primed) && m.profile.tables != nil {
 		level := m.Scale.apply(m.level.value, m.profile.offset(m.Scale, clipped, p))

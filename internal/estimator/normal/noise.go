@@ -42,9 +42,6 @@ func (m *Model) varianceOf(expected, weight float64) (v variance) {
 	mu := atLeast(expected, n.faintest)
 	counting, shape := m.terms(mu, weight)
 	factor := n.phases[m.profile.noisePhase].factor
-	if m.Scale == Counts && n.excess > lumpy { // a few bursts would make up each phase's factor
-		factor = 1
-	}
 	v.at = atLeast(factor*(counting+n.excess*shape), counting)
 	if factor > 1 {
 		counting *= factor
@@ -98,15 +95,15 @@ func (m *Model) deviance(y, mu float64, v variance) float64 {
 		return (y - mu) * (y - mu) / v.at
 	}
 	mu = max(mu, m.noise.faintest)
-	const slight = 1e-9 // of one term beside the other
-	linear, quadratic := max(v.linear, slight*v.at)/mu, max(v.quadratic, slight*v.at)/mu/mu
+	const rounding = 1e-9 // of one term beside the other
+	linear, quadratic := max(v.linear, rounding*v.at)/mu, max(v.quadratic, rounding*v.at)/mu/mu
 	if y > mu {
-		linear, quadratic = linear+quadratic*mu, slight*quadratic
+		linear, quadratic = linear+quadratic*mu, rounding*quadratic
 	}
 	size := linear / quadratic // of the negative binomial
 	deviance := -size * math.Log1p((y-mu)/(mu+size))
 	if y > 0 {
-		deviance += y * math.Log1p(max(size/mu*(y-mu)/(y+size), slight-1))
+		deviance += y * math.Log1p(max(size/mu*(y-mu)/(y+size), rounding-1))
 	}
 	return max(2*deviance/linear, 0)
 }

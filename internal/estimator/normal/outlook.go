@@ -175,7 +175,7 @@ func (o *outlook) judge(blocks int) lead {
 		}
 		t := trial{origin: origin, x: all.value(), size: 1, weight: weight * all.weight}
 		if o.scale != Real {
-			t.size = max((o.states[0][origin][local].level+o.states[0][origin+blocks][local].level)/2, o.states[0][origin][slowest].level/4) + vec.Tiny
+			t.size = max((o.states[0][origin][local].level+o.states[0][origin+blocks][local].level)/2, o.states[0][origin][slowest].level/4, o.events/all.weight) + vec.Tiny
 		}
 		o.each(t.each[:], origin, origin+blocks, &reach)
 		for k := 0; k < count && target.weight > 0; k++ { // no filter is to blame for an incident, but a range must allow for some

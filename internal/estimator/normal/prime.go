@@ -96,7 +96,11 @@ func (p *primer) read() {
 			const fine = 100 // values that are no multiples of anything are made of many counts
 			ns.unit = min(smallest, max(largest, 1)) / fine
 		}
-		ns.counting, ns.most = ns.unit, mostExcess
+		ns.most = mostExcess
+		if burst := p.burstSize(); burst > 0 {
+			ns.unit, ns.most = burst, 0 // the bursts are the noise
+		}
+		ns.counting = ns.unit
 		ns.least, ns.faintest = 0, ns.unit/2/p.weight/float64(max(p.Horizon, fewestForNoise)) // half an event in a horizon
 		if p.Scale == Proportions {
 			ns.faintest = min(ns.faintest, 0.5)
@@ -122,7 +126,7 @@ func (p *primer) rewind() {
 	l := &p.level
 	size := p.blockSize()
 	value, slope := p.level0, p.slope0
-	*l = level{size: size, end: size, bank: bank{errors: l.bank.errors}}
+	*l = level{size: size, end: size, bank: bank{errors: l.bank.errors, events: farOut * p.noise.unit}}
 	l.bank.set(p.Scale.grown(value, slope, -lag-1), slope)
 	for k := range l.bank.filters {
 		if slope != 0 && !kinds[k].sloped { // until there are errors to go by
@@ -145,7 +149,7 @@ func (p *primer) start(size int) (level, slope float64) {
 	var parts, places [4]mean // the level in each quarter, and where that is, in blocks
 	seen, wanted := 0, min(max(p.Horizon, 16), len(p.y))
 	for i, y := range p.y {
-		if p.isUsual(i) && seen < wanted {
+		if p.isUsual(i) && p.Scale.showsLevel(p.primed[i]) && seen < wanted {
 			k, own := seen*len(parts)/wanted, p.Scale.remove(y, p.weights[i], p.primed[i])
 			parts[k].add(own)
 			places[k].add(mean{own.weight * float64(i) / float64(size), own.weight})

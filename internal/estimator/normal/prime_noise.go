@@ -2,6 +2,7 @@ package normal
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -41,10 +42,6 @@ func (p *primer) measureNoise(profile []float64) []float64 {
 			ratios[k] = (ratios[k] - share) / count
 		}
 		excess := vec.Quantile(ratios, 0.75)
-		if ns.unit > 0 && 2*floats.Count(func(y float64) bool { return y == 0 }, p.y) > len(p.y) { // a quartile says nothing of bursts among zeros
-			const kept = 0.99
-			excess = max(excess, winsorised(ratios, max(vec.Quantile(ratios, kept), 0)/(clipAt*clipAt))*quartile)
-		}
 		ns.excess = min(max(excess, ns.least), ns.most)
 	}
 	for i, y := range p.y {
@@ -84,4 +81,43 @@ func (p *primer) countingShare(counts, ratios []float64) float64 {
 	}
 	low, high := quantile(ratios, 0.75, 0, middle), quantile(ratios, 0.75, middle, all)
 	return max(caution*min(low-quiet*max(high-low, 0)/(busy-quiet), high), 1)
+}
+
+// burstSize is the size of one event where counts come in bursts among zeros that no cycle explains, and otherwise 0. A whole
+// burst is then the event, as in a compound Poisson law, and the series is one of few events, from which little can be learnt.
+func (p *primer) burstSize() float64 {
+	const (
+		zeros = 1.0 / 3 // of the values, at least
+		// A burst is usual if a third of the half horizons have one as high. A value counts for no more than twice that.
+		usual, highest = 2.0 / 3, 2
+		// An event comes at under half of the points, and has several counts.
+		rare, several = 2, 2
+	)
+	n := float64(len(p.y))
+	if float64(floats.Count(func(y float64) bool { return y == 0 }, p.y)) < zeros*n {
+		return 0
+	}
+	var peaks []float64
+	for part := range slices.Chunk(p.y, max(p.Horizon/2, 1)) {
+		if _, peak := vec.Extremes(part); peak >= 0 {
+			peaks = append(peaks, peak)
+		}
+	}
+	// The size is the variance over the mean, from the differences at the lag that leaves least: a period, or one longer than a burst.
+	limit, size, rate := highest*vec.Quantile(peaks, usual), math.Inf(1), 0.0
+	for _, lag := range append([]float64{float64(lag * p.blockSize())}, p.Periods...) {
+		var squares, sum, pairs float64
+		for i, j := 0, int(lag+0.5); j < len(p.y); i, j = i+1, j+1 {
+			if a, b := min(p.y[i], limit), min(p.y[j], limit); a >= 0 && b >= 0 {
+				squares, sum, pairs = squares+(a-b)*(a-b)*2/(1/p.weights[i]+1/p.weights[j]), sum+a+b, pairs+1
+			}
+		}
+		if 3*pairs > n && squares/sum < size { // a period that fits only once says nothing
+			size, rate = squares/sum, sum/2/pairs*p.weight
+		}
+	}
+	if rate == 0 || size < rare*rate || size < several*p.noise.unit {
+		return 0
+	}
+	return size
 }

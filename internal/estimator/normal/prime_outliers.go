@@ -27,7 +27,7 @@ func (p *primer) runningLevel(profile []float64, width int, horizons float64) {
 	}
 	var places, means []float64
 	for from := 0; from+width <= n; from += stride {
-		if weight := sums[from+width].weight - sums[from].weight; weight > 1e-9*sums[n].weight {
+		if weight := sums[from+width].weight - sums[from].weight; weight > slight*sums[n].weight*float64(width)/float64(n) {
 			places, means = append(places, float64(from)+float64(width-1)/2), append(means, (sums[from+width].sum-sums[from].sum)/weight)
 		}
 	}
