@@ -145,8 +145,10 @@ func (c *seasonal) dropFaintPhases() {
 	if floats.Min(c.Profile) >= faintest {
 		return
 	}
+	// Beside one vast value the whole profile may be faint.
+	least := faintest * min(floats.Dot(c.Profile, c.source.Weights)/floats.Sum(c.source.Weights), 1)
 	for i, p := range c.Profile {
-		if p < faintest {
+		if p < least {
 			c.layer.Totals[i], c.layer.Weights[i] = 0, 0
 		}
 	}

@@ -236,3 +236,10 @@ func TestTheTrendIsCalmAndKeepsTheTotal(t *testing.T) {
 		}
 	}
 }
+
+func TestOneVastValueUnderAStatedPeriodIsFitted(t *testing.T) {
+	for seed := range uint64(60) {
+		r := synth.Source(seed)
+		fit(t, counts(tabulate(273, func(int) float64 { return 1e-9 * math.Exp(5*r.NormFloat64()) })), Options{Periods: []float64{4, 28}})
+	}
+}
