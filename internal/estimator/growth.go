@@ -70,6 +70,7 @@ func (m *model) fitGrowth(dst, near []float64) {
 		dst[i] = terms[0] + terms[1]*first + terms[2]*((float64(i)-shifts[1])*first-ratios[1])
 	}
 	if logarithms {
+		vec.Clamp(dst, dst, 1, 0, math.Inf(-1), math.Log(headroom*floats.Max(near))) // a bend runs away beyond the last value
 		vec.Exp(dst, dst)
 	}
 	vec.Clamp(dst, dst, 1, 0, m.low, m.high)
