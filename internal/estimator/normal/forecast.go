@@ -15,6 +15,7 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 	persists, departed := m.persistence()
 	// What the bank misses as far ahead as it is used is in the noise already.
 	_, near := o.at(lag + 1)
+	var lately carryOver
 	var from, to float64
 	var l lead
 	var sum, weight mean
@@ -38,7 +39,13 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 			w = weights[i]
 		}
 		f.predict(&p, w)
-		f.blendNaive(&p, i, level)
+		if f.level.value += f.towardsNaive(&p, i, level); i == 0 {
+			lately = m.newCarryOver(f.level.value)
+		}
+		if f.level.value += lately.level; m.Scale != Real {
+			f.level.value = max(f.level.value, 0)
+		}
+		f.expect(&p, f.level.value)
 		var now Prediction
 		f.prediction(&now, &p)
 		unit, shifted := p.expected, away*p.profile
@@ -47,12 +54,13 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 		}
 		v := variance{linear: p.variance.linear, quadratic: now.Variance - p.variance.linear}
 		counting, independent = counting+p.weight*p.weight*v.linear, independent+p.weight*p.weight*now.Variance
-		v.quadratic = max(v.quadratic+(l.block-near.block)*unit*unit, v.quadratic/2) + persists*(1-persists)*shifted*shifted
+		v.quadratic = (1-lately.explained)*max(v.quadratic+(l.block-near.block)*unit*unit, v.quadratic/2) + persists*(1-persists)*shifted*shifted
 		f.setLaw(&now, p.expected, v, p.weight)
 		each(i, now)
 		sum.add(mean{p.weight * p.expected, p.weight})
 		weight.add(mean{p.weight * shifted, p.weight})
 		f.now++
+		lately.advance()
 	}
 	_, l = o.at(max((steps+size/2)/size, 1))
 	mu, unit := sum.value(), sum.value()

@@ -169,3 +169,20 @@ func TestALoneEventIsNotForecastToComeAgainInAWeek(t *testing.T) {
 	m, _ := follow(t, daily, even(y))
 	m.Forecast(7, nil, func(_ int, p Prediction) { within(t, "mean", p.Mean, 0, 0.1) })
 }
+
+func TestAForecastOfFineDataBeginsAtThePresent(t *testing.T) {
+	const n, draws = 4000, 40
+	spec := Spec{Scale: Real, Low: math.Inf(-1), High: math.Inf(1), Window: 1, Horizon: 1000, Sensitivity: 1}
+	for memory, most := range map[float64]float64{0.98: 0.35, 0: 1.1} { // the best possible are 0.2 and 1
+		r, squared := synth.Source(27), 0.0
+		for range draws {
+			x := 0.0
+			y := tabulate(n+1, func(int) float64 { x = memory*x + math.Sqrt(1-memory*memory)*r.NormFloat64(); return x })
+			m, _ := follow(t, spec, even(y[:n]))
+			m.Forecast(1, nil, func(_ int, p Prediction) {
+				squared += (math.Pow(p.Mean-memory*y[n-1], 2) + 1 - memory*memory) / draws
+			})
+		}
+		within(t, "the first step's error", math.Sqrt(squared), 0, most)
+	}
+}

@@ -6,7 +6,7 @@
 // before it, scored, and then learnt from unless it is in an incident. The first few cycles are judged together (prime.go).
 //
 // The level (level.go) and the profile (profile.go) each combine several estimates by their past errors.
-// effects.go has the calendar, noise.go the variance, scan.go and incident.go the incidents, and forecast.go and naive.go the time ahead.
+// effects.go has the calendar, noise.go the variance, scan.go and incident.go the incidents, and forecast.go, outlook.go, naive.go and carry.go the time ahead.
 package normal
 
 import (
@@ -61,6 +61,7 @@ type Model struct {
 	level      level
 	recentKeep float64
 	recent     mean // the level over about the last cycle, with whatever happened in it
+	latest     mean // the same over the last few points, if they were usual
 	profile    profile
 	naive      naive
 	noise      noise
@@ -221,6 +222,7 @@ func (m *Model) update(predicted *Prediction, total, weight float64) {
 		m.findStep()
 	} else {
 		m.scan.record(m.now, 0)
+		m.latest = mean{}
 	}
 	m.learnNaive(&p, weight > 0 && predicted.verdict == usual)
 	m.now++
@@ -259,10 +261,15 @@ const farOut = 3
 
 func (m *Model) learn(p *point, v verdict) {
 	block := m.level.current()
+	own := m.Scale.remove(p.y, p.weight, p.profile)
 	m.recent.forget(m.recentKeep)
-	m.recent.add(m.Scale.remove(p.y, p.weight, p.profile))
+	m.recent.add(own)
+	m.latest.forget(latestKeep)
+	if m.latest.add(own); v != usual {
+		m.latest = mean{}
+	}
 	if v == unusual {
-		block.unusual.add(m.Scale.remove(p.y, p.weight, p.profile))
+		block.unusual.add(own)
 		return
 	}
 	// One event more is never clipped, or rare ones would count for too little.

@@ -61,21 +61,22 @@ func (m *Model) learnNaive(p *point, isUsual bool) {
 	}
 }
 
-// blendNaive moves the prediction of a point, so many steps ahead, as far towards the plain forecasts as they have earned.
+// towardsNaive is the change of level that takes a point, so many steps ahead, as far towards the plain forecasts as they have earned.
 // Their share is that of one cycle ahead, and fades with each further one. level is the model's own, without any incident.
-func (m *Model) blendNaive(p *point, step int, level float64) {
+func (m *Model) towardsNaive(p *point, step int, level float64) float64 {
 	n := &m.naive
 	if !(n.drift.weight > 0) {
-		return
+		return 0
 	}
 	var shares [len(n.errors)]float64
 	weigh(shares[:], n.errors[:])
 	cycles, share := float64(step/len(n.last)), 1-shares[0]
 	off := share*(n.last[m.naivePhase()]-m.Scale.apply(level, p.plain)) + shares[2]*(cycles+1)*n.drift.value()
 	if m.Scale != Real {
-		off = atLeast(off/p.plain, -m.level.value)
+		off /= p.plain
 	}
-	if off-off == 0 {
-		m.expect(p, m.level.value+math.Pow(share, cycles)*off)
+	if math.IsNaN(off - off) {
+		return 0
 	}
+	return math.Pow(share, cycles) * off
 }
