@@ -73,7 +73,7 @@ func (c *seasonal) refine(ctx context.Context, dispersion float64) error {
 		return err
 	}
 	// The level must not follow the errors of the profile, so it is smoother than usual.
-	const smoothing = 8
+	const smoothing = 4
 	level, err := m.trimmed(func(d adaptive.Data) ([][]float64, error) {
 		level, err := adaptive.Pilot(ctx, d, smoothing, &adaptive.Fitted, c.arena)
 		return [][]float64{level}, err
