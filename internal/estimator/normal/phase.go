@@ -24,11 +24,11 @@ func (c cycle) phase(point, ahead int) uint64 {
 	if c.local {
 		point += ahead
 	}
-	return uint64(point)*c.frequency + c.frequency/2 + c.shift + nudge //nolint:gosec // a phase wraps
+	return uint64(point)*c.frequency + c.frequency/2 + c.shift + nudge
 }
 
 // split finds a phase among so many equal parts of its cycle.
 func split(phase uint64, parts int) (part int, place uint64) {
-	whole, place := bits.Mul64(phase, uint64(parts)) //nolint:gosec // a length
-	return int(whole), place                         //nolint:gosec // less than that
+	whole, place := bits.Mul64(phase, uint64(parts))
+	return int(whole), place
 }

@@ -73,7 +73,7 @@ func (p *primer) align(t *table, level []float64) {
 			squares += math.Pow(day.sum-all.value()*day.weight, 2) / (day.weight + vec.Tiny)
 		}
 		if squares > most {
-			most, t.shift = squares, uint64(-later)*(math.MaxUint64/uint64(len(hours))) //nolint:gosec // a phase wraps
+			most, t.shift = squares, uint64(-later)*(math.MaxUint64/uint64(len(hours)))
 		}
 	}
 }
