@@ -24,7 +24,7 @@ func (p *pipeline) composeTrend() error {
 	p.keepLocalTotals(trend)
 	least, most := p.sent.extremes()
 	vec.Clamp(trend.mean, trend.mean, 1, 0, max(least, p.data.low), min(most, p.data.high))
-	p.widenTrendBand(trend)
+	p.setTrendBand(trend)
 	trend = p.onAnswerGrid(trend)
 	p.result.Trend, p.result.TrendLower, p.result.TrendUpper = trend.mean, trend.lower, trend.upper
 	return nil
@@ -144,9 +144,9 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 	}
 }
 
-// widenTrendBand adds what the calm fit cannot know. What the level does within the longest period may belong to the profile, by
+// setTrendBand adds what the calm fit cannot know. What the level does within the longest period may belong to the profile, by
 // the standard error of a mean over the cycles. And where that fit left points out, the level may well be as the fine fit has it.
-func (p *pipeline) widenTrendBand(trend banded) {
+func (p *pipeline) setTrendBand(trend banded) {
 	if trend.lower == nil {
 		return
 	}
@@ -161,12 +161,13 @@ func (p *pipeline) widenTrendBand(trend banded) {
 			vec.Mix(z, 1, z, -1, slow)
 		}
 		vec.Abs(z, z)
-		doubt = Deviations(p.options.Confidence) * vec.Median(z) * math.Sqrt(period/float64(n))
+		const calm = 0.25 // the trend has at most this share of the level's unseen movement from day to day
+		doubt = math.Pow(Deviations(p.options.Confidence), 2) * (math.Pow(vec.Median(z), 2)*period/float64(n) - (1-calm)*dayToDay/p.level.meanWeight())
 	}
 	p.data.law.Variance(z, trend.mean)
 	for i, mean := range trend.mean {
-		added := doubt * math.Sqrt(z[i])
-		trend.lower[i], trend.upper[i] = mean-math.Hypot(mean-trend.lower[i], added), mean+math.Hypot(trend.upper[i]-mean, added)
+		adjusted := func(margin float64) float64 { return math.Sqrt(max(margin*margin+doubt*z[i], margin*margin/2)) }
+		trend.lower[i], trend.upper[i] = mean-adjusted(mean-trend.lower[i]), mean+adjusted(trend.upper[i]-mean)
 		if p.followed.Ordinary[i] == 0 && p.data.weights[i] > 0 {
 			trend.lower[i], trend.upper[i] = min(trend.lower[i], p.fine.lower[i]), max(trend.upper[i], p.fine.upper[i])
 		}
