@@ -227,3 +227,16 @@ func TestAFitThatFailsWaitsForItsSecondWorker(t *testing.T) {
 		t.Errorf("error %v; waited: %v", err, waited)
 	}
 }
+
+func TestWanderLeavesMeasurementsEnoughWeightToBeFitted(t *testing.T) {
+	const n = 1000
+	r, arena := synth.Source(51), new(vec.Arena)
+	y := tabulate(n, func(int) float64 { return math.Exp(4 * r.NormFloat64()) })
+	level, err := newModel(newLayer(Series{Family: transform.Exponential, Totals: y}, arena), 1, arena)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, factor := pipeline{arena: arena, level: level, fine: banded{mean: y}}, make([]float64, n)
+	p.measureWander(factor)
+	within(t, "the most that a weight of 1 is divided by", floats.Max(factor), 10, 25)
+}

@@ -99,6 +99,8 @@ func (p *pipeline) measureWander(factor []float64) bool {
 		memory = 6
 		uneven = 0.3 // unsteadiness
 		slight = 0.1 // of the noise's variance
+		// leastShape is that of the wildest gamma law that wander is taken for.
+		leastShape = 0.05
 	)
 	m, lag := p.level, usualLag
 	if p.season != nil {
@@ -112,6 +114,9 @@ func (p *pipeline) measureWander(factor []float64) bool {
 		m.localWander(swing, p.fine.mean, half)
 		vec.Affine(swing, swing, float64(half), 0)
 		vec.Max(factor, factor, swing)
+	}
+	if m.law.Open { // on the scale of logarithms, a fit of values that count for next to nothing runs away
+		vec.Clamp(factor, factor, 1, 0, 0, 1/leastShape)
 	}
 	vec.Mul(factor, factor, m.weights)
 	vec.Affine(factor, factor, 1, 1)
