@@ -60,6 +60,16 @@ func (f *fold) add(s, d, score, information []float64, position int) {
 	}
 }
 
+// total adds up the groups, by phase.
+func (f *fold) total() (score, information []float64) {
+	score, information = f.arena.Copy(f.score[0]), f.arena.Copy(f.information[0])
+	for g := 1; g < len(f.score); g++ {
+		floats.Add(score, f.score[g])
+		floats.Add(information, f.information[g])
+	}
+	return score, information
+}
+
 // wrap takes x into the range from 0 up to end.
 func wrap(x, end float64) float64 {
 	if x < 0 {
@@ -108,14 +118,12 @@ func (f *fold) spectrum() spectrum {
 	take := func(n int) []float64 { x := f.arena.Take(n); clear(x); return x }
 	q := f.phases
 	s := spectrum{raw: take(q), change: take(q), scale: take(q), variance: take(q), noise: take(q/2 + 1)}
-	score, information, z := take(q), take(q), take(q)
-	groups := 0
+	score, information := f.total()
+	z, groups := take(q), 0
 	for g := range f.score {
 		if floats.Sum(f.information[g]) > 0 {
 			groups++
 		}
-		floats.Add(score, f.score[g])
-		floats.Add(information, f.information[g])
 	}
 	s.information = information
 	f.even(&s, score, information)

@@ -30,12 +30,8 @@ func (c *Cycle) dropRipple(period float64) {
 	vec.Fill(ones, 1)
 	increments[0], ones[0] = 0, 0
 	f := c.newFold(increments, ones, 0, period, shapePhases, shapeGroups)
-	(&Cycle{Data: Data{Scale: Offsets}, arena: c.arena}).discountIncidents(f)
-	ripple, counts := f.score[0], f.information[0]
-	for g := 1; g < len(f.score); g++ {
-		floats.Add(ripple, f.score[g])
-		floats.Add(counts, f.information[g])
-	}
+	f.discountIncidents(Offsets, 0)
+	ripple, counts := f.total()
 	floats.AddConst(vec.Tiny, counts)
 	vec.Div(ripple, ripple, counts)
 	floats.AddConst(-stat.Mean(ripple, nil), ripple) // growth is the level's

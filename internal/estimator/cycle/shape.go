@@ -66,7 +66,7 @@ func (c *Cycle) measure(period float64) shape {
 		}
 	}
 	f := c.newFold(score, information, 0, period, shapePhases, shapeGroups)
-	c.discountIncidents(f)
+	f.discountIncidents(c.Scale, c.Unit)
 	s, out := f.spectrum(), shape{period: period, jumps: c.Clock.jumpsFor(period), change: make([]float64, f.phases), broad: c.beatsAgainstShorter(period)}
 
 	ratios := c.arena.Take(len(s.harmonics))
@@ -180,7 +180,7 @@ func (c *Cycle) keepSpikes(out *shape, s spectrum) {
 }
 
 // discountIncidents takes the weight off each cell that is far from its phase's median over the groups.
-func (c *Cycle) discountIncidents(f *fold) {
+func (f *fold) discountIncidents(scale Scale, unit float64) {
 	const (
 		fewest    = 3   // groups, for a median
 		fewEvents = 3   // are no incident
@@ -190,8 +190,8 @@ func (c *Cycle) discountIncidents(f *fold) {
 	if groups < fewest {
 		return
 	}
-	defer c.arena.Release(c.arena.Mark())
-	distances, sample, cells := c.arena.Take(groups*f.phases), c.arena.Take(groups * f.phases)[:0], c.arena.Take(groups)
+	defer f.arena.Release(f.arena.Mark())
+	distances, sample, cells := f.arena.Take(groups*f.phases), f.arena.Take(groups * f.phases)[:0], f.arena.Take(groups)
 	for q := range f.phases {
 		var score, information float64
 		cells = cells[:0]
@@ -204,9 +204,9 @@ func (c *Cycle) discountIncidents(f *fold) {
 		spread := 1.0
 		if len(cells) >= fewest {
 			median = vec.Median(cells)
-			if factor := 1 + max(median, score/information); c.Scale == Counts {
+			if factor := 1 + max(median, score/information); scale == Counts {
 				spread = math.Sqrt(factor)
-			} else if c.Scale == Ratios {
+			} else if scale == Ratios {
 				spread = factor
 			}
 		}
@@ -214,7 +214,7 @@ func (c *Cycle) discountIncidents(f *fold) {
 			distance, d := 0.0, f.information[g][q]
 			if off := math.Abs(f.score[g][q] - median*d); d > 0 && len(cells) >= fewest && spread > 0 {
 				sample = append(sample, off/math.Sqrt(d)/spread)
-				distance = (off - fewEvents*c.Unit) / math.Sqrt(d) / spread
+				distance = (off - fewEvents*unit) / math.Sqrt(d) / spread
 			}
 			distances[g*f.phases+q] = distance
 		}

@@ -13,6 +13,16 @@ type carryOver struct {
 // latestKeep is how much of its weight each of the last values keeps at the next.
 const latestKeep = 0.5
 
+// learnLatest takes the next value. A gap, or one that is not usual, leaves nothing to carry over.
+func (m *Model) learnLatest(p *point, isUsual bool) {
+	if !isUsual {
+		m.latest = mean{}
+		return
+	}
+	m.latest.forget(latestKeep)
+	m.latest.add(m.Scale.remove(p.y, p.weight, p.profile))
+}
+
 // newCarryOver regresses the past residuals, a point and a block later, on the average of the last few. level is the forecast's first.
 func (m *Model) newCarryOver(level float64) carryOver {
 	const (

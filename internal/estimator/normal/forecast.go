@@ -15,6 +15,7 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 	persists, departed := m.persistence()
 	// What the bank misses as far ahead as it is used is in the noise already.
 	_, near := o.at(lag + 1)
+	shares := m.naive.shares()
 	var lately carryOver
 	var from, to float64
 	var l lead
@@ -39,7 +40,7 @@ func (m *Model) Forecast(steps int, weights []float64, each func(step int, p Pre
 			w = weights[i]
 		}
 		f.predict(&p, w)
-		if f.level.value += f.towardsNaive(&p, i, level); i == 0 {
+		if f.level.value += f.towardsNaive(&p, shares, i, level); i == 0 {
 			lately = m.newCarryOver(f.level.value)
 		}
 		if f.level.value += lately.level; m.Scale != Real {

@@ -222,9 +222,11 @@ func (m *Model) update(predicted *Prediction, total, weight float64) {
 		m.findStep()
 	} else {
 		m.scan.record(m.now, 0)
-		m.latest = mean{}
 	}
-	m.learnNaive(&p, weight > 0 && predicted.verdict == usual)
+	if isUsual := weight > 0 && predicted.verdict == usual; !m.PastOnly {
+		m.learnLatest(&p, isUsual)
+		m.learnNaive(&p, isUsual)
+	}
 	m.now++
 	m.level.advance(m.Scale, m.now)
 }
@@ -264,10 +266,6 @@ func (m *Model) learn(p *point, v verdict) {
 	own := m.Scale.remove(p.y, p.weight, p.profile)
 	m.recent.forget(m.recentKeep)
 	m.recent.add(own)
-	m.latest.forget(latestKeep)
-	if m.latest.add(own); v != usual {
-		m.latest = mean{}
-	}
 	if v == unusual {
 		block.unusual.add(own)
 		return

@@ -21,7 +21,7 @@ const naiveMemory = 12
 
 func newNaive(s *Spec) naive {
 	k := slices.IndexFunc(s.Periods, func(period float64) bool { return period >= s.Day && period <= mostRecent && isWhole(period) })
-	if k < 0 || s.PastOnly {
+	if k < 0 {
 		return naive{}
 	}
 	return naive{cycle: s.newCycle(s.Periods[k]), last: slices.Repeat([]float64{math.NaN()}, int(s.Periods[k]+0.5))}
@@ -61,15 +61,19 @@ func (m *Model) learnNaive(p *point, isUsual bool) {
 	}
 }
 
+// shares are the model's, and theirs.
+func (n *naive) shares() (shares [3]float64) {
+	weigh(shares[:], n.errors[:])
+	return shares
+}
+
 // towardsNaive is the change of level that takes a point, so many steps ahead, as far towards the plain forecasts as they have earned.
 // Their share is that of one cycle ahead, and fades with each further one. level is the model's own, without any incident.
-func (m *Model) towardsNaive(p *point, step int, level float64) float64 {
+func (m *Model) towardsNaive(p *point, shares [3]float64, step int, level float64) float64 {
 	n := &m.naive
 	if !(n.drift.weight > 0) {
 		return 0
 	}
-	var shares [len(n.errors)]float64
-	weigh(shares[:], n.errors[:])
 	cycles, share := float64(step/len(n.last)), 1-shares[0]
 	off := share*(n.last[m.naivePhase()]-m.Scale.apply(level, p.plain)) + shares[2]*(cycles+1)*n.drift.value()
 	if m.Scale != Real {

@@ -31,7 +31,7 @@ type lead struct {
 
 func (m *Model) newOutlook(ahead int) *outlook {
 	l := &m.level
-	o := &outlook{scale: m.Scale, events: farOut * m.noise.unit, blocks: l.blocks[max(len(l.blocks)-mostBlocks, 0):]}
+	o := &outlook{scale: m.Scale, events: l.bank.events, blocks: l.blocks[max(len(l.blocks)-mostBlocks, 0):]}
 	if m.now == l.end-l.size { // the current block is empty
 		o.blocks = o.blocks[:len(o.blocks)-1]
 	}

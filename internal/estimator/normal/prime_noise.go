@@ -105,9 +105,9 @@ func (p *primer) burstSize() float64 {
 	}
 	// The size is the variance over the mean, from the differences at the lag that leaves least: a period, or one longer than a burst.
 	limit, size, rate := highest*vec.Quantile(peaks, usual), math.Inf(1), 0.0
-	for _, lag := range append([]float64{float64(lag * p.blockSize())}, p.Periods...) {
+	for _, apart := range append([]float64{float64(lag * p.blockSize())}, p.Periods...) {
 		var squares, sum, pairs float64
-		for i, j := 0, int(lag+0.5); j < len(p.y); i, j = i+1, j+1 {
+		for i, j := 0, int(apart+0.5); j < len(p.y); i, j = i+1, j+1 {
 			if a, b := min(p.y[i], limit), min(p.y[j], limit); a >= 0 && b >= 0 {
 				squares, sum, pairs = squares+(a-b)*(a-b)*2/(1/p.weights[i]+1/p.weights[j]), sum+a+b, pairs+1
 			}

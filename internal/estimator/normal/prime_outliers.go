@@ -98,7 +98,7 @@ func (p *primer) across(room []float64, x []float64, point int, period float64, 
 		j := point + int(math.Round(float64(k)*period))
 		if j >= 0 && j < len(x) && p.ahead[j] != p.ahead[point] && p.Day > 1 {
 			moved := float64(p.ahead[point] - p.ahead[j])
-			j += int(moved - p.Day*math.RoundToEven(moved/p.Day))
+			j += int(moved - p.Day*math.RoundToEven(moved/p.Day)) // math.Remainder, which is many times slower
 		}
 		if j >= 0 && j < len(x) && !math.IsNaN(x[j]) {
 			values = append(values, x[j])
