@@ -100,6 +100,29 @@ func Median(x []float64) float64 {
 	return (slices.Max(x[:len(x)/2]) + upper) / 2
 }
 
+// RunningMedian sets dst[i] to the median of x within a reach of i, or of the nearest whole window. dst must not be x.
+func RunningMedian(dst, x []float64, reach int) {
+	n := len(x)
+	reach = min(reach, (n-1)/2)
+	sorted := slices.Clone(x[:2*reach+1])
+	slices.Sort(sorted)
+	Fill(dst[:reach+1], sorted[reach])
+	for i := reach + 1; i < n-reach; i++ {
+		// The new value takes the old one's place, and moves to where it belongs.
+		at, _ := slices.BinarySearch(sorted, x[i-reach-1])
+		next := x[i+reach]
+		for ; at > 0 && sorted[at-1] > next; at-- {
+			sorted[at] = sorted[at-1]
+		}
+		for ; at < 2*reach && sorted[at+1] < next; at++ {
+			sorted[at] = sorted[at+1]
+		}
+		sorted[at] = next
+		dst[i] = sorted[reach]
+	}
+	Fill(dst[n-reach:n], sorted[reach])
+}
+
 // Bridge draws a straight line across each run of x whose weights are zero, and
 // holds the outermost other values to the ends. Some weight is not zero.
 func Bridge(x, weights []float64) {
