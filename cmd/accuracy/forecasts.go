@@ -6,6 +6,8 @@ import (
 	"io"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ratecurve/internal/synth"
 )
 
@@ -50,6 +52,31 @@ func (s study) forecasts(ctx context.Context, out io.Writer, addr string) error 
 			}
 		}
 		fmt.Fprintf(out, "| %s | %.2f | %.0f%% |\n", c.name, ours/naive, 100*covered/count)
+	}
+	return s.idleHolidays(ctx, out, addr)
+}
+
+// idleHolidays measures what naming a country costs, in series that its holidays do not move.
+func (s study) idleHolidays(ctx context.Context, out io.Writer, addr string) error {
+	const seriesInDraw, steps = 40, 28
+	fmt.Fprint(out, "\n| History that holidays do not move | Absolute error with `holidays` over that without |\n|---|---|\n")
+	r, countries := synth.Source(s.seed), []string{"US", "DE", "CN", "BR"}
+	for _, days := range []int{180, 400, 1100} {
+		var errors [2]float64
+		for k := range seriesInDraw * s.draws {
+			n := days + r.IntN(days/2)
+			truth := synth.Weekly(r, n+steps, 1)
+			floats.Scale(500, truth)
+			y := synth.NegativeBinomial(r, truth, 200)
+			for told, query := range [...]string{"", "&holidays=" + countries[k%len(countries)]} {
+				a, err := ask(ctx, addr, fmt.Sprint("family=poisson&forecast=", steps, query), draw{values: y[:n], step: 86400})
+				if err != nil {
+					return err
+				}
+				errors[told] += floats.Distance(a.Forecast.Expected, y[n:], 1)
+			}
+		}
+		fmt.Fprintf(out, "| %d to %d days | %.3f |\n", days, days*3/2, errors[1]/errors[0])
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package calendar tells the model of what is normal what day each point is on: the public holidays
+// Package calendar tells what day each point is on: the public holidays
 // of a region, the caller's own dates, and the days of the month and of the year.
 package calendar
 
@@ -6,14 +6,13 @@ import (
 	"math"
 	"sort"
 	"strconv"
+	"sync"
 	"time"
-
-	"ratecurve/internal/estimator/normal"
 )
 
 const day = 86400
 
-// Calendar is a normal.Calendar for evenly spaced points.
+// Calendar is the Days of evenly spaced points.
 type Calendar struct {
 	// Local gives what the local clock shows at a point, in seconds as if it were UTC, and how far that is ahead of UTC.
 	Local func(point int) (local, offset float64)
@@ -24,18 +23,25 @@ type Calendar struct {
 	Dates    *Dates // may be nil
 	// Recurring adds the days of the month and of the year.
 	Recurring bool
+
+	once  sync.Once
+	table *table // nil without a region
 }
 
 // Day describes the day of a point.
-func (c *Calendar) Day(point int) normal.Day {
+func (c *Calendar) Day(point int) Day {
 	const thursday, week = 3 * day, 7 * day // the first day of 1970, from a Monday
+	if c.Holidays != "" {
+		c.once.Do(func() { c.table = c.Holidays.table() })
+	}
 	now, offset := c.Local(point)
 	number := int(math.Floor(now/day + 1e-9))
-	d := normal.Day{End: point + 1}
+	d := Day{End: point + 1}
 	from, to := float64(number)*day, float64(number+1)*day
 	if c.Step <= day {
 		sinceMonday := now + thursday - week*math.Floor((now+thursday)/week)
-		d.Ahead, d.ToRest = int(sinceMonday/c.Step+1e-6)-point, int(math.Round((6-math.Floor(sinceMonday/day))*day/c.Step))
+		d.Ahead = int(sinceMonday/c.Step+1e-6) - point
+		d.ToRest = int(math.Round(float64((c.table.weekendOn(number)[0]-weekdayOf(number)+7)%7) * day / c.Step))
 	}
 	if c.Step >= day {
 		now, to = from, from+math.Round(c.Step/day)*day
@@ -45,7 +51,7 @@ func (c *Calendar) Day(point int) normal.Day {
 	switch {
 	case next.name == "" || next.from >= to:
 	case next.from <= now || c.Step >= day:
-		occasions, from, to = append(occasions, normal.Occasion{Name: next.name, Kind: normal.OwnDate}), max(from, next.from), min(to, next.to)
+		occasions, from, to = append(occasions, Occasion{Name: next.name, Kind: OwnDate}), max(from, next.from), min(to, next.to)
 	default:
 		to = next.from
 	}
@@ -57,7 +63,7 @@ func (c *Calendar) Day(point int) normal.Day {
 	}
 	if len(occasions) == 0 && c.Step > time.Hour.Seconds() && c.Step <= day { // one step is longer or shorter than the others
 		if _, later := c.Local(d.End); later != offset {
-			d.Occasions[0] = normal.Occasion{Name: map[bool]string{true: "Clocks go back", false: "Clocks go forward"}[later < offset], Kind: normal.NearHoliday}
+			d.Occasions[0] = Occasion{Name: map[bool]string{true: "Clocks go back", false: "Clocks go forward"}[later < offset], Kind: ClockChange}
 			return d
 		}
 	}
@@ -80,43 +86,40 @@ func (c *Calendar) pointAt(point int, now, later float64) int {
 	return point + steps
 }
 
-func (c *Calendar) addOccasions(occasions []normal.Occasion, number int, whole bool) []normal.Occasion {
-	date := dateOf(number)
+func (c *Calendar) addOccasions(occasions []Occasion, number int, whole bool) []Occasion {
+	const shortestMonth = 28
+	date, days := dateOf(number), int(math.Round(c.Step/day))
 	year, month, dayOfMonth := date.Date()
-	holidays := c.Holidays.occasionsIn(year)
-	if c.Step > day { // a step of some days has the first holiday in it
-		for k := range int(math.Round(c.Step / day)) {
-			if holidays[number+k].Named() {
-				return append(occasions, holidays[number+k])
-			}
+	switch {
+	case days >= shortestMonth && c.table != nil:
+		return append(occasions, c.table.moving(date.AddDate(0, 0, 1-dayOfMonth), (days+15)/30))
+	case c.Step > day: // a step of some days has the first holiday in it
+		if all := c.table.between(number, number+days); len(all) > 0 {
+			return append(occasions, all[0].occasion())
 		}
 		return nil
 	}
-	if one, ok := holidays[number]; ok {
+	if one := c.table.on(number); one.Kind != 0 {
 		occasions = append(occasions, one)
 	}
 	if !c.Recurring || !whole {
 		return occasions
 	}
-	occasions = append(occasions, normal.Occasion{Name: dateNames[month][dayOfMonth], Kind: normal.DayOfYear}, normal.Occasion{Name: dateNames[0][dayOfMonth], Kind: normal.DayOfMonth})
+	occasions = append(occasions, Occasion{dateNames[month][dayOfMonth], DayOfYear}, Occasion{dateNames[0][dayOfMonth], DayOfMonth})
 	const earliest = 22 // that a month's last business day can be
 	if dayOfMonth < earliest {
 		return occasions
 	}
 	left := time.Date(year, month+1, 0, 0, 0, 0, 0, time.UTC).Day() - dayOfMonth
-	isBusiness := func(k int) bool {
-		weekday := (date.Weekday() + time.Weekday(k)) % 7
-		return weekday != time.Saturday && weekday != time.Sunday && !holidays[number+k].Named()
+	if c.table.isLastBusinessDay(number, left, c.table.weekendOn(number)) {
+		occasions = append(occasions, Occasion{"Last business day of the month", DayOfMonth})
 	}
-	lastBusiness := left
-	for lastBusiness >= 0 && !isBusiness(lastBusiness) {
-		lastBusiness--
-	}
-	if lastBusiness == 0 {
-		occasions = append(occasions, normal.Occasion{Name: "Last business day of the month", Kind: normal.DayOfMonth})
+	// Without a region the weekend is not known, and the data choose.
+	if c.table == nil && c.table.isLastBusinessDay(number, left, fridayWeekend) {
+		occasions = append(occasions, Occasion{"Last business day of the month, from Sunday to Thursday", DayOfMonth})
 	}
 	if left == 0 {
-		occasions = append(occasions, normal.Occasion{Name: "Last day of the month", Kind: normal.DayOfMonth})
+		occasions = append(occasions, Occasion{"Last day of the month", DayOfMonth})
 	}
 	return occasions
 }

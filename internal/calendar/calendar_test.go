@@ -5,8 +5,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"ratecurve/internal/estimator/normal"
 )
 
 func every(t *testing.T, step time.Duration, first, zone string) *Calendar {
@@ -29,7 +27,7 @@ func every(t *testing.T, step time.Duration, first, zone string) *Calendar {
 	}}
 }
 
-func names(d normal.Day) string {
+func names(d Day) string {
 	var all []string
 	for _, occasion := range d.Occasions {
 		all = append(all, occasion.Name)
@@ -43,9 +41,14 @@ func TestWhatEachDayIs(t *testing.T) {
 		{"US", "2025-11-28", "Day after Thanksgiving Day; 28 November; Day 28 of the month; Last business day of the month"},
 		{"US", "2021-12-31", "New Year's Day (observed); 31 December; Day 31 of the month; Last day of the month"},
 		{"US", "2021-05-28", "28 May; Day 28 of the month; Last business day of the month"}, // the 31st is Memorial Day
-		{"DE", "2025-04-18", "Karfreitag; 18 April; Day 18 of the month"},
+		{"DE", "2025-04-18", "Good Friday; 18 April; Day 18 of the month"},
 		{"AU", "2025-04-25", "ANZAC Day; 25 April; Day 25 of the month"},
-		{"", "2024-02-29", "29 February; Day 29 of the month; Last business day of the month; Last day of the month"},
+		{"", "2024-02-29", "29 February; Day 29 of the month; Last business day of the month; Last business day of the month, from Sunday to Thursday; Last day of the month"},
+		{"SA", "2026-07-30", "30 July; Day 30 of the month; Last business day of the month"}, // a Thursday
+		{"CN", "2026-02-18", "Chinese New Year (Spring Festival) (day 2); 18 February; Day 18 of the month"},
+		{"AU", "2025-10-06", "6 October; Day 6 of the month"}, // Labour Day in some states only
+		{"GB-SCT", "2025-01-02", "New Year Holiday; 2 January; Day 2 of the month"},
+		{"JP", "2150-02-11", "Foundation Day; 11 February; Day 11 of the month"},
 		{"", "2026-10-25", "Clocks go back"},
 	} {
 		days := every(t, 24*time.Hour, c.date, "Europe/Berlin")
@@ -58,12 +61,23 @@ func TestWhatEachDayIs(t *testing.T) {
 func TestEveryRegionHasHolidays(t *testing.T) {
 	for _, code := range Regions() {
 		region, err := ParseRegion("holidays", strings.ToLower(code))
-		if err != nil || len(region.occasionsIn(2026)) < 10 {
-			t.Errorf("%s: %v, %d days", code, err, len(region.occasionsIn(2026)))
+		if first, last := region.Years(); err != nil || first > 2025 || last < 2025 || len(region.table().holidays) == 0 {
+			t.Errorf("%s: %v, from %d to %d", code, err, first, last)
 		}
 	}
-	if _, err := ParseRegion("holidays", "XX"); err == nil || !strings.Contains(err.Error(), "AU-VIC") {
-		t.Error(err)
+	for text, want := range map[string]string{"Germny": "DE (Germany)", "AU-VIK": "AU-VIC (Victoria, Australia)"} {
+		if _, err := ParseRegion("holidays", text); err == nil || !strings.Contains(err.Error(), "nearest are "+want) {
+			t.Error(err)
+		}
+	}
+}
+
+func TestOnlyAHolidayThatMovesIsAMonthsOccasion(t *testing.T) {
+	for date, want := range map[string]string{"2024-03-01": "Good Friday", "2025-03-01": "", "2024-12-01": ""} {
+		months := every(t, 730*time.Hour, date, "UTC")
+		if months.Holidays = "DE"; names(months.Day(0)) != want {
+			t.Errorf("%s: %q, want %q", date, names(months.Day(0)), want)
+		}
 	}
 }
 
@@ -128,7 +142,7 @@ func FuzzDates(f *testing.F) {
 		}
 		hours := every(t, time.Hour, "2026-03-02", "UTC")
 		hours.Dates = dates
-		for point, before := 0, (normal.Day{}); point < 200; point = before.End {
+		for point, before := 0, (Day{}); point < 200; point = before.End {
 			d := hours.Day(point)
 			if d.End <= point || point > 0 && d.Number <= before.Number {
 				t.Fatalf("%+v at %d, after %+v", d, point, before)

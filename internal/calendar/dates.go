@@ -33,23 +33,40 @@ type entry struct {
 	End   string `json:"end"`
 }
 
-var shortEntry = regexp.MustCompile(`^\s*(.*?)\s*:\s*(\d{4}-.*?)\s*(?:(?:\.\.|/)\s*(.*?)\s*)?$`)
+// form is how an option writes its entries.
+type form struct {
+	named  bool
+	short  *regexp.Regexp // in a query
+	wanted string
+}
 
-const datesWanted = `a list such as [{"name": "sale", "start": "2026-02-13", "end": "2026-02-15"}], or in a query sale:2026-02-13..2026-02-15,launch:2026-05-04`
+const shortStretch = `\s*(\d{4}-.*?)\s*(?:(?:\.\.|/)\s*(.*?)\s*)?$`
+
+var (
+	namedForm = form{true, regexp.MustCompile(`^\s*(.*?)\s*:` + shortStretch),
+		`a list such as [{"name": "sale", "start": "2026-02-13", "end": "2026-02-15"}], or in a query sale:2026-02-13..2026-02-15,launch:2026-05-04`}
+	plainForm = form{false, regexp.MustCompile(`^()` + shortStretch),
+		`a list such as [{"start": "2026-02-13", "end": "2026-02-15"}], or in a query 2026-02-13..2026-02-15,2026-05-04`}
+)
 
 // ParseDates reads the value of an option that lists named dates: as JSON, or as name:start..end with commas between.
-func ParseDates(name, text string) (*Dates, error) {
+func ParseDates(name, text string) (*Dates, error) { return namedForm.parse(name, text) }
+
+// ParseStretches reads a list of dates that need no names.
+func ParseStretches(name, text string) (*Dates, error) { return plainForm.parse(name, text) }
+
+func (f form) parse(name, text string) (*Dates, error) {
 	var entries []entry
 	if strings.HasPrefix(text, "[") {
 		decoder := json.NewDecoder(strings.NewReader(text))
 		if decoder.DisallowUnknownFields(); decoder.Decode(&entries) != nil || decoder.InputOffset() < int64(len(text)) {
-			return nil, fault.Invalid(name, text, datesWanted)
+			return nil, fault.Invalid(name, text, f.wanted)
 		}
 	} else {
 		for item := range strings.SplitSeq(text, ",") {
-			parts := shortEntry.FindStringSubmatch(item)
+			parts := f.short.FindStringSubmatch(item)
 			if parts == nil {
-				return nil, fault.Invalid(name, item, datesWanted)
+				return nil, fault.Invalid(name, item, f.wanted)
 			}
 			entries = append(entries, entry{strings.Clone(parts[1]), parts[2], parts[3]})
 		}
@@ -64,6 +81,9 @@ func ParseDates(name, text string) (*Dates, error) {
 	spans := make([]span, len(entries))
 	for i, e := range entries {
 		e.End = cmp.Or(e.End, e.Start)
+		if !f.named {
+			e.Name = name
+		}
 		from, _, startRead := localTime(e.Start)
 		last, length, endRead := localTime(e.End)
 		switch {
@@ -108,6 +128,12 @@ func flatten(spans []span) (flat []span) {
 		}
 	}
 	return flat
+}
+
+// Overlap reports whether any of the dates lies between two times of the local clock.
+func (d *Dates) Overlap(from, to float64) bool {
+	_, next := d.around(from)
+	return next.name != "" && next.from < to
 }
 
 // around returns the last span that has ended by a time, and the next. One that is not there is zero.

@@ -1,96 +1,113 @@
 package calendar
 
 import (
-	"maps"
 	"slices"
 	"strings"
-	"sync"
 	"time"
-
-	"github.com/rickar/cal/v2"
-
-	"ratecurve/internal/estimator/normal"
-	"ratecurve/internal/fault"
 )
 
-// Region is a country, or a part of one, for its public holidays. The zero value has none.
-type Region string
+// minor has parts of the names of holidays on which most businesses are open. The list is model-labelled, and only sets what is assumed of one that has not been seen.
+var minor = []string{"Veterans", "Columbus", "Washington", "Presidents", "Luther King", "Juneteenth", "Remembrance", "Reconciliation", "Indigenous"}
 
-// Regions lists the codes.
-func Regions() []string { return slices.Sorted(maps.Keys(regions)) }
+// eves are the days beside a holiday that many take off.
+var eves = []string{"Day before Christmas Day", "Day after Christmas Day", "Day before New Year's Day", "Day after Thanksgiving Day"}
 
-// ParseRegion reads the value of an option that names a region.
-func ParseRegion(name, text string) (Region, error) {
-	code := strings.ToUpper(strings.ReplaceAll(text, "_", "-"))
-	if code == "UK" {
-		code = "GB"
+func (h holiday) occasion() Occasion {
+	if slices.ContainsFunc(minor, func(part string) bool { return strings.Contains(h.name, part) }) {
+		return Occasion{h.name, MinorHoliday}
 	}
-	if regions[code] == nil {
-		return "", fault.New(fault.InvalidOption, fault.PointerTo(name), "%s is %s, which is no country or region with known holidays. Use one of %s; or send your own dates as calendar.",
-			name, fault.Quote(text), strings.Join(Regions(), ", "))
-	}
-	return Region(strings.Clone(code)), nil
+	return Occasion{h.name, Holiday}
 }
 
-// common is the holidays that most parts of a country have.
-func common(parts ...[]*cal.Holiday) []*cal.Holiday {
-	all, counts := slices.Concat(parts...), map[string]int{}
-	return slices.DeleteFunc(all, func(h *cal.Holiday) bool {
-		counts[h.Name]++
-		return counts[h.Name] != len(parts)/2+1
-	})
-}
-
-// The years for which the library is asked.
-const firstYear, lastYear = 1900, 2200
-
-type regionYear struct {
-	Region
-	year int
-}
-
-// years keeps what occasionsIn has worked out. Regions and years are few.
-var years sync.Map
-
-// occasionsIn has the holidays of one year and the days beside them, by their number since 1970.
-func (r Region) occasionsIn(year int) map[int]normal.Occasion {
-	if r == "" || year < firstYear || year > lastYear {
+// between lists the holidays from one day up to another.
+func (t *table) between(from, to int) []holiday {
+	if t == nil {
 		return nil
 	}
-	if known, ok := years.Load(regionYear{r, year}); ok {
-		days, _ := known.(map[int]normal.Occasion)
-		return days
+	first, _ := slices.BinarySearchFunc(t.holidays, from, func(h holiday, day int) int { return h.day - day })
+	end := first
+	for end < len(t.holidays) && t.holidays[end].day < to {
+		end++
 	}
-	days := map[int]normal.Occasion{}
-	add := func(day int, name string, kind normal.OccasionKind) {
-		if _, taken := days[day]; !taken {
-			days[day] = normal.Occasion{Name: name, Kind: kind}
+	return t.holidays[first:end]
+}
+
+// on is what a day has to do with the holidays, or the zero value.
+func (t *table) on(number int) Occasion {
+	near, weekend := t.between(number-2, number+3), []time.Weekday(nil)
+	if len(near) > 0 {
+		weekend = t.weekendOn(number)
+	}
+	isOff := func(day int) bool { return slices.Contains(weekend, weekdayOf(day)) }
+	for _, away := range [...]int{0, 1, -1, 2, -2} {
+		at := slices.IndexFunc(near, func(h holiday) bool { return h.day == number+away })
+		if at < 0 {
+			continue
 		}
+		one := Occasion{Kind: NearHoliday}
+		switch {
+		case away == 0:
+			return near[at].occasion()
+		case away == 1:
+			one.Name = "Day before " + near[at].name
+		case away == -1:
+			one.Name = "Day after " + near[at].name
+		case isOff(number) && !isOff(number+away):
+			one.Name = "Weekend of " + near[at].name
+		default:
+			continue
+		}
+		if slices.Contains(eves, one.Name) {
+			one.Kind = Eve
+		}
+		return one
 	}
-	// each visits the dates from the year before to the year after, since a day off may cross New Year.
-	each := func(visit func(name string, actual, observed int)) {
-		for y := year - 1; y <= year+1; y++ {
-			for _, h := range regions[string(r)] {
-				if actual, observed := h.Calc(y); !actual.IsZero() {
-					visit(h.Name, dayNumber(actual), dayNumber(observed))
-				}
+	return Occasion{}
+}
+
+// moving is the first holiday of some months that falls outside them in some of the years around, or the zero value.
+func (t *table) moving(start time.Time, months int) Occasion {
+	const yearsAround = 8 // Easter comes in March at least once in so many on each side
+	within := func(years int) []holiday {
+		return t.between(dayNumber(start.AddDate(years, 0, 0)), dayNumber(start.AddDate(years, months, 0)))
+	}
+	for _, h := range within(0) {
+		same := func(other holiday) bool { return other.name == h.name }
+		for years := -yearsAround; years <= yearsAround && !strings.Contains(h.name, "observed"); years++ {
+			middle := dayNumber(dateOf(h.day).AddDate(years, 0, 0))
+			if !slices.ContainsFunc(within(years), same) && slices.ContainsFunc(t.between(middle-183, middle+183), same) {
+				return Occasion{h.name, MovingHoliday}
 			}
 		}
 	}
-	each(func(name string, actual, _ int) { add(actual, name, normal.Holiday) })
-	each(func(name string, _, observed int) { add(observed, name+" (observed)", normal.Holiday) })
-	each(func(name string, actual, _ int) {
-		add(actual-1, "Day before "+name, normal.NearHoliday)
-		add(actual+1, "Day after "+name, normal.NearHoliday)
-	})
-	each(func(name string, _, observed int) {
-		// The weekend that a Monday or a Friday off makes long.
-		if away := map[time.Weekday]int{time.Monday: -2, time.Thursday: 2, time.Friday: 2}[dateOf(observed).Weekday()]; away != 0 {
-			add(observed+away, "Weekend of "+name, normal.NearHoliday)
+	return Occasion{}
+}
+
+var usualWeekend, fridayWeekend = []time.Weekday{time.Sunday, time.Saturday}, []time.Weekday{time.Friday, time.Saturday}
+
+// weekendOn lists the days of the week that are off at a day, with the day of rest first.
+func (t *table) weekendOn(number int) []time.Weekday {
+	if t == nil {
+		return usualWeekend
+	}
+	at := 0
+	for at+1 < len(t.weekends) && t.weekends[at+1].From <= number {
+		at++
+	}
+	if len(t.weekends[at].Days) == 0 {
+		return usualWeekend
+	}
+	return t.weekends[at].Days
+}
+
+// isLastBusinessDay reports whether a day is one, and none of those left in its month is.
+func (t *table) isLastBusinessDay(number, left int, weekend []time.Weekday) bool {
+	for k := left; k >= 0; k-- {
+		if !slices.Contains(weekend, weekdayOf(number+k)) && len(t.between(number+k, number+k+1)) == 0 {
+			return k == 0
 		}
-	})
-	years.Store(regionYear{r, year}, days)
-	return days
+	}
+	return false
 }
 
 func dayNumber(t time.Time) int {
@@ -98,3 +115,5 @@ func dayNumber(t time.Time) int {
 }
 
 func dateOf(number int) time.Time { return time.Unix(int64(number)*day, 0).UTC() }
+
+func weekdayOf(number int) time.Weekday { return time.Weekday((number%7 + 7 + int(time.Thursday)) % 7) }

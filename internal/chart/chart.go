@@ -43,6 +43,8 @@ type Panel struct {
 	Forecast      Curve
 	Ahead         []float64
 	ForecastLabel string
+	// Totals are written along the bottom, each ending where its stretch of the forecast does.
+	Totals []Span
 	// Days are marked along the top, with their names where there is room.
 	Days []Span
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -58,7 +59,7 @@ func (t *trace) add(c Curve, i int) {
 type marks struct {
 	strips, ahead            []strip
 	dots                     [][2]float64 // the data themselves, if they are few
-	incidents, days          []Span
+	incidents, days, totals  []Span
 	left, right, bottom, top float64
 	stretch                  int // the strips in one path
 }
@@ -67,9 +68,9 @@ type marks struct {
 const rasterStretch = 16
 
 func thin(p Panel, columns int) *marks {
-	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns), stretch: columns, incidents: p.Incidents, days: p.Days}
+	m := &marks{left: slices.Min(p.X), right: slices.Max(p.X), strips: make([]strip, columns), stretch: columns, incidents: p.Incidents, days: p.Days, totals: p.Totals}
 	if p.Ahead != nil {
-		m.right = max(m.right, p.Ahead[len(p.Ahead)-1])
+		m.makeRoomAhead(p)
 	}
 	if m.left == m.right {
 		m.left, m.right = m.left-max(1, math.Abs(m.left)*1e-9), m.right+max(1, math.Abs(m.left)*1e-9)
@@ -86,19 +87,34 @@ func thin(p Panel, columns int) *marks {
 	}
 	m.ahead = slices.DeleteFunc(m.ahead, func(s strip) bool { return s.curves[3].line == nothing })
 	for i, x := range p.X {
+		if x < m.left {
+			continue
+		}
 		s := &m.strips[column(x)]
 		s.x = x
 		s.data.add(p.Data[i])
 		s.curves[0].add(p.Estimate, i)
 		s.curves[1].add(p.Trend, i)
 		s.curves[2].add(p.Expected, i)
-		if len(p.X) <= 3*columns && !math.IsNaN(p.Data[i]-p.Data[i]) {
+		if len(m.dots) <= 3*columns && !math.IsNaN(p.Data[i]-p.Data[i]) {
 			m.dots = append(m.dots, [2]float64{x, p.Data[i]})
 		}
+	}
+	if len(m.dots) > 3*columns {
+		m.dots = nil
 	}
 	m.strips = slices.DeleteFunc(m.strips, func(s strip) bool { return s.curves[0].line == nothing })
 	m.frame()
 	return m
+}
+
+// makeRoomAhead gives a forecast a fifth of the width, by leaving out the oldest data. Some points of those always stay.
+func (m *marks) makeRoomAhead(p Panel) {
+	const share, fewestPoints = 0.2, 60
+	spacing := (m.right - m.left) / float64(len(p.X))
+	end := max(m.right, p.Ahead[len(p.Ahead)-1])
+	shown := max((end-p.Ahead[0])*(1-share)/share, fewestPoints*spacing)
+	m.left, m.right = max(m.left, min(p.Ahead[0], m.right)-shown), end
 }
 
 // frame sets the vertical range. A band may widen it only so far, or one long gap would flatten the curve.
@@ -160,6 +176,21 @@ func (m *marks) Plot(c draw.Canvas, p *plot.Plot) {
 		m.drawAhead(c, at)
 	}
 	m.markDays(c, toX)
+	m.markTotals(c, toX)
+}
+
+// markTotals writes each total that has room, from the last one back.
+func (m *marks) markTotals(c draw.Canvas, toX func(float64) vg.Length) {
+	label, taken := style(11, forecastColour), c.Max.X
+	label.XAlign, label.YAlign = text.XRight, text.YBottom
+	for _, total := range slices.Backward(m.totals) {
+		end := toX(total.To)
+		c.StrokeLine2(draw.LineStyle{Color: fanColour, Width: pixel}, end, c.Min.Y, end, c.Max.Y)
+		if end <= taken {
+			c.FillText(label, vg.Point{X: end - 3*pixel, Y: c.Min.Y + 3*pixel}, total.Name)
+			taken = end - label.Width(total.Name) - 6*pixel
+		}
+	}
 }
 
 // drawAhead draws the forecast. One of a single step is a bar.
@@ -194,11 +225,13 @@ func (m *marks) shadeIncidents(c draw.Canvas, toX func(float64) vg.Length) {
 	const margin = 1.5 * pixel
 	c.SetColor(incidentColour)
 	for i := 0; i < len(m.incidents); {
-		from, to := toX(m.incidents[i].From)-margin, toX(m.incidents[i].To)+margin
+		from, to := max(toX(m.incidents[i].From)-margin, c.Min.X), toX(m.incidents[i].To)+margin
 		for i++; i < len(m.incidents) && toX(m.incidents[i].From)-margin <= to; i++ {
 			to = max(to, toX(m.incidents[i].To)+margin)
 		}
-		c.Fill(vg.Rectangle{Min: vg.Point{X: from, Y: c.Min.Y}, Max: vg.Point{X: to, Y: c.Max.Y}}.Path())
+		if to > from {
+			c.Fill(vg.Rectangle{Min: vg.Point{X: from, Y: c.Min.Y}, Max: vg.Point{X: to, Y: c.Max.Y}}.Path())
+		}
 	}
 }
 

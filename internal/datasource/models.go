@@ -94,8 +94,8 @@ func (c *call) keyOf(q *promql.Query, grid watch.Grid) watch.Key {
 		}
 	}
 	s := c.settings
-	return sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q %v %v %v %v %v %v %v %v %v %v", q.Asked, q.Weights(), form.Encode(), headers.Encode(),
-		q.Kind, c.instant(), grid, s.History, s.Zone, s.Holidays, s.Sensitivity, s.Confidence, s.Periods, s.NoCycle))
+	return sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q %v %v %v %v %v %v %v %v %v %v %v", q.Asked, q.Weights(), form.Encode(), headers.Encode(),
+		q.Kind, watch.Forecasts(q), c.instant(), grid, s.History, s.Zone, s.Holidays, s.Sensitivity, s.Confidence, s.Periods, s.NoCycle))
 }
 
 // history fetches the points that a fleet needs.

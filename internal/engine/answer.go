@@ -28,6 +28,8 @@ type Answer struct {
 	Incidents []Incident
 	// Ahead has the times of the curve's forecast, if the series has times.
 	Ahead *timeaxis.Times
+	// Totals are the forecast's for periods of the calendar, if those were asked for.
+	Totals []series.Total
 }
 
 func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error {
@@ -43,6 +45,8 @@ func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error
 	p.RestoreMonths(s, a.Curve)
 	f.Metrics.Series(p.Family.Name, string(p.Fit.Method), a.Curve.Bins.Count)
 	a.Shown, a.Warnings = p.Show(s, p.Grid(), a.Curve.Bins, f.WithData), slices.Concat(p.Warnings, p.WarningsOn(&a.Curve.Diagnostics), a.Curve.Warnings)
+	totals, warnings := p.Totals(s, a.Curve)
+	a.Totals, a.Warnings = totals, append(a.Warnings, warnings...)
 	for _, column := range a.Curve.Columns() {
 		*column = p.InRowOrder(*column)
 	}

@@ -1,8 +1,8 @@
 // Package estimator turns a series of observations into the curve behind them:
 // it models the noise, bins, runs a method, and adds the band and the diagnostics.
 //
-// It takes data that have been checked against their family, and knows nothing
-// of HTTP, JSON or time.
+// It takes data that have been checked against their family, and knows nothing of HTTP or JSON.
+// Time comes to it as lengths in points, and as a calendar that tells what day each point is on.
 package estimator
 
 import (
@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/effect"
 	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/transform"
@@ -38,7 +39,7 @@ type Result struct {
 	// Expected is the curve without its spikes and dips, and its limits hold a usual value. They are nil unless incidents are asked for.
 	Expected, ExpectedLower, ExpectedUpper []float64
 	Incidents                              []normal.Incident // by the points of the series, whatever the grid
-	Effects                                []normal.Effect   // of the calendar; nil unless the model of what is normal has run
+	Effects                                []effect.Summary  // of the calendar; nil without a trend, incidents or a forecast
 	Forecast                               *Forecast         // nil unless asked for
 	Residuals                              []float64         // nil unless asked for; NaN in gaps
 	Bins                                   transform.Bins
@@ -56,6 +57,7 @@ func Smooth(ctx context.Context, s Series, o Options, arena *vec.Arena) (*Result
 	defer arena.Release(arena.Mark())
 	p := &pipeline{ctx: ctx, arena: arena, options: o.withDefaults(), sent: newLayer(s, arena), result: new(Result)}
 	defer p.followed.abandon()
+	defer p.forecasting.abandon()
 	for _, step := range steps {
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -91,8 +91,8 @@ func anyOptions(t *rapid.T) Options {
 func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		s, o := anySeries(rt), anyOptions(rt)
-		if o.Incidents {
-			o.Forecast = len(s.Totals) / rapid.SampledFrom([]int{1, 20, 1e6}).Draw(rt, "lengths of the forecast in the series")
+		if o.Method == Adaptive {
+			o.Forecast = rapid.OneOf(rapid.IntRange(0, min(2, len(s.Totals))), rapid.IntRange(1, len(s.Totals))).Draw(rt, "steps ahead")
 		}
 		size := ScratchBytes(len(s.Totals), o, true)
 		memory, left := constant(int(size/8), math.NaN()), math.NaN()
@@ -120,7 +120,7 @@ func TestEveryFitIsFiniteOrderedAndInRange(t *testing.T) {
 			}
 		}
 		for i := range o.Forecast {
-			if f := r.Forecast; !slices.IsSorted([]float64{max(family.Low, -math.MaxFloat64), f.Lower[i], f.Expected[i], f.Upper[i], min(family.High, math.MaxFloat64)}) {
+			if f := r.Forecast; !slices.IsSorted([]float64{max(family.Low, -math.MaxFloat64), f.Lower[i], f.Expected[i], f.Upper[i], min(family.High, math.MaxFloat64)}) || family.Open && f.Lower[i] == family.Low {
 				rt.Fatalf("forecast at %d: %g, %g, %g", i, f.Lower[i], f.Expected[i], f.Upper[i])
 			}
 		}

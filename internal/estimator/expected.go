@@ -11,22 +11,8 @@ import (
 	"ratecurve/internal/transform"
 )
 
-// The shares of the values that lie in the normal range and in a forecast's, unless the caller gives a confidence level.
-const (
-	UsualShare    = 0.99
-	ForecastShare = 0.8
-)
-
-// Forecast is the steps after a series.
-type Forecast struct {
-	Expected, Lower, Upper []float64
-	// Total is the sum of their values, each times its weight.
-	Total    Interval
-	Backtest normal.Backtest
-}
-
-// Interval is a mean, and the limits that hold a value.
-type Interval struct{ Expected, Lower, Upper float64 }
+// UsualShare is the share of the values that lie in the normal range, unless the caller gives a confidence level.
+const UsualShare = 0.99
 
 // strongFactor is one from which a profile is no chance.
 const strongFactor = 2
@@ -34,9 +20,9 @@ const strongFactor = 2
 // followed is what the model of what is normal makes of the series.
 type followed struct {
 	normal.Track
-	spec      normal.Spec
-	cycle     float64      // that the naive forecast repeats: the longest that the curve has found, short of a year of days
-	wait      func() error // for the worker that runs the model; nil without one
+	spec   normal.Spec
+	series normal.Series
+	task
 	incidents []normal.Incident
 }
 
@@ -57,32 +43,19 @@ func (p *pipeline) startFollowing() error {
 	}
 	f.Profile, f.Ordinary = p.arena.Take(n), p.arena.Take(n)
 	f.spec = NormalSpec(p.sent.Series, family, o, n, p.season.periods())
-	f.spec.Unit, f.spec.Whole, f.spec.Window, f.spec.PastOnly = p.sent.Unit, p.sent.whole, p.sent.overlap.Width, o.Forecast == 0
+	f.spec.Unit, f.spec.Whole, f.spec.Window = p.sent.Unit, p.sent.whole, p.sent.overlap.Width
 	if o.Dispersion != AutoDispersion {
 		f.spec.Unit, f.spec.Whole = f.spec.Unit*o.Dispersion, f.spec.Whole && o.Dispersion == 1
 	}
-	if f.cycle = 1; len(f.spec.Periods) > 0 {
-		for _, period := range p.season.periods() {
-			if period <= slices.Max(f.spec.Periods) {
-				f.cycle = period
-			}
-		}
-	}
-	if o.Beside != nil {
-		f.wait = o.Beside(p.follow)
-	}
+	f.series.Totals, f.series.Weights = p.modelled()
+	f.start(o.Beside, p.follow)
 	return nil
 }
 
-// follow runs the model through the series, and on beyond it. It may run beside other steps, so it leaves the arena alone.
+// follow runs the model through the series. It may run beside other steps, so it leaves the arena alone.
 func (p *pipeline) follow() error {
-	f, series := &p.followed, normal.Series{Totals: p.sent.Totals, Weights: p.sent.Weights}
+	f, series := &p.followed, p.followed.series
 	m := normal.Start(f.spec, series)
-	if p.options.Forecast > 0 {
-		if err := p.forecast(m, series); err != nil {
-			return err
-		}
-	}
 	if err := m.Follow(p.ctx, series, len(series.Totals), &f.Track); err != nil {
 		return err
 	}
@@ -91,13 +64,8 @@ func (p *pipeline) follow() error {
 }
 
 func (p *pipeline) finishFollowing() error {
-	f, r, finish := &p.followed, p.result, p.follow
-	if !p.options.NeedsNormal() {
-		return nil
-	} else if f.wait != nil {
-		finish = f.wait
-	}
-	if err := finish(); err != nil || !p.options.Incidents {
+	f, r := &p.followed, p.result
+	if err := f.finish(); err != nil || !p.options.Incidents {
 		return err
 	}
 	expected := p.onAnswerGrid(banded{f.Expected, f.Lower, f.Upper})
@@ -105,11 +73,14 @@ func (p *pipeline) finishFollowing() error {
 	return nil
 }
 
-// abandon waits until no other worker writes to the fit's arrays.
-func (f *followed) abandon() {
-	if f.wait != nil {
-		_ = f.wait() // it has been read, or the fit has failed already
+// modelled is the series as the models take it: with gaps in place of the excluded stretches.
+func (p *pipeline) modelled() (totals, weights []float64) {
+	if p.options.Excluded == nil {
+		return p.sent.Totals, p.sent.Weights
 	}
+	totals, weights = p.arena.Copy(p.sent.Totals), p.arena.Copy(p.sent.Weights)
+	p.options.Exclude(totals, weights)
+	return totals, weights
 }
 
 // strongPeriod is the model's shortest period, if its profile is strong. Otherwise it is 0.
@@ -118,22 +89,6 @@ func (f *followed) strongPeriod() float64 {
 		return s.Periods[0]
 	}
 	return 0
-}
-
-func (p *pipeline) forecast(m *normal.Model, series normal.Series) (err error) {
-	o, steps := p.options, p.options.Forecast
-	f := &Forecast{Expected: o.Results.Take(steps), Lower: o.Results.Take(steps), Upper: o.Results.Take(steps)}
-	deviations := Deviations(cmp.Or(o.Confidence, ForecastShare))
-	if f.Backtest, err = m.FollowAndTest(p.ctx, series, &p.followed.Track, steps, p.followed.cycle, deviations); err != nil {
-		return err
-	}
-	total, weight := m.Forecast(steps, o.Ahead, func(i int, one normal.Prediction) {
-		f.Expected[i] = one.Mean
-		f.Lower[i], f.Upper[i] = m.Range(one, deviations)
-	})
-	lower, upper := m.Range(total, deviations)
-	f.Total, p.result.Forecast = Interval{weight * total.Mean, weight * lower, weight * upper}, f
-	return finite(f.Expected, f.Lower, f.Upper, []float64{f.Total.Lower, f.Total.Upper, f.Backtest.Error, f.Backtest.NaiveError})
 }
 
 // NormalSpec describes a series of n points to the model of what is normal. found has the periods that a search of it gave, if any.

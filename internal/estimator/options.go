@@ -3,8 +3,9 @@ package estimator
 import (
 	"cmp"
 
+	"ratecurve/internal/calendar"
 	"ratecurve/internal/estimator/cycle"
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/forecast"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 	"ratecurve/internal/wavelet"
@@ -53,10 +54,15 @@ type Options struct {
 	Sensitivity float64
 	Horizon     float64 // how long a change must last to be a shift; 0 leaves that to the series' length
 	Day         float64 // 0 without times
-	Days        normal.Calendar
-	// Forecast is how many steps to predict. Ahead has their weights, or is nil for the usual one.
+	Days        calendar.Days
+	// Excluded are gaps to the model of what is normal and to the forecast.
+	Excluded []Span
+	// Forecast is how many steps to predict, and Totals are stretches to add up, which may reach further.
+	// Ahead has the weights of all those steps, or is nil for the usual one. Amounts tells that the values add up.
 	Forecast int
+	Totals   []forecast.Stretch
 	Ahead    []float64
+	Amounts  bool
 
 	// For the paper's methods only.
 	VST         transform.VST
@@ -64,6 +70,18 @@ type Options struct {
 	Boundary    wavelet.Boundary
 	CoarseLevel *int
 	BlockLength int
+}
+
+// Span is the points from one up to another.
+type Span struct{ From, To int }
+
+// Exclude makes gaps of a series' excluded points.
+func (o Options) Exclude(totals, weights []float64) {
+	for _, s := range o.Excluded {
+		from, to := min(s.From, len(totals)), min(s.To, len(totals))
+		clear(totals[from:to])
+		clear(weights[from:to])
+	}
 }
 
 var defaultWavelet = wavelet.Lookup("sym8")
@@ -80,7 +98,7 @@ func (o Options) withDefaults() Options {
 }
 
 // NeedsNormal reports whether the answer needs the model of what is normal.
-func (o Options) NeedsNormal() bool { return o.Trend || o.Incidents || o.Forecast > 0 }
+func (o Options) NeedsNormal() bool { return o.Trend || o.Incidents }
 
 // Columns is how many arrays the result has.
 func (o Options) Columns() int {

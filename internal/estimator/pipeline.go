@@ -15,6 +15,7 @@ var steps = []func(*pipeline) error{
 	(*pipeline).findCycle,
 	(*pipeline).reviewWindow,
 	(*pipeline).startFollowing,
+	(*pipeline).startForecast,
 	(*pipeline).removeCycle,
 	(*pipeline).measureNoise,
 	(*pipeline).bin,
@@ -26,6 +27,7 @@ var steps = []func(*pipeline) error{
 	(*pipeline).check,
 	(*pipeline).finishFollowing,
 	(*pipeline).composeTrend,
+	(*pipeline).finishForecast,
 	(*pipeline).answer,
 	(*pipeline).diagnose,
 }
@@ -39,6 +41,7 @@ type pipeline struct {
 
 	season       *seasonal // nil without a cycle
 	followed     followed
+	forecasting  task
 	level        *model  // what is fitted: the series without its overlap and its cycle
 	data         *model  // the series that was sent, with the level's noise
 	binned       *binned // those data
@@ -46,6 +49,34 @@ type pipeline struct {
 	fine         banded  // a copy of that, if the trend is asked for
 	unsteadiness float64 // of the level under the cycle; 0 without one
 	result       *Result
+}
+
+// task is work that another worker does if one is free, and that is otherwise done when its result is needed. It leaves the arena alone.
+type task struct{ work, wait func() error }
+
+func (t *task) start(beside func(work func() error) (wait func() error), work func() error) {
+	t.work = work
+	if beside != nil {
+		t.wait = beside(work)
+	}
+}
+
+// finish does nothing if the task was never started.
+func (t *task) finish() error {
+	switch {
+	case t.wait != nil:
+		return t.wait()
+	case t.work != nil:
+		return t.work()
+	}
+	return nil
+}
+
+// abandon waits until no other worker writes to the fit's arrays.
+func (t *task) abandon() {
+	if t.wait != nil {
+		_ = t.wait() // it has been read, or the fit has failed already
+	}
 }
 
 func (p *pipeline) adaptive() bool { return p.options.Method == Adaptive }

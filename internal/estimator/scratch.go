@@ -1,6 +1,9 @@
 package estimator
 
-import "ratecurve/internal/estimator/normal"
+import (
+	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/forecast"
+)
 
 // ScratchBytes bounds the arena that Smooth or Stabilise needs for n points. The
 // figures are arrays of one number for each point or bin, found by measurement.
@@ -34,14 +37,17 @@ func ScratchBytes(n int, o Options, weighted bool) int64 {
 	return 8*int64(perPoint*n+max(arrays(weighted)*n, binned)) + fixed
 }
 
-// ModelBytes bounds what the model of what is normal takes outside the arena. Most of it is for the first points, which are judged together.
-func ModelBytes(n int, o Options) int64 {
+// ModelBytes bounds what the model of what is normal and the forecast take outside the arena. Most of the model's is for the first points, which are judged together.
+func ModelBytes(n int, o Options) (bytes int64) {
 	const fixed, perPoint = 1 << 20, 200
-	if !o.NeedsNormal() {
-		return 0
+	if o.NeedsNormal() {
+		spec := normal.Spec{Periods: o.normalPeriods(n, nil), Horizon: o.horizon(n, nil)}
+		bytes += fixed + perPoint*int64(min(spec.Warmup(), n))
 	}
-	spec := normal.Spec{Periods: o.normalPeriods(n, nil), Horizon: o.horizon(n, nil)}
-	return fixed + perPoint*int64(min(spec.Warmup(), n))
+	if o.Forecast > 0 {
+		bytes += forecast.Bytes(n, max(o.Forecast, len(o.Ahead)), o.Days != nil, o.Day)
+	}
+	return bytes
 }
 
 // structureArrays is what a cycle and the trend may add, for each point.
@@ -61,6 +67,9 @@ func (o Options) structureArrays() (arrays int) {
 	}
 	if o.NeedsNormal() {
 		arrays += 3
+	}
+	if o.Excluded != nil {
+		arrays += 4
 	}
 	return arrays
 }

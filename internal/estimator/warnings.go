@@ -77,28 +77,6 @@ func (m *model) warnings(d *Diagnostics, o Options) (all []fault.Warning) {
 	return all
 }
 
-// forecastWarnings says how far a forecast can be trusted.
-func (p *pipeline) forecastWarnings() (all []fault.Warning) {
-	const histories = 3 // times the forecast's length
-	f := p.result.Forecast
-	if f == nil {
-		return nil
-	}
-	b, steps := f.Backtest, len(f.Expected)
-	switch observed := p.data.observed; {
-	case b.Origins == 0 || observed < max(fewPoints, histories*steps):
-		all = append(all, fault.Warn("short_history", "%d observed points are too few to test a forecast of %d steps, so its range may be too narrow. Send at least %d, or look less far ahead.",
-			observed, steps, max(fewPoints, histories*steps, observed+1)))
-	case b.Error >= b.NaiveError && b.Error > 0:
-		all = append(all, fault.Warn("weak_forecast", "From earlier times in this series the forecast was off by %.3g on average, and repeating the last cycle by only %.3g. Read its range rather than its mean, and name any holidays.", b.Error, b.NaiveError))
-	}
-	defer p.arena.Release(p.arena.Mark())
-	if p.season != nil && p.season.Seen() != nil {
-		all = append(all, fault.Warn("unseen_phases", "Some times of the cycle never have a value, and the forecast and its total take them for usual ones. If nothing happens then, set missing to \"zero\"."))
-	}
-	return all
-}
-
 // threeDigits writes a large number without an exponent.
 func threeDigits(x float64) string {
 	if x >= 100 && x < 1e15 {

@@ -10,6 +10,7 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/forecast"
 	"ratecurve/internal/series"
 	"ratecurve/internal/vec"
 )
@@ -21,7 +22,7 @@ type Change struct {
 	From, To int
 	Observed float64
 	// Interval has what was expected, and the limits that would have held the observed value at the confidence.
-	estimator.Interval
+	forecast.Interval
 	Confidence float64
 	Causes     []Cause
 	Warnings   []fault.Warning
@@ -84,6 +85,7 @@ func Explain(ctx context.Context, j *series.Joint, slicing *Slices, arena *vec.A
 	if c.Curve = all.Estimate; c.From < 0 {
 		c.From = c.usualStart(all)
 	}
+	o.Exclude(whole.Totals, whole.Weights)
 	weight := floats.Sum(whole.Weights[c.From:c.To])
 	if weight == 0 || floats.Sum(whole.Weights[:c.From]) == 0 {
 		return nil, fault.New(fault.NoData, "/since", "There are only gaps before %s, or from then on. Set since to a time with data on both sides.", j.TimeOf(c.From))
@@ -91,9 +93,6 @@ func Explain(ctx context.Context, j *series.Joint, slicing *Slices, arena *vec.A
 	before := whole
 	before.Totals, before.Weights = whole.Totals[:c.From], whole.Weights[:c.From]
 	o.Confidence, o.Incidents, o.Forecast, o.Ahead = c.Confidence, false, c.To-c.From, slices.Clone(whole.Weights[c.From:c.To])
-	for i, w := range o.Ahead {
-		o.Ahead[i] = max(w, 1e-9*weight/float64(len(o.Ahead))) // a gap counts for nothing
-	}
 	fit, err := estimator.Smooth(ctx, before, o, arena)
 	if err != nil {
 		return nil, err

@@ -35,13 +35,13 @@ func (c *Change) Summary() string {
 	if c.Unusual() {
 		verdict = "which is unusual"
 	}
-	text := fmt.Sprintf("From %s to %s the %s was %s, %s the expected %s, %s.", c.TimeOf(c.From), c.TimeOf(c.To-1), subject, short(c.Observed), against(c.Observed, c.Expected), short(c.Expected), verdict)
+	text := fmt.Sprintf("From %s to %s the %s was %s, %s the expected %s, %s.", c.TimeOf(c.From), c.TimeOf(c.To-1), subject, Short(c.Observed), against(c.Observed, c.Expected), Short(c.Expected), verdict)
 	var places []string
 	for _, one := range c.Causes {
 		if one.Kind == Mix {
 			places = append(places, fmt.Sprintf("%s, whose share went from %.3g%% to %.3g%%", one.Name(), 100*one.Expected, 100*one.Observed))
 		} else {
-			places = append(places, fmt.Sprintf("%s, at %s against %s", one.Name(), short(one.Observed), short(one.Expected)))
+			places = append(places, fmt.Sprintf("%s, at %s against %s", one.Name(), Short(one.Observed), Short(one.Expected)))
 		}
 	}
 	switch {
@@ -66,8 +66,8 @@ func against(observed, expected float64) string {
 	return "far " + side
 }
 
-// short writes three digits, and all those before the point.
-func short(x float64) string {
+// Short writes three digits, and all those before the point.
+func Short(x float64) string {
 	if size := math.Abs(x); size >= 100 && size < 1e15 {
 		return strconv.FormatFloat(x, 'f', 0, 64)
 	}

@@ -2,6 +2,7 @@ package handler
 
 import (
 	"net/http"
+	"sync"
 
 	"ratecurve/internal/calendar"
 	"ratecurve/internal/chart"
@@ -14,19 +15,20 @@ import (
 
 // catalogue is the answer of /families.
 type catalogue struct {
-	Version    string             `json:"version"`
-	Families   []familyEntry      `json:"families"`
-	Methods    []estimator.Method `json:"methods"`
-	Wavelets   []string           `json:"wavelets"`
-	Transforms []transform.VST    `json:"transforms"`
-	Boundaries []wavelet.Boundary `json:"boundaries"`
-	Grids      []options.Grid     `json:"grids"`
-	Formats    []options.Format   `json:"formats"`
-	Smoothing  optionRange        `json:"smoothing"`
-	Confidence optionRange        `json:"confidence"`
-	Limits     limitsEntry        `json:"limits"`
-	Holidays   []string           `json:"holidays"`
-	DataSource bool               `json:"data_source"`
+	Version      string             `json:"version"`
+	Families     []familyEntry      `json:"families"`
+	Methods      []estimator.Method `json:"methods"`
+	Wavelets     []string           `json:"wavelets"`
+	Transforms   []transform.VST    `json:"transforms"`
+	Boundaries   []wavelet.Boundary `json:"boundaries"`
+	Grids        []options.Grid     `json:"grids"`
+	Formats      []options.Format   `json:"formats"`
+	Smoothing    optionRange        `json:"smoothing"`
+	Confidence   optionRange        `json:"confidence"`
+	Limits       limitsEntry        `json:"limits"`
+	Holidays     []string           `json:"holidays"`
+	HolidayNames map[string]string  `json:"holiday_names"`
+	DataSource   bool               `json:"data_source"`
 }
 
 type familyEntry struct {
@@ -66,11 +68,17 @@ type limitsEntry struct {
 	MemoryBytes   int64   `json:"memory_bytes"`
 }
 
+// families is made when it is first asked for, since it reads the table of holidays.
 func (s *Server) families() http.HandlerFunc {
+	serve := sync.OnceValue(s.catalogue)
+	return func(w http.ResponseWriter, r *http.Request) { serve()(w, r) }
+}
+
+func (s *Server) catalogue() http.HandlerFunc {
 	sizes := s.engine.Pool.Config()
 	c := catalogue{
 		Version: s.config.Version, DataSource: s.config.Upstream != nil, Methods: estimator.Methods, Wavelets: wavelet.Names(), Transforms: transform.VSTs,
-		Holidays: calendar.Regions(), Boundaries: options.Boundaries, Grids: options.Grids, Formats: options.Formats,
+		Holidays: calendar.Regions(), HolidayNames: calendar.Names(), Boundaries: options.Boundaries, Grids: options.Grids, Formats: options.Formats,
 		Smoothing:  optionRange{1 / options.MaxSmoothing, options.MaxSmoothing, []float64{0.25, 0.5, 0.7, 1, 1.5, 2, 4, 8, 16}},
 		Confidence: optionRange{0, 1, []float64{0.8, 0.9, 0.95, 0.99}},
 		Limits: limitsEntry{

@@ -38,6 +38,11 @@ type forecastAnswer struct {
 		Times    []json.RawMessage
 		Expected []float64
 		Total    *struct{ Expected, Lower, Upper float64 }
+		Totals   []struct {
+			End      string
+			SoFar    float64 `json:"so_far"`
+			Expected float64
+		}
 		Backtest *struct{ Error float64 }
 	}
 	Warnings []struct{ Code string }
@@ -112,7 +117,13 @@ func TestAWrongForecastOrCalendarIsRefusedWithTheCure(t *testing.T) {
 		{"forecast=1d", "[1,2,3]", "whole number of steps"},
 		{"forecast=1&method=blockjs", days, "method adaptive"},
 		{"holidays=US", days, "Set incidents=true"},
-		{"trend=true&holidays=XX", days, "AU-VIC"},
+		{"trend=true&holidays=XX", days, "nearest are"},
+		{"forecast=2022-10-12", days, "later date"},
+		{"totals=1mo", days, "Set forecast"},
+		{"forecast=2&totals=1y", days, "shorter period"},
+		{"forecast=2&totals=2w", days, "1d, 1w, 1mo"},
+		{"forecast=2&exclude=2022-01-01..2023-01-01", days, "leaves no data"},
+		{"forecast=2&exclude=2022-10-05..2022-10-04", days, "before it starts"},
 		{"trend=true&holidays=US", `{"values":[1,2],"times":[1,2]}`, "dates or Unix times"},
 		{"trend=true&calendar=sale:2022-10-05..2022-10-04", days, "before it starts"},
 	} {
@@ -132,5 +143,51 @@ func TestStepsOfSomeHoursStayOnTheLocalClock(t *testing.T) {
 		if !strings.Contains(r.body, want) {
 			t.Errorf("no %s in %s", want, r.body)
 		}
+	}
+}
+
+func TestTotalsHoldWhatHasComeAndWholePeriods(t *testing.T) {
+	s, body := start(t), "day,n\n"
+	for day := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC); day.Month() < time.August || day.Day() <= 21; day = day.AddDate(0, 0, 1) {
+		if day.Weekday()%6 != 0 {
+			body += day.Format(time.DateOnly) + ",100\n"
+		}
+	}
+	got := forecastOf(t, s, "family=poisson&forecast=2026-09-10&totals=1mo", body)
+	all := got.Forecast.Totals
+	if len(got.Forecast.Expected) != 20 || len(all) != 2 || !strings.Contains(fmt.Sprint(got.Warnings), "unseen_phases") {
+		t.Fatalf("%+v, %v", got.Forecast, got.Warnings)
+	}
+	if all[0].SoFar != 1500 || math.Abs(all[0].Expected-2100) > 5 || all[1].End != "2026-09-30" || math.Abs(all[1].Expected-2200) > 10 {
+		t.Errorf("%+v", all)
+	}
+	for format, want := range map[string]string{"csv": ",2026-08-01,2026-08-31,1500,", "rows": `"so_far":1500`, "svg": "total to 2026-09-30"} {
+		if r := s.post("/smooth?family=poisson&forecast=2026-09-10&totals=1mo&format="+format, body); !strings.Contains(r.body, want) {
+			t.Errorf("%s lacks %s", format, want)
+		}
+	}
+}
+
+func TestLastBusinessDaysGoOnAsSuch(t *testing.T) {
+	body := "day,n\n2025-07-31,9\n2025-08-29,8\n2025-09-30,9\n2025-10-31,7\n2025-11-28,9\n2025-12-31,8\n"
+	if got := fmt.Sprintf("%s", forecastOf(t, start(t), "family=poisson&forecast=3", body).Forecast.Times); got != `["2026-01-30" "2026-02-27" "2026-03-31"]` {
+		t.Error(got)
+	}
+}
+
+func TestExcludedStretchesAreShownAndNotLearnt(t *testing.T) {
+	s, body := start(t), ordersUntil("2023-03-31")
+	for day := 1; day <= 30; day++ {
+		body += fmt.Sprintf("2023-04-%02d,5\n", day)
+	}
+	got := forecastOf(t, s, "family=poisson&forecast=7&exclude=2023-04-01..2023-04-30", body)
+	if math.Abs(got.Forecast.Total.Expected/6400-1) > 0.05 || got.Estimate[len(got.Estimate)-5] > 20 {
+		t.Errorf("%+v, with a curve at %v", got.Forecast.Total, got.Estimate[len(got.Estimate)-5])
+	}
+	if r := s.post("/smooth?family=poisson&incidents=true&exclude=2023-04-01..2023-04-30", body); strings.Contains(r.body, `"start":"2023-04`) {
+		t.Error("an incident in the excluded stretch")
+	}
+	if r := s.post("/smooth?family=poisson&forecast=7&holidays=IN", "day,n\n1950-01-01,1\n1950-01-02,1\n1950-01-09,1\n"); !strings.Contains(r.body, "unknown_holidays") {
+		t.Error(r.body)
 	}
 }

@@ -2,7 +2,9 @@ package options
 
 import (
 	"math"
+	"slices"
 	"strings"
+	"time"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
@@ -47,13 +49,30 @@ func parseLengths(most int) func(name, text string) (Lengths, error) {
 	}
 }
 
-func parseForecast(name, text string) (Length, error) {
-	step, err := timeaxis.ParseStep(name, text)
-	l := Length{step, lex.IsPlain(text)}
-	if err != nil || l.Bare && step.Seconds != math.Floor(step.Seconds) {
-		return l, fault.Invalid(name, text, "a whole number of steps, such as 28, or a length such as 12h, 28d, 4w or 3mo")
+// Reach is how far a forecast runs: a length, which is a number of steps if it is bare, or else to the end of a date.
+type Reach struct {
+	Length
+	Date string
+}
+
+func parseForecast(name, text string) (Reach, error) {
+	if _, err := time.Parse(time.DateOnly, text); err == nil {
+		return Reach{Date: strings.Clone(text)}, nil
 	}
-	return l, nil
+	step, err := timeaxis.ParseStep(name, text)
+	r := Reach{Length: Length{step, lex.IsPlain(text)}}
+	if err != nil || r.Bare && step.Seconds != math.Floor(step.Seconds) {
+		return r, fault.Invalid(name, text, "a whole number of steps, such as 28; a length such as 12h, 28d, 4w or 3mo; or a date such as 2026-09-30")
+	}
+	return r, nil
+}
+
+func parseTotals(name, text string) (timeaxis.Step, error) {
+	step, err := timeaxis.ParseStep(name, text)
+	if err != nil || step.Seconds != timeaxis.Day && step.Seconds != timeaxis.Week && !slices.Contains([]int{1, 3, 6, 12}, step.Months) {
+		return step, fault.Invalid(name, text, "a period of the calendar: 1d, 1w, 1mo, 3mo, 6mo or 1y")
+	}
+	return step, nil
 }
 
 // SetWindow states the window, in seconds, for a front end that knows it.

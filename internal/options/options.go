@@ -95,7 +95,9 @@ type Options struct {
 	variance       coefficients
 	coarseLevel    int
 	Window, Period Lengths
-	Forecast       Length // a number of steps if it is bare
+	Forecast       Reach
+	Totals         timeaxis.Step
+	Excluded       *calendar.Dates
 	Holidays       calendar.Region
 	Dates          *calendar.Dates
 	Grid           Grid
@@ -135,6 +137,7 @@ const (
 	forAdaptive                               // the default method
 	forNormal                                 // the model of what is normal
 	ForTimes                                  // a series with times
+	ForDates                                  // a series whose times have a place in the calendar
 	ForForward                                // not the inverse of /vst
 
 	fits      = Smooth | Batch
@@ -155,9 +158,11 @@ var table = append([]option{
 	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
 	define("incidents", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Incidents }, parseBool),
 	define("sensitivity", fits|forAdaptive, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
-	define("forecast", fits|forAdaptive, func(o *Options) *Length { return &o.Forecast }, parseForecast),
-	define("holidays", models|forAdaptive|ForTimes|forNormal, func(o *Options) *calendar.Region { return &o.Holidays }, calendar.ParseRegion),
-	define("calendar", models|forAdaptive|ForTimes|forNormal, func(o *Options) **calendar.Dates { return &o.Dates }, calendar.ParseDates),
+	define("forecast", fits|forAdaptive, func(o *Options) *Reach { return &o.Forecast }, parseForecast),
+	define("totals", fits|forAdaptive|ForTimes|ForDates, func(o *Options) *timeaxis.Step { return &o.Totals }, parseTotals),
+	define("holidays", models|forAdaptive|ForTimes|ForDates|forNormal, func(o *Options) *calendar.Region { return &o.Holidays }, calendar.ParseRegion),
+	define("calendar", models|forAdaptive|ForTimes|ForDates|forNormal, func(o *Options) **calendar.Dates { return &o.Dates }, calendar.ParseDates),
+	define("exclude", models|forAdaptive|ForTimes|ForDates|forNormal, func(o *Options) **calendar.Dates { return &o.Excluded }, calendar.ParseStretches),
 	define("since", Explain|ForRequest, func(o *Options) *string { return &o.Since }, verbatim),
 	define("until", Explain|ForRequest, func(o *Options) *string { return &o.Until }, verbatim),
 	define("by", Explain|ForRequest, func(o *Options) *string { return &o.by }, verbatim),
@@ -239,6 +244,9 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 	}
 	if name := o.FirstGiven(forNormal); name != "" && !out.NeedsNormal() && !o.has("forecast") && route != Explain {
 		return out, fault.New(fault.NotApplicable, fault.PointerTo(name), "%s applies to incidents, the trend and forecasts. Set incidents=true, trend=true or forecast, or remove it.", name)
+	}
+	if o.has("totals") && !o.has("forecast") {
+		return out, fault.New(fault.NotApplicable, "/totals", "totals applies to a forecast. Set forecast, such as forecast=1mo, or remove it.")
 	}
 	if out.BlockLength > 0 && out.Method != estimator.BlockJS {
 		return out, fault.Inapplicable("block_length", "to method blockjs only")

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -12,13 +13,16 @@ import (
 // last column for errors if any series failed.
 func (r *Reply) writeCSV(out *Stream) {
 	batch := r.Route == options.Batch
-	present, failed := map[string]bool{"value": batch, "estimate": batch}, false
+	present, failed, totals := map[string]bool{"value": batch, "estimate": batch}, false, 0
 	for _, a := range r.Answers {
 		if failed = failed || a.Err != nil; a.Err == nil {
 			for _, c := range tablesOf(a)[0].columns {
 				present[c.rowName] = true
 			}
 			present[incidentColumn] = present[incidentColumn] || a.Incidents != nil
+			if a.Totals != nil {
+				totals = len(totalColumns)
+			}
 		}
 	}
 	var names []string
@@ -30,7 +34,7 @@ func (r *Reply) writeCSV(out *Stream) {
 	if present[incidentColumn] {
 		names = append(names, incidentColumn)
 	}
-	header, end := "time,"+strings.Join(names, ","), "\n"
+	header, end := "time,"+strings.Join(slices.Concat(names, totalColumns[:totals]), ","), "\n"
 	if batch {
 		header = "series," + header
 	}
@@ -45,10 +49,11 @@ func (r *Reply) writeCSV(out *Stream) {
 			start = csvText(a.Series.Name) + ","
 		}
 		if a.Err != nil {
-			out.Text(start + strings.Repeat(",", len(names)+1) + csvText(string(a.Err.Code)+": "+a.Err.Detail) + "\n")
+			out.Text(start + strings.Repeat(",", len(names)+totals+1) + csvText(string(a.Err.Code)+": "+a.Err.Detail) + "\n")
 		} else {
-			for _, t := range tablesOf(a) {
-				out.csvRows(t, names, start, end)
+			cells := [2]map[int]string{1: totalCells(a)}
+			for k, t := range tablesOf(a) {
+				out.csvRows(t, names, start, func(row int) string { return cmp.Or(cells[k][row], ",,,,,,"[:totals]) }, end)
 			}
 		}
 		if !out.Proceed() {
@@ -57,7 +62,7 @@ func (r *Reply) writeCSV(out *Stream) {
 	}
 }
 
-func (s *Stream) csvRows(t table, names []string, start, end string) {
+func (s *Stream) csvRows(t table, names []string, start string, more func(row int) string, end string) {
 	columns := make([]column, len(names))
 	for _, c := range t.columns {
 		columns[slices.Index(names, c.rowName)] = c
@@ -72,9 +77,10 @@ func (s *Stream) csvRows(t table, names []string, start, end string) {
 				s.Buffer = columns[k].rounder.Append(s.Buffer, y[i])
 			}
 		}
-		if kinds != nil { // the last cell
+		if kinds != nil { // its cell is the last of the names
 			s.Text(string(kinds[i]))
 		}
+		s.Text(more(i))
 		s.Text(end)
 	}
 }

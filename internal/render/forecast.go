@@ -7,6 +7,7 @@ import (
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/options"
+	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 )
 
@@ -49,6 +50,17 @@ func (s *Stream) forecast(a *engine.Answer, format options.Format) {
 		s.number(`,"upper":`, f.Total.Upper)
 		s.Text("}")
 	}
+	if a.Totals != nil {
+		s.Text(`,"totals":[`)
+		for i := 0; i < len(a.Totals) && s.Proceed(); i++ {
+			one := &a.Totals[i]
+			s.Comma(i)
+			s.Text(`{"start":"` + one.Start + `","end":"` + one.End + `"`)
+			s.figures(figuresOfTotal(one))
+			s.Text("}")
+		}
+		s.Text("]")
+	}
 	if b := f.Backtest; b.Origins > 0 {
 		s.number(`,"backtest":{"error":`, b.Error)
 		s.number(`,"naive_error":`, b.NaiveError)
@@ -58,7 +70,28 @@ func (s *Stream) forecast(a *engine.Answer, format options.Format) {
 	s.Text("},")
 }
 
-// effects writes those of the calendar, if the model of what is normal has run.
+func figuresOfTotal(t *series.Total) []figure {
+	return []figure{{"so_far", t.SoFar}, {"expected", t.Expected}, {"lower", t.Lower}, {"upper", t.Upper}}
+}
+
+// totalColumns stand on the forecast's last row in each period, in CSV.
+var totalColumns = []string{"total_start", "total_end", "total_so_far", "total_expected", "total_lower", "total_upper"}
+
+// totalCells has those columns for each row of the forecast's table that has them, each after a comma.
+func totalCells(a *engine.Answer) map[int]string {
+	cells := map[int]string{}
+	for i := range a.Totals {
+		one := &a.Totals[i]
+		text := "," + one.Start + "," + one.End
+		for _, f := range figuresOfTotal(one) {
+			text += "," + f.text("")
+		}
+		cells[min(one.To-a.Plan.Steps, a.Plan.Fit.Forecast)-1] = text
+	}
+	return cells
+}
+
+// effects writes those of the calendar, if they were learnt.
 func (s *Stream) effects(a *engine.Answer) {
 	if a.Curve == nil || a.Curve.Effects == nil {
 		return

@@ -8,6 +8,7 @@ import (
 	"ratecurve/internal/chart"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/estimator"
+	"ratecurve/internal/explain"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
 )
@@ -116,6 +117,11 @@ func addTimeAhead(p *chart.Panel, a *engine.Answer) {
 		}
 		for i := len(p.Ahead); i < len(f.Expected); i++ {
 			p.Ahead = append(p.Ahead, float64(len(p.X))*float64(a.Plan.Steps+i)/float64(a.Plan.Steps))
+		}
+		for _, one := range a.Totals {
+			from, to := max(one.From-a.Plan.Steps, 0), min(one.To-a.Plan.Steps, len(p.Ahead))
+			text := fmt.Sprintf("total to %s:\n%s\n(%s to %s)", one.End, explain.Short(one.Expected), explain.Short(one.Lower), explain.Short(one.Upper))
+			p.Totals = append(p.Totals, chart.Span{From: p.Ahead[from], To: p.Ahead[to-1], Name: text})
 		}
 	}
 	for _, day := range a.Plan.NamedDays(mostNamed) {

@@ -55,7 +55,13 @@ func Join(all []*Series, budget *quota.Budget) (*Joint, error) {
 		j.Parts, whole.Warnings = append(j.Parts, j.partOf(p)), append(whole.Warnings, p.Warnings[:min(len(p.Warnings), mostWarnings-len(whole.Warnings))]...)
 	}
 	j.addUp(first)
-	return j, whole.complete(options.Explain, budget)
+	if err := whole.complete(options.Explain, budget); err != nil {
+		return nil, err
+	}
+	for _, part := range j.Parts {
+		whole.Fit.Exclude(part.Totals, part.Weights)
+	}
+	return j, nil
 }
 
 // mostWarnings is how many of the parts' the whole repeats.

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
+	"ratecurve/internal/forecast"
 	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/timeaxis"
@@ -122,7 +124,7 @@ func (p *Plan) RestoreMonths(s estimator.Series, r *estimator.Result) {
 	}
 	if f := r.Forecast; f != nil {
 		for _, column := range [][]float64{f.Expected, f.Lower, f.Upper} {
-			vec.Mul(column, column, p.Fit.Ahead)
+			vec.Mul(column, column, p.Fit.Ahead[:len(column)])
 		}
 	}
 	vec.Div(s.Weights, s.Weights, months)
@@ -151,52 +153,29 @@ func (p *Plan) warnOfPartialPeriods(y []float64, step timeaxis.Step) {
 // fallsShort reports whether the last value, and not the one before, is far below its forecast, and gives its share of that.
 func fallsShort(y []float64, season int) (share float64, short bool) {
 	const (
-		compared, fewest = 28, 4 // earlier forecasts, which show how far off one usually is
-		farBelow         = 0.85
-		evident          = 4 // standard deviations
+		history, fewest = 60, 5 // values
+		farBelow        = 0.85
+		evident         = 3.5 // standard deviations
 	)
-	last := len(y) - 1
-	if last < 3*season+fewest {
-		season = 1
-	}
-	var misses []float64
-	for i := last - 1; i > 0 && len(misses) < compared; i-- {
-		if miss := math.Abs(math.Log(y[i] / forecast(y, i, season))); !math.IsNaN(miss) {
-			misses = append(misses, miss)
-		}
-	}
-	if len(misses) < fewest {
-		return 0, false
-	}
-	const medianOfAbsNormal = 0.6745
-	usual := vec.Median(misses) / medianOfAbsNormal
-	isShort := func(i int) bool {
-		expected := forecast(y, i, season)
-		ofCounting := 2*(math.Sqrt(expected)-math.Sqrt(y[i])) > evident
-		return y[i] < farBelow*expected && math.Log(expected/y[i]) > evident*usual && ofCounting
-	}
-	return y[last] / forecast(y, last, season), isShort(last) && !isShort(last-1)
-}
-
-// forecast is the median of what the values just before i, and those some seasons back, say of it. It is NaN without any.
-func forecast(y []float64, i, season int) float64 {
-	const nearest = 3
-	var guesses []float64
-	for back := 1; back <= min(nearest, i); back++ {
-		for ago := season; ago <= nearest*season; ago += season {
-			guess := y[i-back]
-			if season > 1 && i-back-ago < 0 {
-				break
-			} else if season > 1 {
-				guess *= y[i-ago] / y[i-back-ago]
-			}
-			if guess-guess == 0 {
-				guesses = append(guesses, guess)
+	shareOf := func(i int) (share float64, short bool) {
+		past := y[max(i-history, 0):i]
+		s := forecast.Series{Totals: make([]float64, len(past)), Weights: make([]float64, len(past)), High: math.Inf(1), Periods: []float64{float64(season)}}
+		for t, x := range past {
+			if x >= 0 {
+				s.Totals[t], s.Weights[t] = x, 1
 			}
 		}
+		// Most values need no forecast to show that they are whole.
+		if floats.Sum(s.Weights) < fewest || !(y[i] < farBelow*slices.Max(s.Totals[max(len(past)-season-1, 0):])) {
+			return 0, false
+		}
+		f, _ := forecast.Predict(context.Background(), s, forecast.Request{Steps: 1, Deviations: evident}) // only its context could end it
+		ofCounting := 2*(math.Sqrt(f.Expected[0])-math.Sqrt(y[i])) > evident
+		return y[i] / f.Expected[0], y[i] < min(farBelow*f.Expected[0], f.Lower[0]) && ofCounting
 	}
-	if len(guesses) == 0 {
-		return math.NaN()
+	if share, short = shareOf(len(y) - 1); short {
+		_, before := shareOf(len(y) - 2)
+		short = !before
 	}
-	return vec.Median(guesses)
+	return share, short
 }

@@ -27,6 +27,7 @@ type Plan struct {
 	weights  *Column          // trials or exposure, or nil
 	gaps     bool             // some value is NaN
 	coverage coverage
+	periods  []timeaxis.Period // of the forecast's totals
 }
 
 // Plan checks the series and works out its grid.
@@ -57,8 +58,10 @@ func (p *Plan) complete(route options.Route, budget *quota.Budget) error {
 		func() error { return p.lay(budget) },
 		func() error { return s.Locate(p.setLengths()) },
 		func() error { return s.Locate(p.setCalendar()) },
+		func() error { return s.Locate(p.setExcluded()) },
 		func() error { return s.Locate(p.measureCoverage(budget)) },
 		func() error { return s.Locate(p.setForecast(budget)) },
+		func() error { p.warnOfUnknownYears(); return nil },
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {

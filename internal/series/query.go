@@ -21,7 +21,7 @@ func InQuery(name string) bool {
 func (q *Query) Add(pairs url.Values, route options.Route) error {
 	for _, name := range slices.Sorted(maps.Keys(pairs)) {
 		texts := pairs[name]
-		if name == "params.variance" || name == "period" || name == "calendar" {
+		if name == "params.variance" || name == "period" || name == "calendar" || name == "exclude" {
 			texts = []string{strings.Join(texts, ",")}
 		}
 		if len(slices.Compact(texts)) > 1 {

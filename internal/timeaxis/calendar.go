@@ -2,6 +2,7 @@ package timeaxis
 
 import (
 	"math"
+	"time"
 
 	"ratecurve/internal/estimator/cycle"
 	"ratecurve/internal/fault"
@@ -131,4 +132,34 @@ func (l *Layout) StepsIn(length Step) float64 {
 	}
 	end := length.after(l.start(l.steps), 1, l.line.zone)
 	return l.step.index(end-l.step.Seconds/1e3, l.origin, l.line.zone) + 1 - float64(l.steps)
+}
+
+// StepsThrough is how many steps after the grid begin by the end of a local date, given as 2006-01-02.
+func (l *Layout) StepsThrough(date string) float64 {
+	t, _ := time.Parse(time.DateOnly, date) // the option has been checked
+	return l.before(l.line.zone.absolute(float64(t.Unix())+day)) - float64(l.steps)
+}
+
+// before counts the steps that begin before a time.
+func (l *Layout) before(seconds float64) float64 {
+	return l.step.index(seconds-min(l.step.Seconds, day)/1e3, l.origin, l.line.zone) + 1
+}
+
+// Period is one of the calendar's, with its first step and the one after its last.
+type Period struct {
+	From, To int
+	// Start and End are its first date and its last.
+	Start, End string
+}
+
+// Periods lists the days, weeks or months in which some steps begin.
+func (l *Layout) Periods(length Step, from, to int) (all []Period) {
+	z := l.line.zone
+	date := func(seconds float64) string { return clockTime(z.local(seconds)).Format(time.DateOnly) }
+	for start := length.floor(l.start(from), z); start <= l.start(to-1); {
+		end := length.after(start, 1, z)
+		all = append(all, Period{int(l.before(start)), int(l.before(end)), date(start), date(end - 1)})
+		start = end
+	}
+	return all
 }

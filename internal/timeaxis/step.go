@@ -16,6 +16,8 @@ import (
 type Step struct {
 	Seconds float64 // for months, their average length
 	Months  int
+	// workday is 1 if each step is on its month's first weekday, −1 if on its last, and otherwise 0.
+	workday int
 	local   bool // it gathers rows, in steps of some hours that keep to the local clock
 }
 
@@ -101,6 +103,10 @@ func inferStep(sorted, gaps []float64) (step Step, regular bool) {
 			return Step{Seconds: s}, true
 		}
 	}
+	// Dates on some days of the week, such as market days, have a step of one day.
+	if gaps[len(gaps)/2] < week && shareNear(gaps, day, 0.05) == 1 && gaps[0] > day/2 {
+		return Step{Seconds: day}, true
+	}
 	// Jitter of a third of a step each way leaves four gaps in five this near.
 	s := refine(gaps, quantile(0.5))
 	short, _ := slices.BinarySearch(gaps, s/3)
@@ -143,13 +149,53 @@ func refine(gaps []float64, rough float64) float64 {
 func inferMonths(sorted, gaps []float64) (Step, bool) {
 	const slack = 3.5 * day // by which a run of months differs from the average
 	n := math.Round(gaps[len(gaps)/50] / month)
-	if n < 1 || n > 12000 || math.Abs(sorted[0]) > 1e12 || shareNear(gaps, n*month, slack/(n*month)) < 1 {
+	if n < 1 || n > 12000 || max(-sorted[0], sorted[len(sorted)-1]) > farthest {
+		return Step{}, false
+	}
+	if step := months(int(n)); shareNear(gaps, n*month, 2.5*slack/(n*month)) == 1 {
+		if step.workday = workdayOf(sorted); step.workday != 0 {
+			return step, true
+		}
+	}
+	if shareNear(gaps, n*month, slack/(n*month)) < 1 {
 		return Step{}, false
 	}
 	// Equal gaps are so many days, unless the day of the month stays the same.
 	dayOf := func(s float64) int { return time.Unix(int64(s), 0).UTC().Day() }
 	equal := gaps[len(gaps)-1]-gaps[0] < day/2
 	return months(int(n)), !equal || dayOf(sorted[0]) == dayOf(sorted[len(sorted)-1])
+}
+
+// workdayOf finds times that are each their month's first working day, or each its last. Holidays move them by a few days more.
+func workdayOf(sorted []float64) int {
+	const furthest = 4 * day
+	for _, end := range [...]int{1, -1} {
+		near, moved := true, false
+		for _, seconds := range sorted {
+			t := clockTime(seconds)
+			inward := float64(end) * t.Sub(workday(t, 0, end)).Seconds()
+			near = near && inward >= 0 && inward <= furthest && !isWeekend(t)
+			moved = moved || t.AddDate(0, 0, -end).Month() == t.Month()
+		}
+		if near && moved && slices.ContainsFunc(sorted, func(s float64) bool { return clockTime(s).Day() != clockTime(sorted[0]).Day() }) {
+			return end
+		}
+	}
+	return 0
+}
+
+func isWeekend(t time.Time) bool { return t.Weekday() == time.Saturday || t.Weekday() == time.Sunday }
+
+// workday is the first weekday of the month so many after a time's, or for an end of −1 the last.
+func workday(t time.Time, months, end int) time.Time {
+	t = t.AddDate(0, months, 1-t.Day())
+	if end < 0 {
+		t = t.AddDate(0, 1, -1)
+	}
+	for isWeekend(t) {
+		t = t.AddDate(0, 0, end)
+	}
+	return t
 }
 
 // clockTime is the date and the time that a local clock shows.
@@ -210,6 +256,9 @@ func (s Step) after(origin float64, k int, z zone) float64 {
 		return z.absolute(z.local(origin) + float64(k)*s.Seconds)
 	}
 	t := clockTime(z.local(origin))
+	if s.workday != 0 {
+		return z.absolute(float64(workday(t, k*s.Months, s.workday).Unix()))
+	}
 	last := time.Date(t.Year(), t.Month()+time.Month(k*s.Months)+1, 0, t.Hour(), t.Minute(), t.Second(), 0, time.UTC)
 	if t.AddDate(0, 0, 1).Day() != 1 && t.Day() < last.Day() {
 		last = last.AddDate(0, 0, t.Day()-last.Day())

@@ -26,6 +26,8 @@ type member struct {
 	// young has the values and weights from start on, as they came, for as long as the model is still to be primed again.
 	young  normal.Series
 	primed int // points
+	// past is kept only for a query that forecasts.
+	past past
 }
 
 // fewestPoints make a model.
@@ -111,7 +113,11 @@ func (e *Evaluation) learn(ctx context.Context, m *member, s *samples) error {
 	settled := m.model != nil && m.young.Totals == nil
 	for point := e.fetched.From; point < e.keep; point++ {
 		m.see(s, point-e.fetched.From, point)
-		if y, weight := e.value(s, point); settled {
+		y, weight := e.value(s, point)
+		if e.forecasts {
+			m.past.add(point/e.binSize(), y, weight)
+		}
+		if settled {
 			m.model.Update(m.total(y, weight), weight)
 		} else {
 			m.gather(point, y, weight)
@@ -146,7 +152,7 @@ func (e *Evaluation) specOf(m *member, length int, weighted bool) normal.Spec {
 	m.reading = e.query.ReadingOf(y, weighted)
 	law, _ := m.reading.Family.Provisional(transform.Params{}) // a parameter of 1 is valid in every family
 	options := e.options
-	options.Days = e.calendarFrom(m.start)
+	options.Days = e.calendarFrom(m.start, e.Grid.Step)
 	// The horizon does not wait for the history to grow, or a young series' outage would soon be its new normal.
 	spec := estimator.NormalSpec(estimator.Series{Family: m.reading.Family, Unit: m.reading.Unit}, law, options, max(length, int(6*options.Horizon)), nil)
 	if spec.Scale == normal.Positive {

@@ -74,7 +74,7 @@ func (e *Evaluation) Step(ctx context.Context, i int) error {
 	if o.Modelled = w.kept.model != nil; !o.Modelled {
 		return nil
 	}
-	if e.shows(promql.Forecast, promql.ForecastLower, promql.ForecastUpper) {
+	if e.forecasts {
 		if err := w.forecast(ctx); err != nil {
 			return err
 		}

@@ -108,7 +108,7 @@ func (f *Fleet) Serves(r Range) bool { return f.next <= f.settled(r) }
 func (f *Fleet) Bytes() int64 {
 	bytes := 1<<10 + 3*len(f.query.Text)
 	for key, m := range f.members {
-		bytes += series.LabelBytes*(3+len(m.labels)) + 2*len(key) + 16*cap(m.young.Totals)
+		bytes += series.LabelBytes*(3+len(m.labels)) + 2*len(key) + 16*cap(m.young.Totals) + 8*cap(m.past.bins)
 		if m.model != nil {
 			bytes += m.model.Bytes()
 		}
@@ -178,13 +178,14 @@ type Evaluation struct {
 	keep     int // the points before it are learnt for good
 	options  estimator.Options
 	// Ahead is the seconds that a forecast looks ahead of each time, or 0.
-	ahead float64
-	shows func(...promql.Part) bool
+	ahead     float64
+	shows     func(...promql.Part) bool
+	forecasts bool
 }
 
 // Evaluate starts on a range, given its new samples and the upstream's answers for the range itself. Until Finish, the fleet is of no other use.
 func (f *Fleet) Evaluate(q *promql.Query, r Range, s *Samples, values, weights []*prom.Result) *Evaluation {
-	e := &Evaluation{Fleet: f, Range: r, fetched: s, keep: min(f.settled(r), s.To), ahead: q.Ahead.Seconds(), shows: q.Shows, options: f.options()}
+	e := &Evaluation{Fleet: f, Range: r, fetched: s, keep: min(f.settled(r), s.To), ahead: q.Ahead.Seconds(), shows: q.Shows, forecasts: Forecasts(q), options: f.optionsFor(f.Step)}
 	outcomes := map[string]*Outcome{}
 	join := func(key string, labels []series.Label) *Outcome {
 		if f.members[key] == nil {
@@ -231,24 +232,25 @@ func (e *Evaluation) Finish() {
 	}
 }
 
-func (f *Fleet) options() estimator.Options {
+// optionsFor are those of a model with a step in seconds.
+func (f *Fleet) optionsFor(step float64) estimator.Options {
 	s := f.settings
-	o := series.ByClock(f.Step)
+	o := series.ByClock(step)
 	o.NoCycle, o.Sensitivity, o.Window = s.NoCycle, s.Sensitivity, 1
 	for _, seconds := range s.Periods {
-		o.Periods = append(o.Periods, seconds/f.Step)
+		o.Periods = append(o.Periods, seconds/step)
 	}
 	return o
 }
 
-// calendarFrom is that of a series whose first point is one of the grid's.
-func (f *Fleet) calendarFrom(first int) *calendar.Calendar {
+// calendarFrom is that of a series whose first point is one of the grid's, with a step in seconds.
+func (f *Fleet) calendarFrom(first int, step float64) *calendar.Calendar {
 	const fewestForMonths = 100 * day
 	grid, zone := f.Grid, cmp.Or(f.settings.Zone, time.UTC)
 	return &calendar.Calendar{
-		Step: f.Step, Holidays: f.settings.Holidays, Recurring: !f.settings.NoCycle && f.settings.History.Seconds() >= fewestForMonths,
+		Step: step, Holidays: f.settings.Holidays, Recurring: !f.settings.NoCycle && f.settings.History.Seconds() >= fewestForMonths,
 		Local: func(point int) (local, offset float64) {
-			seconds := grid.Time(first + point)
+			seconds := grid.Time(first) + float64(point)*step
 			_, east := time.Unix(int64(seconds), 0).In(zone).Zone()
 			return seconds + float64(east), float64(east)
 		},

@@ -2,7 +2,6 @@ package normal
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -111,61 +110,4 @@ func (t *Track) Describe(m *Model, s Series) []Incident {
 		}
 	}
 	return all
-}
-
-// Backtest is how the same forecast did from earlier times.
-type Backtest struct {
-	// Error and NaiveError are mean absolute errors: the forecast's, and that of repeating the last cycle.
-	Error, NaiveError float64
-	// Covered is the share of the values in the range.
-	Covered float64
-	// Origins is how many forecasts were made, each of so many Steps. With none, the rest is zero.
-	Origins, Steps int
-	points         float64
-}
-
-// FollowAndTest is Follow to a series' end, which stops on its way to forecast so many steps from each of a few origins.
-func (m *Model) FollowAndTest(ctx context.Context, s Series, t *Track, steps int, cycle, deviations float64) (b Backtest, err error) {
-	const origins, fewest = 3, 8
-	n, primed := len(s.Totals), len(m.primed)
-	b.Steps = min(steps, n/3)
-	stride := max(b.Steps, n/20)
-	for k := origins - 1; k >= 0 && b.Steps > 0; k-- {
-		origin, then := n-b.Steps-k*stride, m
-		if origin < max(n/2, fewest, int(cycle)+1) || floats.Sum(s.Weights[:origin]) == 0 {
-			continue
-		}
-		if origin < primed { // the model has seen what follows
-			then = Start(m.Spec, Series{Totals: s.Totals[:origin], Weights: s.Weights[:origin]})
-			err = then.Follow(ctx, s, origin, nil)
-		} else {
-			err = m.Follow(ctx, s, origin, t)
-		}
-		if err != nil {
-			return b, err
-		}
-		b.add(then, s, cycle, deviations)
-	}
-	if b.points == 0 {
-		b = Backtest{}
-	} else {
-		b.Error, b.NaiveError, b.Covered = b.Error/b.points, b.NaiveError/b.points, b.Covered/b.points
-	}
-	return b, m.Follow(ctx, s, n, t)
-}
-
-func (b *Backtest) add(m *Model, s Series, cycle, deviations float64) {
-	b.Origins++
-	m.Forecast(b.Steps, s.Weights[m.now:], func(k int, p Prediction) {
-		i := m.now + k
-		before := i - int(math.Round(cycle*math.Ceil(float64(k+1)/cycle)))
-		if s.Weights[i] == 0 || before < 0 || s.Weights[before] == 0 {
-			return
-		}
-		y := s.Totals[i] / s.Weights[i]
-		b.points, b.Error, b.NaiveError = b.points+1, b.Error+math.Abs(y-p.Mean), b.NaiveError+math.Abs(y-s.Totals[before]/s.Weights[before])
-		if lower, upper := m.Range(p, deviations); lower <= y && y <= upper {
-			b.Covered++
-		}
-	})
 }

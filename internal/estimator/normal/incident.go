@@ -154,7 +154,7 @@ func (m *Model) raise(w *width, p *point) verdict {
 	recurs := func(period float64) bool { return m.scan.recurs(first, m.now+1, residual, period) }
 	// What has lifted the whole of the last cycle is no matter of the profile.
 	whole := (m.recent.value()-m.level.value)/(m.Scale.remove(p.y, 1, p.profile).value()-m.level.value) > 0.5
-	if !whole && slices.ContainsFunc(m.Periods, recurs) || m.calendar.recurs(m) {
+	if !whole && slices.ContainsFunc(m.Periods, recurs) || m.recursYearly() {
 		m.scan.restart(m.now + 1)
 		return recurring
 	}
@@ -242,7 +242,7 @@ func (m *Model) shift(p *point, known float64) {
 	if math.IsNaN(after) {
 		after = before
 	}
-	l.current().unusual = mean{}
+	l.current().unusual, m.calendar.pending = mean{}, nil
 	if len(latest) == 0 {
 		latest = l.blocks[len(l.blocks)-1:]
 		latest[0].usual = mean{}

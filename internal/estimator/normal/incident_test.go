@@ -78,11 +78,10 @@ func TestClosedHoursAreNoLevelOfZero(t *testing.T) {
 		truth := tabulate(n+168, func(i int) float64 {
 			return 80 * (1 - times(0, 9, 18)((i+first)%24)) * times(0, 120, 168)((i+first)%168)
 		})
-		m, _ := follow(t, hourly, even(synth.Poisson(synth.Source(4), truth[:n])))
-		missed := 0.0
-		m.Forecast(168, nil, func(i int, p Prediction) { missed += math.Abs(p.Mean-truth[n+i]) / floats.Sum(truth[n:]) })
+		m, track := follow(t, hourly, even(synth.Poisson(synth.Source(4), truth)))
+		missed := floats.Distance(track.Expected[n:], truth[n:], 1) / floats.Sum(truth[n:])
 		if all := m.Incidents(); len(all) > 0 || !(missed < 0.08) {
-			t.Errorf("from hour %d of the week: the forecast is off by %.2f, with incidents %+v", first, missed, all)
+			t.Errorf("from hour %d of the week: the last week is off by %.2f, with incidents %+v", first, missed, all)
 		}
 	}
 }

@@ -9,15 +9,15 @@ type level struct {
 	size        int     // of a block
 	end         int     // the point after the current block
 	bank        bank
-	// blocks are the latest, with the current one last. A forecast learns from them which filter to trust how far ahead.
+	// blocks are the latest, with the current one last.
 	blocks []block
 }
 
 // A block is a quarter of a day, or a day in daily data: the horizon has blocksInHorizon or more. It is learnt after lag further ones.
 const blocksInHorizon, lag = 14, 2
 
-// mostBlocks are three years of days, and the month that a forecast compares them over.
-const mostBlocks = 1130
+// mostBlocks hold the horizons in which a step is looked for.
+const mostBlocks = 2 * blocksInHorizon * (horizonsBefore + 2)
 
 // block is what some points say of the level.
 type block struct {

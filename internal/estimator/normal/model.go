@@ -6,13 +6,14 @@
 // before it, scored, and then learnt from unless it is in an incident. The first few cycles are judged together (prime.go).
 //
 // The level (level.go) and the profile (profile.go) each combine several estimates by their past errors.
-// effects.go has the calendar, noise.go the variance, scan.go and incident.go the incidents, and forecast.go, outlook.go, naive.go and carry.go the time ahead.
+// effects.go has the calendar, noise.go the variance, and scan.go and incident.go the incidents.
 package normal
 
 import (
 	"math"
 	"slices"
 
+	"ratecurve/internal/calendar"
 	"ratecurve/internal/estimator/window"
 )
 
@@ -43,11 +44,9 @@ type Spec struct {
 	// Day is the length of a day, or 0 without times.
 	Day float64
 	// Calendar is nil without dates.
-	Calendar Calendar
+	Calendar calendar.Days
 	// Sensitivity divides the thresholds on a score.
 	Sensitivity float64
-	// PastOnly tells that no forecast will be asked for, which spares the work that only those need.
-	PastOnly bool
 }
 
 // Model is what has been learnt from the points so far. Its size does not grow with their number, but for the incidents.
@@ -61,9 +60,7 @@ type Model struct {
 	level      level
 	recentKeep float64
 	recent     mean // the level over about the last cycle, with whatever happened in it
-	latest     mean // the same over the last few points, if they were usual
 	profile    profile
-	naive      naive
 	noise      noise
 	calendar   effects
 	scan       scan
@@ -79,22 +76,15 @@ func (m *Model) Next() int { return m.now }
 func (m *Model) Clone() *Model {
 	c := *m
 	c.level.blocks, c.profile = slices.Clone(m.level.blocks), m.profile.clone()
-	c.calendar, c.scan.scores, c.detector = m.calendar.clone(), slices.Clone(m.scan.scores), m.detector.clone()
-	c.naive.last = slices.Clone(m.naive.last)
+	c.calendar.ledger, c.calendar.pending = m.calendar.ledger.Clone(), slices.Clone(m.calendar.pending)
+	c.scan.scores, c.detector = slices.Clone(m.scan.scores), m.detector.clone()
 	return &c
-}
-
-// lookingAhead is a copy that may predict. It shares the tables' cells and the effects, so it must learn nothing.
-func (m *Model) lookingAhead() Model {
-	c := *m
-	c.profile.tables, c.calendar = slices.Clone(m.profile.tables), m.calendar.forLookingAhead()
-	return c
 }
 
 // Bytes is about the model's memory.
 func (m *Model) Bytes() int {
-	const own, perBlock, perCell, perEffect, perIncident = 4 << 10, 56, 16, 320, 80
-	bytes := own + perBlock*cap(m.level.blocks) + 4*len(m.scan.scores) + 8*(len(m.primed)+len(m.naive.last)) + perEffect*len(m.calendar.byOccasion) + perIncident*cap(m.detector.past)
+	const own, perBlock, perCell, perIncident = 4 << 10, 56, 16, 80
+	bytes := own + perBlock*cap(m.level.blocks) + 4*len(m.scan.scores) + 8*len(m.primed) + m.calendar.ledger.Bytes() + perIncident*cap(m.detector.past)
 	for _, t := range m.profile.tables {
 		bytes += perCell * len(t.cells)
 	}
@@ -216,16 +206,12 @@ func (m *Model) update(predicted *Prediction, total, weight float64) {
 	if weight > 0 {
 		p.y = m.inward(total / weight)
 		p.z = m.residual(&p)
-		m.calendar.note(m, &p)
+		m.tally(&p)
 		predicted.verdict = m.judge(&p)
 		m.learn(&p, predicted.verdict)
 		m.findStep()
 	} else {
 		m.scan.record(m.now, 0)
-	}
-	if isUsual := weight > 0 && predicted.verdict == usual; !m.PastOnly {
-		m.learnLatest(&p, isUsual)
-		m.learnNaive(&p, isUsual)
 	}
 	m.now++
 	m.level.advance(m.Scale, m.now)
@@ -234,7 +220,7 @@ func (m *Model) update(predicted *Prediction, total, weight float64) {
 // Anticipate takes a value from between the last point and the next to one for the next point that is as far off. It is
 // not off at all if it lies between what was predicted of the two.
 func (m *Model) Anticipate(y, last float64) float64 {
-	ahead := m.lookingAhead()
+	ahead := m.Clone()
 	var p point
 	ahead.predict(&p, 0)
 	y, last = m.inward(y), m.inward(last)
@@ -280,7 +266,7 @@ func (m *Model) learn(p *point, v verdict) {
 	}
 	clipped := clip(p.y, clipAt)
 	m.weight += (p.weight - m.weight) / float64(m.Horizon)
-	if m.calendar.today.doubt > 0 {
+	if m.calendar.doubt > 0 {
 		return // the day says more of its effect than of the level
 	}
 	shown := p.y

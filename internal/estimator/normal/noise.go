@@ -62,7 +62,7 @@ func (m *Model) information(level, weight float64) float64 {
 
 // residual is how far a point is from what was predicted. On a day whose effect is in doubt, it is how far it is beyond that doubt.
 func (m *Model) residual(p *point) float64 {
-	doubt := m.calendar.today.doubt
+	doubt := m.calendar.doubt
 	if doubt == 0 {
 		return m.standardise(p.y, p.expected, p.variance)
 	}
@@ -144,7 +144,7 @@ const unclipped = 1.2
 func (m *Model) prediction(out *Prediction, p *point) {
 	v := p.variance
 	v.quadratic *= unclipped
-	if doubt := m.calendar.today.doubt; doubt > 0 {
+	if doubt := m.calendar.doubt; doubt > 0 {
 		v.quadratic += math.Pow(doubt*m.effectSize(p.expected), 2)
 	}
 	m.setLaw(out, p.expected, v, p.weight)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/calendar"
 	"ratecurve/internal/estimator/window"
 	"ratecurve/internal/vec"
 )
@@ -33,7 +34,6 @@ func Prime(spec Spec, totals, weights []float64) *Model {
 	m := &Model{Spec: spec, overlap: window.Overlap{Width: spec.Window}}
 	m.profile, m.scan = newProfile(&m.Spec, len(totals)), m.newScan(max(len(totals), min(spec.Warmup(), 8*len(totals))))
 	m.recentKeep = 1 - 1/slices.Max(append([]float64{2}, spec.Periods...))
-	m.calendar.byOccasion = map[Occasion]*effect{}
 	p := &primer{Model: m, totals: totals, weights: weights}
 	p.read()
 	p.findStretches()
@@ -70,7 +70,7 @@ func (p *primer) read() {
 	p.flipped = p.Scale == Proportions && 2*floats.Sum(p.totals) > floats.Sum(p.weights)
 	p.y, p.ahead, p.baseline, p.outlying = make([]float64, n), make([]int, n), make([]float64, n), make([]bool, n)
 	smallest, largest, observed := math.Inf(1), 0.0, 0.0
-	day := Day{}
+	day := calendar.Day{}
 	for i, w := range p.weights {
 		if p.Calendar != nil && i >= day.End {
 			day = p.Calendar.Day(i)
@@ -137,9 +137,8 @@ func (p *primer) rewind() {
 	l.value, l.step = value, (p.Scale.grown(value, slope, 1)-value)/float64(size)
 	l.blocks = slices.Repeat([]block{{level: value, slope: slope}}, lag+1) // those before point 0 are empty
 	p.now, p.detector.past, p.detector.open, p.detector.until = 0, nil, departure{}, 0
-	p.calendar = effects{byOccasion: p.calendar.byOccasion, holidays: p.calendar.holidays}
+	p.calendar = effects{ledger: p.calendar.ledger}
 	p.recent, p.detector.since, p.detector.suspectUntil = mean{}, 0, 0
-	p.naive = newNaive(&p.Spec)
 	p.scan.restart(0)
 }
 
@@ -205,6 +204,6 @@ func (p *primer) run() {
 		p.Update(p.totals[i], w)
 		excesses = append(excesses, p.noise.excess)
 	}
-	p.calendar.closeDay(p.Model)
+	p.closeDay()
 	p.noise.excess = vec.Median(excesses)
 }
