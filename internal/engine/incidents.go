@@ -5,13 +5,13 @@ import (
 	"slices"
 	"sort"
 
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 )
 
 // Incident is one of a fit's incidents, with the entries of the answer's arrays at which it starts and ends.
 // If the rows were sent out of order, so that time runs backwards, Start comes after End.
 type Incident struct {
-	normal.Incident
+	detector.Incident
 	Start, End int
 }
 
@@ -21,7 +21,7 @@ func (a *Answer) overlaps(entries int) iter.Seq2[int, int] {
 	// A shift can lie inside another incident. Within either list none overlaps the next.
 	var lists [2][]int
 	for k, one := range all {
-		if one.Kind == normal.Lasting {
+		if one.Kind == detector.Lasting {
 			lists[1] = append(lists[1], k)
 		} else {
 			lists[0] = append(lists[0], k)
@@ -70,11 +70,11 @@ func (a *Answer) placeIncidents() {
 }
 
 // IncidentKinds has the kind of incident at each entry of the answer's arrays, or is nil if none were asked for.
-func (a *Answer) IncidentKinds() []normal.Kind {
+func (a *Answer) IncidentKinds() []detector.Kind {
 	if a.Incidents == nil {
 		return nil
 	}
-	kinds := make([]normal.Kind, len(a.Curve.Estimate))
+	kinds := make([]detector.Kind, len(a.Curve.Estimate))
 	for entry, k := range a.overlaps(len(kinds)) {
 		kinds[entry] = a.Curve.Incidents[k].Kind
 	}

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"ratecurve/internal/effect"
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -38,10 +38,10 @@ type Result struct {
 	Trend, TrendLower, TrendUpper []float64 // nil unless asked for
 	// Expected is the curve without its spikes and dips, and its limits hold a usual value. They are nil unless incidents are asked for.
 	Expected, ExpectedLower, ExpectedUpper []float64
-	Incidents                              []normal.Incident // by the points of the series, whatever the grid
-	Effects                                []effect.Summary  // of the calendar; nil without a trend, incidents or a forecast
-	Forecast                               *Forecast         // nil unless asked for
-	Residuals                              []float64         // nil unless asked for; NaN in gaps
+	Incidents                              []detector.Incident // by the points of the series, whatever the grid
+	Effects                                []effect.Summary    // of the calendar; nil without a trend, incidents or a forecast
+	Forecast                               *Forecast           // nil unless asked for
+	Residuals                              []float64           // nil unless asked for; NaN in gaps
 	Bins                                   transform.Bins
 	Diagnostics                            Diagnostics
 	Warnings                               []fault.Warning

@@ -7,7 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
+	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/transform"
 )
 
@@ -23,7 +26,7 @@ type followed struct {
 	spec   normal.Spec
 	series normal.Series
 	task
-	incidents []normal.Incident
+	incidents []detector.Incident
 }
 
 // startFollowing sets up the model of what is normal. It needs nothing of the curve but its periods, so a free worker may run it meanwhile.
@@ -85,27 +88,28 @@ func (p *pipeline) modelled() (totals, weights []float64) {
 
 // strongPeriod is the model's shortest period, if its profile is strong. Otherwise it is 0.
 func (f *followed) strongPeriod() float64 {
-	if s := &f.spec; len(s.Periods) > 0 && s.Periods[0] <= float64(s.Horizon) && s.Scale != normal.Real && floats.Max(f.Profile) > strongFactor {
+	if s := &f.spec; len(s.Periods) > 0 && s.Periods[0] <= float64(s.Span) && s.Scale != law.Real && floats.Max(f.Profile) > strongFactor {
 		return s.Periods[0]
 	}
 	return 0
 }
 
 // NormalSpec describes a series of n points to the model of what is normal. found has the periods that a search of it gave, if any.
-func NormalSpec(s Series, law transform.Family, o Options, n int, found []float64) normal.Spec {
+func NormalSpec(s Series, family transform.Family, o Options, n int, found []float64) normal.Spec {
 	spec := normal.Spec{
-		Low: law.Low, High: law.High, Unit: s.Unit, Window: max(o.Window, 1), Day: o.Day, Calendar: o.Days, Sensitivity: cmp.Or(o.Sensitivity, 1),
+		Spec:  filter.Spec{Low: family.Low, High: family.High, Unit: s.Unit, Window: max(o.Window, 1), Day: o.Day, Calendar: o.Days},
+		Rules: detector.Rules{Sensitivity: cmp.Or(o.Sensitivity, 1)},
 	}
 	switch kind := s.Family.Kind; {
-	case law.Low != 0 || kind == transform.Measurements && !math.IsInf(law.High, 1):
-		spec.Scale = normal.Real
-	case law.Open:
-		spec.Scale = normal.Positive
+	case family.Low != 0 || kind == transform.Measurements && !math.IsInf(family.High, 1):
+		spec.Scale = law.Real
+	case family.Open:
+		spec.Scale = law.Positive
 	case kind == transform.Proportions:
-		spec.Scale = normal.Proportions
+		spec.Scale = law.Proportions
 	}
 	spec.Periods = o.normalPeriods(n, found)
-	spec.Horizon = o.horizon(n, found)
+	spec.Span = o.horizon(n, found)
 	return spec
 }
 

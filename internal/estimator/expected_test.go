@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/synth"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
@@ -47,7 +47,7 @@ func TestEveryKindOfSeriesHasItsIncidentAndWhatWasExpected(t *testing.T) {
 			continue
 		}
 		one := f.Incidents[0]
-		if one.Kind != normal.Spike || one.Ongoing {
+		if one.Kind != detector.Spike || one.Ongoing {
 			t.Errorf("%s: %+v", name, one)
 		}
 		within(t, name+": first", float64(one.First), from-k, from+1)
@@ -62,7 +62,7 @@ func TestExpectedPassesOverAnOutageAndFollowsAShift(t *testing.T) {
 	truth := slices.Clone(usual)
 	clear(truth[300:348])
 	f := fit(t, counts(synth.Poisson(synth.Source(42), truth)), hourly)
-	if len(f.Incidents) != 2 || f.Incidents[0].Kind != normal.Dip || f.Incidents[1].Kind != normal.Lasting || f.Incidents[1].First != 700 {
+	if len(f.Incidents) != 2 || f.Incidents[0].Kind != detector.Dip || f.Incidents[1].Kind != detector.Lasting || f.Incidents[1].First != 700 {
 		t.Fatalf("%+v", f.Incidents)
 	}
 	within(t, "the shift", f.Incidents[1].Observed/f.Incidents[1].Expected, 1.9, 2.1)

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/vec"
 )
@@ -50,7 +50,7 @@ func (p *pipeline) leaveOut(m *model) bool {
 	const beside, longCycle = 2, 16 // points; a shorter cycle cannot spare them
 	spared := p.season != nil && p.season.Main() > longCycle
 	for _, one := range p.followed.incidents {
-		if spared && one.Kind != normal.Lasting {
+		if spared && one.Kind != detector.Lasting {
 			clear(kept[max(one.First-beside, 0):min(one.Last+1+beside, len(kept))])
 		}
 	}

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/vec"
 )
 
@@ -72,11 +72,11 @@ func (p *pipeline) placeIncidents(trend banded) {
 	for _, one := range p.followed.incidents {
 		from, to := one.First, one.Last+1
 		switch {
-		case one.Kind == normal.Lasting:
+		case one.Kind == detector.Lasting:
 			continue
 		case p.season == nil:
 			copy(added[from:to], brought[from:])
-		case one.Kind == normal.Spike:
+		case one.Kind == detector.Spike:
 			limitRise(added[from:to], brought[from:to])
 		default:
 			vec.Clamp(added[from:to], added[from:to], 1, 0, math.Inf(-1), 0)

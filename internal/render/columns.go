@@ -7,7 +7,7 @@ import (
 	"ratecurve/internal/decimal"
 	"ratecurve/internal/engine"
 	"ratecurve/internal/estimator"
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 )
@@ -106,7 +106,7 @@ func (c *column) at(row int) float64 {
 // table is some rows of an answer: those of the series, or those of its forecast.
 type table struct {
 	columns []column
-	kinds   []normal.Kind // nil unless incidents were asked for
+	kinds   []detector.Kind // nil unless incidents were asked for
 	rows    int
 	// Row i has the time first + i, or that number if times is nil.
 	times *timeaxis.Times
@@ -121,7 +121,7 @@ func tablesOf(a *engine.Answer) []table {
 	}
 	ahead := forecastTable(a)
 	if own.kinds != nil {
-		ahead.kinds = make([]normal.Kind, ahead.rows)
+		ahead.kinds = make([]detector.Kind, ahead.rows)
 	}
 	var kinds []*columnKind
 	for i := range columnKinds {

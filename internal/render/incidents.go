@@ -4,7 +4,7 @@ import (
 	"strconv"
 
 	"ratecurve/internal/engine"
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 )
 
 // incidentColumn holds the kind of incident that a row is in.
@@ -39,7 +39,7 @@ func (s *Stream) incidents(a *engine.Answer) {
 }
 
 // incidentOfRow writes a row's field, if incidents were asked for.
-func (s *Stream) incidentOfRow(kinds []normal.Kind, row int) {
+func (s *Stream) incidentOfRow(kinds []detector.Kind, row int) {
 	switch {
 	case kinds == nil:
 	case kinds[row] == "":

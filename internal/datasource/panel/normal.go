@@ -8,7 +8,7 @@ import (
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/datasource/watch"
 	"ratecurve/internal/decimal"
-	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/series"
 )
@@ -103,15 +103,15 @@ func (p *Panel) incidents(l *Line, r *row, yield func(*Line) bool) bool {
 }
 
 // kindOf is an incident's kind as the panel shows it: a spike of errors is a dip of 1 - errors.
-func (p *Panel) kindOf(span watch.Span, r *row) normal.Kind {
+func (p *Panel) kindOf(span watch.Span, r *row) detector.Kind {
 	low, high := promql.Extremes(r.outcome.Parts[promql.ExpectedUpper])
 	if low == high {
 		high += math.Abs(high) + 1
 	}
-	if falls := p.q.Outer.Apply(high) < p.q.Outer.Apply(low); falls && span.Kind == normal.Spike {
-		return normal.Dip
-	} else if falls && span.Kind == normal.Dip {
-		return normal.Spike
+	if falls := p.q.Outer.Apply(high) < p.q.Outer.Apply(low); falls && span.Kind == detector.Spike {
+		return detector.Dip
+	} else if falls && span.Kind == detector.Dip {
+		return detector.Spike
 	}
 	return span.Kind
 }

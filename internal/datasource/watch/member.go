@@ -8,6 +8,7 @@ import (
 
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/estimator"
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
@@ -21,6 +22,7 @@ type member struct {
 
 	// model is nil until there are enough points. Its point 0 is start, the first with a value.
 	model   *normal.Model
+	spec    normal.Spec
 	reading promql.Reading
 	start   int
 	// young has the values and weights from start on, as they came, for as long as the model is still to be primed again.
@@ -75,7 +77,7 @@ func (e *Evaluation) weigh(y, weight float64, weighted bool) (float64, float64) 
 
 // total is a value as the model takes it.
 func (m *member) total(y, weight float64) float64 {
-	return weight * min(max(y/m.reading.Scale, m.model.Low), m.model.High)
+	return weight * min(max(y/m.reading.Scale, m.spec.Low), m.spec.High)
 }
 
 // see notes whether the series is there at a point.
@@ -129,11 +131,11 @@ func (e *Evaluation) learn(ctx context.Context, m *member, s *samples) error {
 	}
 	prime := length != m.primed
 	if prime {
-		m.model, m.primed = &normal.Model{Spec: e.specOf(m, length, s.weights != nil)}, length
+		m.spec, m.primed = e.specOf(m, length, s.weights != nil), length
 	}
 	own := m.youngTotals()
 	if prime {
-		m.model = normal.Start(m.model.Spec, normal.Series{Totals: own.Totals[:length], Weights: own.Weights[:length]})
+		m.model = normal.Start(m.spec, normal.Series{Totals: own.Totals[:length], Weights: own.Weights[:length]})
 	}
 	if final {
 		m.young = normal.Series{}
@@ -150,12 +152,12 @@ func (e *Evaluation) specOf(m *member, length int, weighted bool) normal.Spec {
 		}
 	}
 	m.reading = e.query.ReadingOf(y, weighted)
-	law, _ := m.reading.Family.Provisional(transform.Params{}) // a parameter of 1 is valid in every family
+	family, _ := m.reading.Family.Provisional(transform.Params{}) // a parameter of 1 is valid in every family
 	options := e.options
 	options.Days = e.calendarFrom(m.start, e.Grid.Step)
 	// The horizon does not wait for the history to grow, or a young series' outage would soon be its new normal.
-	spec := estimator.NormalSpec(estimator.Series{Family: m.reading.Family, Unit: m.reading.Unit}, law, options, max(length, int(6*options.Horizon)), nil)
-	if spec.Scale == normal.Positive {
+	spec := estimator.NormalSpec(estimator.Series{Family: m.reading.Family, Unit: m.reading.Unit}, family, options, max(length, int(6*options.Horizon)), nil)
+	if spec.Scale == law.Positive {
 		spec.Low = math.SmallestNonzeroFloat64
 	}
 	return spec

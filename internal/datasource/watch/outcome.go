@@ -9,13 +9,14 @@ import (
 	"ratecurve/internal/datasource/promql"
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/estimator/normal"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/explain"
 	"ratecurve/internal/ingest/prom"
 	"ratecurve/internal/series"
 )
 
 // Absent is the kind of incident of a series that was nearly always there, and is gone.
-const Absent normal.Kind = "absent"
+const Absent detector.Kind = "absent"
 
 // absentScore is its score: beyond doubt, so that no filter for strong incidents drops it.
 const absentScore = 100
@@ -41,7 +42,7 @@ type Outcome struct {
 
 // Span is an incident, over the times of a range from From up to To. Start is when it began.
 type Span struct {
-	Kind         normal.Kind
+	Kind         detector.Kind
 	From, To     int
 	Start, Score float64
 }
@@ -122,9 +123,9 @@ func (w *walk) primeOnRange(ctx context.Context) error {
 	if len(m.young.Totals) < fewestPoints {
 		return nil
 	}
-	m.model = &normal.Model{Spec: w.specOf(m, len(m.young.Totals), w.samples.weights != nil)}
+	m.spec = w.specOf(m, len(m.young.Totals), w.samples.weights != nil)
 	own := m.youngTotals()
-	m.model = normal.Start(m.model.Spec, own)
+	m.model = normal.Start(m.spec, own)
 	return m.model.Follow(ctx, own, w.keep-m.start, nil)
 }
 
@@ -197,7 +198,7 @@ func (w *walk) setCell(i int, expected, variance float64) {
 	}
 }
 
-func (w *walk) addSpan(one normal.Incident) {
+func (w *walk) addSpan(one detector.Incident) {
 	// A value covers the step before its time.
 	first, last := w.Time(w.kept.start+one.First), w.Time(w.kept.start+one.Last)
 	span := Span{Kind: one.Kind, Start: first, Score: one.Score}
@@ -211,7 +212,7 @@ func (w *walk) addSpan(one normal.Incident) {
 		span.To = min(span.From+1, w.Count)
 	}
 	for i := span.From; i < span.To && w.ongoing != nil; i++ {
-		w.ongoing[i] = one.Kind != normal.Lasting
+		w.ongoing[i] = one.Kind != detector.Lasting
 	}
 	if span.From < span.To {
 		w.Spans = append(w.Spans, span)

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"ratecurve/internal/estimator/normal/detector"
+	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/synth"
 )
 
@@ -49,9 +51,9 @@ func even(totals []float64) Series {
 }
 
 var (
-	plain  = Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Horizon: 150, Periods: []float64{day}, Sensitivity: 1}
-	hourly = Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Horizon: 84, Periods: []float64{24, 168}, Day: 24, Sensitivity: 1}
-	daily  = Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Horizon: 24, Periods: []float64{7}, Day: 1, Sensitivity: 1}
+	plain  = specOf(filter.Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Span: 150, Periods: []float64{day}})
+	hourly = specOf(filter.Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Span: 84, Periods: []float64{24, 168}, Day: 24})
+	daily  = specOf(filter.Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Span: 24, Periods: []float64{7}, Day: 1})
 )
 
 func week(i int) float64 { return []float64{1.1, 1.15, 1.15, 1.1, 1.05, 0.8, 0.65}[i%7] }
@@ -84,3 +86,5 @@ func within(t *testing.T, what string, got, low, high float64) {
 		t.Errorf("%s = %.4g, want %.4g to %.4g", what, got, low, high)
 	}
 }
+
+func specOf(s filter.Spec) Spec { return Spec{s, detector.Rules{Sensitivity: 1}} }

@@ -8,6 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/law"
+	"ratecurve/internal/estimator/normal/detector"
+	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/synth"
 )
 
@@ -48,7 +51,7 @@ func TestIncidents(t *testing.T) {
 
 func TestFailuresOfAServiceThatMostlySucceedsAreADip(t *testing.T) {
 	spec, trials := plain, slices.Repeat([]float64{500}, points)
-	spec.Scale, spec.High = Proportions, 1
+	spec.Scale, spec.High = law.Proportions, 1
 	s := Series{Totals: synth.Binomial(synth.Source(5), product(points, 0.99, times(0.9, 1500, 1520)), trials), Weights: trials}
 	if got := incidentsOf(t, spec, s, 10); !slices.Equal(got, []string{"dip 1500-1520"}) {
 		t.Errorf("%q", got)
@@ -63,7 +66,7 @@ func TestBurstsThatComeAllTheTimeAreSeldomIncidents(t *testing.T) {
 		totals := tabulate(points, func(int) float64 { return math.Floor(r.Float64()+0.05) * (20 + math.Round(20*r.Float64())) })
 		totals[1500] = 900
 		m, track := follow(t, hourly, even(totals))
-		if !slices.ContainsFunc(m.Incidents(), func(one Incident) bool { return one.First <= 1500 && one.Last >= 1500 }) {
+		if !slices.ContainsFunc(m.Incidents(), func(one detector.Incident) bool { return one.First <= 1500 && one.Last >= 1500 }) {
 			t.Errorf("seed %d: the one large burst is not in %+v", seed, m.Incidents())
 		}
 		others += float64(len(m.Incidents())-1) / draws
@@ -116,7 +119,7 @@ func TestWhatWasSaidStandsWhenMorePointsCome(t *testing.T) {
 func TestThreeDaysAfterTheFirstWeekAreNotLearnt(t *testing.T) {
 	for first := 147; first < 430; first += 47 {
 		m, _ := follow(t, hourly, even(synth.Poisson(synth.Source(7), product(504, 200, hours, times(1.3, first, first+72)))))
-		if all := m.Incidents(); len(all) != 1 || all[0].Kind != Spike || all[0].Last-all[0].First < 60 {
+		if all := m.Incidents(); len(all) != 1 || all[0].Kind != detector.Spike || all[0].Last-all[0].First < 60 {
 			t.Errorf("from %d: %+v", first, all)
 		}
 	}
@@ -198,13 +201,6 @@ func TestACloneGoesOnByItselfAndTheStateStaysSmall(t *testing.T) {
 	within(t, "bytes after seven years", float64(clone.Bytes()), 0, 200<<10)
 }
 
-func TestTheRunningMedianFollowsAStepAndPassesOverASpike(t *testing.T) {
-	x := []float64{1, 1, 1, 1, 9, 9, 1, 1, 1, 5, 5, 5, 0, 5, 5, 5, 5}
-	if got, want := runningMedian(x, 2), []float64{1, 1, 1, 1, 1, 1, 1, 1, 1, 5, 5, 5, 5, 5, 5, 5, 5}; !slices.Equal(got, want) {
-		t.Errorf("%v, want %v", got, want)
-	}
-}
-
 func TestAnHoursTableDoesNotFollowTheDay(t *testing.T) {
 	const day = 288
 	r, s := synth.Source(1), Series{Weights: slices.Repeat([]float64{1}, 25*day)}
@@ -215,7 +211,7 @@ func TestAnHoursTableDoesNotFollowTheDay(t *testing.T) {
 		}
 		s.Totals = append(s.Totals, math.Round(mean+math.Sqrt(mean)*r.NormFloat64()))
 	}
-	m := Start(Spec{High: math.Inf(1), Unit: 1, Window: 1, Day: day, Sensitivity: 1, Periods: []float64{12, day, 7 * day}, Horizon: 3.5 * day}, s)
+	m := Start(specOf(filter.Spec{High: math.Inf(1), Unit: 1, Window: 1, Day: day, Periods: []float64{12, day, 7 * day}, Span: 3.5 * day}), s)
 	if err := m.Follow(t.Context(), s, len(s.Totals), nil); err != nil || len(m.Incidents()) > 0 {
 		t.Errorf("%v, %v", m.Incidents(), err)
 	}

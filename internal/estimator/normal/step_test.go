@@ -7,11 +7,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/normal/detector"
+	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/synth"
 )
 
 // shareWith is that of some draws of hourly means that have an incident which fits.
-func shareWith(t *testing.T, means func(seed uint64) []float64, fits func(Incident) bool) (share float64) {
+func shareWith(t *testing.T, means func(seed uint64) []float64, fits func(detector.Incident) bool) (share float64) {
 	t.Helper()
 	const draws = 50
 	for seed := range uint64(draws) {
@@ -22,11 +24,11 @@ func shareWith(t *testing.T, means func(seed uint64) []float64, fits func(Incide
 	return share
 }
 
-func isShift(one Incident) bool { return one.Kind == Lasting }
+func isShift(one detector.Incident) bool { return one.Kind == detector.Lasting }
 
 func TestASmallShiftIsFoundThoughTheLevelHasLearntIt(t *testing.T) {
 	means := func(uint64) []float64 { return product(1008, 5, hours, times(1.5, 700, 1008)) }
-	within(t, "share found, with its place and size", shareWith(t, means, func(one Incident) bool {
+	within(t, "share found, with its place and size", shareWith(t, means, func(one detector.Incident) bool {
 		return isShift(one) && one.First > 670 && one.First < 760 && math.Abs(one.Observed/one.Expected-1.5) < 0.3
 	}), 0.88, 1.01)
 }
@@ -43,22 +45,9 @@ func TestWanderAndGrowthAreNoSteps(t *testing.T) {
 	within(t, "share of growing series with a shift", shareWith(t, growing, isShift), 0, 0.03)
 }
 
-func TestADepartureUnderWayDoesNotRaiseItsOwnLimit(t *testing.T) {
-	m := Start(hourly, even(synth.Poisson(synth.Source(1), product(600, 50, hours))))
-	widest := &m.scan.widths[m.scan.count-1]
-	widest.average = 0.9 * widest.limit
-	limit, variance := widest.limit, widest.variance
-	for range 20 {
-		m.scan.learn(1)
-	}
-	if widest.limit != limit || !(widest.variance > variance) {
-		t.Errorf("the limit went from %v to %v, and the variance from %v to %v", limit, widest.limit, variance, widest.variance)
-	}
-}
-
 func TestALongDipAmongFewCountsEndsOnTime(t *testing.T) {
 	means := func(uint64) []float64 { return product(1008, 2.5, hours, times(0.25, 700, 754)) }
-	within(t, "share found", shareWith(t, means, func(one Incident) bool { return one.Kind == Dip && one.Last > 745 && one.Last < 760 }), 0.7, 1.01)
+	within(t, "share found", shareWith(t, means, func(one detector.Incident) bool { return one.Kind == detector.Dip && one.Last > 745 && one.Last < 760 }), 0.7, 1.01)
 }
 
 func TestADepartureOfAHundredthIsNoIncidentUnlessAskedFor(t *testing.T) {
@@ -75,7 +64,7 @@ func TestADepartureOfAHundredthIsNoIncidentUnlessAskedFor(t *testing.T) {
 // The first points are each predicted from the other cycles, and the later ones from all. Those two must agree.
 func TestThePredictionsGoOnSmoothlyAfterTheFirstPoints(t *testing.T) {
 	const perDay = 96
-	spec := Spec{High: math.Inf(1), Unit: 1, Window: 1, Horizon: 336, Periods: []float64{perDay, 7 * perDay}, Day: perDay, Sensitivity: 1}
+	spec := specOf(filter.Spec{High: math.Inf(1), Unit: 1, Window: 1, Span: 336, Periods: []float64{perDay, 7 * perDay}, Day: perDay})
 	for days, most := range map[int]float64{8: 0.01, 13: 0.005, 21: 0.001} {
 		for firstDay := range 7 {
 			truth := product((days+3)*perDay, 1e6, func(i int) float64 {

@@ -1,4 +1,4 @@
-package normal
+package filter
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/vec"
 )
 
@@ -13,15 +14,15 @@ import (
 const quartile = 1.32
 
 // measureNoise sets the noise from the residuals of a fit, and returns them standardised.
-func (p *primer) measureNoise(profile []float64) []float64 {
+func (p *Initial) measureNoise(profile []float64) []float64 {
 	ns, z := &p.noise, make([]float64, len(p.y))
-	ns.counting = ns.unit
+	p.Law.Counting = ns.unit
 	// Each residual's square over the variance of counting, beside the counts that were expected.
 	counts, ratios := make([]float64, 0, len(z)), make([]float64, 0, len(z))
 	for i, y := range p.y {
-		mu := p.Scale.apply(p.baseline[i], profile[i])
-		if square := (y - mu) * (y - mu); p.isUsual(i) && square > 1e-20*mu*mu { // a median is one of the values, and has no residual
-			counting, shape := p.terms(max(mu, ns.faintest), p.weights[i])
+		mu := p.Scale.Apply(p.baseline[i], profile[i])
+		if square := (y - mu) * (y - mu); p.IsUsual(i) && square > 1e-20*mu*mu { // a median is one of the values, and has no residual
+			counting, shape := p.Law.Terms(max(mu, p.Law.Faintest), p.weights[i])
 			if ns.unit == 0 {
 				counting = shape
 			}
@@ -31,22 +32,22 @@ func (p *primer) measureNoise(profile []float64) []float64 {
 		}
 	}
 	const fewest = 16 // one point in so many must have a residual
-	if ns.excess = ns.least; fewest*len(ratios) > len(z) {
+	if p.Law.Excess = ns.least; fewest*len(ratios) > len(z) {
 		share := 0.0
 		if ns.unit > 0 {
 			share = p.countingShare(counts, ratios)
-			ns.counting = share * ns.unit
-			ns.unit, ns.faintest = ns.unit*min(share, 1), ns.faintest*min(share, 1)
+			p.Law.Counting = share * ns.unit
+			ns.unit, p.Law.Faintest = ns.unit*min(share, 1), p.Law.Faintest*min(share, 1)
 		}
 		for k, count := range counts {
 			ratios[k] = (ratios[k] - share) / count
 		}
 		excess := vec.Quantile(ratios, 0.75)
-		ns.excess = min(max(excess, ns.least), ns.most)
+		p.Law.Excess = min(max(excess, ns.least), ns.most)
 	}
 	for i, y := range p.y {
-		if mu := p.Scale.apply(p.baseline[i], profile[i]); p.weights[i] > 0 {
-			z[i] = p.standardise(y, mu, p.varianceOf(mu, p.weights[i]))
+		if mu := p.Scale.Apply(p.baseline[i], profile[i]); p.weights[i] > 0 {
+			z[i] = p.Law.Standardise(y, mu, p.varianceOf(mu, p.weights[i]))
 		}
 	}
 	return z
@@ -54,7 +55,7 @@ func (p *primer) measureNoise(profile []float64) []float64 {
 
 // countingShare is the factor on the variance of counting. It is less than 1 for the readings of a gauge,
 // which are far steadier than counts, and more for events that come in bursts, even in the quiet hours.
-func (p *primer) countingShare(counts, ratios []float64) float64 {
+func (p *Initial) countingShare(counts, ratios []float64) float64 {
 	const steady, many, caution = 0.4, 4, 0.7
 	scratch := make([]float64, 0, len(counts))
 	quantile := func(x []float64, share, above, upTo float64) float64 {
@@ -76,7 +77,7 @@ func (p *primer) countingShare(counts, ratios []float64) float64 {
 	}
 	// The ratio is a line in the counts, through its values among the quiet points and the busy ones.
 	quiet, busy := quantile(counts, 0.5, 0, middle), quantile(counts, 0.5, middle, all)
-	if p.Scale != Counts || !(busy > 2*quiet && quiet > many) {
+	if p.Scale != law.Counts || !(busy > 2*quiet && quiet > many) {
 		return 1
 	}
 	low, high := quantile(ratios, 0.75, 0, middle), quantile(ratios, 0.75, middle, all)
@@ -85,10 +86,10 @@ func (p *primer) countingShare(counts, ratios []float64) float64 {
 
 // burstSize is the size of one event where counts come in bursts among zeros that no cycle explains, and otherwise 0. A whole
 // burst is then the event, as in a compound Poisson law, and the series is one of few events, from which little can be learnt.
-func (p *primer) burstSize() float64 {
+func (p *Initial) burstSize() float64 {
 	const (
 		zeros = 1.0 / 3 // of the values, at least
-		// A burst is usual if a third of the half horizons have one as high. A value counts for no more than twice that.
+		// A burst is usual if a third of the half spans have one as high. A value counts for no more than twice that.
 		usual, highest = 2.0 / 3, 2
 		// An event comes at under half of the points, and has several counts.
 		rare, several = 2, 2
@@ -98,14 +99,14 @@ func (p *primer) burstSize() float64 {
 		return 0
 	}
 	var peaks []float64
-	for part := range slices.Chunk(p.y, max(p.Horizon/2, 1)) {
+	for part := range slices.Chunk(p.y, max(p.Span/2, 1)) {
 		if _, peak := vec.Extremes(part); peak >= 0 {
 			peaks = append(peaks, peak)
 		}
 	}
 	// The size is the variance over the mean, from the differences at the lag that leaves least: a period, or one longer than a burst.
 	limit, size, rate := highest*vec.Quantile(peaks, usual), math.Inf(1), 0.0
-	for _, apart := range append([]float64{float64(lag * p.blockSize())}, p.Periods...) {
+	for _, apart := range append([]float64{float64(lag * p.BlockSize())}, p.Periods...) {
 		var squares, sum, pairs float64
 		for i, j := 0, int(apart+0.5); j < len(p.y); i, j = i+1, j+1 {
 			if a, b := min(p.y[i], limit), min(p.y[j], limit); a >= 0 && b >= 0 {

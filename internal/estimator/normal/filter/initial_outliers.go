@@ -1,44 +1,45 @@
-package normal
+package filter
 
 import (
 	"math"
 	"slices"
 
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/vec"
 )
 
-// The reaches of the baseline, in horizons. A stiff one passes over any incident, and a supple one leaves less of the level in the profile.
+// The reaches of the baseline, in spans. A stiff one passes over any incident, and a supple one leaves less of the level in the profile.
 const stiff, supple = 2, 0.5
 
 // A point is an outlier from farAt standard deviations of its phase's, or outlierAt from a fit. Both are far
 // out, as the tails of real noise must stay in. Means of stretches have shorter tails, and need only stretchAt.
 const farAt, outlierAt, stretchAt = 30, 10, 4
 
-// runningLevel sets the baseline to a running median, over some horizons on each side, of the means of some points without a profile.
-func (p *primer) runningLevel(profile []float64, width int, horizons float64) {
+// runningLevel sets the baseline to a running median, over some spans on each side, of the means of some points without a profile.
+func (p *Initial) runningLevel(profile []float64, width int, spans float64) {
 	n := len(p.y)
-	stride := max(width/16, p.Horizon/blocksInHorizon, 1)
+	stride := max(width/16, p.Span/blocksInSpan, 1)
 	width = min(max(width, stride), n)
-	sums := make([]mean, n+1)
+	sums := make([]law.Mean, n+1)
 	for i, y := range p.y {
-		if sums[i+1] = sums[i]; p.isUsual(i) {
-			sums[i+1].add(p.Scale.remove(y, p.weights[i], profile[i]))
+		if sums[i+1] = sums[i]; p.IsUsual(i) {
+			sums[i+1].Add(p.Scale.Remove(y, p.weights[i], profile[i]))
 		}
 	}
 	var places, means []float64
 	for from := 0; from+width <= n; from += stride {
-		if weight := sums[from+width].weight - sums[from].weight; weight > slight*sums[n].weight*float64(width)/float64(n) {
-			places, means = append(places, float64(from)+float64(width-1)/2), append(means, (sums[from+width].sum-sums[from].sum)/weight)
+		if weight := sums[from+width].Weight - sums[from].Weight; weight > slight*sums[n].Weight*float64(width)/float64(n) {
+			places, means = append(places, float64(from)+float64(width-1)/2), append(means, (sums[from+width].Sum-sums[from].Sum)/weight)
 		}
 	}
 	if means == nil {
 		return
 	}
-	if p.Scale != Real { // growth is then a straight line
-		vec.Clamp(means, means, 1, 0, max(p.noise.faintest, vec.Tiny), math.MaxFloat64)
+	if p.Scale != law.Real { // growth is then a straight line
+		vec.Clamp(means, means, 1, 0, max(p.Law.Faintest, vec.Tiny), math.MaxFloat64)
 		vec.Log(means, means)
 	}
-	medians := runningMedian(means, max(int(horizons*float64(p.Horizon))/stride, 2))
+	medians := runningMedian(means, max(int(spans*float64(p.Span))/stride, 2))
 	// Straight lines join them, and run on at each end with the slope over a width.
 	last := len(places) - 1
 	run := min(max(width/stride, 1), last)
@@ -57,7 +58,7 @@ func (p *primer) runningLevel(profile []float64, width int, horizons float64) {
 			p.baseline[i] += (medians[other] - medians[k]) * beyond / (places[other] - places[k])
 		}
 	}
-	if p.Scale != Real {
+	if p.Scale != law.Real {
 		vec.Exp(p.baseline, p.baseline)
 	}
 }
@@ -89,7 +90,7 @@ func runningMedian(x []float64, reach int) []float64 {
 }
 
 // across lists what the nearest cycles have at a point's phase, the point's own included. It leaves out NaN.
-func (p *primer) across(room []float64, x []float64, point int, period float64, margin, least int) []float64 {
+func (p *Initial) across(room []float64, x []float64, point int, period float64, margin, least int) []float64 {
 	values, nearest := room[:0], 3  // on each side
 	if float64(len(x)) > 4*period { // as many on each, so that a slope does not count
 		nearest = min(nearest, max(int(float64(min(point-margin, len(x)-1-margin-point))/period), least))
@@ -108,10 +109,10 @@ func (p *primer) across(room []float64, x []float64, point int, period float64, 
 }
 
 // medianProfile gives each point the median of its phase. Each period's breaks a tie in the next.
-func (p *primer) medianProfile() []float64 {
-	profile, own := slices.Repeat([]float64{p.Scale.neutral()}, len(p.y)), make([]float64, len(p.y))
+func (p *Initial) medianProfile() []float64 {
+	profile, own := slices.Repeat([]float64{p.Scale.Neutral()}, len(p.y)), make([]float64, len(p.y))
 	for i, y := range p.y {
-		own[i] = p.Scale.remove(y, 1, p.baseline[i]).value()
+		own[i] = p.Scale.Remove(y, 1, p.baseline[i]).Value()
 	}
 	var room [8]float64
 	for _, period := range p.Periods {
@@ -129,11 +130,11 @@ func (p *primer) medianProfile() []float64 {
 }
 
 // findStretches marks those whose mean is far from the same stretch's in the nearest cycles. That needs no fit, which they would spoil.
-func (p *primer) findStretches() {
+func (p *Initial) findStretches() {
 	n, arena, room := len(p.y), vec.ArenaFor(len(p.y)+1), [8]float64{}
 	means, weights, centred := make([]float64, n), make([]float64, n), make([]float64, n)
 	far := make([]bool, n)
-	for _, width := range [...]int{1, max(p.Horizon/blocksInHorizon, 3) | 1, max(p.Horizon/2, 5) | 1} {
+	for _, width := range [...]int{1, max(p.Span/blocksInSpan, 3) | 1, max(p.Span/2, 5) | 1} {
 		for i, y := range p.y {
 			if means[i], weights[i] = 0, 0; p.weights[i] > 0 && !far[i] {
 				means[i], weights[i] = p.weights[i]*y, p.weights[i]
@@ -144,12 +145,12 @@ func (p *primer) findStretches() {
 		for i, w := range weights {
 			if means[i] /= w; 4*w < p.weight && width > 1 || i < width/2 || i >= n-width/2 {
 				means[i] = math.NaN()
-			} else if p.Scale != Real {
+			} else if p.Scale != law.Real {
 				means[i] = math.Sqrt(max(means[i], 0))
 			}
 		}
 		for i, x := range means {
-			period := float64(max(width, p.Horizon/2)) // without a cycle, the stretches around it
+			period := float64(max(width, p.Span/2)) // without a cycle, the stretches around it
 			if len(p.Periods) > 0 {
 				period = p.Periods[len(p.Periods)-1]
 			}
@@ -171,10 +172,10 @@ func (p *primer) findStretches() {
 }
 
 // findOutliers marks the points that are far from a fit by medians.
-func (p *primer) findOutliers() {
-	profile, main := slices.Repeat([]float64{p.Scale.neutral()}, len(p.y)), 1
+func (p *Initial) findOutliers() {
+	profile, main := slices.Repeat([]float64{p.Scale.Neutral()}, len(p.y)), 1
 	for _, period := range p.Periods {
-		if main == 1 || period <= float64(p.Horizon) {
+		if main == 1 || period <= float64(p.Span) {
 			main = int(math.Round(period))
 		}
 	}
@@ -189,7 +190,7 @@ func (p *primer) findOutliers() {
 }
 
 // mark marks the points at which a mean over some width is so many times its usual size, or a least one.
-func (p *primer) mark(means []float64, width int, times, least float64) {
+func (p *Initial) mark(means []float64, width int, times, least float64) {
 	const medianOfSize = 0.674 // of a standard normal
 	sizes := make([]float64, 0, len(means))
 	for _, z := range means {

@@ -2,7 +2,9 @@ package normal
 
 import (
 	"context"
-	"slices"
+
+	"ratecurve/internal/estimator/law"
+	"ratecurve/internal/estimator/normal/detector"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -12,16 +14,6 @@ type Series struct {
 	Totals, Weights []float64
 	// First is the number of the first of these points. Only Follow takes a series that does not begin at 0.
 	First int
-}
-
-// Start primes a model on a series. Gaps at its start do not count among the first points.
-func Start(spec Spec, s Series) *Model {
-	n := s.warmup(&spec)
-	return Prime(spec, s.Totals[:n], s.Weights[:n])
-}
-
-func (s Series) warmup(spec *Spec) int {
-	return min(slices.IndexFunc(s.Weights, func(w float64) bool { return w > 0 })+spec.Warmup(), len(s.Weights))
 }
 
 // Track is what a model said of each point. Lower, Upper and Variance may be nil.
@@ -47,62 +39,57 @@ func NewTrack(points int, deviations float64) *Track {
 func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 	const pointsPerCheck = 1 << 14
 	var p Prediction
-	for i := m.now - s.First; m.now < to; i++ {
+	for i := m.Next() - s.First; m.Next() < to; i++ {
 		if i%pointsPerCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		known, level := len(m.detector.past), m.level.value
+		level := m.Level()
 		m.update(&p, s.Totals[i], s.Weights[i])
 		if t == nil {
 			continue
 		}
 		t.set(m, i, &p)
 		t.Ordinary[i] = 1
-		if t.unreported++; p.verdict == usual || p.verdict == unusual {
+		t.unreported++
+		if p.verdict == detector.Usual || p.verdict == detector.Unusual {
 			t.unreported = 0
 		}
-		brief := p.verdict != usual && 4*t.unreported <= max(m.Horizon, 4) // what goes on and is no incident is the level
-		if effect := m.Scale.apply(level, p.profile) - m.Scale.apply(level, p.plain); brief || effect*effect > p.Variance {
+		brief := p.verdict != detector.Usual && 4*t.unreported <= max(m.Span, 4) // what goes on and is no incident is the level
+		if effect := m.Scale.Apply(level, p.profile) - m.Scale.Apply(level, p.plain); brief || effect*effect > p.Variance {
 			t.Ordinary[i] = 0
 		}
-		if past := m.detector.past; len(past) > known && past[len(past)-1].Kind == Lasting {
-			t.redraw(m, s, past[len(past)-1])
+		if p.shifted {
+			t.redraw(m, s, m.detector.LastShift())
 		}
 	}
-	if m.now >= len(m.primed) {
-		m.primed = nil
-	}
+	m.Settle()
 	return nil
 }
 
 func (t *Track) set(m *Model, i int, p *Prediction) {
+	t.Expected[i], t.Profile[i] = p.Mean, p.profile
 	if t.Variance != nil {
 		t.Variance[i] = p.Variance
 	}
-	if t.Expected[i], t.Profile[i] = p.Mean, p.profile; t.Lower != nil {
-		t.Lower[i], t.Upper[i] = m.Range(*p, t.Deviations)
+	if t.Lower != nil {
+		t.Lower[i], t.Upper[i] = m.Law.Range(&p.Moments, t.Deviations, t.Deviations)
 	}
 }
 
-func (t *Track) redraw(m *Model, s Series, shift Incident) {
-	for i := max(shift.First-s.First, 0); i < m.now-s.First; i++ {
-		p := point{weight: s.Weights[i], profile: t.Profile[i]}
-		if p.weight == 0 {
-			p.weight = m.weight
-		}
-		m.expect(&p, m.inward(shift.Observed))
+func (t *Track) redraw(m *Model, s Series, shift detector.Incident) {
+	for i := max(shift.First-s.First, 0); i < m.Next()-s.First; i++ {
+		p := law.Point{Weight: s.Weights[i], Profile: t.Profile[i]}
+		m.Expect(&p, m.Law.Inward(shift.Observed))
 		t.Ordinary[i] = 1
-		var predicted Prediction
-		m.prediction(&predicted, &p)
-		t.set(m, i, &predicted)
+		t.set(m, i, &Prediction{Moments: m.Moments(&p), profile: p.Profile})
 	}
 }
 
 // Describe lists the model's incidents, with the means of all their points.
-func (t *Track) Describe(m *Model, s Series) []Incident {
+func (t *Track) Describe(m *Model, s Series) []detector.Incident {
 	all := m.Incidents()
 	for k := range all {
-		if one := &all[k]; one.Kind != Lasting {
+		if one := &all[k]; one.Kind != detector.Lasting {
 			weights := s.Weights[one.First : one.Last+1]
 			weight := floats.Sum(weights)
 			clear(t.Ordinary[one.First : one.Last+1])

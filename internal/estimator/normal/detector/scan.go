@@ -1,13 +1,14 @@
-package normal
+package detector
 
 import (
 	"math"
 
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/vec"
 )
 
 // scan scores the latest stretch at several widths: each has a moving average of the residuals, and
-// knows how far that usually strays. So a series that wanders needs more to stand out than one that does not.
+// knows how far that usually strays. So a series that drifts needs more to stand out than one that does not.
 type scan struct {
 	widths [mostWidths]width
 	count  int
@@ -35,33 +36,33 @@ const mostWidths = 8
 const (
 	// A stretch is an incident from a score of briefThreshold, which allows for long tails. Those average out, so a long one needs only lastingThreshold.
 	briefThreshold, lastingThreshold = 6, 4.5
-	// Wander has long tails of its own. As far as it makes up a width's variance, the threshold is higher by wanderMargin.
-	wanderMargin = 0.4
+	// Autocorrelated noise has long tails of its own. As far as it makes up a width's variance, the threshold is higher by driftMargin.
+	driftMargin = 0.4
 	// From underWay of its limit, an average may be the start of a departure. The limit is then held, by up to a factor mostHeld.
 	underWay, mostHeld = 0.4, 1.25
-	// scanMemory is how many horizons a width's variance remembers. It is revised after each few points.
+	// scanMemory is how many spans a width's variance remembers. It is revised after each few points.
 	scanMemory, pointsPerRevision = 6, 4
 )
 
-func (m *Model) newScan(remembered int) (s scan) {
+func (d *Detector) newScan(span, remembered int) (s scan) {
 	const ratio = 3 // of one width to the next
-	widest := max(float64(m.Horizon)/2, 8)
+	widest := max(float64(span)/2, 8)
 	s.count, s.scores = min(1+int(math.Ceil(math.Log(widest)/math.Log(ratio)-0.3)), mostWidths), make([]float32, remembered)
 	for k := range s.count {
 		along := float64(k) / float64(s.count-1)
 		w := &s.widths[k]
 		w.points = math.Pow(widest, along)
 		w.gain = 2 / (w.points + 1)
-		w.least = m.overlap.SumVariance(w.points) / w.points
-		w.varianceGain = 1 / max(scanMemory*float64(m.Horizon), 20*w.points, 100)
-		w.threshold = (briefThreshold + along*along*(lastingThreshold-briefThreshold)) / m.Sensitivity
+		w.least = d.overlap.SumVariance(w.points) / w.points
+		w.varianceGain = 1 / max(scanMemory*float64(span), 20*w.points, 100)
+		w.threshold = (briefThreshold + along*along*(lastingThreshold-briefThreshold)) / d.Sensitivity
 		w.setVariance(w.least)
 	}
 	return s
 }
 
 func (s *scan) record(point int, z float64) {
-	s.scores[point%len(s.scores)], s.filled = float32(clamp(z, -1e30, 1e30)), max(s.filled, point+1)
+	s.scores[point%len(s.scores)], s.filled = float32(law.Clamp(z, -1e30, 1e30)), max(s.filled, point+1)
 }
 
 // known reports whether the ring has the residuals of some points.
@@ -96,7 +97,7 @@ func (s *scan) restart(point int) {
 }
 
 func (s *scan) learn(z float64) {
-	if limit := farOut * s.widths[0].sd; math.Abs(z) > limit {
+	if limit := law.FarOut * s.widths[0].sd; math.Abs(z) > limit {
 		z = math.Copysign(limit, z)
 	}
 	for k := range s.count {
@@ -109,7 +110,7 @@ func (s *scan) learn(z float64) {
 	}
 	for k := range s.count {
 		w := &s.widths[k]
-		square := atMost(w.squares/pointsPerRevision, farOut*farOut*w.variance)
+		square := law.AtMost(w.squares/pointsPerRevision, law.FarOut*law.FarOut*w.variance)
 		limit := w.limit
 		// A departure under way must not raise its own limit.
 		if w.setVariance(w.variance + pointsPerRevision*w.varianceGain*(square-w.variance)); math.Abs(w.average) > underWay*limit {
@@ -121,11 +122,12 @@ func (s *scan) learn(z float64) {
 func (w *width) setVariance(variance float64) {
 	w.variance, w.squares = max(variance, w.least), 0
 	w.sd = math.Sqrt(w.variance)
-	w.limit = w.threshold * w.sd * (1 + wanderMargin*(1-w.least/w.variance))
+	w.limit = w.threshold * w.sd * (1 + driftMargin*(1-w.least/w.variance))
 }
 
-// measure sets each width's variance from the residuals in the ring, so that a few long departures among them do not count.
-func (s *scan) measure(counts func(point int) bool, points int) {
+// Measure sets each width's variance from the residuals in the ring, so that a few long departures among them do not count.
+func (d *Detector) Measure(counts func(point int) bool, points int) {
+	s := &d.scan
 	const medianOfSquare = 0.455 // of a standard normal
 	squares := make([]float64, 0, points)
 	limit := math.Inf(1)
@@ -143,19 +145,21 @@ func (s *scan) measure(counts func(point int) bool, points int) {
 		}
 		w.setVariance(winsorised(squares, max(vec.Median(squares)/medianOfSquare, w.least)))
 		w.average, w.clipped = 0, 0
-		limit = farOut * s.widths[0].sd
+		limit = law.FarOut * s.widths[0].sd
 	}
 }
 
 // winsorised is the mean of some squares, each clipped as one with the given variance would be.
 func winsorised(squares []float64, variance float64) (sum float64) {
 	for _, x := range squares {
-		sum += min(x, clipAt*clipAt*variance)
+		sum += min(x, law.ClipAt*law.ClipAt*variance)
 	}
 	return sum / float64(len(squares))
 }
 
-// inflation is how many times the variance of a sum over so many points is that of independent ones.
+// Inflation is how many times the variance of a sum over so many points is that of independent ones.
+func (d *Detector) Inflation(points float64) float64 { return d.scan.inflation(points) }
+
 func (s *scan) inflation(points float64) float64 {
 	k := 1
 	for k < s.count-1 && s.widths[k].points < points {

@@ -1,6 +1,10 @@
-package normal
+package filter
 
-import "math"
+import (
+	"math"
+
+	"ratecurve/internal/estimator/law"
+)
 
 // level follows the series without its profile. It learns from blocks of points, and late, so that
 // the start of an incident can still be left out. Between two blocks it moves in a straight line.
@@ -13,18 +17,27 @@ type level struct {
 	blocks []block
 }
 
-// A block is a quarter of a day, or a day in daily data: the horizon has blocksInHorizon or more. It is learnt after lag further ones.
-const blocksInHorizon, lag = 14, 2
+// A block is a quarter of a day, or a day in daily data: the span has blocksInSpan or more. It is learnt after lag further ones.
+const blocksInSpan, lag = 14, 2
 
-// mostBlocks hold the horizons in which a step is looked for.
-const mostBlocks = 2 * blocksInHorizon * (horizonsBefore + 2)
+// mostBlocks hold the spans in which a step is looked for.
+const mostBlocks = 2 * blocksInSpan * (spansBefore + 2)
 
 // block is what some points say of the level.
 type block struct {
-	usual, unusual mean    // outside incidents, and in them
-	level, slope   float64 // as predicted for it
-	restart        bool    // a shift begins here
+	usual, unusual law.Mean // outside incidents, and in them
+	level, slope   float64  // as predicted for it
+	restart        bool     // a shift begins here
 }
+
+// BlockSize is how many points the level learns at once.
+func (s *Spec) BlockSize() int { return max(s.Span/blocksInSpan, 1) }
+
+// Delay is how many points it takes the level to learn from one.
+func (f *Filter) Delay() int { return (lag + 1) * f.level.size }
+
+// EndsBlock reports whether the point under way is the last of one.
+func (f *Filter) EndsBlock() bool { return f.now+1 == f.level.end }
 
 func (l *level) current() *block { return &l.blocks[len(l.blocks)-1] }
 
@@ -34,7 +47,7 @@ func (l *level) since(point int) []block {
 }
 
 // advance moves on to a point.
-func (l *level) advance(s Scale, point int) {
+func (l *level) advance(s law.Scale, point int) {
 	if point >= l.end {
 		if late := len(l.blocks) - 1 - lag; late >= 0 {
 			l.bank.learn(s, l.blocks[late])
@@ -44,58 +57,46 @@ func (l *level) advance(s Scale, point int) {
 		}
 		level, slope := l.bank.combine()
 		ahead := lag + 1.5 - 0.5/float64(l.size) // from the middle of the block that was learnt to the last point of the next
-		l.step = (s.grown(level, slope, ahead) - l.value) / float64(l.size)
+		l.step = (s.Grown(level, slope, ahead) - l.value) / float64(l.size)
 		l.blocks, l.end = append(l.blocks, block{level: l.value, slope: slope}), l.end+l.size
 	}
-	if l.value += l.step; s != Real {
-		l.value = atLeast(l.value, 0)
+	if l.value += l.step; s != law.Real {
+		l.value = law.AtLeast(l.value, 0)
 	}
 }
 
 // restore puts the level back to what was predicted for the first of the latest blocks, which should not have been learnt.
-func (l *level) restore(s Scale, latest []block) {
+func (l *level) restore(s law.Scale, latest []block) {
 	first := latest[0]
-	l.bank.set(s.grown(first.level, first.slope, float64(len(latest)-2-lag)), first.slope)
-	l.value, l.step = s.grown(first.level, first.slope, float64(len(latest)-1)), 0
+	l.bank.set(s.Grown(first.level, first.slope, float64(len(latest)-2-lag)), first.slope)
+	l.value, l.step = s.Grown(first.level, first.slope, float64(len(latest)-1)), 0
 }
 
-// grown is a level after some blocks. Where parts multiply, a slope is a share of the level.
-func (s Scale) grown(level, slope, blocks float64) float64 {
-	if s == Real {
-		return level + slope*blocks
-	}
-	x := slope * blocks
-	if x < 0 {
-		return level / (1 - x + x*x/2)
-	}
-	return level * (1 + x + x*x/2) // as an exponential does at first, and less later
-}
-
-// filter is exponential smoothing, with Holt's slope or without one.
-type filter struct {
+// smoother is exponential smoothing, with Holt's slope or without one.
+type smoother struct {
 	level, slope float64
 	weight       float64 // of the blocks that it remembers
 	idle         int     // empty blocks in a row
 }
 
-// kinds lists the filters of a bank, by their gain: one over their memory in blocks.
+// kinds lists the smoothers of a bank, by their gain: one over their memory in blocks.
 var kinds = [...]struct {
 	gain   float64
 	sloped bool
 }{{1 / 1.3, false}, {1.0 / 3, false}, {1.0 / 8, false}, {1.0 / 24, false}, {1.0 / 100, false}, {1.0 / 3, true}, {1.0 / 8, true}, {1.0 / 24, true}}
 
-// filters are one of each kind.
-type filters [len(kinds)]filter
+// smoothers are one of each kind.
+type smoothers [len(kinds)]smoother
 
-func (all *filters) learn(s Scale, b block) {
+func (all *smoothers) learn(s law.Scale, b block) {
 	const mostSlope = 0.5
-	value := b.usual.value()
+	value := b.usual.Value()
 	for k := range all {
 		f, kind := &all[k], &kinds[k]
 		if kind.sloped {
-			f.level = s.grown(f.level, f.slope, 1)
+			f.level = s.Grown(f.level, f.slope, 1)
 		}
-		if !(b.usual.weight > 0) {
+		if !(b.usual.Weight > 0) {
 			if f.idle++; f.idle > lag+1 { // nothing has borne it out for a while
 				f.slope *= 1 - kind.gain/damping
 			}
@@ -105,16 +106,16 @@ func (all *filters) learn(s Scale, b block) {
 		if f.weight *= 1 - kind.gain; b.restart {
 			f.weight, f.level = 0, value
 		}
-		f.weight += b.usual.weight
-		gain := b.usual.weight / f.weight
+		f.weight += b.usual.Weight
+		gain := b.usual.Weight / f.weight
 		change := gain * (value - f.level)
 		f.level += change
-		switch slopeGain := atMost(gain, kind.gain) * (1.0 / slopeLag); {
+		switch slopeGain := law.AtMost(gain, kind.gain) * (1.0 / slopeLag); {
 		case !kind.sloped:
-		case s == Real:
+		case s == law.Real:
 			f.slope += change * slopeGain
 		case f.level > 0:
-			f.slope = clamp(f.slope+change/f.level*slopeGain, -mostSlope, mostSlope)
+			f.slope = law.Clamp(f.slope+change/f.level*slopeGain, -mostSlope, mostSlope)
 		}
 	}
 }
@@ -122,13 +123,13 @@ func (all *filters) learn(s Scale, b block) {
 // damping is after how many of its memories half of a slope is left, where no data show it.
 const damping = 4
 
-// slopeLag is how many times longer a slope is remembered than its level. At 4 the filter is critically damped.
+// slopeLag is how many times longer a slope is remembered than its level. At 4 the smoother is critically damped.
 const slopeLag = 3
 
-// bank is the filters, with the errors of their predictions as far ahead as the level is used.
+// bank is the smoothers, with the errors of their predictions as far ahead as the level is used.
 type bank struct {
-	filters filters
-	errors  [len(kinds)]float64
+	smoothers smoothers
+	errors    [len(kinds)]float64
 	// ahead holds their predictions of the next blocks.
 	ahead  [lag + 1][len(kinds)]float64
 	turn   int
@@ -139,8 +140,8 @@ type bank struct {
 const errorMemory = 100 // in blocks
 
 func (b *bank) set(level, slope float64) {
-	for k := range b.filters {
-		f := &b.filters[k]
+	for k := range b.smoothers {
+		f := &b.smoothers[k]
 		if f.level = level; kinds[k].sloped {
 			f.slope = slope
 		}
@@ -150,24 +151,24 @@ func (b *bank) set(level, slope float64) {
 	}
 }
 
-func (b *bank) learn(s Scale, block block) {
+func (b *bank) learn(s law.Scale, block block) {
 	predicted := &b.ahead[b.turn]
-	if x := block.usual.value(); block.usual.weight > 0 && !block.restart && !math.IsNaN(predicted[0]) {
-		precision := block.usual.weight
-		if s != Real {
-			few := b.events / block.usual.weight
+	if x := block.usual.Value(); block.usual.Weight > 0 && !block.restart && !math.IsNaN(predicted[0]) {
+		precision := block.usual.Weight
+		if s != law.Real {
+			few := b.events / block.usual.Weight
 			precision /= block.level*block.level + few*few + x*x/64 + math.SmallestNonzeroFloat64
 		}
 		for k, y := range predicted {
-			b.errors[k] += (atMost(precision*(x-y)*(x-y), math.MaxFloat32) - b.errors[k]) * (1.0 / errorMemory)
+			b.errors[k] += (law.AtMost(precision*(x-y)*(x-y), math.MaxFloat32) - b.errors[k]) * (1.0 / errorMemory)
 		}
 	}
-	b.filters.learn(s, block)
+	b.smoothers.learn(s, block)
 	if block.restart {
-		b.set(b.filters[0].level, block.slope)
+		b.set(b.smoothers[0].level, block.slope)
 	}
-	for k, f := range b.filters {
-		predicted[k] = s.grown(f.level, f.slope, lag+1)
+	for k, f := range b.smoothers {
+		predicted[k] = s.Grown(f.level, f.slope, lag+1)
 	}
 	b.turn = (b.turn + 1) % (lag + 1)
 }
@@ -176,12 +177,12 @@ func (b *bank) combine() (level, slope float64) {
 	if b.turn == 0 || b.shares == [len(kinds)]float64{} { // the shares change slowly
 		errors := b.errors
 		for k, kind := range kinds {
-			errors[k] *= 1 + kind.gain // a quick filter takes incidents for the level, so it must be clearly better
+			errors[k] *= 1 + kind.gain // a quick smoother takes incidents for the level, so it must be clearly better
 		}
 		weigh(b.shares[:], errors[:])
 	}
-	for k := range b.filters {
-		level, slope = level+b.shares[k]*b.filters[k].level, slope+b.shares[k]*b.filters[k].slope
+	for k := range b.smoothers {
+		level, slope = level+b.shares[k]*b.smoothers[k].level, slope+b.shares[k]*b.smoothers[k].slope
 	}
 	return level, slope
 }

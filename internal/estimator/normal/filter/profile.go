@@ -1,9 +1,11 @@
-package normal
+package filter
 
 import (
 	"cmp"
 	"math"
 	"slices"
+
+	"ratecurve/internal/estimator/law"
 )
 
 // profile is a chain of tables, from coarse to fine. Each offers its own estimate for a point, and the
@@ -16,7 +18,7 @@ type profile struct {
 	noiseMemory            float64 // points of one phase
 	shareGain              float64
 	// missed is the values over their predictions, in about the last cycle.
-	missed     mean
+	missed     law.Mean
 	missedKeep float64
 	longest    float64 // period
 	learnt     int     // points
@@ -34,7 +36,7 @@ type table struct {
 	longer   int     // the first table of the next longer cycle, or 0
 
 	share  float64
-	errors mean // their ratio is the best share so far
+	errors law.Mean // their ratio is the best share so far
 
 	// The located point's cell, its place in that as a phase, the chain before the table, and the table's own estimate.
 	at               int
@@ -42,7 +44,7 @@ type table struct {
 	before, estimate float64
 	// visit gathers the points of the cell visited, which learns from them together once it is left.
 	visited int
-	visit   mean
+	visit   law.Mean
 }
 
 type cell struct{ factor, weight float64 }
@@ -65,11 +67,11 @@ func newProfile(s *Spec, points int) (p profile) {
 	add := func(period float64, cells int, memory float64, relative, smooth bool) {
 		t := table{cycle: s.newCycle(period), cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
 		t.days = relative && cells < coarseCells && period >= 2*float64(cells)
-		if s.Scale != Real {
+		if s.Scale != law.Real {
 			t.prior = priorEvents
 		}
 		for i := range t.cells {
-			t.cells[i].factor = s.Scale.neutral()
+			t.cells[i].factor = s.Scale.Neutral()
 		}
 		p.tables = append(p.tables, t)
 	}
@@ -90,7 +92,7 @@ func newProfile(s *Spec, points int) (p profile) {
 		} else if cells >= 2*coarseCells {
 			add(period, coarseCells, longMemory, shorter > 0, true)
 		}
-		if p.noiseMemory == 0 || period <= float64(s.Horizon) {
+		if p.noiseMemory == 0 || period <= float64(s.Span) {
 			p.noiseTable, p.noiseMemory = len(p.tables), phaseMemory*max(period/noisePhases, 1)
 		}
 		add(period, cells, longMemory, shorter > 0 && !nested, false)
@@ -109,7 +111,7 @@ func newProfile(s *Spec, points int) (p profile) {
 		}
 	}
 	p.missedKeep = 1 - 1/max(2*shorter, 1)
-	p.shareGain = 1 / max(shareMemory*shorter, 8*float64(s.Horizon))
+	p.shareGain = 1 / max(shareMemory*shorter, 8*float64(s.Span))
 	return p
 }
 
@@ -141,7 +143,7 @@ func (p *profile) locate(point, ahead int) {
 func (t *table) locate(point, ahead int) { t.at, t.place = split(t.phase(point, ahead), len(t.cells)) }
 
 // offer sets the table's estimate from the located cell, and returns the chain after it. A cell that was never seen leaves the chain as it is.
-func (t *table) offer(s Scale, own cell, before float64) float64 {
+func (t *table) offer(s law.Scale, own cell, before float64) float64 {
 	t.before, t.estimate = before, before
 	if own.weight == 0 {
 		return before
@@ -157,14 +159,14 @@ func (t *table) offer(s Scale, own cell, before float64) float64 {
 		}
 	}
 	if t.estimate = factor; t.relative {
-		t.estimate = s.apply(before, factor)
+		t.estimate = s.Apply(before, factor)
 	}
 	return before + t.share*(t.estimate-before)
 }
 
 // predict gives the profile of the located point.
-func (p *profile) predict(s Scale) float64 {
-	chain := s.neutral()
+func (p *profile) predict(s law.Scale) float64 {
+	chain := s.Neutral()
 	for k := range p.tables {
 		t := &p.tables[k]
 		chain = t.offer(s, t.cells[t.at], chain)
@@ -173,38 +175,38 @@ func (p *profile) predict(s Scale) float64 {
 }
 
 // observe is what a value says of the located cell.
-func (t *table) observe(s Scale, y, level, information float64) mean {
+func (t *table) observe(s law.Scale, y, level, information float64) law.Mean {
 	if t.relative {
-		level = s.apply(level, t.before)
+		level = s.Apply(level, t.before)
 	}
-	return s.remove(y, information, level)
+	return s.Remove(y, information, level)
 }
 
 // compare is what a value says of the table's share.
-func (t *table) compare(s Scale, y, level, precision float64) mean {
-	before := s.apply(level, t.before)
-	move := s.apply(level, t.estimate) - before
-	return mean{precision * move * (y - before), precision * move * move}
+func (t *table) compare(s law.Scale, y, level, precision float64) law.Mean {
+	before := s.Apply(level, t.before)
+	move := s.Apply(level, t.estimate) - before
+	return law.Mean{Sum: precision * move * (y - before), Weight: precision * move * move}
 }
 
 func (t *table) setShare() {
-	if t.errors.weight > 0 {
-		t.share = min(max(t.errors.value(), 0), 1)
+	if t.errors.Weight > 0 {
+		t.share = min(max(t.errors.Value(), 0), 1)
 	}
 }
 
 // offset is what the level has lately missed at every phase. The tables must not take that in, or growth would pass into them.
-func (p *profile) offset(s Scale, y float64, at *point) float64 {
-	p.missed.forget(p.missedKeep)
-	p.missed.add(s.remove(y, at.weight, at.expected))
-	if !(p.missed.weight > 0) {
-		return s.neutral()
+func (p *profile) offset(s law.Scale, y float64, at *law.Point) float64 {
+	p.missed.Forget(p.missedKeep)
+	p.missed.Add(s.Remove(y, at.Weight, at.Expected))
+	if !(p.missed.Weight > 0) {
+		return s.Neutral()
 	}
-	return p.missed.value()
+	return p.missed.Value()
 }
 
 // learn takes the value of the point that was predicted last, by the whole chain.
-func (p *profile) learn(s Scale, y, level, chain, information, precision float64) {
+func (p *profile) learn(s law.Scale, y, level, chain, information, precision float64) {
 	const pointsPerShare = 8 // the shares change slowly
 	p.learnt++
 	for k := range p.tables {
@@ -214,13 +216,13 @@ func (p *profile) learn(s Scale, y, level, chain, information, precision float64
 		}
 		// What longer cycles add is taken out, or an hour's table would follow the day, which outlasts its memory.
 		level := level
-		if longer := s.remove(chain, 1, p.tables[t.longer].before); t.longer > 0 && longer.weight > 0 {
-			level = s.apply(level, longer.value())
+		if longer := s.Remove(chain, 1, p.tables[t.longer].before); t.longer > 0 && longer.Weight > 0 {
+			level = s.Apply(level, longer.Value())
 		}
-		t.visit.add(t.observe(s, y, level, information))
-		t.errors.add(t.compare(s, y, level, precision))
+		t.visit.Add(t.observe(s, y, level, information))
+		t.errors.Add(t.compare(s, y, level, precision))
 		if p.learnt%pointsPerShare == 0 {
-			t.errors.forget(max(1-pointsPerShare*p.shareGain, 0.5))
+			t.errors.Forget(max(1-pointsPerShare*p.shareGain, 0.5))
 			t.setShare()
 		}
 	}
@@ -228,15 +230,15 @@ func (p *profile) learn(s Scale, y, level, chain, information, precision float64
 
 // leave adds the visit to its cell, and starts one to the located cell.
 func (t *table) leave() {
-	if c := &t.cells[t.visited]; t.visit.weight > 0 {
+	if c := &t.cells[t.visited]; t.visit.Weight > 0 {
 		kept, prior := t.keep*c.weight, (1-t.keep)*t.prior
-		c.weight = kept + prior + t.visit.weight
-		c.factor = (kept*c.factor + prior + t.visit.sum) / c.weight
+		c.weight = kept + prior + t.visit.Weight
+		c.factor = (kept*c.factor + prior + t.visit.Sum) / c.weight
 	}
-	t.visited, t.visit = t.at, mean{}
+	t.visited, t.visit = t.at, law.Mean{}
 }
 
-func (t *table) cellOf(sums mean) cell {
-	sums.add(mean{t.prior, t.prior})
-	return cell{sums.value(), sums.weight}
+func (t *table) cellOf(sums law.Mean) cell {
+	sums.Add(law.Mean{Sum: t.prior, Weight: t.prior})
+	return cell{sums.Value(), sums.Weight}
 }

@@ -1,17 +1,18 @@
-package normal
+package filter
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/vec"
 )
 
 // foldProfile fills the tables, and predicts each point from the cycles other than its own.
-func (p *primer) foldProfile() []float64 {
+func (p *Initial) foldProfile() []float64 {
 	tables, n := p.profile.tables, len(p.y)
-	p.primed = make([]float64, n)
+	p.initial = make([]float64, n)
 	longer, level := map[int][]float64{}, make([]float64, n) // what the tables from one on add to the chain
 	// Each round has a level, and longer cycles, from the one before. Short of two whole cycles they take longer to agree.
 	rounds := 2
@@ -19,16 +20,16 @@ func (p *primer) foldProfile() []float64 {
 		rounds = 5
 	}
 	for range rounds {
-		vec.Fill(p.primed, p.Scale.neutral())
+		vec.Fill(p.initial, p.Scale.Neutral())
 		before := map[int][]float64{}
 		for k := range tables {
 			if k > 0 && tables[k-1].longer == k {
-				before[k] = slices.Clone(p.primed)
+				before[k] = slices.Clone(p.initial)
 			}
 			// Longer cycles are taken out, or to leave out a Sunday would raise the day's table.
 			copy(level, p.baseline)
 			for i, factor := range longer[tables[k].longer] {
-				level[i] = p.Scale.apply(level[i], factor)
+				level[i] = p.Scale.Apply(level[i], factor)
 			}
 			if tables[k].days {
 				p.align(&tables[k], level)
@@ -37,40 +38,40 @@ func (p *primer) foldProfile() []float64 {
 		}
 		for k, chain := range before {
 			for i, x := range chain {
-				if own := p.Scale.remove(p.primed[i], 1, x); own.weight > 0 {
-					chain[i] = own.value()
+				if own := p.Scale.Remove(p.initial[i], 1, x); own.Weight > 0 {
+					chain[i] = own.Value()
 				}
 			}
 			longer[k] = chain
 		}
-		p.runningLevel(p.primed, max(p.Horizon/4, 1), supple)
+		p.runningLevel(p.initial, max(p.Span/4, 1), supple)
 	}
-	p.runningLevel(p.primed, max(p.Horizon/4, 1), stiff)
-	return p.measureNoise(p.primed)
+	p.runningLevel(p.initial, max(p.Span/4, 1), stiff)
+	return p.measureNoise(p.initial)
 }
 
 // align begins a table's days at the hour that tells them apart best. The clock's midnight is not the users' if their times are in UTC.
-func (p *primer) align(t *table, level []float64) {
-	hours, all := make([]mean, len(t.cells)*coarseCells), mean{}
+func (p *Initial) align(t *table, level []float64) {
+	hours, all := make([]law.Mean, len(t.cells)*coarseCells), law.Mean{}
 	short := float64(len(p.y)) < 3*p.profile.longest // a weekend may then have been taken for an outlier
 	t.shift = 0
 	for i, y := range p.y {
-		if t.before = p.primed[i]; p.isUsual(i) || short && p.weights[i] > 0 {
+		if t.before = p.initial[i]; p.IsUsual(i) || short && p.weights[i] > 0 {
 			hour, _ := split(t.phase(i, p.ahead[i]), len(hours))
 			own := t.observe(p.Scale, y, level[i], p.information(level[i], p.weights[i]))
-			hours[hour].add(own)
-			all.add(own)
+			hours[hour].Add(own)
+			all.Add(own)
 		}
 	}
 	most := 0.0
 	for k := range coarseCells {
 		later, squares := (k+1)/2*(1-2*(k%2)), 0.0 // 0, −1, 1, −2 …
 		for first := later + len(hours); first < later+2*len(hours); first += coarseCells {
-			var day mean
+			var day law.Mean
 			for hour := first; hour < first+coarseCells; hour++ {
-				day.add(hours[hour%len(hours)])
+				day.Add(hours[hour%len(hours)])
 			}
-			squares += math.Pow(day.sum-all.value()*day.weight, 2) / (day.weight + vec.Tiny)
+			squares += math.Pow(day.Sum-all.Value()*day.Weight, 2) / (day.Weight + vec.Tiny)
 		}
 		if squares > most {
 			most, t.shift = squares, uint64(-later)*(math.MaxUint64/uint64(len(hours)))
@@ -78,23 +79,23 @@ func (p *primer) align(t *table, level []float64) {
 	}
 }
 
-// fold is learn for one table and all points, with primed as the chain before the table and then after it.
-func (p *primer) fold(t *table, level []float64) {
+// fold is learn for one table and all points, with initial as the chain before the table and then after it.
+func (p *Initial) fold(t *table, level []float64) {
 	n, recent := len(p.y), t.keep < 0.9
-	sums, visits := make([]mean, len(t.cells)), make([]mean, n)              // each point has the whole of its visit
-	counts, all := make([]float64, len(t.cells)), make([]mean, len(t.cells)) // all has the outliers too
+	sums, visits := make([]law.Mean, len(t.cells)), make([]law.Mean, n)          // each point has the whole of its visit
+	counts, all := make([]float64, len(t.cells)), make([]law.Mean, len(t.cells)) // all has the outliers too
 	for from, to := 0, 0; from < n; from = to {
-		var visit mean
+		var visit law.Mean
 		t.locate(from, p.ahead[from])
 		at := t.at
 		for ; to < n; to++ {
 			if t.locate(to, p.ahead[to]); t.at != at {
 				break
 			}
-			if t.before = p.primed[to]; p.weights[to] > 0 {
+			if t.before = p.initial[to]; p.weights[to] > 0 {
 				own := t.observe(p.Scale, p.y[to], level[to], p.information(level[to], p.weights[to]))
-				if all[at].add(own); !p.outlying[to] {
-					visit.add(own)
+				if all[at].Add(own); !p.outlying[to] {
+					visit.Add(own)
 				}
 			}
 		}
@@ -103,14 +104,14 @@ func (p *primer) fold(t *table, level []float64) {
 				visits[i] = sums[at]
 			}
 		}
-		if recent && visit.weight > 0 {
-			sums[at].forget(t.keep)
+		if recent && visit.Weight > 0 {
+			sums[at].Forget(t.keep)
 		}
-		sums[at].add(visit)
+		sums[at].Add(visit)
 		counts[at]++
 	}
 	for k, sum := range sums {
-		if t.cells[k] = (cell{factor: p.Scale.neutral()}); sum.weight > 0 {
+		if t.cells[k] = (cell{factor: p.Scale.Neutral()}); sum.Weight > 0 {
 			t.cells[k] = t.cellOf(sum)
 			t.cells[k].weight *= min(1, longMemory/counts[k])
 		}
@@ -119,43 +120,43 @@ func (p *primer) fold(t *table, level []float64) {
 	const friday = 4
 	borrowed := make([]bool, len(t.cells))
 	for k := 0; k < len(t.cells) && t.days; k++ {
-		if borrowed[k] = all[k].weight > 0 && counts[k] <= 2 && (counts[k] == 1 || 4*sums[k].weight < all[k].weight); borrowed[k] {
-			t.cells[k] = cell{likeliest(all, k, k >= friday || p.Calendar == nil), all[k].weight}
+		if borrowed[k] = all[k].Weight > 0 && counts[k] <= 2 && (counts[k] == 1 || 4*sums[k].Weight < all[k].Weight); borrowed[k] {
+			t.cells[k] = cell{likeliest(all, k, k >= friday || p.Calendar == nil), all[k].Weight}
 		}
 	}
 	estimates := make([]float64, n)
-	t.errors, t.share = mean{}, 0
+	t.errors, t.share = law.Mean{}, 0
 	for i := range n {
 		t.locate(i, p.ahead[i])
 		others, own := visits[i], cell{}
 		if !recent {
-			others = mean{sums[t.at].sum - others.sum, sums[t.at].weight - others.weight}
+			others = law.Mean{Sum: sums[t.at].Sum - others.Sum, Weight: sums[t.at].Weight - others.Weight}
 		}
 		if borrowed[t.at] {
 			own = t.cells[t.at]
-		} else if others.weight > 1e-9*sums[t.at].weight {
+		} else if others.Weight > 1e-9*sums[t.at].Weight {
 			own = t.cellOf(others)
 		}
-		t.offer(p.Scale, own, p.primed[i])
-		if estimates[i] = t.estimate; p.isUsual(i) || borrowed[t.at] && p.weights[i] > 0 {
-			between := p.Scale.apply(level[i], (t.before+t.estimate)/2)
-			t.errors.add(t.compare(p.Scale, p.y[i], level[i], 1/p.varianceOf(between, p.weights[i]).at))
+		t.offer(p.Scale, own, p.initial[i])
+		if estimates[i] = t.estimate; p.IsUsual(i) || borrowed[t.at] && p.weights[i] > 0 {
+			between := p.Scale.Apply(level[i], (t.before+t.estimate)/2)
+			t.errors.Add(t.compare(p.Scale, p.y[i], level[i], 1/p.varianceOf(between, p.weights[i]).At))
 		}
 	}
 	t.setShare()
-	vec.Mix(p.primed, 1-t.share, p.primed, t.share, estimates)
+	vec.Mix(p.initial, 1-t.share, p.initial, t.share, estimates)
 }
 
 // likeliest is the factor of a day that has been seen only once: the median day's, unless it may be of a weekend
 // and another day is clearly like it, as Saturday is like Sunday.
-func likeliest(days []mean, day int, weekend bool) float64 {
+func likeliest(days []law.Mean, day int, weekend bool) float64 {
 	var others []float64
 	for k, one := range days {
-		if k != day && one.weight > 0 {
-			others = append(others, one.value())
+		if k != day && one.Weight > 0 {
+			others = append(others, one.Value())
 		}
 	}
-	own := days[day].value()
+	own := days[day].Value()
 	if others == nil {
 		return own
 	}

@@ -1,10 +1,11 @@
-package normal
+package filter
 
 import (
 	"math"
 
 	"ratecurve/internal/calendar"
 	"ratecurve/internal/effect"
+	"ratecurve/internal/estimator/law"
 )
 
 // effects is the calendar's part of the model: the day that is under way, and the ledger of those before it.
@@ -20,6 +21,7 @@ type effects struct {
 	variance float64 // of the day's total so far
 	// pending are the days of the departure under way. If that is a shift, they say nothing of their occasions.
 	pending []pendingDay
+	unusual bool // the last point was
 }
 
 type pendingDay struct {
@@ -28,9 +30,9 @@ type pendingDay struct {
 }
 
 // effectSize is what a change is a share of, for a mean.
-func (m *Model) effectSize(mu float64) float64 {
-	if m.Scale == Real {
-		return math.Abs(m.level.value) + math.Sqrt(m.noise.excess)
+func (f *Filter) effectSize(mu float64) float64 {
+	if f.Scale == law.Real {
+		return math.Abs(f.level.value) + math.Sqrt(f.Law.Excess)
 	}
 	return mu
 }
@@ -39,15 +41,15 @@ func (m *Model) effectSize(mu float64) float64 {
 const firstDoubt = 0.5
 
 // turnDay learns from the day that has ended, and looks up the next.
-func (m *Model) turnDay() {
-	e := &m.calendar
-	if m.Calendar == nil {
+func (f *Filter) turnDay() {
+	e := &f.calendar
+	if f.Calendar == nil {
 		e.day.End = math.MaxInt
 		return
 	}
-	next := m.Calendar.Day(m.now)
-	if m.now == 0 || next.Number != e.day.Number {
-		m.closeDay()
+	next := f.Calendar.Day(f.now)
+	if f.now == 0 || next.Number != e.day.Number {
+		f.closeDay()
 		e.today = e.ledger.On(&next)
 		e.doubt = doubtOf(&e.today, next.Occasions[0])
 	}
@@ -68,18 +70,18 @@ func doubtOf(today *effect.Effect, first calendar.Occasion) float64 {
 	return 0
 }
 
-// soFar is the day as a date of its occasions.
-func (m *Model) soFar() (d effect.Date, useful bool) {
-	e := &m.calendar
-	return e.tally.Date(e.variance / e.tally.Size() / e.tally.Size() * m.scan.inflation(max(m.Day, 1)))
+// soFar is the day as a date of its occasions. Its total has so many times the variance of independent points.
+func (f *Filter) soFar(inflation float64) (d effect.Date, useful bool) {
+	e := &f.calendar
+	return e.tally.Date(e.variance / e.tally.Size() / e.tally.Size() * inflation)
 }
 
-func (m *Model) closeDay() {
-	e := &m.calendar
-	if date, useful := m.soFar(); useful && e.day.Occasions[0].Kind != 0 {
+func (f *Filter) closeDay() {
+	e := &f.calendar
+	if date, useful := f.soFar(f.DayInflation); useful && e.day.Occasions[0].Kind != 0 {
 		e.pending = append(e.pending, pendingDay{e.day, date})
 	}
-	if m.detector.open.side == 0 {
+	if !e.unusual {
 		for k := range e.pending {
 			e.ledger.Add(&e.pending[k].Day, e.pending[k].date)
 		}
@@ -89,57 +91,58 @@ func (m *Model) closeDay() {
 }
 
 // withEffect puts the day's effect into the profile of the next point.
-func (m *Model) withEffect(plain float64) float64 {
-	e := &m.calendar
+func (f *Filter) withEffect(plain float64) float64 {
+	e := &f.calendar
 	e.profiles = [...]float64{plain, plain}
 	if first := e.day.Occasions[0].Kind; first > calendar.OwnDate && first < calendar.DayOfYear && e.day.ToRest != 0 {
-		m.profile.locate(m.now, e.day.Ahead+e.day.ToRest)
-		e.profiles[effect.Rest] = m.profile.predict(m.Scale)
-		m.profile.locate(m.now, e.day.Ahead)
-		m.profile.predict(m.Scale)
+		f.profile.locate(f.now, e.day.Ahead+e.day.ToRest)
+		e.profiles[effect.Rest] = f.profile.predict(f.Scale)
+		f.profile.locate(f.now, e.day.Ahead)
+		f.profile.predict(f.Scale)
 	}
 	if e.today.Kind == 0 {
 		return plain
 	}
-	with := e.today.Apply(e.profiles, [...]float64{m.effectSize(plain), m.effectSize(e.profiles[effect.Rest])})
-	if m.Scale != Real {
+	with := e.today.Apply(e.profiles, [...]float64{f.effectSize(plain), f.effectSize(e.profiles[effect.Rest])})
+	if f.Scale != law.Real {
 		return max(with, 0)
 	}
 	return with
 }
 
 // tally adds a point to the day's sums.
-func (m *Model) tally(p *point) {
-	e := &m.calendar
+func (f *Filter) tally(p *law.Point) {
+	e := &f.calendar
 	if e.day.Occasions[0].Kind == 0 {
 		return
 	}
-	own, rest := m.Scale.apply(m.level.value, e.profiles[effect.Own]), m.Scale.apply(m.level.value, e.profiles[effect.Rest])
-	e.tally.Add(p.y, p.weight, [...]float64{own, rest}, [...]float64{m.effectSize(own), m.effectSize(rest)})
-	e.variance += p.weight * p.weight * p.variance.at
+	own, rest := f.Scale.Apply(f.level.value, e.profiles[effect.Own]), f.Scale.Apply(f.level.value, e.profiles[effect.Rest])
+	e.tally.Add(p.Y, p.Weight, [...]float64{own, rest}, [...]float64{f.effectSize(own), f.effectSize(rest)})
+	e.variance += p.Weight * p.Weight * p.Variance.At
 }
 
-// recursYearly reports whether the day so far departs as the same date did in the only other year that has been seen.
-func (m *Model) recursYearly() bool {
-	today, useful := m.soFar()
-	return useful && m.calendar.ledger.Recurs(&m.calendar.day, today)
+// RecursYearly reports whether the day so far departs as the same date did in the only other year that has been seen.
+func (f *Filter) RecursYearly(inflation float64) bool {
+	today, useful := f.soFar(inflation)
+	return useful && f.calendar.ledger.Recurs(&f.calendar.day, today)
 }
 
-func (m *Model) occasionAt(point int) string {
-	if m.Calendar == nil {
+// OccasionAt names the holiday or the caller's date that a point is on, if any.
+func (f *Filter) OccasionAt(point int) string {
+	if f.Calendar == nil {
 		return ""
 	}
-	if first := m.Calendar.Day(point).Occasions[0]; first.Named() {
+	if first := f.Calendar.Day(point).Occasions[0]; first.Named() {
 		return first.Name
 	}
 	return ""
 }
 
 // Effects lists those of the named days that have been seen, and the others that the data show, by name.
-func (m *Model) Effects() []effect.Summary {
-	all := m.calendar.ledger.Summaries()
-	for k := 0; k < len(all) && m.flipped; k++ {
-		all[k].Factor = (1 - all[k].Factor*m.level.value) / (1 - m.level.value)
+func (f *Filter) Effects() []effect.Summary {
+	all := f.calendar.ledger.Summaries()
+	for k := 0; k < len(all) && f.Law.Flipped; k++ {
+		all[k].Factor = (1 - all[k].Factor*f.level.value) / (1 - f.level.value)
 	}
 	return all
 }

@@ -1,0 +1,250 @@
+// Package detector turns values, beside their expected ones, into incidents. It reads the filter and never changes it:
+// what the filter should do comes back as an Event.
+//
+// scan.go scores the latest stretch, and excuses.go says which departures are passed over.
+package detector
+
+import (
+	"math"
+	"slices"
+
+	"ratecurve/internal/estimator/law"
+	"ratecurve/internal/estimator/normal/filter"
+	"ratecurve/internal/estimator/window"
+)
+
+// Rules say what is to be reported.
+type Rules struct {
+	// Sensitivity divides the thresholds on a score.
+	Sensitivity float64
+}
+
+// state is where the detector stands. Judge alone moves it:
+//
+//	quiet ──a stretch passes a threshold──▶ departed ◀──▶ returning ──enough evidence──▶ quiet
+//	                                           └──it has lasted──▶ a shift, and quiet
+type state int
+
+const (
+	quiet     state = iota
+	departed        // an incident is under way
+	returning       // it is, but the latest points speak for its end
+)
+
+// Detector opens and closes incidents.
+type Detector struct {
+	Rules
+	flipped bool
+	overlap window.Overlap
+	scan    scan
+	state   state
+	past    []Incident
+	open    departure
+	// since is where the open incident began, or the first of those that led up to it with hardly a pause.
+	since int
+	// alarms are the latest stretches beyond a threshold, reported or not. While the first cycles are judged together, it has their later ones too.
+	alarms   []alarm
+	collapse collapse
+	suspect  suspicion
+}
+
+// collapse is a shift far down. Until a point, the series may return to its former level.
+type collapse struct {
+	former float64
+	until  int
+}
+
+// departure is an incident under way.
+type departure struct {
+	Incident
+	side               float64  // 1 above the expected, and −1 below
+	far                int      // the last point at which nothing spoke for a return
+	observed, expected law.Mean // since it was seen
+	level              law.Mean // that the same points show
+	pending            law.Mean // the same for the points that may be back to normal
+	back               float64  // the evidence that it is over, as a log-likelihood ratio
+}
+
+// Verdict is what a point is.
+type Verdict int
+
+// The verdicts.
+const (
+	Usual    Verdict = iota
+	Habitual         // far off, as in earlier cycles
+	Frequent         // far off, as the series often is
+	Unusual          // in an incident
+)
+
+// Event is a verdict, and what the filter must do about it.
+type Event struct {
+	Verdict Verdict
+	// Opened tells that an incident has been found, which began at First.
+	Opened bool
+	First  int
+	// Shifted tells that it is the new normal, at about Level. If it has Returned from a collapse, that level is exact.
+	Shifted, Returned bool
+	Level             float64
+}
+
+// New starts from the residuals of the first points. It remembers those of so many.
+func New(f *filter.Filter, rules Rules, residuals []float64, remembered int) Detector {
+	d := Detector{Rules: rules, flipped: f.Law.Flipped, overlap: window.Overlap{Width: f.Window}}
+	d.scan = d.newScan(f.Span, remembered)
+	for i, z := range residuals {
+		d.scan.record(i, z)
+	}
+	return d
+}
+
+// Rewind goes back to point 0, with what has been measured.
+func (d *Detector) Rewind() {
+	d.state, d.past, d.open, d.since, d.collapse.until, d.suspect.until = quiet, nil, departure{}, 0, 0, 0
+	d.scan.restart(0)
+}
+
+// Clone returns a detector that goes on by itself.
+func (d *Detector) Clone() Detector {
+	c := *d
+	c.past, c.alarms, c.scan.scores = slices.Clone(d.past), slices.Clone(d.alarms), slices.Clone(d.scan.scores)
+	return c
+}
+
+// Bytes is about its memory.
+func (d *Detector) Bytes() int {
+	const perIncident = 96
+	return 4*len(d.scan.scores) + perIncident*cap(d.past)
+}
+
+// Skip takes a gap.
+func (d *Detector) Skip(point int) { d.scan.record(point, 0) }
+
+// Judge takes the filter's next point.
+func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
+	now := f.Next()
+	if d.state != quiet && d.isOver(f, p) {
+		d.close(f)
+	}
+	w := d.scan.add(now, p.Z)
+	if d.state == quiet {
+		if w != nil {
+			e.Verdict = d.raise(f, w, p)
+		}
+		if e.Verdict != Unusual {
+			if e.Verdict != Habitual && p.Doubt == 0 {
+				d.scan.learn(p.Z)
+			}
+			return e
+		}
+		e.Opened = true
+	}
+	open := &d.open
+	if w != nil {
+		open.Score = max(open.Score, open.side*w.score())
+	}
+	d.extend(f, p)
+	d.state = returning
+	if open.back == 0 {
+		d.state = departed
+	}
+	e.Verdict, e.First, e.Level = Unusual, open.First, open.level.Value()
+	switch {
+	case now < d.collapse.until && open.side > 0 && 2*e.Level > d.collapse.former+f.Level():
+		e.Shifted, e.Returned, e.Level = true, true, d.collapse.former
+	case d.state == departed && now-d.since+1 >= f.Span && now-open.First >= min(f.Delay()-f.BlockSize(), f.Span-1):
+		e.Shifted = true
+	}
+	return e
+}
+
+// raise opens an incident for a stretch that is beyond a threshold, unless it has an excuse.
+func (d *Detector) raise(f *filter.Filter, w *width, p *law.Point) Verdict {
+	now := f.Next()
+	first, residual := d.scan.onset(w, now)
+	side := math.Copysign(1, w.score())
+	switch {
+	case d.isHabit(f, p, first, residual):
+		d.scan.restart(now + 1)
+		return Habitual
+	case d.isSmall(f, residual*math.Sqrt(p.Variance.At), p.Expected):
+		return Usual
+	case d.isCommon(f, d.note(first, now, side, p.Y-p.Expected)):
+		return Frequent
+	}
+	d.open = departure{Incident: Incident{Kind: Spike, First: first, Occasion: f.OccasionAt(first)}, side: side}
+	if side < 0 != d.flipped {
+		d.open.Kind = Dip
+	}
+	if !d.goesOn(f, first) {
+		d.since = first
+	}
+	return Unusual
+}
+
+// extend adds a point to the open incident.
+func (d *Detector) extend(f *filter.Filter, p *law.Point) {
+	open, now := &d.open, f.Next()
+	d.note(open.First, now, open.side, p.Y-p.Expected)
+	open.Last = now
+	open.observed.Add(law.Mean{Sum: p.Weight * p.Y, Weight: p.Weight})
+	open.expected.Add(law.Mean{Sum: p.Weight * p.Expected, Weight: p.Weight})
+	open.pending.Add(f.Scale.Remove(p.Y, p.Weight, p.Profile))
+	if open.back == 0 {
+		open.level.Add(open.pending)
+		open.pending, open.far = law.Mean{}, now
+	}
+}
+
+// isOver is Page's (1954) test of a return to normal, against a departure that goes on as it has been. The longer
+// that has lasted the more evidence it takes, and more than one point can give. A long gap ends it too, and so do two spans without a verdict.
+func (d *Detector) isOver(f *filter.Filter, p *law.Point) bool {
+	const (
+		leastEvidence, mostOfPoint = 2, 6 // log-likelihood ratios
+		// A departure was seen because it was far off, so it may go on at less than its size so far: by a share, or by ClipAt deviations if that is more.
+		leastRegression, mostRegression = 0.25, 0.5
+	)
+	open, now := &d.open, f.Next()
+	sd := d.scan.widths[0].sd
+	z := open.side * p.Z / sd
+	if now-open.Last > f.Delay()+int(f.Window) || z < -d.scan.widths[0].threshold || now-open.First > 2*f.Span {
+		return true
+	}
+	evidence := (law.ClipAt*law.ClipAt - z*z) / 2 // whatever the departure has been, a point so far out is not back
+	if open.level.Weight > 0 && z < law.ClipAt {
+		on, regression := *p, law.Clamp(law.ClipAt/open.Score, leastRegression, mostRegression)
+		f.Expect(&on, open.level.Value()+regression*(f.Level()-open.level.Value()))
+		evidence = (f.Law.Deviance(p.Y, on.Expected, on.Variance) - f.Law.Deviance(p.Y, p.Expected, p.Variance)) / (2 * sd * sd)
+	}
+	open.back = max(open.back+min(evidence/d.overlap.Inflation(), mostOfPoint), 0)
+	return open.back > leastEvidence+math.Log(float64(now-open.First))
+}
+
+// close ends the open incident. The test takes its time, so the end is put back to just after the evidence for it began.
+func (d *Detector) close(f *filter.Filter) {
+	one, _ := d.Ongoing()
+	one.Ongoing, one.Last = false, min(one.Last, d.open.far+max(f.BlockSize()/4, 1))
+	d.state, d.past, d.open = quiet, append(d.past, one), departure{}
+	d.scan.restart(f.Next())
+}
+
+// goesOn reports whether a point follows the last spike or dip after a pause of less than half its length, and less than the level takes to learn.
+func (d *Detector) goesOn(f *filter.Filter, point int) bool {
+	if len(d.past) == 0 || d.past[len(d.past)-1].Kind == Lasting {
+		return false
+	}
+	last := d.past[len(d.past)-1]
+	return point-last.Last-1 <= min((last.Last-d.since+1)/2, f.Delay())
+}
+
+// Shift records the open incident as the step between two levels, once the filter has been reset.
+func (d *Detector) Shift(f *filter.Filter, before, after float64) {
+	const returnsWithin = 8 // spans
+	d.collapse.until = 0
+	if d.open.side < 0 && (f.Scale == law.Real || 2*after < before) {
+		d.collapse = collapse{before, f.Next() + returnsWithin*f.Span}
+	}
+	one := d.open.Incident
+	one.Kind, one.Last, one.Observed, one.Expected = Lasting, one.First, d.inward(after), d.inward(before)
+	d.state, d.past, d.open = quiet, append(d.past, one), departure{}
+	d.scan.restart(f.Next() + 1)
+}
