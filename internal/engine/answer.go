@@ -24,8 +24,8 @@ type Answer struct {
 	Curve      *estimator.Result // its columns are on the grid that was asked for
 	Stabilised *estimator.Stabilised
 	Inverted   []float64
-	// Incidents are the curve's, placed on that grid. They are nil unless they were asked for.
-	Incidents []Incident
+	// Incidents and PassedOver are the curve's, placed on that grid. They are nil unless they were asked for.
+	Incidents, PassedOver []Incident
 	// Ahead has the times of the curve's forecast, if the series has times.
 	Ahead *timeaxis.Times
 	// Totals are the forecast's for periods of the calendar, if those were asked for.
@@ -50,7 +50,7 @@ func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error
 	for _, column := range a.Curve.Columns() {
 		*column = p.InRowOrder(*column)
 	}
-	a.placeIncidents()
+	a.Incidents, a.PassedOver = a.place(a.Curve.Incidents), a.place(a.Curve.PassedOver)
 	a.Ahead = p.ForecastTimes()
 	return nil
 }

@@ -16,8 +16,7 @@ type Incident struct {
 }
 
 // overlaps yields each entry of the answer's arrays with each incident of the fit that holds any of its points: the shifts last.
-func (a *Answer) overlaps(entries int) iter.Seq2[int, int] {
-	all := a.Curve.Incidents
+func (a *Answer) overlaps(all []detector.Incident, entries int) iter.Seq2[int, int] {
 	// A shift can lie inside another incident. Within either list none overlaps the next.
 	var lists [2][]int
 	for k, one := range all {
@@ -42,18 +41,18 @@ func (a *Answer) overlaps(entries int) iter.Seq2[int, int] {
 	}
 }
 
-// placeIncidents takes the incidents from the points of the fit to the entries of the answer.
-func (a *Answer) placeIncidents() {
-	if a.Curve.Incidents == nil {
-		return
+// place takes some incidents from the points of the fit to the entries of the answer.
+func (a *Answer) place(all []detector.Incident) []Incident {
+	if all == nil {
+		return nil
 	}
-	a.Incidents = make([]Incident, len(a.Curve.Incidents))
-	for k, one := range a.Curve.Incidents {
-		a.Incidents[k] = Incident{Incident: one, Start: -1}
+	placed := make([]Incident, len(all))
+	for k, one := range all {
+		placed[k] = Incident{Incident: one, Start: -1}
 	}
 	point := func(entry int) int { from, _ := a.Plan.PointOf(entry, a.Curve.Bins); return from }
-	for entry, k := range a.overlaps(len(a.Curve.Estimate)) {
-		one := &a.Incidents[k]
+	for entry, k := range a.overlaps(all, len(a.Curve.Estimate)) {
+		one := &placed[k]
 		if one.Start < 0 {
 			one.First, one.Start, one.End = entry, entry, entry
 		}
@@ -66,7 +65,7 @@ func (a *Answer) placeIncidents() {
 		}
 	}
 	// An incident on absent steps that were taken for zeros has no row.
-	a.Incidents = slices.DeleteFunc(a.Incidents, func(one Incident) bool { return one.Start < 0 })
+	return slices.DeleteFunc(placed, func(one Incident) bool { return one.Start < 0 })
 }
 
 // IncidentKinds has the kind of incident at each entry of the answer's arrays, or is nil if none were asked for.
@@ -75,7 +74,7 @@ func (a *Answer) IncidentKinds() []detector.Kind {
 		return nil
 	}
 	kinds := make([]detector.Kind, len(a.Curve.Estimate))
-	for entry, k := range a.overlaps(len(kinds)) {
+	for entry, k := range a.overlaps(a.Curve.Incidents, len(kinds)) {
 		kinds[entry] = a.Curve.Incidents[k].Kind
 	}
 	return kinds

@@ -38,7 +38,7 @@ type Result struct {
 	Trend, TrendLower, TrendUpper []float64 // nil unless asked for
 	// Expected is the curve without its spikes and dips, and its limits hold a usual value. They are nil unless incidents are asked for.
 	Expected, ExpectedLower, ExpectedUpper []float64
-	Incidents                              []detector.Incident // by the points of the series, whatever the grid
+	Incidents, PassedOver                  []detector.Incident // by the points of the series, whatever the grid
 	Effects                                []effect.Summary    // of the calendar; nil without a trend, incidents or a forecast
 	Forecast                               *Forecast           // nil unless asked for
 	Residuals                              []float64           // nil unless asked for; NaN in gaps

@@ -26,7 +26,7 @@ type followed struct {
 	spec   normal.Spec
 	series normal.Series
 	task
-	incidents []detector.Incident
+	incidents, passedOver []detector.Incident
 }
 
 // startFollowing sets up the model of what is normal. It needs nothing of the curve but its periods, so a free worker may run it meanwhile.
@@ -40,7 +40,7 @@ func (p *pipeline) startFollowing() error {
 		return err
 	}
 	if o.Incidents {
-		f.Track = normal.Track{Expected: p.takeColumn(n), Lower: p.takeColumn(n), Upper: p.takeColumn(n), Deviations: Deviations(cmp.Or(o.Confidence, UsualShare))}
+		f.Track = normal.Track{Expected: p.takeColumn(n), Lower: p.takeColumn(n), Upper: p.takeColumn(n)}
 	} else {
 		f.Expected = p.arena.Take(n)
 	}
@@ -62,7 +62,8 @@ func (p *pipeline) follow() error {
 	if err := m.Follow(p.ctx, series, len(series.Totals), &f.Track); err != nil {
 		return err
 	}
-	f.incidents, p.result.Effects = f.Describe(m, series), m.Effects()
+	f.incidents, f.passedOver = f.Describe(m, series)
+	p.result.Effects = m.Effects()
 	return nil
 }
 
@@ -72,7 +73,8 @@ func (p *pipeline) finishFollowing() error {
 		return err
 	}
 	expected := p.onAnswerGrid(banded{f.Expected, f.Lower, f.Upper})
-	r.Expected, r.ExpectedLower, r.ExpectedUpper, r.Incidents = expected.mean, expected.lower, expected.upper, f.incidents
+	r.Expected, r.ExpectedLower, r.ExpectedUpper = expected.mean, expected.lower, expected.upper
+	r.Incidents, r.PassedOver = f.incidents, f.passedOver
 	return nil
 }
 
@@ -98,7 +100,10 @@ func (f *followed) strongPeriod() float64 {
 func NormalSpec(s Series, family transform.Family, o Options, n int, found []float64) normal.Spec {
 	spec := normal.Spec{
 		Spec:  filter.Spec{Low: family.Low, High: family.High, Unit: s.Unit, Window: max(o.Window, 1), Day: o.Day, Calendar: o.Days},
-		Rules: detector.Rules{Sensitivity: cmp.Or(o.Sensitivity, 1)},
+		Rules: detector.Rules{Sensitivity: cmp.Or(o.Sensitivity, 1), MinChange: o.MinChange, ShortestShift: o.AdaptAfter},
+	}
+	if o.Incidents {
+		spec.Deviations = Deviations(cmp.Or(o.Confidence, UsualShare))
 	}
 	switch kind := s.Family.Kind; {
 	case family.Low != 0 || kind == transform.Measurements && !math.IsInf(family.High, 1):
@@ -109,7 +114,7 @@ func NormalSpec(s Series, family transform.Family, o Options, n int, found []flo
 		spec.Scale = law.Proportions
 	}
 	spec.Periods = o.normalPeriods(n, found)
-	spec.Span = o.horizon(n, found)
+	spec.Span = o.span(n, found)
 	return spec
 }
 
@@ -140,14 +145,14 @@ func (o Options) normalPeriods(n int, found []float64) (periods []float64) {
 	return slices.Compact(periods)
 }
 
-// horizon is how many points a change must last to be a shift.
-func (o Options) horizon(n int, found []float64) int {
+// span is the time scale of the model, and how many points a change must last to be a shift unless the caller says.
+func (o Options) span(n int, found []float64) int {
 	const (
 		// Without the caller's, it is a share of the series, or some cycles. It leaves room for a level on each side of a change.
 		usualShare, cycles, mostShare = 0.05, 3.5, 1.0 / 6
 		fewest                        = 3
 	)
-	points, length := o.Horizon, float64(n)
+	points, length := o.Span, float64(n)
 	if points == 0 {
 		length = math.Exp2(math.Floor(2*math.Log2(length)) / 2) // so that one more point seldom changes it
 		if points = usualShare * length; found != nil {

@@ -27,7 +27,7 @@ func (p *pipeline) fitCalmLevel(out banded) error {
 	calm := p.level.discounted(wander)
 	if left := p.leaveOut(calm); !wanders && !left {
 		out.copyFrom(p.fine)
-	} else if err := calm.bin(p.binned.bins).fit(p.ctx, out, p.unseen(), p.options, new(Diagnostics)); err != nil {
+	} else if err := calm.bin(p.binned.bins).fit(p.ctx, out, p.unseen(calmDayToDay), p.options, new(Diagnostics)); err != nil {
 		return err
 	}
 	calm.conserve(out)

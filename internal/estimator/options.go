@@ -52,8 +52,10 @@ type Options struct {
 	// Incidents adds what was expected, and where the data left it. A larger Sensitivity reports more.
 	Incidents   bool
 	Sensitivity float64
-	Horizon     float64 // how long a change must last to be a shift; 0 leaves that to the series' length
-	Day         float64 // 0 without times
+	MinChange   *float64 // the least departure, as a share of the expected value
+	AdaptAfter  int      // how long a change must last to be a shift; 0 for the span
+	Span        float64  // the time scale of what is normal; 0 leaves that to the series' length
+	Day         float64  // 0 without times
 	Days        calendar.Days
 	// Excluded are gaps to the model of what is normal and to the forecast.
 	Excluded []Span

@@ -149,8 +149,8 @@ const (
 	// levelSmoothing is below 1 because the level of a real series with a cycle is
 	// rougher than the curves that the method was fitted on. It costs a little where it is not.
 	levelSmoothing = 0.82
-	// dayToDay is the share of the noise's variance that a band allows for movement below the noise.
-	dayToDay = 0.04
+	// dayToDay is the share of the noise's variance that a band allows for movement below the noise. The trend has a quarter of that.
+	dayToDay, calmDayToDay = 0.04, 0.01
 )
 
 func (p *pipeline) fitLevel() error {
@@ -161,15 +161,15 @@ func (p *pipeline) fitLevel() error {
 		o.Smoothing *= levelSmoothing
 		level = p.level.bin(p.binned.bins)
 	}
-	return level.fit(p.ctx, p.curve, p.unseen(), o, &p.result.Diagnostics)
+	return level.fit(p.ctx, p.curve, p.unseen(dayToDay), o, &p.result.Diagnostics)
 }
 
 // unseen is what a band of the level must add under a cycle: the profile has its own error, and such a series moves from day to day by more than can be seen.
-func (p *pipeline) unseen() float64 {
+func (p *pipeline) unseen(movement float64) float64 {
 	if p.season == nil {
 		return 0
 	}
-	return p.season.DegreesOfFreedom()/float64(len(p.level.totals)) + dayToDay
+	return p.season.DegreesOfFreedom()/float64(len(p.level.totals)) + movement
 }
 
 // fit runs a method on the bins, and leaves a curve for each point in out. unseen is the

@@ -42,7 +42,7 @@ func ScratchBytes(n int, o Options, weighted bool) int64 {
 func ModelBytes(n int, o Options) (bytes int64) {
 	const fixed, perPoint = 1 << 20, 200
 	if o.NeedsNormal() {
-		spec := normal.Spec{Spec: filter.Spec{Periods: o.normalPeriods(n, nil), Span: o.horizon(n, nil)}}
+		spec := normal.Spec{Spec: filter.Spec{Periods: o.normalPeriods(n, nil), Span: o.span(n, nil)}}
 		bytes += fixed + perPoint*int64(min(spec.Warmup(), n))
 	}
 	if o.Forecast > 0 {

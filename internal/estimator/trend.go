@@ -144,30 +144,35 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 	}
 }
 
-// setTrendBand adds what the calm fit cannot know. What the level does within the longest period may belong to the profile, by
-// the standard error of a mean over the cycles. And where that fit left points out, the level may well be as the fine fit has it.
+// setTrendBand adds what the calm fit cannot know. What the level does within the longest period may belong to the profile, by the
+// standard error of a mean over the cycles. Where the fine fit stays to one side of it for a whole cycle, as under a slow wave, the
+// level may well be there. And so it may where the calm fit left points out.
 func (p *pipeline) setTrendBand(trend banded) {
 	if trend.lower == nil {
 		return
 	}
 	defer p.arena.Release(p.arena.Mark())
-	n, doubt := len(trend.mean), 0.0
-	z := p.arena.Take(n)
+	n, variance := len(trend.mean), 0.0
+	z, bias := p.arena.Take(n), p.arena.Take(n)
+	clear(bias)
 	if p.season != nil {
-		period, slow := slices.Max(p.season.periods()), p.arena.Take(n)
+		period := slices.Max(p.season.periods())
 		p.data.law.Forward(z, trend.mean)
 		for range 2 { // one round leaves much of a slow wave
-			vec.Box(slow, z, period, p.arena)
-			vec.Mix(z, 1, z, -1, slow)
+			vec.Box(bias, z, period, p.arena)
+			vec.Mix(z, 1, z, -1, bias)
 		}
 		vec.Abs(z, z)
-		const calm = 0.25 // the trend has at most this share of the level's unseen movement from day to day
-		doubt = math.Pow(Deviations(p.options.Confidence), 2) * (math.Pow(vec.Median(z), 2)*period/float64(n) - (1-calm)*dayToDay/p.level.meanWeight())
+		variance = math.Pow(Deviations(p.options.Confidence)*vec.Median(z), 2) * period / float64(n)
+		vec.Mix(bias, 1, p.fine.mean, -1, trend.mean)
+		vec.Mul(bias, bias, p.followed.Ordinary)
+		vec.Box(bias, bias, p.season.Main(), p.arena)
 	}
 	p.data.law.Variance(z, trend.mean)
 	for i, mean := range trend.mean {
-		adjusted := func(margin float64) float64 { return math.Sqrt(max(margin*margin+doubt*z[i], margin*margin/2)) }
-		trend.lower[i], trend.upper[i] = mean-adjusted(mean-trend.lower[i]), mean+adjusted(trend.upper[i]-mean)
+		below, above := mean-trend.lower[i], trend.upper[i]-mean
+		trend.lower[i] = mean + min(bias[i], 0) - math.Sqrt(below*below+variance*z[i])
+		trend.upper[i] = mean + max(bias[i], 0) + math.Sqrt(above*above+variance*z[i])
 		if p.followed.Ordinary[i] == 0 && p.data.weights[i] > 0 {
 			trend.lower[i], trend.upper[i] = min(trend.lower[i], p.fine.lower[i]), max(trend.upper[i], p.fine.upper[i])
 		}

@@ -49,6 +49,11 @@ func parseLengths(most int) func(name, text string) (Lengths, error) {
 	}
 }
 
+func parseLength(name, text string) (Lengths, error) {
+	step, err := timeaxis.ParseStep(name, text)
+	return Lengths{count: 1, list: [4]Length{{step, lex.IsPlain(text)}}}, err
+}
+
 // Reach is how far a forecast runs: a length, which is a number of steps if it is bare, or else to the end of a date.
 type Reach struct {
 	Length

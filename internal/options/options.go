@@ -80,6 +80,9 @@ const MaxSmoothing = 1e6
 // MaxSensitivity bounds the option sensitivity, and its inverse.
 const MaxSensitivity = 100
 
+// MaxMinChange bounds the option min_change.
+const MaxMinChange = 1000
+
 // The bounds on a picture's sides, in pixels.
 const (
 	MinPictureSide = 200
@@ -95,6 +98,8 @@ type Options struct {
 	variance       coefficients
 	coarseLevel    int
 	Window, Period Lengths
+	AdaptAfter     Lengths
+	minChange      float64
 	Forecast       Reach
 	Totals         timeaxis.Step
 	Excluded       *calendar.Dates
@@ -130,15 +135,16 @@ type Scope = Route
 
 // The conditions on an option.
 const (
-	ForTables   Scope = Explain << (iota + 1) // it stands in the query, and concerns a table
-	ForRequest                                // a whole batch, not one series
-	ForPictures                               // formats png and svg
-	forPaper                                  // the paper's methods
-	forAdaptive                               // the default method
-	forNormal                                 // the model of what is normal
-	ForTimes                                  // a series with times
-	ForDates                                  // a series whose times have a place in the calendar
-	ForForward                                // not the inverse of /vst
+	ForTables    Scope = Explain << (iota + 1) // it stands in the query, and concerns a table
+	ForRequest                                 // a whole batch, not one series
+	ForPictures                                // formats png and svg
+	forPaper                                   // the paper's methods
+	forAdaptive                                // the default method
+	forNormal                                  // the model of what is normal
+	forIncidents                               // the detector
+	ForTimes                                   // a series with times
+	ForDates                                   // a series whose times have a place in the calendar
+	ForForward                                 // not the inverse of /vst
 
 	fits      = Smooth | Batch
 	models    = fits | Explain
@@ -157,7 +163,9 @@ var table = append([]option{
 	define("period", models|forAdaptive, func(o *Options) *Lengths { return &o.Period }, parseLengths(len(Lengths{}.list))),
 	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
 	define("incidents", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Incidents }, parseBool),
-	define("sensitivity", fits|forAdaptive, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
+	define("sensitivity", fits|forAdaptive|forIncidents, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
+	define("min_change", fits|forAdaptive|forIncidents, func(o *Options) *float64 { return &o.minChange }, numberBetween(0, MaxMinChange)),
+	define("adapt_after", fits|forAdaptive|forIncidents, func(o *Options) *Lengths { return &o.AdaptAfter }, parseLength),
 	define("forecast", fits|forAdaptive, func(o *Options) *Reach { return &o.Forecast }, parseForecast),
 	define("totals", fits|forAdaptive|ForTimes|ForDates, func(o *Options) *timeaxis.Step { return &o.Totals }, parseTotals),
 	define("holidays", models|forAdaptive|ForTimes|ForDates|forNormal, func(o *Options) *calendar.Region { return &o.Holidays }, calendar.ParseRegion),
@@ -239,8 +247,11 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 	if name := o.FirstGiven(forAdaptive); name != "" && out.Method != estimator.Adaptive {
 		return out, fault.Inapplicable(name, "to method adaptive; the paper's methods run as published")
 	}
-	if out.Sensitivity > 0 && !out.Incidents {
-		return out, fault.New(fault.NotApplicable, "/sensitivity", "sensitivity applies to incidents. Set incidents=true, or remove it.")
+	if name := o.FirstGiven(forIncidents); name != "" && !out.Incidents {
+		return out, fault.New(fault.NotApplicable, fault.PointerTo(name), "%s applies to incidents. Set incidents=true, or remove it.", name)
+	}
+	if o.has("min_change") {
+		out.MinChange = new(o.minChange)
 	}
 	if name := o.FirstGiven(forNormal); name != "" && !out.NeedsNormal() && !o.has("forecast") && route != Explain {
 		return out, fault.New(fault.NotApplicable, fault.PointerTo(name), "%s applies to incidents, the trend and forecasts. Set incidents=true, trend=true or forecast, or remove it.", name)

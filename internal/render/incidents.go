@@ -10,14 +10,14 @@ import (
 // incidentColumn holds the kind of incident that a row is in.
 const incidentColumn = "incident"
 
-// incidents writes the list, if it was asked for.
-func (s *Stream) incidents(a *engine.Answer) {
-	if a.Incidents == nil {
+// incidents writes one of the lists, if they were asked for.
+func (s *Stream) incidents(a *engine.Answer, name string, all []engine.Incident) {
+	if all == nil {
 		return
 	}
-	s.Text(`"incidents":[`)
-	for i := 0; i < len(a.Incidents) && s.Proceed(); i++ {
-		one := &a.Incidents[i]
+	s.Text(`"` + name + `":[`)
+	for i := 0; i < len(all) && s.Proceed(); i++ {
+		one := &all[i]
 		s.Comma(i)
 		s.Text(`{"kind":"` + string(one.Kind) + `","first":` + strconv.Itoa(one.First) + `,"last":` + strconv.Itoa(one.Last))
 		if a.Times != nil {
@@ -32,6 +32,9 @@ func (s *Stream) incidents(a *engine.Answer) {
 		if one.Occasion != "" {
 			s.Text(`,"day":`)
 			s.String(one.Occasion)
+		}
+		if one.Reason != "" {
+			s.Text(`,"reason":"` + string(one.Reason) + `"`)
 		}
 		s.Text(`,"ongoing":` + strconv.FormatBool(one.Ongoing) + "}")
 	}

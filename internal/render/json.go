@@ -48,7 +48,8 @@ func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 	} else {
 		out.columns(a)
 	}
-	out.incidents(a)
+	out.incidents(a, "incidents", a.Incidents)
+	out.incidents(a, "passed_over", a.PassedOver)
 	out.effects(a)
 	out.forecast(a, r.Format)
 	out.Text(`"diagnostics":`)

@@ -13,9 +13,9 @@ import (
 // humanPeriods lists the periods that people live by, in seconds.
 var humanPeriods = [...]float64{3600, timeaxis.Day, timeaxis.Week, 12 * timeaxis.Month}
 
-// horizon is how many steps a change must last to be a shift: three and a half days, which outlasts a long
+// span is the time scale of what is normal, in steps: three and a half days, which outlasts a long
 // weekend, or as many weeks if the steps are too long to show a day. For steps of a week and more it is 0.
-func horizon(step float64) float64 {
+func span(step float64) float64 {
 	const cycles, fewestSteps = 3.5, 4
 	for _, seconds := range [...]float64{timeaxis.Day, timeaxis.Week} {
 		if seconds >= fewestSteps*step && step > 0 {
@@ -27,7 +27,7 @@ func horizon(step float64) float64 {
 
 // ByClock has the options that follow from a step of so many seconds.
 func ByClock(step float64) estimator.Options {
-	o := estimator.Options{Horizon: horizon(step), Day: tidy(timeaxis.Day / step)}
+	o := estimator.Options{Span: span(step), Day: tidy(timeaxis.Day / step)}
 	for _, seconds := range humanPeriods {
 		o.Calendar = append(o.Calendar, tidy(seconds/step))
 	}
@@ -73,6 +73,12 @@ func (p *Plan) setLengths() error {
 	if fit.Periods, err = p.inPoints("period", o.Period); err != nil {
 		return err
 	}
+	adapt, err := p.inPoints("adapt_after", o.AdaptAfter)
+	if err != nil {
+		return err
+	} else if len(adapt) > 0 {
+		fit.AdaptAfter = int(min(math.Ceil(adapt[0]), float64(p.Steps+1)))
+	}
 	switch {
 	case len(window) > 0:
 		fit.Window = window[0]
@@ -82,7 +88,7 @@ func (p *Plan) setLengths() error {
 	fit.NoCycle = o.Period.None
 	if step := p.spacing + p.Reading().Step.Seconds; step > 0 {
 		clock := ByClock(step)
-		fit.Calendar, fit.Horizon, fit.Day = clock.Calendar, clock.Horizon, clock.Day
+		fit.Calendar, fit.Span, fit.Day = clock.Calendar, clock.Span, clock.Day
 	}
 	p.setClock()
 	return nil

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"ratecurve/internal/estimator"
+	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/forecast"
 	"ratecurve/internal/options"
@@ -117,10 +118,12 @@ func (p *Plan) RestoreMonths(s estimator.Series, r *estimator.Result) {
 	for _, column := range [][]float64{r.Estimate, r.Lower, r.Upper, r.Expected, r.ExpectedLower, r.ExpectedUpper} {
 		vec.Mul(column, column, months[:len(column)])
 	}
-	for i := range r.Incidents {
-		one := &r.Incidents[i]
-		length := stat.Mean(months[one.First:one.Last+1], nil)
-		one.Observed, one.Expected = one.Observed*length, one.Expected*length
+	for _, list := range [...][]detector.Incident{r.Incidents, r.PassedOver} {
+		for i := range list {
+			one := &list[i]
+			length := stat.Mean(months[one.First:one.Last+1], nil)
+			one.Observed, one.Expected = one.Observed*length, one.Expected*length
+		}
 	}
 	if f := r.Forecast; f != nil {
 		for _, column := range [][]float64{f.Expected, f.Lower, f.Upper} {

@@ -155,8 +155,8 @@ func (e *Evaluation) specOf(m *member, length int, weighted bool) normal.Spec {
 	family, _ := m.reading.Family.Provisional(transform.Params{}) // a parameter of 1 is valid in every family
 	options := e.options
 	options.Days = e.calendarFrom(m.start, e.Grid.Step)
-	// The horizon does not wait for the history to grow, or a young series' outage would soon be its new normal.
-	spec := estimator.NormalSpec(estimator.Series{Family: m.reading.Family, Unit: m.reading.Unit}, family, options, max(length, int(6*options.Horizon)), nil)
+	// The span does not wait for the history to grow, or a young series' outage would soon be its new normal.
+	spec := estimator.NormalSpec(estimator.Series{Family: m.reading.Family, Unit: m.reading.Unit}, family, options, max(length, int(6*options.Span)), nil)
 	if spec.Scale == law.Positive {
 		spec.Low = math.SmallestNonzeroFloat64
 	}

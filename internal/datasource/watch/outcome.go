@@ -1,13 +1,11 @@
 package watch
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"ratecurve/internal/datasource/promql"
-	"ratecurve/internal/estimator"
 	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/explain"
@@ -159,7 +157,7 @@ func (w *walk) judge(ctx context.Context) error {
 		y, weight := w.value(w.samples, from+k)
 		s.Totals[k], s.Weights[k] = w.kept.total(y, weight), weight
 	}
-	t := normal.NewTrack(n, estimator.Deviations(cmp.Or(w.settings.Confidence, estimator.UsualShare)))
+	t := normal.NewTrack(n)
 	t.Variance = make([]float64, n)
 	if err := m.Follow(ctx, s, s.First+n-1, t); err != nil {
 		return err
@@ -230,7 +228,7 @@ func (w *walk) findAbsences() {
 		points, gone := float64(m.last-m.first+1), w.Time(m.last+1)
 		usual := m.first >= 0 && points*w.Grid.Step >= day && float64(m.present) >= nearlyAll*points
 		switch last := len(w.Spans) - 1; {
-		case !math.IsNaN(y) || !usual || w.at(i) > w.Now || w.at(i)-gone > max(w.options.Horizon, fewestPoints)*w.Grid.Step:
+		case !math.IsNaN(y) || !usual || w.at(i) > w.Now || w.at(i)-gone > max(w.options.Span, fewestPoints)*w.Grid.Step:
 		case last >= 0 && w.Spans[last].To == i:
 			w.Spans[last].To++
 		default:

@@ -237,6 +237,7 @@ func (f *Fleet) optionsFor(step float64) estimator.Options {
 	s := f.settings
 	o := series.ByClock(step)
 	o.NoCycle, o.Sensitivity, o.Window = s.NoCycle, s.Sensitivity, 1
+	o.Incidents, o.Confidence = true, s.Confidence
 	for _, seconds := range s.Periods {
 		o.Periods = append(o.Periods, seconds/step)
 	}

@@ -62,7 +62,7 @@ func hours(i int) float64 { return math.Exp(0.7*math.Sin(2*math.Pi*float64(i)/24
 
 func follow(t *testing.T, spec Spec, s Series) (*Model, *Track) {
 	t.Helper()
-	m, track := Start(spec, s), NewTrack(len(s.Totals), 1.96)
+	m, track := Start(spec, s), NewTrack(len(s.Totals))
 	if err := m.Follow(t.Context(), s, len(s.Totals), track); err != nil {
 		t.Fatal(err)
 	}
@@ -87,4 +87,4 @@ func within(t *testing.T, what string, got, low, high float64) {
 	}
 }
 
-func specOf(s filter.Spec) Spec { return Spec{s, detector.Rules{Sensitivity: 1}} }
+func specOf(s filter.Spec) Spec { return Spec{s, detector.Rules{Sensitivity: 1}, 1.96} }

@@ -12,6 +12,7 @@ import (
 	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/synth"
+	"ratecurve/internal/vec"
 )
 
 func TestIncidents(t *testing.T) {
@@ -215,4 +216,98 @@ func TestAnHoursTableDoesNotFollowTheDay(t *testing.T) {
 	if err := m.Follow(t.Context(), s, len(s.Totals), nil); err != nil || len(m.Incidents()) > 0 {
 		t.Errorf("%v, %v", m.Incidents(), err)
 	}
+}
+
+func TestNoEarlierTroubleHidesAnOutage(t *testing.T) {
+	const n = 24 * 35
+	daysBefore := func(factor float64, days ...int) func(int) float64 {
+		return func(i int) float64 {
+			if slices.Contains(days, (n-1-i)/24) && (n-1-i)%24 < 3 {
+				return factor
+			}
+			return 1
+		}
+	}
+	for name, y := range map[string][]float64{
+		"after larger bursts":    product(n, 500, hours, daysBefore(30, 2, 4, 6), daysBefore(10, 0)),
+		"on its fourth day":      product(n, 500, hours, daysBefore(0, 0, 1, 2, 3)),
+		"soon after a long one":  product(n, 500, hours, times(0, n-80, n-27), daysBefore(0, 0)),
+		"in very bursty traffic": synth.Gamma(synth.Source(1), product(n, 60, times(0, n-12, n)), 1.3),
+	} {
+		m, _ := follow(t, hourly, even(synth.Poisson(synth.Source(2), y)))
+		if one, open := m.Ongoing(); !open || one.First < n-14 {
+			t.Errorf("%s: %+v", name, m.Incidents())
+		}
+	}
+}
+
+func TestWhatIsPassedOverIsListedWithItsReason(t *testing.T) {
+	picky, r := plain, synth.Source(3)
+	picky.MinChange = new(0.5)
+	for reason, c := range map[detector.Reason]struct {
+		spec Spec
+		y    []float64
+	}{
+		detector.Small:  {picky, counts(3000, times(1.25, 900, 903))},
+		detector.Habit:  {plain, counts(50, func(i int) float64 { return times(10, 50+i/day%3, 51+i/day%3)(i % day) })},
+		detector.Common: {plain, counts(500, func(int) float64 { return times(2, 0, 1)(r.IntN(30)) })},
+	} {
+		m, track := follow(t, c.spec, even(c.y))
+		_, passed := track.Describe(m, even(c.y))
+		if !slices.ContainsFunc(passed, func(one detector.Incident) bool { return one.Reason == reason && one.Observed > 1.1*one.Expected }) {
+			t.Errorf("%s: %+v", reason, passed)
+		}
+	}
+}
+
+func TestAnIncidentEndsWhenItHasBecomeMild(t *testing.T) {
+	y := synth.Poisson(synth.Source(4), product(740, 3000, hours, times(0, 700, 703), times(0.8, 703, 714)))
+	if got := incidentsOf(t, hourly, even(y), 1); len(got) != 1 || got[0] != "dip 700-703" && got[0] != "dip 700-702" {
+		t.Errorf("%q", got)
+	}
+}
+
+func TestAClosureLeavesNoTrace(t *testing.T) {
+	truth := product(1100, 300, hours)
+	_, track := follow(t, hourly, even(synth.Poisson(synth.Source(5), product(1100, 300, hours, times(0, 700, 900)))))
+	within(t, "the error from the next day on", floats.Distance(track.Expected[924:], truth[924:], 1)/floats.Sum(truth[924:]), 0, 0.03)
+}
+
+func TestAShiftCanBeAcceptedSooner(t *testing.T) {
+	spec := hourly
+	spec.ShortestShift = 6
+	y := synth.Poisson(synth.Source(6), product(672, 3000, hours, times(0.6, 600, 672), times(0, 630, 632)))
+	if got := incidentsOf(t, spec, even(y), 5); !slices.Equal(got, []string{"shift 600-600", "dip 630-630"}) {
+		t.Errorf("%q", got)
+	}
+}
+
+func TestThreeHighPointsAmongTwelve(t *testing.T) {
+	spec := plain
+	spec.Span, spec.Periods = 3, nil
+	if m, _ := follow(t, spec, even([]float64{4, 6, 3, 5, 7, 4, 31, 28, 35, 6, 4, 5})); len(m.Incidents()) == 0 || m.Incidents()[0].First != 6 {
+		t.Errorf("%+v", m.Incidents())
+	}
+}
+
+func TestRareEventsMakeNoCycle(t *testing.T) {
+	spec := specOf(filter.Spec{High: math.Inf(1), Unit: 1, Window: 1, Span: 672, Periods: []float64{12, 288}, Day: 288})
+	var swings []float64
+	for seed := range uint64(9) {
+		_, track := follow(t, spec, even(synth.Poisson(synth.Source(seed), product(4032, 0.05))))
+		swings = append(swings, floats.Max(track.Expected[2000:2288])/floats.Min(track.Expected[2000:2288]))
+	}
+	within(t, "the median swing in a day", vec.Median(swings), 1, 1.3)
+}
+
+func TestTheRangeWidensAfterMissesAndThenNarrowsAgain(t *testing.T) {
+	c := newConformal(2.576)
+	c.learn(12, 5, 10)
+	c.learn(12, 5, 10)
+	within(t, "the upper factor", c.factor[1], 2, 2.6)
+	within(t, "the lower one", c.factor[0], 1, 1)
+	for range 200 {
+		c.learn(7, 5, 10)
+	}
+	within(t, "the upper factor later", c.factor[1], 1, 1)
 }

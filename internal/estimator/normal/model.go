@@ -19,6 +19,8 @@ import (
 type Spec struct {
 	filter.Spec
 	detector.Rules
+	// Deviations are those of a normal law that the normal range holds on each side, or 0 for no range.
+	Deviations float64
 }
 
 // Warmup is how many points at the start are judged together: three of the longest cycle, six spans, and enough to measure the noise.
@@ -31,6 +33,7 @@ func (s *Spec) Warmup() int {
 type Model struct {
 	filter.Filter
 	detector detector.Detector
+	ranges   conformal
 }
 
 // Start makes a model that is ready for point 0, from the first points of a series. Gaps at its start do not count among those.
@@ -53,24 +56,32 @@ func Start(spec Spec, s Series) *Model {
 	m.detector.Measure(first.IsUsual, n)
 	first.Rewind()
 	m.detector.Rewind()
+	m.ranges = newConformal(spec.Deviations)
 	return m
 }
 
 // Clone returns a model that goes on by itself.
-func (m *Model) Clone() *Model { return &Model{m.Filter.Clone(), m.detector.Clone()} }
+func (m *Model) Clone() *Model { return &Model{m.Filter.Clone(), m.detector.Clone(), m.ranges} }
 
 // Bytes is about the model's memory.
 func (m *Model) Bytes() int {
-	const own = 4 << 10
+	const own = 8 << 10
 	return own + m.Filter.Bytes() + m.detector.Bytes()
 }
 
 // Incidents lists them in the order of time. Only an ongoing one can still change.
 func (m *Model) Incidents() []detector.Incident { return m.detector.Incidents() }
 
+// Ongoing returns the incident that is under way, if there is one.
+func (m *Model) Ongoing() (detector.Incident, bool) { return m.detector.Ongoing() }
+
+// Score is the signed one of the strongest stretch that ends with the latest value.
+func (m *Model) Score() float64 { return m.detector.Score() }
+
 // Prediction is what was said of one point.
 type Prediction struct {
 	law.Moments
+	Lower, Upper float64
 	// profile is what the level was multiplied by, and plain the same without the calendar's effect.
 	profile, plain float64
 	verdict        detector.Verdict // on the value that came
@@ -92,6 +103,9 @@ func (m *Model) update(out *Prediction, total, weight float64) {
 	}
 	m.Predict(&p, weight)
 	*out = Prediction{Moments: m.Moments(&p), profile: p.Profile, plain: p.Plain}
+	if m.ranges.deviations > 0 {
+		out.Lower, out.Upper = m.ranges.limits(&m.Law, &out.Moments)
+	}
 	if weight == 0 {
 		m.detector.Skip(m.Next())
 		m.Advance()
@@ -104,9 +118,12 @@ func (m *Model) update(out *Prediction, total, weight float64) {
 	}
 	if event.Shifted {
 		before := m.Level()
-		m.detector.Shift(&m.Filter, before, m.Reset(event.First, event.Level, event.Returned))
+		m.detector.Shift(&m.Filter, &event, before, m.Reset(event.First, event.Level, event.Returned))
 	}
 	m.Learn(&p, lessons[event.Verdict])
+	if m.ranges.deviations > 0 && event.Verdict != detector.Unusual {
+		m.ranges.learn(total/weight, out.Lower, out.Upper)
+	}
 	step, found := m.detector.FindStep(&m.Filter)
 	if found {
 		m.Take(step)

@@ -71,7 +71,7 @@ func TestThePredictionsGoOnSmoothlyAfterTheFirstPoints(t *testing.T) {
 				return math.Exp(0.6*math.Sin(2*math.Pi*float64(i)/perDay)) * times(0.7, 5, 7)((i/perDay+firstDay)%7)
 			})
 			s := even(synth.Poisson(synth.Source(3), truth))
-			m, track := Start(spec, Series{Totals: s.Totals[:days*perDay], Weights: s.Weights[:days*perDay]}), NewTrack(len(truth), 2)
+			m, track := Start(spec, Series{Totals: s.Totals[:days*perDay], Weights: s.Weights[:days*perDay]}), NewTrack(len(truth))
 			if err := m.Follow(t.Context(), s, len(truth), track); err != nil {
 				t.Fatal(err)
 			}

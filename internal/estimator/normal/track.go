@@ -2,6 +2,7 @@ package normal
 
 import (
 	"context"
+	"slices"
 
 	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/estimator/normal/detector"
@@ -18,10 +19,9 @@ type Series struct {
 
 // Track is what a model said of each point. Lower, Upper and Variance may be nil.
 type Track struct {
-	// Expected is the mean, and Lower and Upper lie so many Deviations from it.
+	// Expected is the mean, and Lower and Upper are the normal range.
 	Expected, Lower, Upper []float64
 	Variance               []float64
-	Deviations             float64
 	// Ordinary is 0 where a value is far off, or where the calendar moves it by more than its noise. Elsewhere it is 1.
 	Ordinary []float64
 	// Profile is scratch for redrawing a shift.
@@ -30,9 +30,9 @@ type Track struct {
 }
 
 // NewTrack has room for so many points, with a range.
-func NewTrack(points int, deviations float64) *Track {
+func NewTrack(points int) *Track {
 	take := func() []float64 { return make([]float64, points) }
-	return &Track{Expected: take(), Lower: take(), Upper: take(), Ordinary: take(), Profile: take(), Deviations: deviations}
+	return &Track{Expected: take(), Lower: take(), Upper: take(), Ordinary: take(), Profile: take()}
 }
 
 // Follow updates the model with a series' points up to one. A shift is drawn from its start.
@@ -48,7 +48,7 @@ func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 		if t == nil {
 			continue
 		}
-		t.set(m, i, &p)
+		t.set(i, &p)
 		t.Ordinary[i] = 1
 		t.unreported++
 		if p.verdict == detector.Usual || p.verdict == detector.Unusual {
@@ -66,35 +66,51 @@ func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 	return nil
 }
 
-func (t *Track) set(m *Model, i int, p *Prediction) {
+func (t *Track) set(i int, p *Prediction) {
 	t.Expected[i], t.Profile[i] = p.Mean, p.profile
 	if t.Variance != nil {
 		t.Variance[i] = p.Variance
 	}
 	if t.Lower != nil {
-		t.Lower[i], t.Upper[i] = m.Law.Range(&p.Moments, t.Deviations, t.Deviations)
+		t.Lower[i], t.Upper[i] = p.Lower, p.Upper
 	}
 }
 
 func (t *Track) redraw(m *Model, s Series, shift detector.Incident) {
+	ranges := m.ranges
 	for i := max(shift.First-s.First, 0); i < m.Next()-s.First; i++ {
 		p := law.Point{Weight: s.Weights[i], Profile: t.Profile[i]}
 		m.Expect(&p, m.Law.Inward(shift.Observed))
 		t.Ordinary[i] = 1
-		t.set(m, i, &Prediction{Moments: m.Moments(&p), profile: p.Profile})
+		redrawn := Prediction{Moments: m.Moments(&p), profile: p.Profile}
+		redrawn.Lower, redrawn.Upper = ranges.limits(&m.Law, &redrawn.Moments)
+		if p.Weight > 0 {
+			ranges.learn(s.Totals[i]/p.Weight, redrawn.Lower, redrawn.Upper)
+		}
+		t.set(i, &redrawn)
 	}
 }
 
-// Describe lists the model's incidents, with the means of all their points.
-func (t *Track) Describe(m *Model, s Series) []detector.Incident {
-	all := m.Incidents()
-	for k := range all {
-		if one := &all[k]; one.Kind != detector.Lasting {
-			weights := s.Weights[one.First : one.Last+1]
-			weight := floats.Sum(weights)
+// Describe lists the model's incidents, and the departures that it passed over, with the means of all their points.
+func (t *Track) Describe(m *Model, s Series) (incidents, passedOver []detector.Incident) {
+	incidents, passedOver = m.Incidents(), m.detector.PassedOver()
+	for k := range incidents {
+		if one := &incidents[k]; one.Kind != detector.Lasting {
 			clear(t.Ordinary[one.First : one.Last+1])
-			one.Observed, one.Expected = floats.Sum(s.Totals[one.First:one.Last+1])/weight, floats.Dot(t.Expected[one.First:one.Last+1], weights)/weight
+			t.measure(one, s)
 		}
 	}
-	return all
+	for k := range passedOver {
+		one := &passedOver[k]
+		t.measure(one, s)
+		one.Ongoing = !slices.ContainsFunc(s.Weights[one.Last+1:], func(w float64) bool { return w > 0 })
+	}
+	return incidents, passedOver
+}
+
+func (t *Track) measure(one *detector.Incident, s Series) {
+	weights := s.Weights[one.First : one.Last+1]
+	weight := floats.Sum(weights)
+	one.Observed = floats.Sum(s.Totals[one.First:one.Last+1]) / weight
+	one.Expected = floats.Dot(t.Expected[one.First:one.Last+1], weights) / weight
 }

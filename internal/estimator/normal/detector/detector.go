@@ -1,10 +1,11 @@
 // Package detector turns values, beside their expected ones, into incidents. It reads the filter and never changes it:
 // what the filter should do comes back as an Event.
 //
-// scan.go scores the latest stretch, and excuses.go says which departures are passed over.
+// scan.go and falls.go score the latest stretch, step.go finds small shifts, and excuses.go says which departures are passed over.
 package detector
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,6 +18,10 @@ import (
 type Rules struct {
 	// Sensitivity divides the thresholds on a score.
 	Sensitivity float64
+	// MinChange is the least departure, as a share of the expected value. It is nil for the usual one.
+	MinChange *float64
+	// ShortestShift is how many points a change must last to be the new normal, or 0 for the filter's span.
+	ShortestShift int
 }
 
 // state is where the detector stands. Judge alone moves it:
@@ -37,21 +42,25 @@ type Detector struct {
 	flipped bool
 	overlap window.Overlap
 	scan    scan
+	falls   falls
+	fall    float64 // the latest one's score
+	tail    tail
+	passed  []passed
 	state   state
 	past    []Incident
 	open    departure
 	// since is where the open incident began, or the first of those that led up to it with hardly a pause.
 	since int
 	// alarms are the latest stretches beyond a threshold, reported or not. While the first cycles are judged together, it has their later ones too.
-	alarms   []alarm
-	collapse collapse
-	suspect  suspicion
+	alarms  []alarm
+	shifted largeShift
+	suspect suspicion
 }
 
-// collapse is a shift far down. Until a point, the series may return to its former level.
-type collapse struct {
-	former float64
-	until  int
+// largeShift is one from which the series may return to its former level, until a point.
+type largeShift struct {
+	former, side float64
+	until        int
 }
 
 // departure is an incident under way.
@@ -82,7 +91,7 @@ type Event struct {
 	// Opened tells that an incident has been found, which began at First.
 	Opened bool
 	First  int
-	// Shifted tells that it is the new normal, at about Level. If it has Returned from a collapse, that level is exact.
+	// Shifted tells that it is the new normal, at about Level. If it has Returned from a large shift, that level is exact.
 	Shifted, Returned bool
 	Level             float64
 }
@@ -90,7 +99,11 @@ type Event struct {
 // New starts from the residuals of the first points. It remembers those of so many.
 func New(f *filter.Filter, rules Rules, residuals []float64, remembered int) Detector {
 	d := Detector{Rules: rules, flipped: f.Law.Flipped, overlap: window.Overlap{Width: f.Window}}
+	d.ShortestShift = cmp.Or(d.ShortestShift, f.Span)
 	d.scan = d.newScan(f.Span, remembered)
+	if f.Scale != law.Real {
+		d.falls = newFalls(f.Span, f.Law.Excess)
+	}
 	for i, z := range residuals {
 		d.scan.record(i, z)
 	}
@@ -99,21 +112,29 @@ func New(f *filter.Filter, rules Rules, residuals []float64, remembered int) Det
 
 // Rewind goes back to point 0, with what has been measured.
 func (d *Detector) Rewind() {
-	d.state, d.past, d.open, d.since, d.collapse.until, d.suspect.until = quiet, nil, departure{}, 0, 0, 0
-	d.scan.restart(0)
+	d.state, d.past, d.open, d.since, d.shifted.until, d.suspect.until = quiet, nil, departure{}, 0, 0, 0
+	d.passed, d.tail = nil, tail{}
+	d.restart(0)
 }
 
 // Clone returns a detector that goes on by itself.
 func (d *Detector) Clone() Detector {
 	c := *d
 	c.past, c.alarms, c.scan.scores = slices.Clone(d.past), slices.Clone(d.alarms), slices.Clone(d.scan.scores)
+	c.passed = slices.Clone(d.passed)
 	return c
 }
 
 // Bytes is about its memory.
 func (d *Detector) Bytes() int {
-	const perIncident = 96
-	return 4*len(d.scan.scores) + perIncident*cap(d.past)
+	const perIncident = 112
+	return 4*len(d.scan.scores) + perIncident*(cap(d.past)+cap(d.passed))
+}
+
+// restart has every stretch begin at a point or later.
+func (d *Detector) restart(point int) {
+	d.scan.restart(point)
+	d.falls.from = d.falls.seen
 }
 
 // Skip takes a gap.
@@ -125,22 +146,20 @@ func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
 	if d.state != quiet && d.isOver(f, p) {
 		d.close(f)
 	}
-	w := d.scan.add(now, p.Z)
+	c, found := d.look(f, p)
 	if d.state == quiet {
-		if w != nil {
-			e.Verdict = d.raise(f, w, p)
+		if found {
+			e.Verdict = d.raise(f, p, &c)
 		}
 		if e.Verdict != Unusual {
-			if e.Verdict != Habitual && p.Doubt == 0 {
-				d.scan.learn(p.Z)
-			}
+			d.learn(f, p, e.Verdict)
 			return e
 		}
 		e.Opened = true
 	}
 	open := &d.open
-	if w != nil {
-		open.Score = max(open.Score, open.side*w.score())
+	if found && c.side == open.side {
+		open.Score = max(open.Score, c.score)
 	}
 	d.extend(f, p)
 	d.state = returning
@@ -149,42 +168,83 @@ func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
 	}
 	e.Verdict, e.First, e.Level = Unusual, open.First, open.level.Value()
 	switch {
-	case now < d.collapse.until && open.side > 0 && 2*e.Level > d.collapse.former+f.Level():
-		e.Shifted, e.Returned, e.Level = true, true, d.collapse.former
-	case d.state == departed && now-d.since+1 >= f.Span && now-open.First >= min(f.Delay()-f.BlockSize(), f.Span-1):
+	case now < d.shifted.until && open.side == -d.shifted.side && math.Abs(e.Level-d.shifted.former) < math.Abs(e.Level-f.Level()) && (open.side > 0 || 2*e.Level > d.shifted.former):
+		e.Shifted, e.Returned, e.Level = true, true, d.shifted.former
+	case d.state == departed && now-d.since+1 >= d.ShortestShift && now-open.First >= min(f.Delay()-f.BlockSize(), d.ShortestShift-1):
 		e.Shifted = true
 	}
 	return e
 }
 
-// raise opens an incident for a stretch that is beyond a threshold, unless it has an excuse.
-func (d *Detector) raise(f *filter.Filter, w *width, p *law.Point) Verdict {
+// look adds a point to both scans, and returns the stretch that is beyond a threshold. Its onset is sought only while no incident is open.
+func (d *Detector) look(f *filter.Filter, p *law.Point) (c candidate, found bool) {
 	now := f.Next()
-	first, residual := d.scan.onset(w, now)
-	side := math.Copysign(1, w.score())
-	switch {
-	case d.isHabit(f, p, first, residual):
-		d.scan.restart(now + 1)
+	w := d.scan.add(now, p.Z)
+	if w == nil && now < d.shifted.until {
+		w = d.scan.near((f.Scale.Apply(d.shifted.former, p.Profile) - p.Expected) / math.Sqrt(p.Variance.At))
+	}
+	deepest := d.falls.add(&f.Law, now, p, f.Level())
+	d.fall = deepest.score
+	if w != nil {
+		c = candidate{side: math.Copysign(1, w.score()), score: math.Abs(w.score())}
+		if d.state == quiet {
+			c.first, c.residual = d.scan.onset(w, now)
+			c.departure = c.residual * math.Sqrt(p.Variance.At)
+		}
+	}
+	threshold := float64(faintFallThreshold)
+	if isBusy(f, p) {
+		threshold = fallThreshold
+	}
+	fell := deepest.score*d.Sensitivity > threshold
+	if fell && (c.side >= 0 || deepest.score > c.score) {
+		c = candidate{deepest.first, -1, deepest.score, d.scan.mean(deepest.first, now+1), (deepest.share - 1) * p.Expected, true}
+	}
+	return c, fell || w != nil
+}
+
+// learn measures how far stretches usually stray, from a point that is in no incident.
+func (d *Detector) learn(f *filter.Filter, p *law.Point, v Verdict) {
+	if v != Habitual && p.Doubt == 0 && !f.Collapsed() {
+		d.scan.learn(p.Z)
+		d.falls.learn()
+	}
+}
+
+// raise opens an incident for a candidate, unless it has an excuse.
+func (d *Detector) raise(f *filter.Filter, p *law.Point, c *candidate) Verdict {
+	why := d.excuse(f, p, c)
+	if why != "" {
+		d.passOver(f, p, c, why)
+	}
+	switch why {
+	case Habit:
+		d.restart(f.Next() + 1)
 		return Habitual
-	case d.isSmall(f, residual*math.Sqrt(p.Variance.At), p.Expected):
+	case Small:
 		return Usual
-	case d.isCommon(f, d.note(first, now, side, p.Y-p.Expected)):
+	case Common:
 		return Frequent
 	}
-	d.open = departure{Incident: Incident{Kind: Spike, First: first, Occasion: f.OccasionAt(first)}, side: side}
-	if side < 0 != d.flipped {
-		d.open.Kind = Dip
-	}
-	if !d.goesOn(f, first) {
-		d.since = first
+	d.open = departure{Incident: d.incidentOf(f, c), side: c.side}
+	if !d.goesOn(f, c.first) {
+		d.since = c.first
 	}
 	return Unusual
+}
+
+func (d *Detector) incidentOf(f *filter.Filter, c *candidate) Incident {
+	one := Incident{Kind: Spike, First: c.first, Occasion: f.OccasionAt(c.first)}
+	if c.side < 0 != d.flipped {
+		one.Kind = Dip
+	}
+	return one
 }
 
 // extend adds a point to the open incident.
 func (d *Detector) extend(f *filter.Filter, p *law.Point) {
 	open, now := &d.open, f.Next()
-	d.note(open.First, now, open.side, p.Y-p.Expected)
+	d.note(f, open.First, open.side, p)
 	open.Last = now
 	open.observed.Add(law.Mean{Sum: p.Weight * p.Y, Weight: p.Weight})
 	open.expected.Add(law.Mean{Sum: p.Weight * p.Expected, Weight: p.Weight})
@@ -206,11 +266,11 @@ func (d *Detector) isOver(f *filter.Filter, p *law.Point) bool {
 	open, now := &d.open, f.Next()
 	sd := d.scan.widths[0].sd
 	z := open.side * p.Z / sd
-	if now-open.Last > f.Delay()+int(f.Window) || z < -d.scan.widths[0].threshold || now-open.First > 2*f.Span {
+	if now-open.Last > f.Delay()+int(f.Window) || z < -d.scan.widths[0].threshold || now-open.First > 2*max(f.Span, d.ShortestShift) {
 		return true
 	}
 	evidence := (law.ClipAt*law.ClipAt - z*z) / 2 // whatever the departure has been, a point so far out is not back
-	if open.level.Weight > 0 && z < law.ClipAt {
+	if mild := d.tailOf(f); open.level.Weight > 0 && (z < law.ClipAt || mild.holds(now, open.side, p.Y-p.Expected, p.Expected)) {
 		on, regression := *p, law.Clamp(law.ClipAt/open.Score, leastRegression, mostRegression)
 		f.Expect(&on, open.level.Value()+regression*(f.Level()-open.level.Value()))
 		evidence = (f.Law.Deviance(p.Y, on.Expected, on.Variance) - f.Law.Deviance(p.Y, p.Expected, p.Variance)) / (2 * sd * sd)
@@ -223,8 +283,9 @@ func (d *Detector) isOver(f *filter.Filter, p *law.Point) bool {
 func (d *Detector) close(f *filter.Filter) {
 	one, _ := d.Ongoing()
 	one.Ongoing, one.Last = false, min(one.Last, d.open.far+max(f.BlockSize()/4, 1))
+	d.tail = d.tailOf(f)
 	d.state, d.past, d.open = quiet, append(d.past, one), departure{}
-	d.scan.restart(f.Next())
+	d.restart(f.Next())
 }
 
 // goesOn reports whether a point follows the last spike or dip after a pause of less than half its length, and less than the level takes to learn.
@@ -237,14 +298,14 @@ func (d *Detector) goesOn(f *filter.Filter, point int) bool {
 }
 
 // Shift records the open incident as the step between two levels, once the filter has been reset.
-func (d *Detector) Shift(f *filter.Filter, before, after float64) {
+func (d *Detector) Shift(f *filter.Filter, e *Event, before, after float64) {
 	const returnsWithin = 8 // spans
-	d.collapse.until = 0
-	if d.open.side < 0 && (f.Scale == law.Real || 2*after < before) {
-		d.collapse = collapse{before, f.Next() + returnsWithin*f.Span}
+	d.shifted.until = 0
+	if !e.Returned && (f.Scale == law.Real && d.open.side < 0 || 2*after < before || after > 1.5*before) {
+		d.shifted = largeShift{before, d.open.side, f.Next() + returnsWithin*f.Span}
 	}
 	one := d.open.Incident
 	one.Kind, one.Last, one.Observed, one.Expected = Lasting, one.First, d.inward(after), d.inward(before)
 	d.state, d.past, d.open = quiet, append(d.past, one), departure{}
-	d.scan.restart(f.Next() + 1)
+	d.restart(f.Next() + 1)
 }

@@ -1,5 +1,7 @@
 package detector
 
+import "math"
+
 // Kind is what an incident did.
 type Kind string
 
@@ -21,6 +23,8 @@ type Incident struct {
 	Ongoing            bool    // it reaches the last value
 	// Occasion names the holiday or the caller's date on which it begins, if any.
 	Occasion string
+	// Reason is empty unless it was passed over.
+	Reason Reason
 }
 
 // Incidents lists them in the order of time. Only an ongoing one can still change.
@@ -37,6 +41,17 @@ func (d *Detector) Ongoing() (Incident, bool) {
 	one := d.open.Incident
 	one.Observed, one.Expected, one.Ongoing = d.inward(d.open.observed.Value()), d.inward(d.open.expected.Value()), true
 	return one, d.state != quiet
+}
+
+// Score is the signed one of the strongest stretch that ends with the latest value.
+func (d *Detector) Score() float64 {
+	score := -d.fall
+	for k := range d.scan.count {
+		if own := d.scan.widths[k].score(); math.Abs(own) > math.Abs(score) {
+			score = own
+		}
+	}
+	return score * (d.inward(1) - d.inward(0))
 }
 
 // LastShift is the latest incident, once a shift has just been found.

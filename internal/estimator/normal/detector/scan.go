@@ -86,6 +86,17 @@ func (s *scan) add(point int, z float64) (furthest *width) {
 	return furthest
 }
 
+// near returns a width whose average has gone most of the way to a residual that is foreseen, as the return from a shift is. That needs less evidence.
+func (s *scan) near(z float64) *width {
+	const most, evidence = 0.7, 0.7 // of the way, and of the limit
+	for k := range s.count {
+		if w := &s.widths[k]; w.average/z > most && math.Abs(w.average) > evidence*w.limit {
+			return w
+		}
+	}
+	return nil
+}
+
 func (w *width) score() float64 { return w.average / w.sd }
 
 // restart forgets the points before one.
@@ -184,39 +195,59 @@ func (s *scan) onset(w *width, point int) (first int, mean float64) {
 	return first, mean
 }
 
-// recurs reports whether the nearest cycles had a departure of at least half the size at about the same
-// time: two of four, or the only one that has been seen.
-func (s *scan) recurs(from, to int, mean, period float64) bool {
-	const nearest, enough, jitter = 4, 2, 1.0 / 48 // half an hour in a day
+// countAlike looks at four cycles from so many back, or at later ones while the first cycles are judged together. It counts
+// those that are known, and those that had a departure of at least half the size at about the same time.
+func (s *scan) countAlike(c *candidate, to int, period float64, back int) (seen, alike int) {
+	const nearest, jitter = 4, 1.0 / 48 // half an hour in a day
+	from := c.first
 	if float64(to-from) > period {
-		return false
+		return 0, 0
 	}
 	slack := int(min(jitter*period, 12))
-	seen, alike := 0, 0
-	for k := 1; k <= 2*nearest && seen < nearest; k++ {
-		cycles := -k
-		if k > nearest {
-			cycles = k - nearest // while the first cycles are judged together
+	for k := 0; k < 2*nearest && seen < nearest; k++ {
+		cycles := -back - k
+		if k >= nearest && back > 1 {
+			break
+		} else if k >= nearest {
+			cycles = k + 1 - nearest
 		}
 		lag := int(math.Round(float64(cycles) * period))
 		if !s.known(from+lag, to+lag) {
 			continue
 		}
 		seen++
-		sum := 0.0
-		for i := from + lag - slack; i < to+lag+slack; i++ {
-			if s.known(i, i+1) {
-				sum += s.at(i)
-			}
-			if left := i - (to - from); left >= from+lag-slack && s.known(left, left+1) {
-				sum -= s.at(left)
-			}
-			// What comes early or late leaves residuals of both signs.
-			if like := 2 * sum / mean / float64(to-from); like > 1 || like < -1 && to-from <= slack {
-				alike++
-				break
-			}
+		if s.hasLike(from+lag, to-from, slack, c) {
+			alike++
 		}
 	}
-	return alike >= enough || alike == 1 && seen == 1
+	return seen, alike
+}
+
+// hasLike slides a stretch of some length over those that begin within a slack of a point.
+func (s *scan) hasLike(from, length, slack int, c *candidate) bool {
+	const evident = 2.5 // standard deviations: half of a faint departure comes by chance
+	sum, least := 0.0, evident*math.Sqrt(float64(length)*s.inflation(float64(length)))
+	for i := from - slack; i < from+length+slack; i++ {
+		if s.known(i, i+1) {
+			sum += s.at(i)
+		}
+		if left := i - length; left >= from-slack && s.known(left, left+1) {
+			sum -= s.at(left)
+		}
+		// What comes early or late leaves residuals of both signs.
+		like := sum / c.residual / float64(length)
+		if math.Abs(sum) > least && (like > 0.9 || !c.fall && (like > 0.5 || like < -0.5 && length <= slack)) {
+			return true
+		}
+	}
+	return false
+}
+
+// mean is that of the residuals from one point up to another.
+func (s *scan) mean(from, to int) (mean float64) {
+	from = max(from, to-len(s.scores))
+	for i := from; i < to; i++ {
+		mean += s.at(i) / float64(to-from)
+	}
+	return mean
 }

@@ -33,7 +33,7 @@ func (d *Detector) FindStep(f *filter.Filter) (s filter.Step, found bool) {
 		}
 		d.suspect.until = now + f.Span
 	}
-	if now > d.suspect.until || d.state != quiet || !f.EndsBlock() {
+	if now > d.suspect.until || d.state != quiet || d.ShortestShift > f.Span || !f.EndsBlock() {
 		return s, false
 	}
 	from, free := 0, 0
@@ -50,6 +50,6 @@ func (d *Detector) FindStep(f *filter.Filter) (s filter.Step, found bool) {
 	}
 	first := min(max(s.First, free), now)
 	d.past = append(d.past, Incident{Kind: Lasting, First: first, Last: first, Score: score, Occasion: f.OccasionAt(first), Observed: d.inward(s.After), Expected: d.inward(s.Before)})
-	d.scan.restart(now + 1)
+	d.restart(now + 1)
 	return s, true
 }

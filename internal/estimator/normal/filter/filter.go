@@ -44,6 +44,7 @@ type Filter struct {
 	now        int     // the next point
 	weight     float64 // of a usual point
 	level      level
+	former     *level // as it was before a collapse, while the level is under a tenth of that
 	recentKeep float64
 	recent     law.Mean // the level over about the last cycle, with whatever happened in it
 	profile    profile
@@ -155,6 +156,10 @@ func (f *Filter) Learn(p *law.Point, lesson Lesson) {
 	if p.Doubt > 0 {
 		return // the day says more of its effect than of the level
 	}
+	if f.Collapsed() {
+		block.usual.Add(own)
+		return // next to nothing says nothing of the usual noise or profile
+	}
 	if lesson == Habit {
 		clipped, shown = p.Y, f.Scale.Apply(f.recent.Value(), p.Profile) // the level takes only what the whole cycle shows
 	} else {
@@ -173,6 +178,12 @@ func (f *Filter) Learn(p *law.Point, lesson Lesson) {
 func (f *Filter) Advance() {
 	f.now++
 	f.level.advance(f.Scale, f.now)
+	if f.now == f.level.end-f.level.size && f.now/f.level.size%blocksInSpan == 0 {
+		f.measureMoves()
+	}
+	if f.former != nil && (f.level.value > 2*slight*f.former.value || f.now > f.former.end+closureSpans*f.Span) {
+		f.former = nil
+	}
 }
 
 // Settle lets go of what only the first points need, once they are over.

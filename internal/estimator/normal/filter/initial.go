@@ -34,6 +34,9 @@ func (f *Filter) Initialise(spec Spec, totals, weights []float64) (*Initial, []f
 	}
 	p := &Initial{Filter: f, overlap: window.Overlap{Width: spec.Window}, totals: totals, weights: weights}
 	p.read()
+	if f.Scale != law.Real {
+		p.dropCollapses()
+	}
 	p.findStretches()
 	p.findOutliers()
 	residuals := p.foldProfile()
@@ -120,6 +123,7 @@ func (p *Initial) Rewind() {
 	}
 	l.value, l.step = value, (p.Scale.Grown(value, slope, 1)-value)/float64(size)
 	l.blocks = slices.Repeat([]block{{level: value, slope: slope}}, lag+1) // those before point 0 are empty
+	p.former = nil
 	p.now, p.calendar, p.recent = 0, effects{ledger: p.calendar.ledger}, law.Mean{}
 }
 
@@ -130,6 +134,8 @@ func (p *Initial) start(size int) (level, slope float64) {
 	seen, wanted := 0, min(max(p.Span, 16), len(p.y))
 	for i, y := range p.y {
 		if p.IsUsual(i) && p.showsLevel(p.initial[i]) && seen < wanted {
+			mean := p.Scale.Apply(p.baseline[i], p.initial[i])
+			y = min(y, mean+2*law.FarOut*math.Sqrt(p.varianceOf(mean, p.weights[i]).At)+p.noise.unit/p.weights[i])
 			k, own := seen*len(parts)/wanted, p.Scale.Remove(y, p.weights[i], p.initial[i])
 			parts[k].Add(own)
 			places[k].Add(law.Mean{Sum: own.Weight * float64(i) / float64(size), Weight: own.Weight})

@@ -18,6 +18,7 @@ func (p *Initial) measureNoise(profile []float64) []float64 {
 	ns, z := &p.noise, make([]float64, len(p.y))
 	p.Law.Counting = ns.unit
 	// Each residual's square over the variance of counting, beside the counts that were expected.
+	exact := 0.0 // points without a residual
 	counts, ratios := make([]float64, 0, len(z)), make([]float64, 0, len(z))
 	for i, y := range p.y {
 		mu := p.Scale.Apply(p.baseline[i], profile[i])
@@ -29,6 +30,8 @@ func (p *Initial) measureNoise(profile []float64) []float64 {
 			if shape >= counting { // fewer counts do not show their excess
 				counts, ratios = append(counts, shape/counting), append(ratios, square/quartile/counting)
 			}
+		} else if p.IsUsual(i) && y != 0 {
+			exact++
 		}
 	}
 	const fewest = 16 // one point in so many must have a residual
@@ -42,7 +45,12 @@ func (p *Initial) measureNoise(profile []float64) []float64 {
 		for k, count := range counts {
 			ratios[k] = (ratios[k] - share) / count
 		}
+		// In a short series one incident may be a quarter of the points, so the median bounds the quartile.
+		const mostOverMedian = 12
 		excess := vec.Quantile(ratios, 0.75)
+		if len(ratios) < fewestForNoise {
+			excess = min(excess, mostOverMedian*max(vec.Quantile(ratios, max(0.5-exact/float64(2*len(ratios)), 0.25)), 0))
+		}
 		p.Law.Excess = min(max(excess, ns.least), ns.most)
 	}
 	for i, y := range p.y {

@@ -129,26 +129,39 @@ func (p *Initial) medianProfile() []float64 {
 	return profile
 }
 
+func (p *Initial) widest() int { return max(p.Span/2, 5) | 1 }
+
+// stretchMeans sets the mean over a width about each point, without the far ones. Where parts multiply it is the root of that.
+func (p *Initial) stretchMeans(means []float64, far []bool, width int) {
+	n, weights, arena := len(p.y), make([]float64, len(p.y)), vec.ArenaFor(len(p.y)+1)
+	for i, y := range p.y {
+		if means[i], weights[i] = 0, 0; p.weights[i] > 0 && !far[i] {
+			means[i], weights[i] = p.weights[i]*y, p.weights[i]
+		}
+	}
+	vec.Box(means, means, float64(width), arena)
+	vec.Box(weights, weights, float64(width), arena)
+	for i, w := range weights {
+		if means[i] /= w; 4*w < p.weight && width > 1 || i < width/2 || i >= n-width/2 {
+			means[i] = math.NaN()
+		} else if p.Scale != law.Real {
+			means[i] = math.Sqrt(max(means[i], 0))
+		}
+	}
+}
+
+// countingNoise is the standard deviation that counting gives such a root.
+func (p *Initial) countingNoise(width int) float64 {
+	return math.Sqrt(p.noise.unit/p.weight*p.overlap.SumVariance(float64(width))/float64(width)) / 2
+}
+
 // findStretches marks those whose mean is far from the same stretch's in the nearest cycles. That needs no fit, which they would spoil.
 func (p *Initial) findStretches() {
-	n, arena, room := len(p.y), vec.ArenaFor(len(p.y)+1), [8]float64{}
-	means, weights, centred := make([]float64, n), make([]float64, n), make([]float64, n)
-	far := make([]bool, n)
-	for _, width := range [...]int{1, max(p.Span/blocksInSpan, 3) | 1, max(p.Span/2, 5) | 1} {
-		for i, y := range p.y {
-			if means[i], weights[i] = 0, 0; p.weights[i] > 0 && !far[i] {
-				means[i], weights[i] = p.weights[i]*y, p.weights[i]
-			}
-		}
-		vec.Box(means, means, float64(width), arena)
-		vec.Box(weights, weights, float64(width), arena)
-		for i, w := range weights {
-			if means[i] /= w; 4*w < p.weight && width > 1 || i < width/2 || i >= n-width/2 {
-				means[i] = math.NaN()
-			} else if p.Scale != law.Real {
-				means[i] = math.Sqrt(max(means[i], 0))
-			}
-		}
+	n, room := len(p.y), [8]float64{}
+	means, centred := make([]float64, n), make([]float64, n)
+	far, apart := make([]bool, n), make([]float64, n)
+	for _, width := range [...]int{1, max(p.Span/blocksInSpan, 3) | 1, p.widest()} {
+		p.stretchMeans(means, far, width)
 		for i, x := range means {
 			period := float64(max(width, p.Span/2)) // without a cycle, the stretches around it
 			if len(p.Periods) > 0 {
@@ -156,17 +169,64 @@ func (p *Initial) findStretches() {
 			}
 			// Of two that differ, either may be the odd one. Both are left out only if there is no third cycle.
 			values := p.across(room[:], means, i, period, width/2, 0)
-			if centred[i] = 0; !math.IsNaN(x) && (len(values) > 2 || float64(n) < 2.5*period) {
-				centred[i] = x - vec.Median(values)
+			centred[i], apart[i] = 0, 0
+			if !math.IsNaN(x) {
+				apart[i] = x - vec.Median(values)
+			}
+			if len(values) > 2 || float64(n) < 2.5*period {
+				centred[i] = apart[i]
 			}
 		}
 		limit := float64(stretchAt)
 		if width == 1 {
 			limit = farAt
 		}
-		p.mark(centred, width, limit, math.Sqrt(p.noise.unit/p.weight*p.overlap.SumVariance(float64(width))/float64(width))/2)
+		limit = p.mark(centred, width, limit, p.countingNoise(width))
+		if width > 1 {
+			p.extendMarks(centred, apart, limit)
+		}
 		if width == 1 {
 			copy(far, p.outlying)
+		}
+	}
+}
+
+// dropCollapses makes gaps of the stretches whose mean is under a quarter of what the same stretch has in the cycles before it, and in one after it
+// if there are any. An outage may be so much of the first points that it is usual by any quantile.
+func (p *Initial) dropCollapses() {
+	const collapse = 0.5 // of a root
+	width, roots := p.widest(), make([]float64, len(p.y))
+	p.stretchMeans(roots, p.outlying, width)
+	period := float64(width)
+	if len(p.Periods) > 0 {
+		period = p.Periods[len(p.Periods)-1]
+	}
+	var before []float64
+	for i := 0; i < len(roots); i += max(width/16, 1) {
+		after := math.NaN()
+		before = before[:0]
+		for j := math.Mod(float64(i), period); int(j+0.5) < len(roots); j += period {
+			switch at := int(j + 0.5); {
+			case math.IsNaN(roots[at]):
+			case at < i:
+				before = append(before, roots[at])
+			case at > i && !(roots[at] <= after):
+				after = roots[at]
+			}
+		}
+		if len(before) == 0 || math.IsNaN(after) && len(before) > 1 {
+			continue
+		}
+		if usual := law.AtMost(vec.Median(before), after); roots[i] < collapse*usual && usual-roots[i] > 2*stretchAt*p.countingNoise(width) {
+			p.Exclude(i-width/2, i+width/2)
+		}
+	}
+	if slices.Contains(p.outlying, true) {
+		p.weights = slices.Clone(p.weights)
+	}
+	for i, collapsed := range p.outlying {
+		if collapsed {
+			p.y[i], p.weights[i] = math.NaN(), 0
 		}
 	}
 }
@@ -183,14 +243,15 @@ func (p *Initial) findOutliers() {
 		profile = p.medianProfile()
 		p.runningLevel(profile, main, stiff)
 	}
-	p.mark(p.measureNoise(profile), 1, outlierAt, 1)
+	// The furthest of a few values is less far out than that of many.
+	p.mark(p.measureNoise(profile), 1, min(law.FarOut+1.2*math.Log(float64(len(p.y))), outlierAt), 1)
 	if p.profile.tables != nil { // over a whole cycle, the level cannot be mistaken for the profile
 		p.runningLevel(profile, int(p.profile.longest), 0)
 	}
 }
 
-// mark marks the points at which a mean over some width is so many times its usual size, or a least one.
-func (p *Initial) mark(means []float64, width int, times, least float64) {
+// mark marks the points at which a mean over some width is so many times its usual size, or a least one. It returns that limit.
+func (p *Initial) mark(means []float64, width int, times, least float64) float64 {
 	const medianOfSize = 0.674 // of a standard normal
 	sizes := make([]float64, 0, len(means))
 	for _, z := range means {
@@ -199,12 +260,35 @@ func (p *Initial) mark(means []float64, width int, times, least float64) {
 		}
 	}
 	if len(sizes) == 0 {
-		return
+		return math.Inf(1)
 	}
-	limit := times * max(vec.Median(sizes)/medianOfSize, least)
+	usual := vec.Median(sizes) / medianOfSize
+	if width > 1 { // one long incident may be half of the stretches that can be compared
+		const share, atShare = 0.25, 0.319
+		usual = min(usual, 1.5*vec.Quantile(sizes, share)/atShare)
+	}
+	limit := times * max(usual, least)
 	for i, z := range means {
 		for j := max(i-width/4, 0); math.Abs(z) > limit && j <= min(i+width/4, len(means)-1); j++ {
 			p.outlying[j] = true
+		}
+	}
+	return limit
+}
+
+// extendMarks carries each mark on for as long as the stretches beside it are at least half as far off, to the same side.
+func (p *Initial) extendMarks(centred, apart []float64, limit float64) {
+	for _, way := range [...]int{1, -1} {
+		side := 0.0
+		for i := (len(apart) - 1) * (1 - way) / 2; i >= 0 && i < len(apart); i += way {
+			switch {
+			case math.Abs(centred[i]) > limit:
+				side = math.Copysign(1, centred[i])
+			case side*apart[i] > limit/2:
+				p.outlying[i] = true
+			default:
+				side = 0
+			}
 		}
 	}
 }

@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ratecurve/internal/estimator/law"
+
 	"ratecurve/internal/vec"
 )
 
@@ -31,6 +34,7 @@ func (p *Initial) foldProfile() []float64 {
 			for i, factor := range longer[tables[k].longer] {
 				level[i] = p.Scale.Apply(level[i], factor)
 			}
+			p.matchTotal(level)
 			if tables[k].days {
 				p.align(&tables[k], level)
 			}
@@ -48,6 +52,19 @@ func (p *Initial) foldProfile() []float64 {
 	}
 	p.runningLevel(p.initial, max(p.Span/4, 1), stiff)
 	return p.measureNoise(p.initial)
+}
+
+// matchTotal scales a level to the usual points' total. Medians of rare events are far under their mean, and a table would make up for that with any cycle.
+func (p *Initial) matchTotal(level []float64) {
+	var ratio law.Mean
+	for i := 0; i < len(level) && p.Scale <= law.Proportions; i++ {
+		if p.IsUsual(i) {
+			ratio.Add(p.Scale.Remove(p.y[i], p.weights[i], level[i]*p.initial[i]))
+		}
+	}
+	if ratio.Sum > 0 && ratio.Weight > 0 {
+		floats.Scale(ratio.Value(), level)
+	}
 }
 
 // align begins a table's days at the hour that tells them apart best. The clock's midnight is not the users' if their times are in UTC.
@@ -125,7 +142,7 @@ func (p *Initial) fold(t *table, level []float64) {
 		}
 	}
 	estimates := make([]float64, n)
-	t.errors, t.share = law.Mean{}, 0
+	t.errors, t.share = regression{}, 0
 	for i := range n {
 		t.locate(i, p.ahead[i])
 		others, own := visits[i], cell{}
@@ -140,7 +157,7 @@ func (p *Initial) fold(t *table, level []float64) {
 		t.offer(p.Scale, own, p.initial[i])
 		if estimates[i] = t.estimate; p.IsUsual(i) || borrowed[t.at] && p.weights[i] > 0 {
 			between := p.Scale.Apply(level[i], (t.before+t.estimate)/2)
-			t.errors.Add(t.compare(p.Scale, p.y[i], level[i], 1/p.varianceOf(between, p.weights[i]).At))
+			t.compare(p.Scale, p.y[i], level[i], 1/p.varianceOf(between, p.weights[i]).At)
 		}
 	}
 	t.setShare()

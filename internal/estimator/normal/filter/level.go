@@ -13,6 +13,7 @@ type level struct {
 	size        int     // of a block
 	end         int     // the point after the current block
 	bank        bank
+	moves       law.Mean // of its squared change in two spans
 	// blocks are the latest, with the current one last.
 	blocks []block
 }

@@ -36,7 +36,7 @@ type table struct {
 	longer   int     // the first table of the next longer cycle, or 0
 
 	share  float64
-	errors law.Mean // their ratio is the best share so far
+	errors regression
 
 	// The located point's cell, its place in that as a phase, the chain before the table, and the table's own estimate.
 	at               int
@@ -182,17 +182,44 @@ func (t *table) observe(s law.Scale, y, level, information float64) law.Mean {
 	return s.Remove(y, information, level)
 }
 
-// compare is what a value says of the table's share.
-func (t *table) compare(s law.Scale, y, level, precision float64) law.Mean {
-	before := s.Apply(level, t.before)
-	move := s.Apply(level, t.estimate) - before
-	return law.Mean{Sum: precision * move * (y - before), Weight: precision * move * move}
+// regression is that of the chain's errors on what a table would add to it, each weighted by its precision.
+type regression struct {
+	along, squares float64 // Σa and Σc, where a = precision × move × error and c = precision × move²
+	aa, ac, cc     float64 // for the standard error
 }
 
+func (r *regression) forget(keep float64) {
+	twice := keep * keep
+	*r = regression{keep * r.along, keep * r.squares, twice * r.aa, twice * r.ac, twice * r.cc}
+}
+
+// compare adds what a value says of the table's share.
+func (t *table) compare(s law.Scale, y, level, precision float64) {
+	before := s.Apply(level, t.before)
+	move := s.Apply(level, t.estimate) - before
+	r, a, c := &t.errors, precision*move*(y-before), precision*move*move
+	r.along += a
+	r.squares += c
+	r.aa += a * a
+	r.ac += a * c
+	r.cc += c * c
+}
+
+// setShare shrinks the least-squares one b as James and Stein do, so that a few events which meet by chance make no cycle:
+//
+//	share = b (1 − doubted × se²/b²),  with se² = Σ(a − bc)² / (Σc)²
 func (t *table) setShare() {
-	if t.errors.Weight > 0 {
-		t.share = min(max(t.errors.Value(), 0), 1)
+	const doubted = 4
+	r := &t.errors
+	if !(r.squares > 0) {
+		return
 	}
+	b := r.along / r.squares
+	if b <= 0 {
+		t.share = 0
+		return
+	}
+	t.share = law.Clamp(b-doubted*(r.aa-2*b*r.ac+b*b*r.cc)/(r.along*r.squares), 0, 1)
 }
 
 // offset is what the level has lately missed at every phase. The tables must not take that in, or growth would pass into them.
@@ -220,9 +247,9 @@ func (p *profile) learn(s law.Scale, y, level, chain, information, precision flo
 			level = s.Apply(level, longer.Value())
 		}
 		t.visit.Add(t.observe(s, y, level, information))
-		t.errors.Add(t.compare(s, y, level, precision))
+		t.compare(s, y, level, precision)
 		if p.learnt%pointsPerShare == 0 {
-			t.errors.Forget(max(1-pointsPerShare*p.shareGain, 0.5))
+			t.errors.forget(max(1-pointsPerShare*p.shareGain, 0.5))
 			t.setShare()
 		}
 	}

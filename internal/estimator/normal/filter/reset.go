@@ -24,12 +24,21 @@ func (f *Filter) Withhold(first int) {
 // Reset makes a level the normal one from a point on, and returns it. Unless it is exact, it is learnt again from the whole blocks since then.
 func (f *Filter) Reset(first int, level float64, exact bool) float64 {
 	l := &f.level
+	if exact && f.former != nil {
+		f.resume()
+		return l.value
+	}
+	former := *l
 	latest := l.since(first)
 	if shown := admit(latest, !exact); shown.Weight > 0 {
 		level = shown.Value()
 	}
 	if math.IsNaN(level) {
 		level = l.value
+	}
+	if f.Scale != law.Real && level < slight*former.value && f.former == nil {
+		former.blocks = nil
+		f.former = &former
 	}
 	l.current().unusual, f.calendar.pending = law.Mean{}, nil
 	if len(latest) == 0 {
@@ -53,6 +62,22 @@ func (f *Filter) Reset(first int, level float64, exact bool) float64 {
 	now, slope := l.bank.combine()
 	l.value = f.Scale.Grown(now, slope, lag+1)
 	return level
+}
+
+// closureSpans is how long a collapse may last and still be taken for a closure that will end.
+const closureSpans = 8
+
+// Collapsed reports whether the level is under a tenth of its former one. Nothing but the level is learnt then.
+func (f *Filter) Collapsed() bool { return f.former != nil }
+
+// resume goes on from the level before a collapse, as if that had been a gap.
+func (f *Filter) resume() {
+	l := &f.level
+	l.bank, l.value, l.step = f.former.bank, f.former.value, 0
+	for k := range l.blocks {
+		l.blocks[k] = block{level: l.value}
+	}
+	f.former, f.calendar.pending = nil, nil
 }
 
 // admit takes the blocks of an incident for usual ones if it is told to, and returns what they show.

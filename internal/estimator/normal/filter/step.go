@@ -2,6 +2,7 @@ package filter
 
 import (
 	"math"
+	"slices"
 
 	"ratecurve/internal/estimator/law"
 )
@@ -11,6 +12,8 @@ const (
 	fewestBlocks = 20
 	// spansBefore are compared with the one since the step.
 	spansBefore = 4
+	// A step must be beyondUsual times what the level usually moves in two spans, as it does with the seasons.
+	beyondUsual = 2.5
 )
 
 // step is the best split of some blocks into two levels.
@@ -84,5 +87,32 @@ func (f *Filter) BestStep(from int) Step {
 	if s.at*size < f.Span || lasted < f.Span || 2*lasted > 3*f.Span {
 		return Step{}
 	}
+	if change := f.changeOf(s.before.Value(), s.after.Value()); change*change < beyondUsual*beyondUsual*f.level.moves.Value() {
+		return Step{}
+	}
 	return Step{f.now + 1 - lasted, s.before.Value(), s.after.Value(), s.score(blocks)}
+}
+
+func (f *Filter) changeOf(before, after float64) float64 {
+	if f.Scale == law.Real {
+		return after - before
+	}
+	return 2 * (after - before) / (after + before + math.SmallestNonzeroFloat64)
+}
+
+// measureMoves notes how far the level moved in the two spans before the last two, unless it was shifted.
+func (f *Filter) measureMoves() {
+	const memory = 24 // spans
+	l := &f.level
+	blocks := l.since(f.now - 4*f.Span)
+	if f.now < 4*f.Span || len(blocks) < 2 {
+		return
+	}
+	blocks = blocks[:len(blocks)/2+1]
+	if slices.ContainsFunc(blocks, func(b block) bool { return b.restart }) {
+		return
+	}
+	change := f.changeOf(blocks[0].level, blocks[len(blocks)-1].level)
+	l.moves.Forget(1 - 1.0/memory)
+	l.moves.Add(law.Mean{Sum: change * change, Weight: 1})
 }
