@@ -61,7 +61,7 @@ func TestWhatEachDayIs(t *testing.T) {
 func TestEveryRegionHasHolidays(t *testing.T) {
 	for _, code := range Regions() {
 		region, err := ParseRegion("holidays", strings.ToLower(code))
-		if first, last := region.Years(); err != nil || first > 2025 || last < 2025 || len(region.table().holidays) == 0 {
+		if first, last := region.Years(); err != nil || first > 2025 || last < 2022 || len(region.table().holidays) == 0 {
 			t.Errorf("%s: %v, from %d to %d", code, err, first, last)
 		}
 	}

@@ -17,7 +17,7 @@ import (
 	"ratecurve/internal/vec"
 )
 
-var hourly = Options{Calendar: []float64{24, 168}, Day: 24, Horizon: 84, Incidents: true, Trend: true}
+var hourly = Options{Calendar: []float64{24, 168}, Day: 24, Span: 84, Incidents: true, Trend: true}
 
 func dayShape(hour int) float64 { return math.Exp(0.9 * math.Sin(2*math.Pi*float64(hour)/24)) }
 

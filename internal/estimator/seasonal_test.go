@@ -16,7 +16,7 @@ import (
 
 var (
 	workWeek = [7]float64{1.25, 1.3, 1.25, 1.2, 1.1, 0.5, 0.4}
-	daily    = Options{Calendar: []float64{7, 365.2425}, Day: 1, Horizon: 24.5, Trend: true}
+	daily    = Options{Calendar: []float64{7, 365.2425}, Day: 1, Span: 24.5, Trend: true}
 )
 
 // weeks is n days of a level times the week.

@@ -222,6 +222,7 @@ func (d *Detector) raise(f *filter.Filter, p *law.Point, c *candidate) Verdict {
 		d.restart(f.Next() + 1)
 		return Habitual
 	case Small:
+		d.restart(f.Next() + 1) // or it would be raised once its excuse has run out
 		return Usual
 	case Common:
 		return Frequent

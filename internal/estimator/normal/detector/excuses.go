@@ -154,7 +154,7 @@ func (d *Detector) isCommon(f *filter.Filter, p *law.Point, own alarm) bool {
 func (d *Detector) passOver(f *filter.Filter, p *law.Point, c *candidate, why Reason) {
 	const most = 1 << 12
 	last := len(d.passed) - 1
-	if last < 0 || d.passed[last].Reason != why || d.passed[last].side != c.side || c.first > d.passed[last].Last+1 {
+	if last < 0 || d.passed[last].Reason != why || d.passed[last].side != c.side || c.first > d.passed[last].Last+f.BlockSize() {
 		if len(d.passed) == most {
 			d.passed = slices.Delete(d.passed, 0, most/2)
 		}
