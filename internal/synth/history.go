@@ -83,7 +83,7 @@ func DrawHistory(r *rand.Rand) History {
 			d.count = d.spread(10, 20000)
 		}
 	}
-	d.steady = d.chance(0.03) || d.pace < 2.6 && (d.chance(0.06) || d.count > 0 && d.chance(0.22))
+	d.steady = d.chance(0.03) || d.pace < 2.6 && (d.chance(0.06) || d.count > 0 && d.chance(0.28))
 	means := d.level()
 	floats.Mul(means, d.season())
 	d.gauge(means)
@@ -136,7 +136,7 @@ func (d *drawing) disturb(y []float64) {
 	for n := d.events(d.spread(0.2, 1+size/30)); n > 0 && !d.steady; n-- {
 		one(d.IntN(d.size), d.spread(0.5, 1+size/50), d.NormFloat64()*d.spread(0.1, 2))
 	}
-	if d.chance(0.15) {
+	if d.chance(0.15) && !(d.steady && d.chance(0.4)) {
 		width := d.spread(0.6, 1+size/12)
 		one(d.known-int(width*d.spread(0.6, 2.5))-d.IntN(4), width, d.NormFloat64()*d.spread(0.3, 3))
 	}

@@ -30,7 +30,7 @@ func (d *drawing) level() []float64 {
 	}
 	if d.steady {
 		clear(d.log)
-	} else if odds(0.1, 0.15) { // little moves
+	} else if odds(0.1, 0.08) { // little moves
 		floats.Scale(d.spread(0.01, 0.3), d.log)
 	}
 	if odds(0.8, 0.25) {
@@ -38,6 +38,9 @@ func (d *drawing) level() []float64 {
 	}
 	if d.chance(0.1) { // a clear shift, or a collapse, not long ago
 		d.shift(d.known-int(d.spread(2, 3+float64(d.known)/3)), d.NormFloat64()*d.spread(0.2, 1.5), d.spread(0.5, 6))
+	}
+	if !d.steady && d.chance(0.12) { // what the past gives no hint of
+		d.shift(d.known+d.IntN(d.size-d.known), d.NormFloat64()*d.move*d.spread(2, 15), d.spread(0.5, 10))
 	}
 	if d.chance(0.08) {
 		d.closure()

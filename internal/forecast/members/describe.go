@@ -27,7 +27,7 @@ func Reach(steps int) int { return Band(steps).Last }
 
 // The features: four for each member, the last levels, and those of the whole.
 const (
-	recentLevels, general = 12, 24
+	recentLevels, general = 12, 27
 	// Features is their number.
 	Features = 4*Count + recentLevels + general
 )
@@ -93,6 +93,29 @@ func (p *Pool) measureNoise() {
 		weight *= keep
 	}
 	p.near.finish()
+	for k, blocks := range [...]int{p.n, min(24, p.n), min(6, p.n)} {
+		p.traits.drift[k] = p.scatter(blocks)
+	}
+	// A single point's is measured against counting, and the others against that.
+	single := p.traits.drift[0] + 1e-12
+	p.traits.drift = [...]float64{ratio(p.unit+single/100, single), ratio(p.traits.drift[1]+single/10, single), ratio(p.traits.drift[2]+single/10, single)}
+}
+
+// scatter is the mean of (total − fitted)²/fitted over so many blocks of the cleaned history, about a line under the shrunk profile.
+// It does not grow with the blocks' length unless the level drifts.
+func (p *Pool) scatter(blocks int) (mean float64) {
+	const quietest = 0.05
+	now := &p.origins[0]
+	for block := range blocks {
+		var residual, size float64
+		for t := block * p.n / blocks; t < (block+1)*p.n/blocks; t++ {
+			fitted := (now.level[longLine] + now.slope[longLine]*float64(t-now.at)) * p.profiles[shrunk][t]
+			residual += p.totals[cleaned][t] - p.weights[t]*fitted
+			size += p.weights[t] * max(fitted, quietest)
+		}
+		mean += residual * residual / (size + vec.Tiny) / float64(blocks)
+	}
+	return mean
 }
 
 // backtest replays a stretch from earlier origins: its total, or else some of its steps. Later origins count for more.
@@ -187,6 +210,7 @@ func (p *Pool) Describe(d *Description, s Stretch, total bool) bool {
 		ratio(p.near.typical/scale+floor, 1), ratio(p.traits.noise/math.Sqrt(averaged)/scale+floor, 1), 8 * counting / scale, 4 * b.typical / scale, b.weight / 4,
 		8 * float64(floats.Count(func(y float64) bool { return y == 0 }, lately)) / float64(len(lately)), float64(p.idle()),
 		4 * p.traits.shortShare, 4 * p.traits.longShare, 4 * p.traits.recentShare, 50 * p.traits.outliers, p.traits.run, 4 * p.counting,
+		p.traits.drift[0], p.traits.drift[1], p.traits.drift[2],
 	})
 	compress(&d.Features)
 	return !math.IsNaN(observed)

@@ -64,6 +64,7 @@ var smoothers = [...]smoother{
 	middleLine:    {steady, raw, linear, 6, 0},
 	slowLine:      {steady, raw, linear, 0, 4},
 	regression:    {steady, raw, linear, forever, 0},
+	longLine:      {shrunk, cleaned, linear, forever, 0},
 	{flat, raw, constant, 3, 0}, {flat, raw, constant, 8, 0}, {flat, raw, constant, 30, 0}, {flat, raw, constant, forever, 0},
 	{flat, raw, linear, 2, 0}, {flat, raw, linear, 20, 0},
 	{steady, raw, constant, 0, 4}, {steady, raw, constant, forever, 0},
@@ -87,6 +88,7 @@ const (
 	middleLine
 	slowLine
 	regression
+	longLine
 )
 
 // The other members. The first five have the steady profile, and the rest repeat earlier values.

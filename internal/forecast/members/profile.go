@@ -34,6 +34,8 @@ type traits struct {
 	outliers, run float64
 	// noise is a usual error one step ahead.
 	noise float64
+	// drift compares the scatter of single points, of short blocks and of long ones.
+	drift [3]float64
 }
 
 // folder makes profiles.
