@@ -168,7 +168,7 @@ func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
 	}
 	e.Verdict, e.First, e.Level = Unusual, open.First, open.level.Value()
 	switch {
-	case now < d.shifted.until && open.side == -d.shifted.side && math.Abs(e.Level-d.shifted.former) < math.Abs(e.Level-f.Level()) && (open.side > 0 || 2*e.Level > d.shifted.former):
+	case now < d.shifted.until && open.side == -d.shifted.side && math.Abs(e.Level-d.shifted.former) < math.Abs(e.Level-f.Level()) && (open.side > 0 || 2*e.Level > d.shifted.former && now-open.First >= f.Delay()):
 		e.Shifted, e.Returned, e.Level = true, true, d.shifted.former
 	case d.state == departed && now-d.since+1 >= d.ShortestShift && now-open.First >= min(f.Delay()-f.BlockSize(), d.ShortestShift-1):
 		e.Shifted = true

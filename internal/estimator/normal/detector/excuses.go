@@ -1,6 +1,7 @@
 package detector
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -82,7 +83,7 @@ func (d *Detector) tailOf(f *filter.Filter) tail {
 	return t
 }
 
-// week is the points in one, or about as many without a day to go by.
+// week is the points in one. For steps of a day and more it is two spans, as a week is for shorter ones.
 func week(f *filter.Filter) float64 {
 	if f.Day > 1 {
 		return 7 * f.Day
@@ -94,7 +95,7 @@ func week(f *filter.Filter) float64 {
 func (d *Detector) isHabit(f *filter.Filter, p *law.Point, c *candidate) bool {
 	end := f.Next() + 1
 	recurs := func(period float64) bool {
-		back := int(min(math.Ceil(week(f)/period), math.Floor(float64(c.first)/period)-1))
+		back := int(min(math.Ceil(cmp.Or(7*f.Day, week(f))/period), math.Floor(float64(c.first)/period)-1))
 		seen, alike := d.scan.countAlike(c, end, period, 1)
 		_, earlier := d.scan.countAlike(c, end, period, max(back, 1))
 		return (alike >= 2 || alike == 1 && seen == 1) && earlier > 0

@@ -44,7 +44,7 @@ type Filter struct {
 	now        int     // the next point
 	weight     float64 // of a usual point
 	level      level
-	former     *level // as it was before a collapse, while the level is under a tenth of that
+	former     *former // nil unless it has collapsed
 	recentKeep float64
 	recent     law.Mean // the level over about the last cycle, with whatever happened in it
 	profile    profile
@@ -158,7 +158,8 @@ func (f *Filter) Learn(p *law.Point, lesson Lesson) {
 	}
 	if f.Collapsed() {
 		block.usual.Add(own)
-		return // next to nothing says nothing of the usual noise or profile
+		f.learnNoise(p, clipped)
+		return // next to nothing says nothing of the profile
 	}
 	if lesson == Habit {
 		clipped, shown = p.Y, f.Scale.Apply(f.recent.Value(), p.Profile) // the level takes only what the whole cycle shows
@@ -181,7 +182,7 @@ func (f *Filter) Advance() {
 	if f.now == f.level.end-f.level.size && f.now/f.level.size%blocksInSpan == 0 {
 		f.measureMoves()
 	}
-	if f.former != nil && (f.level.value > 2*slight*f.former.value || f.now > f.former.end+closureSpans*f.Span) {
+	if f.former != nil && (f.level.value > 2*slight*f.former.level.value || f.now > f.former.level.end+closureSpans*f.Span) {
 		f.former = nil
 	}
 }

@@ -28,7 +28,7 @@ func (f *Filter) Reset(first int, level float64, exact bool) float64 {
 		f.resume()
 		return l.value
 	}
-	former := *l
+	before := former{*l, f.noise, f.Law.Excess}
 	latest := l.since(first)
 	if shown := admit(latest, !exact); shown.Weight > 0 {
 		level = shown.Value()
@@ -36,9 +36,9 @@ func (f *Filter) Reset(first int, level float64, exact bool) float64 {
 	if math.IsNaN(level) {
 		level = l.value
 	}
-	if f.Scale != law.Real && level < slight*former.value && f.former == nil {
-		former.blocks = nil
-		f.former = &former
+	if f.Scale != law.Real && level < slight*before.level.value && f.former == nil {
+		before.level.blocks = nil
+		f.former = &before
 	}
 	l.current().unusual, f.calendar.pending = law.Mean{}, nil
 	if len(latest) == 0 {
@@ -64,16 +64,24 @@ func (f *Filter) Reset(first int, level float64, exact bool) float64 {
 	return level
 }
 
+// former is the level and the noise as they were before a collapse.
+type former struct {
+	level  level
+	noise  noise
+	excess float64
+}
+
 // closureSpans is how long a collapse may last and still be taken for a closure that will end.
 const closureSpans = 8
 
-// Collapsed reports whether the level is under a tenth of its former one. Nothing but the level is learnt then.
+// Collapsed reports whether the level is under a tenth of its former one. What is learnt then is forgotten when it returns.
 func (f *Filter) Collapsed() bool { return f.former != nil }
 
 // resume goes on from the level before a collapse, as if that had been a gap.
 func (f *Filter) resume() {
 	l := &f.level
-	l.bank, l.value, l.step = f.former.bank, f.former.value, 0
+	l.bank, l.value, l.step = f.former.level.bank, f.former.level.value, 0
+	f.noise, f.Law.Excess = f.former.noise, f.former.excess
 	for k := range l.blocks {
 		l.blocks[k] = block{level: l.value}
 	}
