@@ -49,7 +49,7 @@ func (c *call) evaluate(ctx context.Context, e *promql.Expression) (*result, err
 			own.run, own.form = c.Engine.Begin(), cloneWithout(c.form, "limit") // the limit is for the whole
 			defer own.run.Close()
 			if results[k], err = own.answer(each, q); err == nil {
-				inputs[k], err = c.inputOf(results[k], q, s)
+				inputs[k], err = c.inputOf(results[k], q, s, e.Growth)
 			}
 			return err
 		})
@@ -60,6 +60,7 @@ func (c *call) evaluate(ctx context.Context, e *promql.Expression) (*result, err
 	out := &result{limited: true}
 	for _, r := range results {
 		out.warnings, out.infos, out.partial = append(out.warnings, r.warnings...), append(out.infos, r.infos...), out.partial || r.partial
+		out.incomplete = out.incomplete || r.incomplete
 	}
 	var lines []*panel.Line
 	for _, part := range e.Parts {
@@ -87,10 +88,12 @@ func (c *call) evaluate(ctx context.Context, e *promql.Expression) (*result, err
 }
 
 // inputOf puts each sample on the nearest of the caller's steps. The label of its part takes no part in matching.
-func (c *call) inputOf(r *result, q *promql.Query, s span) (input, error) {
+func (c *call) inputOf(r *result, q *promql.Query, s span, growth int) (input, error) {
 	in := input{}
 	for l := range r.lines {
-		if err := c.run.Charge(int64(sampleBytes*len(l.Points) + series.LabelBytes*len(l.Labels))); err != nil {
+		const copies = 4 // of a series' labels, on their way through one call
+		labelBytes := copies * growth * (len(series.Key(l.Labels)) + series.LabelBytes)
+		if err := c.run.Charge(int64(sampleBytes*len(l.Points) + labelBytes + series.LabelBytes*len(l.Labels))); err != nil {
 			return nil, err
 		} else if l.Histograms != "" {
 			return nil, badData("One side of this query gives native histograms, which cannot stand beside " + promql.Marker + ". Take their histogram_count, histogram_sum or a quantile.")

@@ -73,7 +73,7 @@ func (c *call) readSettings() error {
 	for _, length := range c.options.Period.All() {
 		c.settings.Periods = append(c.settings.Periods, length.Seconds)
 	}
-	for _, name := range NormalOptions {
+	for _, name := range append([]string{"min_change", "adapt_after"}, NormalOptions...) {
 		if c.form.Has(name) {
 			if err := SetNormalOption(&c.settings, name, c.form.Get(name)); err != nil {
 				return err
@@ -84,7 +84,7 @@ func (c *call) readSettings() error {
 	return nil
 }
 
-// NormalOptions are those of the API that apply to what is normal here too.
+// NormalOptions are those of the API that apply to what is normal here too, and that an operator may set for all.
 var NormalOptions = []string{"timezone", "holidays", "sensitivity"}
 
 // SetNormalOption reads one of them.
@@ -92,6 +92,12 @@ func SetNormalOption(s *watch.Settings, name, text string) error {
 	var o options.Options
 	err := o.Set(name, text, options.Batch, nil)
 	s.Zone, s.Holidays, s.Sensitivity = cmp.Or(o.Time().Zone, s.Zone), cmp.Or(o.Holidays, s.Holidays), cmp.Or(o.Fit.Sensitivity, s.Sensitivity)
+	if name == "min_change" {
+		s.MinChange = o.MinChange()
+	}
+	for _, length := range o.AdaptAfter.All() {
+		s.AdaptAfter = length.Seconds
+	}
 	return err
 }
 

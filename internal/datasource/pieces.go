@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -106,6 +107,16 @@ func (p *pieces) all() []*piece {
 		return p.needed()
 	}
 	return append(p.needed(), p.recent.pieces...)
+}
+
+// incomplete reports whether the upstream may have left something out of the caller's own range.
+func (p *pieces) incomplete() bool {
+	return slices.ContainsFunc(p.needed(), func(one *piece) bool { return one.answer != nil && isIncomplete(one.answer) })
+}
+
+// isIncomplete takes any warning for a store that did not answer, but for PromQL's own remarks on a query.
+func isIncomplete(a *prom.Answer) bool {
+	return a.Partial || slices.ContainsFunc(a.Warnings, func(text string) bool { return !strings.HasPrefix(text, "PromQL ") })
 }
 
 func (p *pieces) release() {

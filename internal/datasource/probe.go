@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"context"
 	"net/http"
+	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	dto "github.com/prometheus/client_model/go"
 	"github.com/prometheus/common/expfmt"
@@ -28,6 +31,13 @@ func (c *call) probe(ctx context.Context) error {
 	if c.form.Del("name"); !model.LegacyValidation.IsValidMetricName(name) {
 		return badData("name is " + fault.Quote(name) + ". Set it to the name of the metric to give, such as job:requests:incident.")
 	}
+	// Prometheus waits only so long, and its log should say why it got nothing.
+	if seconds, err := strconv.ParseFloat(c.Header.Get("X-Prometheus-Scrape-Timeout-Seconds"), 64); err == nil && seconds > 0 && seconds < c.Timeout.Seconds() {
+		const share = 0.9
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Duration(share*seconds*float64(time.Second)))
+		defer cancel()
+	}
 	e, err := c.plan(ctx, c.form.Get("query"))
 	if err != nil {
 		return err
@@ -35,6 +45,9 @@ func (c *call) probe(ctx context.Context) error {
 	r, err := c.resultOf(ctx, e)
 	if err != nil {
 		return err
+	}
+	if r.incomplete {
+		return unavailable(failed, "The upstream's answer is not whole, so series may be missing from it: "+fault.ClipTo(strings.Join(r.warnings, "; "), 300), nil)
 	}
 	family, seen := &dto.MetricFamily{Name: &name, Type: dto.MetricType_GAUGE.Enum()}, map[string]bool{}
 	for l := range r.lines {
@@ -45,7 +58,12 @@ func (c *call) probe(ctx context.Context) error {
 		var kept []series.Label
 		for _, label := range l.Labels {
 			if !strings.HasPrefix(label.Name, model.ReservedLabelPrefix) {
+				own := label.Name
 				label.Name = strings.ReplaceAll(model.EscapeName(label.Name, model.UnderscoreEscaping), ":", "_")
+				// A name that had to be escaped gives way to one that is its own.
+				for label.Name != own && slices.ContainsFunc(slices.Concat(l.Labels, kept), func(other series.Label) bool { return other.Name == label.Name }) {
+					label.Name += "_"
+				}
 				kept, metric.Label = append(kept, label), append(metric.Label, &dto.LabelPair{Name: &label.Name, Value: &label.Value})
 			}
 		}

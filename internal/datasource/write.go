@@ -18,10 +18,10 @@ type writer struct {
 
 // result is an answer that has been worked out.
 type result struct {
-	lines            iter.Seq[*panel.Line]
-	warnings, infos  []string
-	partial          bool
-	stats, dataStats string
+	lines               iter.Seq[*panel.Line]
+	warnings, infos     []string
+	partial, incomplete bool // the upstream says so; it says so, or warns
+	stats, dataStats    string
 	// limited tells that the caller's limit is still to be applied, as the upstream has not seen the whole query.
 	limited bool
 }
@@ -29,7 +29,7 @@ type result struct {
 // resultWith has a panel's lines, and the warnings of every answer that went into them.
 func (p *pieces) resultWith(lines *panel.Panel, own []string) *result {
 	a := p.own.answer
-	r := &result{lines: lines.Lines(), infos: a.Infos, stats: a.Stats, dataStats: a.DataStats}
+	r := &result{lines: lines.Lines(), infos: a.Infos, stats: a.Stats, dataStats: a.DataStats, incomplete: p.incomplete()}
 	for _, one := range p.all() {
 		if one.answer != nil {
 			r.warnings, r.partial = append(r.warnings, one.answer.Warnings...), r.partial || one.answer.Partial

@@ -250,9 +250,7 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 	if name := o.FirstGiven(forIncidents); name != "" && !out.Incidents {
 		return out, fault.New(fault.NotApplicable, fault.PointerTo(name), "%s applies to incidents. Set incidents=true, or remove it.", name)
 	}
-	if o.has("min_change") {
-		out.MinChange = new(o.minChange)
-	}
+	out.MinChange = o.MinChange()
 	if name := o.FirstGiven(forNormal); name != "" && !out.NeedsNormal() && !o.has("forecast") && route != Explain {
 		return out, fault.New(fault.NotApplicable, fault.PointerTo(name), "%s applies to incidents, the trend and forecasts. Set incidents=true, trend=true or forecast, or remove it.", name)
 	}
@@ -263,6 +261,14 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 		return out, fault.Inapplicable("block_length", "to method blockjs only")
 	}
 	return out, nil
+}
+
+// MinChange is nil if it was left out.
+func (o *Options) MinChange() *float64 {
+	if !o.has("min_change") {
+		return nil
+	}
+	return new(o.minChange)
 }
 
 // Labels lists those to slice by, or is nil.

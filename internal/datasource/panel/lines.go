@@ -42,12 +42,8 @@ type Point struct {
 	Exact bool
 }
 
-// The labels that the marker adds.
-const (
-	PartLabel  = "smooth"
-	kindLabel  = "incident_kind"
-	startLabel = "incident_start"
-)
+// PartLabel is the label that the marker adds.
+const PartLabel = "smooth"
 
 // band is a part with the two that enclose it.
 type band struct{ middle, lower, upper promql.Part }

@@ -68,14 +68,20 @@ func (p *Panel) normalLines(l *Line, r *row, part promql.Part, yield func(*Line)
 	if part == promql.Incident {
 		return p.incidents(l, r, yield)
 	}
-	y := r.outcome.Parts[part]
+	y, sign := r.outcome.Parts[part], 1.0
+	if part.OfPager() && p.falls(r) {
+		y = r.outcome.Parts[map[promql.Part]promql.Part{promql.High: promql.Low, promql.Low: promql.High, promql.Score: promql.Score}[part]]
+		if part == promql.Score {
+			sign = -1
+		}
+	}
 	least, most := promql.Extremes(y)
 	if least > most {
 		return true
 	}
 	for i := range y {
-		if value := y[i]; part == promql.Cause && !math.IsNaN(value) {
-			l.Points = append(l.Points, Point{Value: value, Sample: int32(i)})
+		if value := y[i]; (part == promql.Cause || part.OfPager()) && !math.IsNaN(value) {
+			l.Points = append(l.Points, Point{Value: sign * value, Sample: int32(i)})
 		} else if !math.IsNaN(value) {
 			l.Points = append(l.Points, Point{Value: p.valueAt(r.outcome.Parts, part, i), Sample: int32(i)})
 		}
@@ -91,9 +97,9 @@ func (p *Panel) incidents(l *Line, r *row, yield func(*Line) bool) bool {
 		for i := span.From; i < span.To; i++ {
 			l.Points = append(l.Points, Point{Value: span.Score, Sample: int32(i)})
 		}
-		added := []series.Label{{Name: kindLabel, Value: string(p.kindOf(span, r))}}
+		added := []series.Label{{Name: promql.KindLabel, Value: string(p.kindOf(span, r))}}
 		if !p.judged.Instant { // an alert's labels must stay the same while it fires
-			added = append(added, series.Label{Name: startLabel, Value: time.Unix(int64(span.Start), 0).UTC().Format(time.RFC3339)})
+			added = append(added, series.Label{Name: promql.StartLabel, Value: time.Unix(int64(span.Start), 0).UTC().Format(time.RFC3339)})
 		}
 		if l.Labels = p.labels(r, promql.Incident, added...); !yield(l) {
 			return false
@@ -102,16 +108,16 @@ func (p *Panel) incidents(l *Line, r *row, yield func(*Line) bool) bool {
 	return true
 }
 
-// kindOf is an incident's kind as the panel shows it: a spike of errors is a dip of 1 - errors.
+// falls reports whether the arithmetic around a fit turns it over: a spike of errors is a dip of 1 - errors.
+func (p *Panel) falls(r *row) bool {
+	x := r.outcome.Level
+	return p.q.Outer.Apply(x+math.Abs(x)/16+1e-9) < p.q.Outer.Apply(x)
+}
+
+// kindOf is an incident's kind as the panel shows it.
 func (p *Panel) kindOf(span watch.Span, r *row) detector.Kind {
-	low, high := promql.Extremes(r.outcome.Parts[promql.ExpectedUpper])
-	if low == high {
-		high += math.Abs(high) + 1
-	}
-	if falls := p.q.Outer.Apply(high) < p.q.Outer.Apply(low); falls && span.Kind == detector.Spike {
-		return detector.Dip
-	} else if falls && span.Kind == detector.Dip {
-		return detector.Spike
+	if turned, ok := map[detector.Kind]detector.Kind{detector.Spike: detector.Dip, detector.Dip: detector.Spike}[span.Kind]; ok && p.falls(r) {
+		return turned
 	}
 	return span.Kind
 }

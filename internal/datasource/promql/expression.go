@@ -21,6 +21,8 @@ type Expression struct {
 	Text string
 	// Parts are those for which Text is evaluated, one after the other. Without a name, the answer's values are of no part.
 	Parts []Part
+	// Growth bounds the factor by which Text lengthens labels.
+	Growth int
 }
 
 // Plan cuts a query. Parts stand in for a marker, as in Read. Its errors are the caller's to mend.
@@ -49,7 +51,7 @@ func Plan(text string, parts []Part, instant bool) (*Expression, error) {
 			e.Parts = q.Parts
 		}
 	}
-	return e, nil
+	return e, e.finish(instant)
 }
 
 // cutter writes a query with a selector in place of each input.
@@ -85,22 +87,55 @@ func (c *cutter) partsIn(e parser.Expr) (parts []Part, agree bool) {
 }
 
 // isAbove reports whether an expression has a marker, and is more than one thing that can be fitted.
+//
+// The fitted thing is what a model can describe: counts, a ratio or a quantile, with arithmetic on numbers. Going out from
+// the marker, it ends at the first comparison, set operator, function of values, or aggregation that is not one of counts.
 func (c *cutter) isAbove(e parser.Expr) bool {
 	parts, agree := c.partsIn(e)
 	if parts == nil || !agree {
 		return parts != nil
 	}
-	if top, ok := bare(peel(e, new(Outer), false)).(*parser.BinaryExpr); ok && top.Op.IsComparisonOperator() {
+	// What fills in for absent counts is a part of them. What fills in for an absent incident is not.
+	if top, ok := bare(e).(*parser.BinaryExpr); ok && top.Op == parser.LOR && slices.ContainsFunc(parts, func(p Part) bool { return p == Incident || p.OfPager() }) {
 		return true
 	}
-	return contains(e, c.endsFitting)
+	return contains(e, c.endsFitting) || contains(e, c.isOfValues) || contains(e, c.isOfFits)
+}
+
+func (c *cutter) isMarked(e parser.Expr) bool {
+	parts, _ := c.partsIn(e)
+	return parts != nil
+}
+
+// isOfValues reports whether a function changes the values of a marked vector. Those that read a histogram, or only name or sort series, do not.
+func (c *cutter) isOfValues(call *parser.Call) bool {
+	name := call.Func.Name
+	if strings.HasPrefix(name, "histogram_") || strings.HasPrefix(name, "label_") || slices.Contains(sortFunctions, name) {
+		return false
+	}
+	return slices.ContainsFunc(call.Args, func(arg parser.Expr) bool { return arg.Type() == parser.ValueTypeVector && c.isMarked(arg) })
+}
+
+// isOfFits reports whether an aggregation is of things that are each fitted. A sum of counts, or one first mean or extreme, is itself fitted.
+func (c *cutter) isOfFits(e *parser.AggregateExpr) bool {
+	if !c.isMarked(e.Expr) {
+		return false
+	}
+	_, isCounts := countsOf(e.Expr)
+	aggregated := contains(e.Expr, func(*parser.AggregateExpr) bool { return true })
+	switch {
+	case !slices.Contains(combinations, e.Op) || ratioIn(e.Expr) != nil && !isCounts:
+		return true
+	case e.Op == parser.SUM && isCounts:
+		return false
+	}
+	return aggregated
 }
 
 // endsFitting reports whether an operation with a marker under it joins things that are fitted apart, or not at all.
 func (c *cutter) endsFitting(e *parser.BinaryExpr) bool {
 	_, _, hasNumber := withNumber(e)
-	_, numberAfter := constant(e.RHS)
-	if hasNumber || numberAfter || e.Op == parser.LOR && isFiller(e.RHS) {
+	if hasNumber && !e.Op.IsComparisonOperator() || e.Op == parser.LOR && isFiller(e.RHS) {
 		return false
 	}
 	left, _ := c.partsIn(e.LHS)
@@ -128,7 +163,7 @@ func (c *cutter) cut(e parser.Expr) {
 	switch {
 	case c.err != nil || !contains(e, func(*parser.VectorSelector) bool { return true }):
 	case e.Type() == parser.ValueTypeMatrix:
-		c.err = fmt.Errorf("a subquery holds %s under a comparison or a set operator, or beside another. Record the inner query with a rule, and take the range of that", Marker)
+		c.err = fmt.Errorf("a subquery holds %s under a comparison, a function or a set operator, or beside another. Record the inner query with a rule, and take the range of that", Marker)
 	case e.Type() != parser.ValueTypeVector || c.isAbove(e):
 		for _, child := range parser.Children(e) {
 			if inner, ok := child.(parser.Expr); ok {

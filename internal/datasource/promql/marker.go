@@ -41,12 +41,18 @@ const (
 	ForecastLower Part = "forecast_lower"
 	ForecastUpper Part = "forecast_upper"
 	Cause         Part = "cause"
+	High          Part = "high"
+	Low           Part = "low"
+	Score         Part = "score"
 )
 
-var allParts = []Part{Curve, Lower, Upper, Trend, Raw, Expected, ExpectedLower, ExpectedUpper, Incident, Forecast, ForecastLower, ForecastUpper, Cause}
+var allParts = []Part{Curve, Lower, Upper, Trend, Raw, Expected, ExpectedLower, ExpectedUpper, Incident, Forecast, ForecastLower, ForecastUpper, Cause, High, Low, Score}
 
 // OfNormal reports whether the part says what is normal, and so needs days of history.
 func (p Part) OfNormal() bool { return slices.Index(allParts, p) > slices.Index(allParts, Raw) }
+
+// OfPager reports whether the part has, at each time, what an instant query gives then.
+func (p Part) OfPager() bool { return p == High || p == Low || p == Score }
 
 // OfForecast reports whether the part is a forecast, or one of its limits.
 func (p Part) OfForecast() bool { return strings.HasPrefix(string(p), string(Forecast)) }
@@ -61,10 +67,10 @@ type choice struct {
 func (c *choice) parts() ([]Part, error) {
 	parts := slices.DeleteFunc(slices.Clone(c.matched), func(p Part) bool {
 		stem, _, _ := strings.Cut(string(p), "_")
-		return p.OfNormal() && !strings.Contains(c.named, stem)
+		return p.OfNormal() && !strings.Contains(strings.ReplaceAll(c.named, string(Lower), ""), stem)
 	})
 	if len(parts) == 0 {
-		return nil, fmt.Errorf("%s matches none of its values: curve, lower, upper, trend, raw and, by name, expected, expected_lower, expected_upper, incident, forecast, forecast_lower, forecast_upper and cause", Marker)
+		return nil, fmt.Errorf("%s matches none of its values: curve, lower, upper, trend, raw and, by name, expected, expected_lower, expected_upper, incident, forecast, forecast_lower, forecast_upper, cause, high, low and score", Marker)
 	}
 	return parts, nil
 }
@@ -102,7 +108,7 @@ func Unmark(text string) (rest string, parts []Part, err error) {
 	}
 	var out strings.Builder
 	var own *choice // of the selector at hand
-	copied := 0
+	copied, byKind := 0, false
 	for i, item := range items {
 		switch {
 		case item.Typ == parser.RIGHT_BRACE && own != nil:
@@ -114,6 +120,8 @@ func Unmark(text string) (rest string, parts []Part, err error) {
 				return "", nil, fmt.Errorf("the selectors give %s different values. Set it once", Marker)
 			}
 			parts, own = chosen, nil
+		case isMatcher(items, i, KindLabel):
+			byKind = true
 		case isMatcher(items, i, Marker):
 			own = cmp.Or(own, &choice{matched: allParts})
 			if err := own.narrow(items[i+1].Typ, unquote(items[i+2].Val)); err != nil {
@@ -122,6 +130,9 @@ func Unmark(text string) (rest string, parts []Part, err error) {
 			out.WriteString(text[copied:item.Pos])
 			copied = endOfMatcher(items, i)
 		}
+	}
+	if byKind && slices.Contains(parts, Incident) {
+		return "", nil, fmt.Errorf(`%s is added to the answer, so no selector can match it. For rises alone set %s="high", and for falls "low"`, KindLabel, Marker)
 	}
 	return out.String() + text[copied:], parts, nil
 }

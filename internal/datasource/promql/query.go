@@ -5,6 +5,7 @@ package promql
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -51,7 +52,11 @@ type Query struct {
 	// Support is a second query, if the fit needs one: a ratio's denominator, with the ratio's labels, or a quantile's buckets.
 	Support string
 	// Whole is the ratio's value if every event is counted above the line, or 0 if it is a mean.
-	Whole    float64
+	Whole float64
+	// AbsentIsZero tells that the ratio is zero wherever its denominator is there without it.
+	AbsentIsZero bool
+	// Samples is a query for the number of samples behind counts, or empty.
+	Samples  string
 	Quantile Quantile
 	// Pinned reports that the result depends on the range asked for, as with @ start().
 	Pinned bool
@@ -198,8 +203,12 @@ func (s source) divide(parts []Part) *Query {
 		q.Kind, q.Unit = Counts, c.unit
 	case ratio != nil:
 		s.describeRatio(q, ratio)
+		q.AbsentIsZero = q.Whole > 0 && bare(inner) == parser.Expr(ratio)
 	default:
 		s.describeHistogram(q, inner)
+	}
+	if q.Kind == Counts && q.Window > 0 && q.ShowsNormal() {
+		q.Samples = s.countingSamples(inner)
 	}
 	return q
 }
@@ -214,6 +223,45 @@ func (s source) describeRatio(q *Query, ratio *parser.BinaryExpr) {
 	if !above.amounts && below.factor > 0 {
 		q.Whole = above.factor / below.factor
 	}
+}
+
+// countingSamples is an expression with count_over_time for each of its rates, or empty if it has none.
+func (s source) countingSamples(e parser.Expr) string {
+	from, to := s.bounds(e)
+	text := ""
+	for i, item := range s.items {
+		isCall := i+1 < len(s.items) && s.items[i+1].Typ == parser.LEFT_PAREN
+		if at := int(item.Pos); at >= from && at < to && isCall && slices.Contains(rateFunctions, item.Val) {
+			text, from = text+s.text[from:at]+"count_over_time", end(item)
+		}
+	}
+	if text == "" {
+		return ""
+	}
+	return text + s.text[from:to]
+}
+
+// Canonical writes what the upstream is asked in one way, however it was spelt.
+func (q *Query) Canonical() string {
+	s, err := parse(q.Asked)
+	if err != nil {
+		return q.Asked
+	}
+	each(s.root, func(node parser.Node) {
+		if e, ok := node.(*parser.AggregateExpr); ok {
+			slices.Sort(e.Grouping)
+		}
+	})
+	// The tree has lost which matchers are patterns.
+	var patterns []string
+	for i, item := range s.items {
+		if item.Typ == parser.EQL_REGEX || item.Typ == parser.NEQ_REGEX {
+			selector := len(slices.DeleteFunc(slices.Clone(s.items[:i]), func(before parser.Item) bool { return before.Typ != parser.LEFT_BRACE }))
+			patterns = append(patterns, fmt.Sprintf(" %d %q %q", selector, unquote(s.items[i-1].Val), unquote(s.items[i+1].Val)))
+		}
+	}
+	slices.Sort(patterns)
+	return bare(s.root).String() + strings.Join(patterns, "")
 }
 
 // pinned looks for @, and for the functions that give the range. Labels may have their names.

@@ -53,13 +53,22 @@ func (e *Evaluation) primingLength(start, known int) (length int, final bool) {
 // value is a point's sample and its weight, which is 0 in a gap.
 func (e *Evaluation) value(s *samples, point int) (y, weight float64) {
 	at := point - e.fetched.From
-	if s.values == nil || at >= len(s.values) {
+	if s.values == nil || at >= len(s.values) || e.tapers() && (e.isAbsent(s, point-1) || e.isAbsent(s, point+1)) {
 		return 0, 0
 	}
 	if weight = 1; s.weights != nil {
 		weight = s.weights[at]
 	}
 	return e.weigh(s.values[at], weight, s.weights != nil)
+}
+
+// tapers reports whether the values beside an absent one are too low, as a rate's are beside missed scrapes.
+func (e *Evaluation) tapers() bool { return e.query.Samples != "" }
+
+// isAbsent reports whether a point was fetched, and the series is not there at it.
+func (e *Evaluation) isAbsent(s *samples, point int) bool {
+	at := point - e.fetched.From
+	return at >= 0 && point < e.fetched.To && (s.values == nil || math.IsNaN(s.values[at]))
 }
 
 // weigh takes a denominator to the number of events in it.
@@ -113,7 +122,7 @@ func (m *member) youngTotals() normal.Series {
 // learn takes the points that are settled.
 func (e *Evaluation) learn(ctx context.Context, m *member, s *samples) error {
 	settled := m.model != nil && m.young.Totals == nil
-	for point := e.fetched.From; point < e.keep; point++ {
+	for point := e.next; point < e.keep; point++ {
 		m.see(s, point-e.fetched.From, point)
 		y, weight := e.value(s, point)
 		if e.forecasts {

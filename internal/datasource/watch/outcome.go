@@ -25,6 +25,8 @@ type Outcome struct {
 	Labels []series.Label
 	// Modelled is false if the series has too few values.
 	Modelled bool
+	// Level is a usual value of it.
+	Level float64
 	// Parts has a value for each time, in the query's units, or NaN.
 	Parts map[promql.Part][]float64
 	// Spans are its incidents. An instant has only one that is under way.
@@ -36,6 +38,8 @@ type Outcome struct {
 	// cells and ongoing are for each time, if causes are asked for.
 	cells   []explain.Cell
 	ongoing []bool
+	// fallenTo is the share of the expected value that a young fall has left, or nil.
+	fallenTo *float64
 }
 
 // Span is an incident, over the times of a range from From up to To. Start is when it began.
@@ -60,9 +64,15 @@ func (e *Evaluation) Step(ctx context.Context, i int) error {
 	if err := e.learn(ctx, o.member, o.samples); err != nil {
 		return err
 	}
+	if e.shows == nil {
+		return nil
+	}
 	w := &walk{Evaluation: e, Outcome: o, kept: *o.member, values: e.onRange(o.own), weights: e.onRange(o.ownWeights)}
 	o.Parts = map[promql.Part][]float64{}
-	if e.shows(promql.Incident) {
+	if e.query.AbsentIsZero && !e.Partial {
+		fillZeros(w.values, w.weights)
+	}
+	if e.shows(promql.Incident) && !e.Partial {
 		w.findAbsences()
 	}
 	if !e.Instant && (o.member.model == nil || o.member.young.Totals != nil) {
@@ -73,6 +83,12 @@ func (e *Evaluation) Step(ctx context.Context, i int) error {
 	if o.Modelled = w.kept.model != nil; !o.Modelled {
 		return nil
 	}
+	o.Level = w.kept.reading.Scale * w.kept.model.Law.Inward(w.kept.model.Level())
+	if e.shows(promql.High, promql.Low, promql.Score) {
+		if err := w.live(ctx); err != nil {
+			return err
+		}
+	}
 	if e.forecasts {
 		if err := w.forecast(ctx); err != nil {
 			return err
@@ -82,6 +98,15 @@ func (e *Evaluation) Step(ctx context.Context, i int) error {
 		return w.judge(ctx)
 	}
 	return nil
+}
+
+// fillZeros gives a ratio the value 0 wherever it is absent beside a denominator above 0.
+func fillZeros(values, denominators []float64) {
+	for i, y := range values {
+		if math.IsNaN(y) && denominators[i] > 0 {
+			values[i] = 0
+		}
+	}
 }
 
 // onRange gives a result's value at each time: NaN where it is absent, and an infinity where it is no number.
@@ -129,6 +154,10 @@ func (w *walk) primeOnRange(ctx context.Context) error {
 
 // ownValue is the value and the weight at one of the range's times.
 func (w *walk) ownValue(i int) (y, weight float64) {
+	// A rate is too low for a window after its series has come back.
+	if point := w.after(w.at(i)) - 1; w.tapers() && w.isAbsent(w.samples, point) && w.at(i) > w.Time(point) {
+		return 0, 0
+	}
 	if w.ownWeights == nil {
 		return w.weigh(w.values[i], 1, false)
 	}
@@ -183,6 +212,9 @@ func (w *walk) judge(ctx context.Context) error {
 	}
 	for _, one := range m.Incidents() {
 		w.addSpan(one)
+		if one.Ongoing && one.Kind == detector.Dip && n > 1 {
+			w.noteFall(one, t.Expected[n-2])
+		}
 	}
 	slices.SortStableFunc(w.Spans, func(a, b Span) int { return a.From - b.From })
 	return nil

@@ -26,6 +26,8 @@ type Settings struct {
 	Zone                    *time.Location // nil for UTC
 	Holidays                calendar.Region
 	Sensitivity, Confidence float64
+	MinChange               *float64 // nil for the usual one
+	AdaptAfter              float64  // seconds, or 0
 	// Periods are in seconds, and nil for the calendar's. NoCycle leaves out all.
 	Periods []float64
 	NoCycle bool
@@ -38,6 +40,8 @@ type Range struct {
 	Instant     bool
 	// Now is the time of asking. Nothing is absent after it.
 	Now float64
+	// Partial tells that the upstream may have left out series that are there.
+	Partial bool
 }
 
 func (r Range) at(i int) float64 { return r.Start + float64(i)*r.Step }
@@ -70,7 +74,7 @@ func GridFor(q *promql.Query, r Range, history time.Duration) Grid {
 	}
 	// Models are primed anew once a day, each query's at an hour of its own, on what is at least half a day old. So an incident is not judged again while it is young.
 	digest := fnv.New32a()
-	_, _ = digest.Write([]byte(q.Asked)) // it cannot fail
+	_, _ = digest.Write([]byte(q.Canonical())) // it cannot fail
 	offset := float64(digest.Sum32()%24) * hour
 	primedUntil := day*math.Floor((min(r.Start, r.Now)-offset)/day) + offset - day/2
 	origin := step * math.Floor(max(primedUntil-history.Seconds(), 0)/step)
@@ -91,6 +95,9 @@ type Fleet struct {
 	members  map[string]*member
 	// next is the first point that the models have not learnt.
 	next int
+	// flaws counts the times in a row that its history came incomplete, and retry is when to read that again.
+	flaws int
+	retry time.Time
 }
 
 // NewFleet has no model yet.
@@ -101,8 +108,26 @@ func NewFleet(q *promql.Query, g Grid, s Settings) *Fleet {
 // settled is the first point that must not be kept for a range: it is in the range, or its samples may yet change.
 func (f *Fleet) settled(r Range) int { return max(f.after(min(r.Start, r.Now)-lateness)-1, 0) }
 
-// Serves reports whether the models have learnt nothing that a range must be judged without.
-func (f *Fleet) Serves(r Range) bool { return f.next <= f.settled(r) }
+// Serves reports whether the models have learnt nothing that a range must be judged without, and are not due to be made again.
+func (f *Fleet) Serves(r Range) bool {
+	return f.next <= f.settled(r) && (f.flaws == 0 || time.Now().Before(f.retry))
+}
+
+// Flawed reports whether some of its history was missing.
+func (f *Fleet) Flawed() bool { return f.flaws > 0 }
+
+// Flaw notes that, after the fleet that it replaces, which may be nil. The history is read again at once the first time, and then less and less often.
+func (f *Fleet) Flaw(before *Fleet) {
+	const firstWait, longestWait = 15 * time.Second, 16 * time.Minute
+	if before == f && f.Flawed() {
+		return
+	}
+	f.flaws = 1
+	if before != nil {
+		f.flaws += before.flaws
+	}
+	f.retry = time.Now().Add(min(firstWait<<min(f.flaws-1, 16)-firstWait, longestWait))
+}
 
 // Bytes is about the fleet's memory.
 func (f *Fleet) Bytes() int64 {
@@ -132,7 +157,11 @@ type samples struct {
 
 // Needs gives room for the points that are new to the fleet, up to a range's end.
 func (f *Fleet) Needs(r Range) *Samples {
-	return &Samples{From: f.next, To: max(f.after(min(r.end(), r.Now)), f.next), grid: f.Grid, byKey: map[string]*samples{}}
+	from := f.next
+	if f.query.Samples != "" { // the point before tells whether the next one tapers
+		from = max(from-1, 0)
+	}
+	return &Samples{From: from, To: max(f.after(min(r.end(), r.Now)), f.next), grid: f.Grid, byKey: map[string]*samples{}}
 }
 
 // Count is the number of series so far.
@@ -178,9 +207,17 @@ type Evaluation struct {
 	keep     int // the points before it are learnt for good
 	options  estimator.Options
 	// Ahead is the seconds that a forecast looks ahead of each time, or 0.
-	ahead     float64
+	ahead float64
+	// shows is nil if the models are only to learn.
 	shows     func(...promql.Part) bool
 	forecasts bool
+}
+
+// Learn starts on the samples that are settled, with no range to answer for.
+func (f *Fleet) Learn(r Range, s *Samples) *Evaluation {
+	e := f.Evaluate(f.query, r, s, nil, nil)
+	e.shows = nil
+	return e
 }
 
 // Evaluate starts on a range, given its new samples and the upstream's answers for the range itself. Until Finish, the fleet is of no other use.
@@ -201,6 +238,12 @@ func (f *Fleet) Evaluate(q *promql.Query, r Range, s *Samples, values, weights [
 		join(key, m.labels)
 	}
 	for key, one := range s.byKey {
+		if q.AbsentIsZero && one.weights != nil {
+			if one.values == nil {
+				one.values = slices.Repeat([]float64{math.NaN()}, len(one.weights))
+			}
+			fillZeros(one.values, one.weights)
+		}
 		if one.values != nil {
 			join(key, one.labels)
 		}
@@ -237,7 +280,8 @@ func (f *Fleet) optionsFor(step float64) estimator.Options {
 	s := f.settings
 	o := series.ByClock(step)
 	o.NoCycle, o.Sensitivity, o.Window = s.NoCycle, s.Sensitivity, 1
-	o.Incidents, o.Confidence = true, s.Confidence
+	o.Incidents, o.Confidence, o.MinChange = true, s.Confidence, s.MinChange
+	o.AdaptAfter = int(min(math.Ceil(s.AdaptAfter/step), math.MaxInt32))
 	for _, seconds := range s.Periods {
 		o.Periods = append(o.Periods, seconds/step)
 	}
