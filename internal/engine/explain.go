@@ -24,9 +24,9 @@ func (r *Run) Explain(ctx context.Context, all []*series.Series) (change *explai
 		if joint, err = series.Join(all, r.budget); err != nil {
 			return err
 		}
-		labels, most := make([][]series.Label, len(all)), 0
-		for i, part := range joint.Parts {
-			labels[i], most = part.Labels, max(most, len(part.Labels))
+		labels, most := joint.Labels(), 0
+		for _, own := range labels {
+			most = max(most, len(own))
 		}
 		// The whole has its data, two fits and a forecast.
 		const wholeColumns = 16

@@ -134,6 +134,9 @@ func read(body []byte, media Media, src series.Source) (*series.Request, error) 
 			break
 		}
 	}
+	if f, ok := errors.AsType[*fault.Error](err); ok && slices.Contains(warnings, unknownCharset) {
+		f.Detail += " " + unknownCharset.Message
+	}
 	if err = cmp.Or(src.Ended(), err); err != nil {
 		return nil, err
 	}

@@ -51,9 +51,17 @@ func unpack(body []byte, media *Media, src *series.Source) (warnings []fault.War
 	if err := refuseSignature(body); err != nil {
 		return nil, err
 	}
+	if table.Charset != "" {
+		media.Charset, _ = lex.Charset(table.Charset)
+		src.Query.Options.Unset("charset")
+	} else if media.Charset == nil && lex.IsOtherScript(body) {
+		warnings = append(warnings, unknownCharset)
+	}
 	src.Text, err = lex.Decode(body, media.Charset, src.Charge)
 	return warnings, err
 }
+
+var unknownCharset = fault.Warn("unknown_charset", "The text is not UTF-8, and was read as Windows-1252, so its names and dates may be wrong. Set charset, such as charset=euc-kr, gbk, shift_jis or windows-1251.")
 
 func readWorkbook(archive *packed.Archive, table *options.TableOptions, media *Media, src *series.Source, before []fault.Warning) (warnings []fault.Warning, err error) {
 	if table.Delimiter != "" {

@@ -1,6 +1,7 @@
 package lex
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -64,8 +65,31 @@ func Words(heading string) (words []string) {
 
 var fillers = strings.Fields("index number num no nr name code id key utc gmt local ending beginning start end starting ms")
 
+var compactFormat = regexp.MustCompile(`(?i)\byyyy(ww|mm(dd(hh(24)?(mm|mi)?(ss)?)?)?)\b`)
+
+// FormatIn reads a heading that spells out its times' format, such as "Hour (YYYYMMDDHH)".
+func FormatIn(heading string) TimeWord {
+	if !strings.ContainsAny(heading, "yY") {
+		return NoTime
+	}
+	switch format := strings.ToLower(compactFormat.FindString(strings.ReplaceAll(heading[:min(len(heading), 128)], "_", " "))); format {
+	case "":
+		return NoTime
+	case "yyyyww":
+		return Week
+	case "yyyymm":
+		return Month
+	case "yyyymmdd":
+		return WholeDate
+	}
+	return Moment
+}
+
 // TimeWordOf reads headings such as "MMWR Week", "pickup_hour" and "Day of year", but not "sales per day" or "day_count".
 func TimeWordOf(heading string) TimeWord {
+	if part := FormatIn(heading); part != NoTime {
+		return part
+	}
 	words := slices.DeleteFunc(Words(heading), func(w string) bool { return slices.Contains(fillers, w) })
 	if i := slices.Index(words, "of"); i > 0 {
 		if words[i-1] == "day" && words[len(words)-1] == "week" {

@@ -3,6 +3,7 @@ package lex
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"strings"
 	"unicode/utf8"
@@ -25,7 +26,7 @@ func Charset(name string) (declared encoding.Encoding, known bool) {
 	if name == "" || strings.HasSuffix(strings.ToLower(name), "ascii") {
 		return nil, true
 	}
-	declared, err := htmlindex.Get(name)
+	declared, err := htmlindex.Get(cmp.Or(map[string]string{"cp949": "euc-kr", "cp936": "gbk", "cp932": "shift_jis", "cp950": "big5"}[strings.ToLower(name)], name))
 	if declared == unicode.UTF8 {
 		return nil, true
 	}
@@ -61,6 +62,23 @@ func Decode(body []byte, declared encoding.Encoding, charge func(bytes int) erro
 	}
 	// Old DOS programs end a file with Ctrl-Z.
 	return View(bytes.TrimSuffix(bytes.TrimPrefix(body, byteOrderMark), []byte{0x1A})), nil
+}
+
+// IsOtherScript reports whether text that is not UTF-8 is unlikely to be Windows-1252 either. Western words have few letters beyond ASCII in a row.
+func IsOtherScript(body []byte) bool {
+	const glance, run = 64 << 10, 4
+	if len(body) < 2 || body[0] == 0 || body[1] == 0 || body[0] >= 0xFE && body[1] >= 0xFE {
+		return false // UTF-16
+	}
+	high := 0
+	for _, c := range body[:min(len(body), glance)] {
+		if high++; c < utf8.RuneSelf {
+			high = 0
+		} else if high == run {
+			return !utf8.Valid(body)
+		}
+	}
+	return false
 }
 
 func errNotText() error {

@@ -13,6 +13,7 @@ import (
 	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/wavelet"
+	"ratecurve/internal/where"
 )
 
 // Route is what a request asks for. Routes are bits, so that they form sets.
@@ -63,13 +64,24 @@ type Aggregate string
 
 // The aggregates.
 const (
-	Mean  Aggregate = "mean"
-	Sum   Aggregate = "sum"
-	Count Aggregate = "count"
+	Mean     Aggregate = "mean"
+	Sum      Aggregate = "sum"
+	Count    Aggregate = "count"
+	Distinct Aggregate = "distinct"
 )
 
 // AddsUp reports whether a step's value grows with its rows.
-func (a Aggregate) AddsUp() bool { return a == Sum || a == Count }
+func (a Aggregate) AddsUp() bool { return a == Sum || a == Count || a == Distinct }
+
+// Against is what a period is compared with.
+type Against string
+
+// The comparisons.
+const (
+	Expected Against = "expected"
+	Previous Against = "previous"
+	LastYear Against = "last_year"
+)
 
 // AutoFamily leaves the family to the data.
 const AutoFamily = "auto"
@@ -108,7 +120,9 @@ type Options struct {
 	Grid           Grid
 	Direction      string
 	Since, Until   string
-	by             string
+	by, control    string
+	Against        Against
+	Combine        Aggregate
 
 	Counter   bool
 	Missing   string
@@ -120,14 +134,14 @@ type Options struct {
 	Format        Format
 	Width, Height int
 
-	given uint64 // a bit for each row of the table of options
+	given rows
 }
 
 // TableOptions say how to read a table.
 type TableOptions struct {
-	Value, Time, Trials, Exposure, Series, Events string // columns, by name or number
-	Delimiter, Decimal, Units, Header             string
-	Pointer                                       string // to a table within JSON, a sheet, a file in an archive or a section
+	Value, Time, Trials, Exposure, Series, Events, Weight string // columns, by name or number
+	Delimiter, Decimal, Units, Header, Charset, where     string
+	Pointer                                               string // to a table within JSON, a sheet, a file in an archive or a section
 }
 
 // Scope is where an option applies: a set of routes, and of the conditions below.
@@ -174,6 +188,9 @@ var table = append([]option{
 	define("since", Explain|ForRequest, func(o *Options) *string { return &o.Since }, verbatim),
 	define("until", Explain|ForRequest, func(o *Options) *string { return &o.Until }, verbatim),
 	define("by", Explain|ForRequest, func(o *Options) *string { return &o.by }, verbatim),
+	define("against", Explain|ForRequest, func(o *Options) *Against { return &o.Against }, oneOf(Expected, Previous, LastYear)),
+	define("control", Explain|ForRequest, func(o *Options) *string { return &o.control }, conditions),
+	define("combine", Explain|ForRequest, func(o *Options) *Aggregate { return &o.Combine }, oneOf(Sum, Mean)),
 	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
 	define("bins", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
 	define("bin_size", fits|VST|ForForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
@@ -189,7 +206,7 @@ var table = append([]option{
 	define("missing", allRoutes|ForForward, func(o *Options) *string { return &o.Missing }, oneOf("gap", "zero")),
 	define("start", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.Start }, verbatim),
 	define("end", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.End }, verbatim),
-	define("aggregate", allRoutes|ForTimes|ForForward, func(o *Options) *Aggregate { return &o.Aggregate }, oneOf(Mean, Sum, Count)),
+	define("aggregate", allRoutes|ForTimes|ForForward, func(o *Options) *Aggregate { return &o.Aggregate }, oneOf(Mean, Sum, Count, Distinct)),
 	define("as_of", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.AsOf }, verbatim),
 	define("timezone", allRoutes|ForTimes|ForForward, func(o *Options) **time.Location { return &o.time.Zone }, timeaxis.ParseZone),
 	define("time_unit", allRoutes|ForTimes, func(o *Options) *string { return &o.time.Unit }, oneOf(timeaxis.Units...)),
@@ -203,6 +220,9 @@ var table = append([]option{
 	define("exposure_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Exposure }, verbatim),
 	define("series_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Series }, verbatim),
 	define("events_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Events }, verbatim),
+	define("weight_column", models|ForTables, func(o *Options) *string { return &o.Table.Weight }, verbatim),
+	define("where", allRoutes|ForTables, func(o *Options) *string { return &o.Table.where }, conditions),
+	define("charset", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Charset }, parseCharset),
 	define("table", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Pointer }, verbatim),
 	define("header", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Header }, oneOf("true", "false")),
 	define("delimiter", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Delimiter }, oneOf("comma", "semicolon", "tab", "pipe", "space", "none")),
@@ -257,6 +277,9 @@ func (o *Options) ForEstimator(route Route) (estimator.Options, error) {
 	if o.has("totals") && !o.has("forecast") {
 		return out, fault.New(fault.NotApplicable, "/totals", "totals applies to a forecast. Set forecast, such as forecast=1mo, or remove it.")
 	}
+	if o.has("against") && o.Against != Expected && o.has("control") {
+		return out, fault.New(fault.Conflict, "/against", "against and control both say what to compare with. Give one of them.")
+	}
 	if out.BlockLength > 0 && out.Method != estimator.BlockJS {
 		return out, fault.Inapplicable("block_length", "to method blockjs only")
 	}
@@ -270,6 +293,12 @@ func (o *Options) MinChange() *float64 {
 	}
 	return new(o.minChange)
 }
+
+// Where lists the conditions on a table's rows, or is nil.
+func (o *Options) Where() []where.Condition { return parsed(o.Table.where) }
+
+// Control lists those on the labels of an explanation's control, or is nil.
+func (o *Options) Control() []where.Condition { return parsed(o.control) }
 
 // Labels lists those to slice by, or is nil.
 func (o *Options) Labels() (names []string) {

@@ -1,6 +1,7 @@
 package options
 
 import (
+	"iter"
 	"math/bits"
 	"slices"
 	"strings"
@@ -26,6 +27,32 @@ func define[T comparable](name string, scope Scope, field func(*Options) *T, par
 	}
 }
 
+// rows is a set of the table's, with a bit for each.
+type rows [2]uint64
+
+func (r rows) has(i int) bool { return r[i/64]>>(i%64)&1 != 0 }
+
+func (r *rows) set(i int, on bool) {
+	r[i/64] &^= 1 << (i % 64)
+	if on {
+		r[i/64] |= 1 << (i % 64)
+	}
+}
+
+func (r rows) union(other rows) rows { return rows{r[0] | other[0], r[1] | other[1]} }
+
+func (r rows) all() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for word, rest := range r {
+			for ; rest != 0; rest &= rest - 1 {
+				if !yield(64*word + bits.TrailingZeros64(rest)) {
+					return
+				}
+			}
+		}
+	}
+}
+
 var optionRows = func() map[string]int {
 	rows := map[string]int{}
 	for i, opt := range table {
@@ -42,12 +69,12 @@ func ScopeOf(name string) Scope {
 	return 0
 }
 
-func (o *Options) has(name string) bool { return o.given>>optionRows[name]&1 != 0 }
+func (o *Options) has(name string) bool { return o.given.has(optionRows[name]) }
 
 // FirstGiven names an option that is set and has the condition, or is empty.
 func (o *Options) FirstGiven(condition Scope) string {
-	for rest := o.given; rest != 0; rest &= rest - 1 {
-		if opt := &table[bits.TrailingZeros64(rest)]; opt.scope&condition != 0 {
+	for i := range o.given.all() {
+		if opt := &table[i]; opt.scope&condition != 0 {
 			return opt.name
 		}
 	}
@@ -56,8 +83,8 @@ func (o *Options) FirstGiven(condition Scope) string {
 
 // FirstOther names an option that has another value than in the given ones, or is empty. Those of a table or a whole request do not count.
 func (o *Options) FirstOther(other *Options) string {
-	for rest := o.given | other.given; rest != 0; rest &= rest - 1 {
-		if opt := &table[bits.TrailingZeros64(rest)]; opt.scope&(ForTables|ForRequest) == 0 && !opt.same(o, other) {
+	for i := range o.given.union(other.given).all() {
+		if opt := &table[i]; opt.scope&(ForTables|ForRequest) == 0 && !opt.same(o, other) {
 			return opt.name
 		}
 	}
@@ -88,7 +115,7 @@ func (o *Options) Set(name, text string, route Route, otherNames []string) error
 		}
 		return fault.Twice(name)
 	default:
-		o.given |= 1 << i
+		o.given.set(i, true)
 		return opt.parse(o, strings.TrimSpace(text))
 	}
 }
@@ -96,13 +123,13 @@ func (o *Options) Set(name, text string, route Route, otherNames []string) error
 // Unset takes an option back, once it has had its effect.
 func (o *Options) Unset(name string) {
 	table[optionRows[name]].copy(o, new(Options))
-	o.given &^= 1 << optionRows[name]
+	o.given.set(optionRows[name], false)
 }
 
 // Merge adds the query's options to the body's.
 func (o *Options) Merge(query *Options) error {
-	for rest := o.given & query.given; rest != 0; rest &= rest - 1 {
-		if opt := &table[bits.TrailingZeros64(rest)]; !opt.same(o, query) {
+	for i := range o.given.all() {
+		if opt := &table[i]; query.given.has(i) && !opt.same(o, query) {
 			return fault.Twice(opt.name)
 		}
 	}
@@ -111,11 +138,13 @@ func (o *Options) Merge(query *Options) error {
 }
 
 // adopt copies those of the given options that o lacks.
-func (o *Options) adopt(src *Options, which uint64) {
-	for rest := which &^ o.given; rest != 0; rest &= rest - 1 {
-		table[bits.TrailingZeros64(rest)].copy(o, src)
+func (o *Options) adopt(src *Options, which rows) {
+	for i := range which.all() {
+		if !o.given.has(i) {
+			table[i].copy(o, src)
+		}
 	}
-	o.given |= which
+	o.given = o.given.union(which)
 }
 
 // ChangesFamily reports whether a batch's entry names another family than the defaults do.
@@ -127,11 +156,10 @@ func (o *Options) ChangesFamily(defaults *Options) bool {
 // their family, and either way to set the bins replaces the other.
 func (o *Options) Inherit(defaults *Options) {
 	which := defaults.given
-	for rest := which; rest != 0; rest &= rest - 1 {
-		i := bits.TrailingZeros64(rest)
+	for i := range defaults.given.all() {
 		name := table[i].name
 		if strings.HasPrefix(name, "params.") && o.ChangesFamily(defaults) || (name == "bins" || name == "bin_size") && o.Fit.Bins+o.Fit.BinSize > 0 {
-			which &^= 1 << i
+			which.set(i, false)
 		}
 	}
 	o.adopt(defaults, which)

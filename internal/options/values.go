@@ -1,6 +1,7 @@
 package options
 
 import (
+	"encoding/json"
 	"math"
 	"slices"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/wavelet"
+	"ratecurve/internal/where"
 )
 
 // The functions here read the value of an option from its text, in a body or a query.
@@ -116,4 +118,29 @@ var waveletName = oneOf(wavelet.Names()...)
 func parseWavelet(name, text string) (*wavelet.Wavelet, error) {
 	known, err := waveletName(name, text)
 	return wavelet.Lookup(known), err
+}
+
+// conditions checks some, and keeps them as text, which can be compared. A JSON list has one in each entry.
+func conditions(name, text string) (string, error) {
+	var list []string
+	if json.Unmarshal([]byte(text), &list) == nil {
+		text = strings.Join(list, where.Separator)
+	}
+	_, err := where.Parse(name, text)
+	return strings.Clone(text), err
+}
+
+func parsed(conditions string) []where.Condition {
+	if conditions == "" {
+		return nil
+	}
+	all, _ := where.Parse("", conditions) // they have been checked
+	return all
+}
+
+func parseCharset(name, text string) (string, error) {
+	if _, known := lex.Charset(text); !known {
+		return "", fault.Invalid(name, text, "the name of an encoding, such as utf-8, windows-1251, shift_jis, gbk or euc-kr")
+	}
+	return strings.Clone(text), nil
 }

@@ -22,7 +22,7 @@ func (f figure) text(otherwise string) string {
 	if f.value-f.value != 0 {
 		return otherwise
 	}
-	const digits = 8
+	const digits = 10
 	if f.value == math.Floor(f.value) && math.Abs(f.value) < 1e15 {
 		return strconv.FormatFloat(f.value, 'f', 0, 64)
 	}
@@ -83,7 +83,9 @@ func (r *Reply) writeChange(out *Stream) {
 		}
 		out.Text("]")
 	}
-	out.Text(`,"warnings":`)
+	out.Text(",")
+	r.receipt(out)
+	out.Text(`"warnings":`)
 	out.warnings(slices.Concat(r.Request.Warnings, c.Warnings))
 	out.Text("}\n")
 }

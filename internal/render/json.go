@@ -23,7 +23,9 @@ func (r *Reply) writeJSON(out *Stream) {
 		out.Comma(i)
 		r.writeAnswer(out, r.Answers[i])
 	}
-	out.Text(`],"warnings":`)
+	out.Text(`],`)
+	r.receipt(out)
+	out.Text(`"warnings":`)
 	out.warnings(r.Request.Warnings)
 	out.Text("}\n")
 }
@@ -52,6 +54,9 @@ func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 	out.incidents(a, "passed_over", a.PassedOver)
 	out.effects(a)
 	out.forecast(a, r.Format)
+	if r.Route != options.Batch {
+		r.receipt(out)
+	}
 	out.Text(`"diagnostics":`)
 	out.Buffer = append(out.Buffer, diagnosticsOf(a)...)
 	out.Text(`,"warnings":`)
@@ -61,6 +66,42 @@ func (r *Reply) writeAnswer(out *Stream, a *engine.Answer) {
 		out.warnings(slices.Concat(r.Request.Warnings, a.Warnings))
 	}
 	out.Text("}")
+}
+
+// Combined is what became of rows that share a step.
+func (r *Reply) Combined() options.Aggregate {
+	if r.Change != nil {
+		return r.Change.Combined
+	}
+	for _, a := range r.Answers {
+		if a.Err == nil && a.Plan.Combined(r.Route) != series.Unshared {
+			return a.Plan.Combined(r.Route)
+		}
+	}
+	return series.Unshared
+}
+
+// receipt writes what was read, if the body was a table.
+func (r *Reply) receipt(out *Stream) {
+	read := r.Request.Read
+	if read == nil {
+		return
+	}
+	out.Text(`"read":{"rows":` + strconv.Itoa(read.Rows) + `,"used":` + strconv.Itoa(read.Used))
+	for _, column := range [...][2]string{{"time_column", read.Time}, {"value_column", read.Value}} {
+		if column[1] != "" {
+			out.Text(`,"` + column[0] + `":`)
+			out.String(column[1])
+		}
+	}
+	out.Text(`,"series_columns":[`)
+	for i := 0; i < len(read.Series) && out.Proceed(); i++ {
+		out.Comma(i)
+		out.String(read.Series[i])
+	}
+	out.Text(`],"combined":"` + string(r.Combined()) + `"`)
+	out.figures([]figure{{"sum", read.Sum}})
+	out.Text("},")
 }
 
 // Comma writes a comma before any item but number 0.

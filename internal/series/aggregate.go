@@ -22,7 +22,7 @@ func (p *Plan) countRows() error {
 	return nil
 }
 
-// aggregate replaces the rows by one for each step, which holds their sum or their number. A step without rows is zero, unless the caller says that it is a gap.
+// aggregate replaces the rows by one for each step, which holds their sum, their number, or that of their different values. A step without rows is zero, unless the caller says that it is a gap.
 func (p *Plan) aggregate(budget *quota.Budget) error {
 	if !p.Options.Aggregate.AddsUp() || p.Events != nil {
 		return nil
@@ -49,8 +49,14 @@ func (p *Plan) aggregate(budget *quota.Budget) error {
 		}
 		totals[slot], weights[slot] = totals[slot]+x, weights[slot]+w
 	}
+	if p.Options.Aggregate == options.Distinct {
+		if err := budget.Charge(distinctBytes * p.Rows()); err != nil {
+			return err
+		}
+		p.countDistinct(totals, rows.Slots())
+	}
 	for slot, w := range weights {
-		if w == 0 && (seen[slot] || p.Options.Missing == "gap") {
+		if w == 0 && (seen[slot] && p.Options.Aggregate != options.Distinct || p.Options.Missing == "gap") {
 			totals[slot] = math.NaN()
 		}
 	}

@@ -149,9 +149,20 @@ func (p *Plan) PointOf(entry int, bins transform.Bins) (from, to int) {
 
 // Show returns the times of a grid and, if withData, the data on it. Nothing in it is the arena's.
 func (p *Plan) Show(s estimator.Series, grid options.Grid, bins transform.Bins, withData bool) Shown {
+	var shown Shown
 	if p.byRow(grid) {
-		return p.showRows(s, withData)
+		shown = p.showRows(s, withData)
+	} else {
+		shown = p.showSteps(s, grid, bins, withData)
 	}
+	// The sum of some means is no value that anyone sent.
+	if shown.Observed != nil && (p.Means || p.weights == nil && p.Options.Aggregate == options.Mean) {
+		shown.Values, shown.Observed = shown.Observed, nil
+	}
+	return shown
+}
+
+func (p *Plan) showSteps(s estimator.Series, grid options.Grid, bins transform.Bins, withData bool) Shown {
 	if grid != options.BinGrid {
 		bins = transform.BinsOfSize(p.Steps, 1)
 	}

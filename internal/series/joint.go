@@ -3,6 +3,7 @@ package series
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,12 +22,22 @@ type Joint struct {
 	Parts []Part
 	// Summed tells that the whole is the sum of the parts. Otherwise it is their pooled ratio or mean.
 	Summed bool
+	// Combined is what became of rows that share a step.
+	Combined options.Aggregate
+	// Control is the series that the option of that name has set aside, together. It may be nil.
+	Control *Part
+	// Absent is nil if every step has a row. Otherwise it is false where none has.
+	Absent []bool
+	// Either tells that the values were averaged, though they may be amounts to add up.
+	Either bool
 }
 
 // Part is one series on the grid. A gap has weight zero, and any other point of a sum has weight 1.
 type Part struct {
 	Labels          []Label
 	Totals, Weights []float64
+	// Orders is nil unless the rows are orders. It has their sums without the excess of large ones, in units that vary as counts do.
+	Orders []float64
 }
 
 // Join checks series as Plan does. They must agree in their options, and a fault in one is a fault of all.
@@ -36,7 +47,7 @@ func Join(all []*Series, budget *quota.Budget) (*Joint, error) {
 		return nil, err
 	}
 	first := plans[0]
-	whole := &Plan{Series: &Series{Options: first.Options, Columns: first.Columns}, Steps: first.Rows()}
+	whole := &Plan{Series: &Series{Options: first.Options, Columns: first.Columns, Means: first.Means}, Steps: first.Rows()}
 	if whole.layout, err = layTogether(plans, budget); err != nil {
 		return nil, err
 	} else if whole.layout != nil {
@@ -49,10 +60,30 @@ func Join(all []*Series, budget *quota.Budget) (*Joint, error) {
 	if err := budget.Charge((16*len(plans) + 64 + timeBytes) * whole.Steps); err != nil {
 		return nil, err
 	}
-	how := first.Options.Aggregate
-	j := &Joint{Plan: whole, Summed: first.weights == nil && (how.AddsUp() || first.Family.Kind == transform.Counts && how != options.Mean)}
+	o, missing := &first.Options, first.Options.Missing
+	if o.Combine == options.Sum && first.weights != nil || o.Combine == options.Mean && o.Aggregate.AddsUp() {
+		return nil, fault.Inapplicable("combine", "to plain values: ratios and weighted means are pooled, and aggregate says what else is added up")
+	}
+	j := &Joint{Plan: whole, Combined: first.Combined(options.Explain)}
+	j.Summed = first.weights == nil && (j.Combined.AddsUp() || o.Combine == options.Sum)
+	j.Either = first.weights == nil && !j.Summed && o.Aggregate == "" && o.Combine == "" && len(plans) > 1
 	for _, p := range plans {
+		if o.Aggregate == options.Distinct {
+			err = cmp.Or(err, budget.Charge(distinctBytes*p.Rows()))
+		}
 		j.Parts, whole.Warnings = append(j.Parts, j.partOf(p)), append(whole.Warnings, p.Warnings[:min(len(p.Warnings), mostWarnings-len(whole.Warnings))]...)
+	}
+	switch {
+	case err != nil || !j.Summed || whole.layout == nil || o.Counter || o.Aggregate == options.Distinct:
+	case j.Combined == options.Count || o.Aggregate == options.Sum:
+		err = j.capOrders(plans, budget)
+	case missing == "":
+		j.leaveAbsentSteps(plans)
+	}
+	if j.dropTotals(); err != nil {
+		return nil, err
+	} else if err := j.setControlAside(); err != nil {
+		return nil, err
 	}
 	j.addUp(first)
 	if err := whole.complete(options.Explain, budget); err != nil {
@@ -60,6 +91,9 @@ func Join(all []*Series, budget *quota.Budget) (*Joint, error) {
 	}
 	for _, part := range j.Parts {
 		whole.Fit.Exclude(part.Totals, part.Weights)
+	}
+	if j.Summed { // its rows were added up, and not averaged
+		j.Warnings = slices.DeleteFunc(j.Warnings, func(w fault.Warning) bool { return w.Code == "pooled_rows" })
 	}
 	return j, nil
 }
@@ -71,7 +105,7 @@ const mostWarnings = 10
 func plansOf(all []*Series, budget *quota.Budget) (plans []*Plan, err error) {
 	var sample []float64
 	for _, s := range all {
-		p := &Plan{Series: new(*s), weights: cmp.Or(s.Trials, s.Exposure)}
+		p := &Plan{Series: new(*s), weights: cmp.Or(s.Trials, s.Exposure, s.Weights)}
 		if s.Err != nil {
 			return nil, s.Err
 		} else if name := s.Options.FirstOther(&all[0].Options); name != "" {
@@ -160,7 +194,9 @@ func (j *Joint) partOf(p *Plan) Part {
 		}
 		p.addValues(s)
 	}
-	if how == options.Count {
+	if how == options.Distinct {
+		p.countDistinct(s.Totals, p.layout.Slots())
+	} else if how == options.Count {
 		clear(s.Totals)
 		for row, x := range p.Values.X {
 			if !math.IsNaN(x) {
@@ -170,7 +206,7 @@ func (j *Joint) partOf(p *Plan) Part {
 	}
 	for i, w := range s.Weights {
 		if j.Summed && w > 0 {
-			if s.Weights[i] = 1; !how.AddsUp() {
+			if s.Weights[i] = 1; how == options.Mean || p.Options.Counter {
 				s.Totals[i] /= w
 			}
 		}
@@ -178,10 +214,10 @@ func (j *Joint) partOf(p *Plan) Part {
 	return part
 }
 
-// addUp makes the whole's values. Where a part of a sum has a gap, the others stand in for it by their usual share.
-func (j *Joint) addUp(first *Plan) {
+// sumOf puts some parts together. Where a part of a sum has a gap, the others stand in for it by their usual share.
+func (j *Joint) sumOf(parts []Part) Part {
 	totals, weights, sizes := make([]float64, j.Steps), make([]float64, j.Steps), 0.0
-	for _, part := range j.Parts {
+	for _, part := range parts {
 		size := 1.0
 		if j.Summed {
 			size = part.size()
@@ -192,14 +228,27 @@ func (j *Joint) addUp(first *Plan) {
 		sizes += size
 	}
 	for i, w := range weights {
+		if j.Summed && w > 0 {
+			weights[i] = 1
+			if w < sizes*(1-1e-9) {
+				totals[i] *= sizes / w
+			}
+		}
+	}
+	return Part{Totals: totals, Weights: weights}
+}
+
+// addUp makes the whole's values.
+func (j *Joint) addUp(first *Plan) {
+	all := j.sumOf(j.Parts)
+	totals, weights := all.Totals, all.Weights
+	for i, w := range weights {
 		if w == 0 {
 			totals[i] = math.NaN()
-		} else if j.Summed && w < sizes*(1-1e-9) {
-			totals[i] *= sizes / w
 		}
 	}
 	j.Values = &Column{X: totals, Locator: fault.Locator{Name: "The whole in step", Pointer: "/values"}}
-	if j.Options.Aggregate != options.Sum || !j.Summed { // sums may be of another family than their terms
+	if j.Options.Aggregate != options.Sum && j.Options.Combine != options.Sum || !j.Summed { // sums may be of another family than their terms
 		j.Options.Family = first.Family.Name
 	}
 	if first.Family == transform.Bernoulli && !j.Summed { // several outcomes are a count of successes
@@ -225,6 +274,9 @@ func (j *Joint) Period() (from, to int, err error) {
 	if o.Until != "" && err == nil {
 		last, err = j.place("until", o.Until)
 	}
+	if j.Control != nil && o.Since == "" && last >= 0 { // two groups are compared over all the data
+		return 0, int(min(last+1, float64(j.Steps))), err
+	}
 	switch {
 	case err != nil:
 	case j.Steps <= fewestBefore:
@@ -247,7 +299,7 @@ func (j *Joint) place(name, text string) (float64, error) {
 		return number, nil
 	}
 	if length, err := timeaxis.ParseStep(name, text); err == nil && notNumber != nil && name == "since" && !strings.ContainsAny(text, "-/") {
-		return j.layout.Back(length), nil
+		return j.layout.Back(length, j.Options.AsOf)
 	}
 	return j.layout.Place(name, text)
 }

@@ -46,6 +46,10 @@ func (p *Plan) measureCoverage(budget *quota.Budget) (err error) {
 	if c.unfinished, c.passed, err = p.layout.Unfinished(p.Options.AsOf); err != nil {
 		return err
 	}
+	if p.Options.AsOf == "" && p.layout.EndsEarly() {
+		last, _ := p.layout.Times(1, func(int) int { return p.Steps - 1 }).At(0)
+		p.Warnings = append(p.Warnings, fault.Warn("partial_period", "The rows stop %.0f%% of the way through the step from %s, so it counts only as far as it goes. Set end if it is over.", 100*c.passed[0], last))
+	}
 	step := p.Reading().Step
 	if p.Events != nil || step.Seconds < timeaxis.Day || len(p.layout.Slots()) > p.Steps {
 		return budget.Charge(8 * len(c.passed))
@@ -142,7 +146,7 @@ func (p *Plan) warnOfPartialPeriods(y []float64, step timeaxis.Step) {
 	}
 	first, last := p.layout.Row(0), p.layout.Row(p.Rows()-1)
 	y = y[p.layout.Slot(first) : p.layout.Slot(last)+1]
-	if share, short := fallsShort(y, season); short && p.Options.AsOf == "" {
+	if share, short := fallsShort(y, season); short && p.Options.AsOf == "" && !p.layout.EndsEarly() {
 		p.Warnings = append(p.Warnings, fault.Warn("partial_period",
 			"%s, the last value, is %.0f%% of what those before it suggest. If that period is not over yet, set as_of to the time at which the data were taken, or leave it out.", p.Values.Describe(last), 100*share))
 	}

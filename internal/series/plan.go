@@ -3,6 +3,7 @@ package series
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -165,7 +166,7 @@ func (p *Plan) checkLengths() error {
 }
 
 func (p *Plan) counted() bool {
-	return p.Events != nil || p.Options.Counter || p.Options.Aggregate == options.Count
+	return p.Events != nil || p.Options.Counter || p.Options.Aggregate == options.Count || p.Options.Aggregate == options.Distinct
 }
 
 // chooseFamily builds the family, with 1 for a parameter that is left to be estimated.
@@ -182,6 +183,10 @@ func (p *Plan) chooseFamily() (f transform.Family, err error) {
 		spec = transform.Binomial
 	case p.counted() || p.Exposure != nil:
 		spec = transform.Poisson
+	case p.Means && slices.ContainsFunc(p.Values.X, func(x float64) bool { return x <= 0 }):
+		spec = transform.Gaussian
+	case p.Means:
+		spec = transform.Gamma
 	default:
 		spec = transform.Choose(p.Values.X)
 	}

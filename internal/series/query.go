@@ -8,6 +8,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
+	"ratecurve/internal/where"
 )
 
 var queryNames = []string{"trials", "exposure"}
@@ -23,6 +24,9 @@ func (q *Query) Add(pairs url.Values, route options.Route) error {
 		texts := pairs[name]
 		if name == "params.variance" || name == "period" || name == "calendar" || name == "exclude" {
 			texts = []string{strings.Join(texts, ",")}
+		}
+		if name == "where" || name == "control" {
+			texts = []string{strings.Join(texts, where.Separator)}
 		}
 		if len(slices.Compact(texts)) > 1 {
 			return fault.Twice(name)

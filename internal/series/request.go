@@ -26,6 +26,8 @@ type Request struct {
 	Series []*Series
 	// Warnings concern the whole body.
 	Warnings []fault.Warning
+	// Read is nil unless the body was a table.
+	Read *Receipt
 }
 
 // Series is one series as it was sent.
@@ -39,6 +41,8 @@ type Series struct {
 	Values, Trials, Exposure *Column
 	// Weights stand in place of trials or exposure, in any family: how many observations each value adds up.
 	Weights *Column
+	// Means tells that the values were sent as means, and have been multiplied by those weights.
+	Means bool
 	// Unit is about the size of one count, if a front end knows that.
 	Unit float64
 	// Interpolated is how many values at the start a front end has filled in between fewer samples.

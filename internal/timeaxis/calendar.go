@@ -2,6 +2,7 @@ package timeaxis
 
 import (
 	"math"
+	"sort"
 	"time"
 
 	"ratecurve/internal/estimator/cycle"
@@ -162,4 +163,36 @@ func (l *Layout) Periods(length Step, from, to int) (all []Period) {
 		start = end
 	}
 	return all
+}
+
+// findEarlyEnd sets the last step's share if its rows stop sooner than those of each of the steps before it, and well before a usual step's do.
+// The share is that of the earlier rows which had come by then. In a table of several series, the rows are those of all.
+func (l *Layout) findEarlyEnd(sorted []float64) {
+	const compared, fewest, mostShare, fewestMissing = 12, 3, 0.85, 5
+	last, end := l.steps-1, sorted[len(sorted)-1]
+	if l.line.whole != nil {
+		end = max(end, l.line.whole[1])
+	}
+	if last <= fewest {
+		return
+	}
+	length := func(step int) float64 { return l.start(step+1) - l.start(step) }
+	reached := (end - l.start(last)) / length(last)
+	var by, all, steps float64
+	soonest, latest := math.Inf(1), math.Inf(-1)
+	for step := max(last-compared, 1); step < last; step++ {
+		from, to := sort.SearchFloat64s(sorted, l.start(step)), sort.SearchFloat64s(sorted, l.start(step+1))
+		if from == to {
+			continue
+		}
+		by += float64(sort.SearchFloat64s(sorted[from:to], l.start(step)+(reached+1e-6)*length(step)))
+		all += float64(to - from)
+		steps++
+		early := l.start(step+1) - sorted[to-1]
+		soonest, latest = min(soonest, 1-early/length(step)), max(latest, 1-early/length(step))
+	}
+	regular := latest-soonest < 0.01
+	if steps >= fewest && reached < soonest && by > 0 && by < mostShare*all && (regular || all-by >= fewestMissing*steps) {
+		l.lastShare, l.endsEarly = by/all, true
+	}
 }

@@ -70,10 +70,21 @@ func (l *Layout) Place(name, text string) (float64, error) {
 	return l.step.index(seconds+l.step.Seconds/1e3, l.origin, l.line.zone), nil
 }
 
-// Back is the first of the last steps that together have a length.
-func (l *Layout) Back(length Step) float64 {
+// Back is the first of the steps that together have a length, and that end with the grid or, if asOf is later, then.
+func (l *Layout) Back(length Step, asOf string) (float64, error) {
 	if l.step.Seconds == 0 {
-		return 0
+		return 0, nil
 	}
-	return float64(l.steps) - max(l.StepsIn(length), 1)
+	end := float64(l.steps)
+	if asOf != "" {
+		now, err := l.line.instant("as_of", asOf, true)
+		if err != nil {
+			return 0, err
+		}
+		end = max(end, l.before(now))
+	}
+	if length.Months > 0 && l.dated() && end < farthest/l.step.Seconds {
+		return min(l.before(length.after(l.start(int(end)), -1, l.line.zone)), end-1), nil
+	}
+	return end - max(l.StepsIn(length), 1), nil
 }

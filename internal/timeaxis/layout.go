@@ -21,7 +21,8 @@ type Layout struct {
 	order     []int32 // the rows by time; nil if they are in order
 	pooled    bool    // some rows share a slot
 	gathered  bool    // the step is well above the rows' spacing, and gathers them as a GROUP BY would
-	lastShare float64 // of the last bin of events that their range covers, if that is known to be less than all
+	lastShare float64 // of the last step that the events or the rows cover, if that is known to be less than all
+	endsEarly bool    // the rows' own times show that
 
 	warnings []fault.Warning
 }
@@ -37,6 +38,15 @@ func (l *Layout) InOrder() bool { return l.order == nil }
 
 // Full reports whether every step has exactly one row.
 func (l *Layout) Full() bool { return l.steps == len(l.slots) && !l.pooled }
+
+// Pooled reports whether some rows share a step.
+func (l *Layout) Pooled() bool { return l != nil && l.pooled }
+
+// EndsEarly reports whether the rows' own times show that the last step is not over.
+func (l *Layout) EndsEarly() bool { return l.endsEarly }
+
+// Seconds is a row's own time.
+func (l *Layout) Seconds(row int) float64 { return l.line.seconds[row] }
 
 // Warnings are those on the times and on their grid.
 func (l *Layout) Warnings() []fault.Warning { return l.warnings }
@@ -112,6 +122,9 @@ func Lay(t *Times, o *Options, budget *quota.Budget) (*Layout, error) {
 	}
 	if err := l.extend(t, o, budget); err != nil {
 		return nil, err
+	}
+	if l.gathered && o.Summed && o.End == "" {
+		l.findEarlyEnd(sorted)
 	}
 	l.findPooling(t, !o.Aggregated)
 	line.layout, line.layoutSpan = l, asked

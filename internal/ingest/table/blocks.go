@@ -101,7 +101,7 @@ func (s *strip) isLabelled() bool { return 2*count(s.first, isText) > s.rows }
 // chosenBlocks are those that the request reads. A column that the caller names chooses its table.
 func chosenBlocks(g grid, blocks []grid) ([]grid, error) {
 	o := g.options
-	named := slices.DeleteFunc([]string{o.Value, o.Time, o.Events, o.Trials, o.Exposure, o.Series}, func(name string) bool { return name == "" || name == "none" })
+	named := slices.DeleteFunc([]string{o.Value, o.Time, o.Events, o.Trials, o.Exposure, o.Series, o.Weight}, func(name string) bool { return name == "" || name == "none" })
 	if len(named) == 0 && (len(blocks) == 1 || g.Route.Many()) {
 		return blocks, nil
 	}

@@ -80,10 +80,10 @@ func (f *frame) distinct(columns []*profile, hashes []uint64) int {
 }
 
 // answer adds the warnings that are known only once all is read.
-func (f *frame) answer(all []*series.Series, unused []*profile) *series.Request {
+func (f *frame) answer(all []*series.Series, unused []*profile, receipt *series.Receipt) *series.Request {
 	f.warnOfTotals()
 	if unused = slices.DeleteFunc(unused, func(p *profile) bool { return p.kind == lex.GapCell }); len(unused) > 0 && f.options.Value == "" {
 		f.warn("unused_columns", "Columns %s were not used. Give them a role with a _column option if they have one.", listNames(unused))
 	}
-	return &series.Request{Options: f.Query.Options, Series: all, Warnings: f.notes}
+	return &series.Request{Options: f.Query.Options, Series: all, Warnings: f.notes, Read: receipt}
 }

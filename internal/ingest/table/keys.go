@@ -3,12 +3,14 @@ package table
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
 	"ratecurve/internal/options"
+	"ratecurve/internal/where"
 )
 
 // keyWords end the headings of numbers that name things and do not count them.
@@ -17,6 +19,40 @@ var keyWords = strings.Fields("id code status table port fips zip postcode sku s
 func (p *profile) namesThings() bool {
 	words := lex.Words(p.name)
 	return len(words) > 0 && slices.Contains(keyWords, words[len(words)-1]) && p.whole(math.Inf(-1), math.Inf(1))
+}
+
+var (
+	referenceWords = strings.Fields("id no nr num number ref reference")
+	referred       = strings.Fields("order invoice receipt customer client account ticket transaction")
+)
+
+// isReference reports whether a column holds the numbers of orders or customers, by its heading. Some of them may have a letter.
+func (p *profile) isReference() bool {
+	const least = 100
+	words := lex.Words(p.name)
+	if len(words) == 0 || p.fractional || p.comma.line+p.either.line > 0 || p.least < least {
+		return false
+	}
+	last := words[len(words)-1]
+	return slices.Contains(referred, words[0]) && (len(words) == 1 || slices.Contains(referenceWords, last)) || last == "id" || strings.HasSuffix(p.name, "#")
+}
+
+var numbered = regexp.MustCompile(`^#\w*\d{3}`)
+
+// setAsideReferences keeps text such as #1001 from naming series, whatever its heading.
+func (r *roles) setAsideReferences() {
+	for _, p := range r.freeOf(lex.TextCell) {
+		if cells := r.leadingCells(p); count(cells, numbered.MatchString) == len(cells) && !r.isLabel(p) && p.texts[2] != "" {
+			r.take(p)
+			r.aside = append(r.aside, p)
+		}
+	}
+}
+
+// isLabel reports whether the caller slices by a column, or chooses a control by it.
+func (r *roles) isLabel(p *profile) bool {
+	o := &r.Query.Options
+	return slices.Contains(o.Labels(), p.name) || slices.ContainsFunc(o.Control(), func(c where.Condition) bool { return c.Column == p.name })
 }
 
 // setAsideSerials keeps the numbers of orders and receipts from being added up. They never fall, and rise by about one.
@@ -28,8 +64,10 @@ func (r *roles) setAsideSerials() error {
 	isSerial := func(p *profile) bool {
 		return p.whole(leastFirst, math.Inf(1)) && min(p.rises, p.falls) == 0 && p.rises+p.falls >= fewestRises && p.most-p.least <= 1.5*float64(p.rises+p.falls)
 	}
-	r.setAside(func(p *profile) bool { return isSerial(p) || p.namesThings() && r.options.Series != "" })
-	if last := r.freeOf(lex.NumberCell); len(last) == 1 && isSerial(last[0]) && len(r.keys) > 0 {
+	r.setAside(func(p *profile) bool {
+		return isSerial(p) || p.isReference() && !r.isLabel(p) && (r.Route != options.Batch || r.options.Series != "") || p.namesThings() && r.options.Series != ""
+	})
+	if last := r.freeOf(lex.NumberCell); len(last) == 1 && (isSerial(last[0]) && len(r.keys) > 0 || last[0].isReference() && len(lex.Words(last[0].name)) > 1) {
 		return fault.At(fault.Ambiguous, last[0].place(r.body.next), "Column %s numbers the rows, and no other holds values. Set aggregate=count to count the rows, or value_column to add it up all the same.", fault.Quote(last[0].name))
 	}
 	return nil
@@ -43,13 +81,13 @@ func (r *roles) claimLabels() {
 	if r.Route != options.Explain || r.options.Series != "" {
 		return
 	}
-	isNamed := func(p *profile) bool { return slices.Contains(by, p.name) }
+	isNamed := r.isLabel
 	isRepeated := func(p *profile) bool {
 		return r.Charge(8*r.rows) == nil && fewestRowsEach*r.distinct([]*profile{p}, make([]uint64, r.rows)) <= r.rows
 	}
 	for _, p := range r.freeOf(lex.NumberCell) {
 		isCode := r.values != nil && !added && p.whole(math.Inf(-1), math.Inf(1)) && !p.says("trials", "exposure", "total", "count", "requests")
-		if isNamed(p) || isCode && isRepeated(p) {
+		if isNamed(p) || isCode && isRepeated(p) && r.partsRows(p) {
 			r.take(p)
 			r.keys = append(r.keys, p)
 		}
@@ -67,6 +105,23 @@ func (r *roles) claimLabels() {
 		}
 	}
 	r.keysCertain = len(r.keys) > 0
+}
+
+// partsRows reports whether a column of numbers tells apart rows that share a time, as a label does. Other counts only cut each series into pieces.
+func (r *roles) partsRows(p *profile) bool {
+	const mostPieces = 3
+	if r.time == nil {
+		return true
+	}
+	hashes, times, with := make([]uint64, r.rows), []*profile{r.time}, append(slices.Clip(r.keys), p)
+	if r.parts != nil {
+		times = r.parts.columns()
+	}
+	growth := func(beside []*profile) float64 {
+		return float64(r.distinct(slices.Concat(beside, with), hashes)) / float64(r.distinct(slices.Concat(beside, r.keys), hashes))
+	}
+	series, cells := growth(nil), growth(times)
+	return series == 1 || cells > 1 && series <= mostPieces*cells
 }
 
 // findNumericKeys finds the columns of numbers that tell series apart, as a status code does:
@@ -153,7 +208,7 @@ func (r *roles) pruneKeys() error {
 	}
 	groups := distinct(needed)
 	r.keys = slices.DeleteFunc(r.keys, func(p *profile) bool {
-		cuts := distinct(needed, []*profile{p}) > groups && !slices.Contains(r.Query.Options.Labels(), p.name)
+		cuts := distinct(needed, []*profile{p}) > groups && !r.isLabel(p)
 		if cuts {
 			r.free = append(r.free, p)
 		}

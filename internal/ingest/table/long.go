@@ -50,7 +50,8 @@ func (g *grouping) add(r *records, keys []*profile, budget *quota.Budget) {
 	switch {
 	case known:
 	case len(g.groups) == budget.Series:
-		g.err = budget.TooManySeries(fault.Place{Line: r.line})
+		g.err = fault.At(fault.TooManySeries, fault.Place{Line: r.line}, "Columns %s split the table into more than the limit of %d series. Set series_column to the one that names them, or to none; or add the rows up with aggregate and a step.",
+			listNames(keys), budget.Series)
 		return
 	case len(g.key) > series.MaxNameBytes || len(keys) > series.MaxLabels:
 		g.err = series.NameTooLong(fault.Place{Line: r.line})

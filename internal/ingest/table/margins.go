@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
@@ -99,7 +100,13 @@ func (s *survey) isNote(r *records) bool {
 	if lex.KindOf(text) != lex.TextCell || slices.ContainsFunc(s.reached(r), func(p *profile) bool { return p.typed() && lex.KindOf(r.get(p.index)) == p.kind }) {
 		return false
 	}
-	return len(r.cells) < s.typedWidth || (strings.Contains(text, " ") || strings.HasSuffix(text, ":")) && (start >= len(s.columns) || s.columns[start].kind != lex.TextCell)
+	return len(r.cells) < s.typedWidth || isProse(text) && (start >= len(s.columns) || s.columns[start].kind != lex.TextCell)
+}
+
+// isProse reports whether a text has several words, or ends as a label does. Some scripts have no spaces, but marks of their own, and long runs of letters.
+func isProse(text string) bool {
+	const longestWord = 24 // bytes: eight Chinese or Thai letters
+	return strings.ContainsAny(text, " \u3000：，。、※") || strings.HasSuffix(text, ":") || len(text) > longestWord && text[len(text)/2] >= utf8.RuneSelf
 }
 
 // trim takes off the notes at the foot, or else a total at either end, and reports whether it did.

@@ -36,6 +36,8 @@ func (f *frame) decimalMark(p *profile) (lex.Marks, error) {
 	// 1.900 beside 840 is out of place as a decimal, and so is any decimal among counts with German dates.
 	misplaced := p.lone == '.' && p.largestBare < 1000 && (p.largestBare >= 100 && 20*p.leastLone < p.largestBare || f.countsWithDottedDates())
 	switch {
+	case f.shownMarks == lex.CommaMark && p.largestBare < 1000: // one table has one mark
+		return lex.CommaMark, nil
 	case misplaced && p.largestBare >= 100 && p.loneZeros > 0 && f.shownMarks != lex.PointMark:
 		return lex.CommaMark, nil
 	case misplaced && f.delimiter != ';' && f.shownMarks == 0:

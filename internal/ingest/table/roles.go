@@ -22,6 +22,8 @@ type roles struct {
 	parts            *timeParts // nil unless the time is split over columns; time is then the first of them
 	events           *profile
 	trials, exposure *profile
+	weight           *profile // of each value, which is a mean
+	factor           *profile // by which the values are multiplied
 	values           []*profile
 	keys             []*profile // text that may tell series apart
 	keysCertain      bool       // it does, whatever the times say
@@ -57,6 +59,9 @@ func rolesOf(f frame) (roles, error) {
 	if r.innerBlank > 0 && r.time == nil && r.events == nil {
 		r.warn("blank_rows", "Blank rows were passed over, first above line %d. If they stand for missing values, write NA in them.", r.innerBlank)
 	}
+	if r.weight != nil && cmp.Or(r.trials, r.exposure) != nil {
+		return r, fault.New(fault.Conflict, "", "weight_column is for means, and does not go with trials or exposure. Give one of them.")
+	}
 	if r.trials != nil && r.exposure != nil {
 		return r, fault.New(fault.Conflict, "", "trials_column and exposure_column do not go together. Use trials for proportions, or exposure for counts.")
 	}
@@ -67,18 +72,22 @@ func rolesOf(f frame) (roles, error) {
 // assign gives out the roles that the caller named, and then those that are plain.
 func (r *roles) assign() (err error) {
 	o := &r.options
-	var value, key *profile
+	var key *profile
+	if err := r.claimValues(); err != nil {
+		return err
+	}
 	for _, named := range []struct {
 		option, name string
 		role         **profile
 	}{
-		{"time_column", o.Time, &r.time}, {"events_column", o.Events, &r.events}, {"value_column", o.Value, &value},
+		{"time_column", o.Time, &r.time}, {"events_column", o.Events, &r.events}, {"weight_column", o.Weight, &r.weight},
 		{"trials_column", o.Trials, &r.trials}, {"exposure_column", o.Exposure, &r.exposure}, {"series_column", o.Series, &key},
 	} {
 		if *named.role, err = r.claimNamed(named.option, named.name); err != nil {
 			return err
 		}
 	}
+	r.setAsideReferences()
 	if key != nil {
 		r.keys, r.keysCertain = []*profile{key}, true
 	} else if o.Series == "" {
@@ -87,13 +96,10 @@ func (r *roles) assign() (err error) {
 		r.free = slices.DeleteFunc(r.free, func(p *profile) bool { return p.kind == lex.TextCell })
 	}
 	if r.events != nil {
-		if value != nil || r.time != nil {
+		if r.values != nil || r.time != nil {
 			return fault.New(fault.Conflict, "", "events_column stands in place of value_column and time_column. Give one or the other.")
 		}
 		return nil
-	}
-	if value != nil {
-		r.values = []*profile{value}
 	}
 	r.findDurations()
 	if err := r.findTime(); err != nil {
@@ -111,8 +117,37 @@ func (r *roles) assign() (err error) {
 	if err := r.findNumericKeys(); err != nil {
 		return err
 	}
+	r.setAside((*profile).isReference)
 	r.findWeights()
 	return r.findValues()
+}
+
+// claimValues takes the column that value_column names or, if none has that name, the two of a product or those of a list.
+func (r *roles) claimValues() error {
+	names, product := []string{r.options.Value}, false
+	switch whole := r.options.Value; {
+	case whole == "" && r.Query.Options.Aggregate == options.Distinct:
+		return fault.New(fault.MissingField, "/value_column", "aggregate=distinct needs value_column, for the things to count. Use one of %s.", listNames(r.columns))
+	case len(r.find(whole)) > 0:
+	case strings.Count(whole, "*") == 1:
+		names, product = strings.Split(whole, "*"), true
+	case strings.Contains(whole, ",") && r.Route.Many():
+		names = strings.Split(whole, ",")
+	}
+	for _, name := range names {
+		p, err := r.claimNamed("value_column", strings.TrimSpace(name))
+		if err != nil {
+			return err
+		} else if p != nil {
+			r.values = append(r.values, p)
+		}
+	}
+	if product && len(r.values) < 2 {
+		return fault.Invalid("value_column", r.options.Value, "a column, or a product of two such as Quantity*UnitPrice")
+	} else if product {
+		r.values, r.factor = r.values[:1], r.values[1]
+	}
+	return nil
 }
 
 func (r *roles) countsRows() bool { return r.Query.Options.Aggregate == options.Count }
@@ -172,7 +207,7 @@ func (r *roles) freeOf(kind lex.Kind) []*profile {
 
 func (r *roles) findWeights() {
 	spec := transform.Lookup(r.Query.Options.Family)
-	if r.trials != nil || r.exposure != nil || r.Query.Trials != nil || r.Query.Exposure != nil || len(r.freeOf(lex.NumberCell))+len(r.values) < 2 {
+	if r.trials != nil || r.exposure != nil || r.weight != nil || r.Query.Trials != nil || r.Query.Exposure != nil || len(r.freeOf(lex.NumberCell))+len(r.values) < 2 {
 		return
 	}
 	if r.options.Trials == "" && (spec == nil || spec.Trials) {
@@ -220,7 +255,7 @@ func (r *roles) findValues() error {
 	default:
 		p := r.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) })
 		if p == nil || r.claim(lex.NumberCell, func(p *profile) bool { return p.called(valueNames...) }) != nil {
-			return fault.At(fault.Ambiguous, numbers[1].place(max(r.body.next-1, 1)), "Columns %s all hold numbers. Set value_column to one of them, or send the table to /smooth/batch for all.", listNames(numbers)).
+			return fault.At(fault.Ambiguous, numbers[1].place(max(r.body.next-1, 1)), "Columns %s all hold numbers. Set value_column to one of them, or send the table to /smooth/batch for all. If each row is an event, such as a ticket, set aggregate=count with a step.", listNames(numbers)).
 				Trying("value_column", numbers[len(numbers)-1].number())
 		}
 		r.values = []*profile{p}

@@ -95,6 +95,7 @@ func readGrid(g grid) (request *series.Request, err error) {
 			return nil, err
 		} else if request != nil {
 			next.Series = append(request.Series, next.Series...)
+			next.Read.Add(request.Read)
 		}
 		if request = next; len(request.Series) > g.Series {
 			return nil, g.TooManySeries(fault.Place{})

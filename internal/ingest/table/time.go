@@ -59,8 +59,8 @@ func (r *roles) findDates() error {
 		dates = append(dates[:2], slices.DeleteFunc(dates[2:], r.holdsDurations)...)
 	}
 	if len(dates) == 2 {
-		first, _ := lex.ParseDate(r.firstCell(dates[0]))
-		second, _ := lex.ParseDate(r.firstCell(dates[1]))
+		first, _ := lex.ParseDate(dates[0].firstDate)
+		second, _ := lex.ParseDate(dates[1].firstDate)
 		if first.HasDay && !first.HasClock && !second.HasDay {
 			r.time, r.parts = r.claim(lex.DateCell, nil), &timeParts{lex.WholeDate: dates[0], lex.Moment: r.claim(lex.DateCell, nil)}
 			return nil
@@ -69,7 +69,10 @@ func (r *roles) findDates() error {
 	// The range of a query stands in each row of some exports, and an interval stands for its start.
 	for _, prefer := range [...]func(p *profile) bool{
 		func(p *profile) bool { return p.varies },
-		func(p *profile) bool { return p.cells[lex.GapCell] == 0 },
+		func(p *profile) bool { return r.values != nil && r.endsWith(p, r.values[0]) },
+		func(p *profile) bool {
+			return p.cells[lex.GapCell] == 0 || r.values == nil && p.index+1 < len(r.columns) && r.endsWith(p, r.columns[p.index+1])
+		},
 		func(p *profile) bool { return p.called("_time", "time", "timestamp", "@timestamp", "date", "datetime") },
 		func(p *profile) bool { return p.says("start", "starting", "begin", "beginning", "from") },
 	} {
@@ -87,6 +90,13 @@ func (r *roles) findDates() error {
 		r.take(r.time)
 	}
 	return nil
+}
+
+// endsWith reports whether a column of dates and one of numbers are filled from the top, and stop together above the last row. They are then a table beside a longer one.
+func (f *frame) endsWith(dates, numbers *profile) bool {
+	blank, filled := dates.cells[lex.GapCell], dates.cells[lex.DateCell]
+	cells := f.leadingCells(dates)
+	return blank > 0 && numbers.kind == lex.NumberCell && numbers.cells[lex.GapCell] == blank && !slices.Contains(cells[:min(filled, len(cells))], "")
 }
 
 // sameTimes reports whether two columns of dates begin with the same ones, however they are written.
@@ -179,6 +189,7 @@ func (r *roles) findNumericTime() error {
 		return p.index == 0 && p.rises == r.rows-1 && p.most-p.least == float64(r.rows-1) && p.least <= 1 && r.rows > 4
 	}
 	for _, fits := range [...]func(p *profile) bool{
+		func(p *profile) bool { return lex.FormatIn(p.name) != lex.NoTime && p.whole(190001, math.Inf(1)) },
 		func(p *profile) bool {
 			named := p.called(timeNames...) || strings.Contains(strings.ToLower(p.name), "timestamp")
 			return named && (p.unixLike() || p.ordered() || len(r.keys) > 0) || p.index == 0 && p.ordered() && (p.unixLike() || r.header == nil && p.rises == r.rows-1)

@@ -8,6 +8,7 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/lex"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 	"ratecurve/internal/timeaxis"
 )
@@ -30,7 +31,27 @@ func (w *wide) request() (*series.Request, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w.answer(all, w.free), nil
+	if w.options.Weight != "" || w.Query.Options.Aggregate == options.Distinct {
+		return nil, fault.New(fault.NotApplicable, "", "weight_column and aggregate=distinct need a table whose times run down a column.")
+	}
+	receipt := &series.Receipt{Rows: w.rows, Series: namesOf(w.columns)}
+	labels := make([][]series.Label, len(all))
+	for i, s := range all {
+		labels[i] = s.Labels
+	}
+	chosen, err := series.Select("where", w.Query.Options.Where(), labels)
+	if err != nil {
+		return nil, err
+	}
+	var kept []*series.Series
+	for i, s := range all {
+		if chosen[i] {
+			kept = append(kept, s)
+			receipt.Used += len(s.Values.X) / len(w.times)
+			receipt.Sum += sumOf(s.Values.X)
+		}
+	}
+	return w.answer(kept, w.free, receipt), nil
 }
 
 func (w *wide) read() ([]*series.Series, error) {
@@ -38,6 +59,7 @@ func (w *wide) read() ([]*series.Series, error) {
 	if err != nil {
 		return nil, err
 	}
+	w.rows = rows
 	reader, err := w.newNumberReader(values)
 	if err != nil {
 		return nil, err
@@ -143,10 +165,12 @@ func (w *wide) sortColumns() {
 		p.settle()
 	}
 	named := slices.ContainsFunc(others, func(p *profile) bool { return p.kind == lex.TextCell })
-	w.columns = nil
+	w.columns, w.years = nil, w.yearsAmong(others)
 	for _, p := range others {
-		if p.word == lex.Year && (p.whole(1500, 2200) || p.whole(0, 99)) && !w.stacked && lex.ParseYearless(w.header[w.times[0]]).Form == lex.MonthAlone {
-			w.years = p
+		if p == w.years {
+			continue
+		} else if w.years != nil && p.word == lex.Year { // it says the same again, and names no series
+			w.free = append(w.free, p)
 		} else if chosen := w.options.Series; chosen == p.name && chosen != "" || chosen == "" && (p.kind == lex.TextCell || !named && p.index == 0) && len(w.columns) < series.MaxLabels {
 			w.columns = append(w.columns, p)
 		} else if p.kind == lex.GapCell && shapeOf(w.header[p.index]) == shapeOf(w.header[w.times[0]]) {
@@ -155,6 +179,17 @@ func (w *wide) sortColumns() {
 			w.free = append(w.free, p)
 		}
 	}
+}
+
+// yearsAmong finds the column of years for months across. Of several, a total for the year has the most different numbers, and the years have four digits.
+func (w *wide) yearsAmong(others []*profile) *profile {
+	years := slices.DeleteFunc(slices.Clone(others), func(p *profile) bool { return p.word != lex.Year || !p.whole(1500, 2200) && !p.whole(0, 99) })
+	if len(years) == 0 || w.stacked || lex.ParseYearless(w.header[w.times[0]]).Form != lex.MonthAlone {
+		return nil
+	}
+	return slices.MinFunc(years, func(a, b *profile) int {
+		return cmp.Or(tally(a.most < 100)-tally(b.most < 100), cmp.Compare(a.most-a.least, b.most-b.least), len(a.name)-len(b.name))
+	})
 }
 
 func (w *wide) label(s *series.Series, r *records) error {

@@ -2,13 +2,16 @@ package workbook
 
 import (
 	"archive/zip"
+	"bytes"
 	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"html"
+	"io"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"ratecurve/internal/ingest/packed"
@@ -28,12 +31,15 @@ const (
 type layout struct {
 	book, links []byte
 	parts       []part
+	sheets      []listed
+	// stale tells that the book asks for its formulas to be worked out again.
+	stale bool
 }
 
 type part struct {
 	file  *zip.File
 	name  string // the usual one
-	sheet string // its name, if the part is one
+	sheet string // its alias, if the part is one
 }
 
 type link struct {
@@ -103,6 +109,40 @@ func Is(a *packed.Archive, budget *quota.Budget) bool {
 	return slices.ContainsFunc(links, func(l link) bool { return l.Type == "worksheet" })
 }
 
+// listed is a sheet in the book. The library refuses names that other programs write, so it knows each by an alias.
+type listed struct {
+	Name  string `xml:"name,attr"`
+	ID    string `xml:"id,attr"`
+	State string `xml:"state,attr"`
+	alias string
+}
+
+// rewriteBook replaces the book by one with only its sheets and its epoch, and gives each sheet's alias by its link.
+func (l *layout) rewriteBook() (aliases map[string]string, err error) {
+	var book struct {
+		Properties struct {
+			From1904 string `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Sheets []listed `xml:"sheets>sheet"`
+	}
+	decoder := xml.NewDecoder(bytes.NewReader(l.book))
+	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
+	if err := decoder.Decode(&book); err != nil {
+		return nil, packed.Damaged(err)
+	}
+	l.stale, l.sheets, aliases = asksToRecalculate.Match(l.book), book.Sheets, map[string]string{}
+	from1904 := book.Properties.From1904 == "1" || book.Properties.From1904 == "true"
+	l.book = fmt.Appendf(nil, `<workbook xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="%s"><workbookPr date1904="%t"/><sheets>`, strings.TrimSuffix(linkTypes, "/"), from1904)
+	for i := range l.sheets {
+		s := &l.sheets[i]
+		s.alias = "s" + strconv.Itoa(i)
+		aliases[s.ID] = s.alias
+		l.book = fmt.Appendf(l.book, `<sheet name="%s" sheetId="%d" r:id="%s"/>`, s.alias, i+1, html.EscapeString(s.ID))
+	}
+	l.book = append(l.book, "</sheets></workbook>"...)
+	return aliases, nil
+}
+
 func layoutOf(a *packed.Archive, budget *quota.Budget) (l layout, err error) {
 	files := folderOf(a)
 	name := files.bookName(a, budget)
@@ -115,16 +155,9 @@ func layoutOf(a *packed.Archive, budget *quota.Budget) (l layout, err error) {
 	} else if l.book, err = unpack(a, files[name], false, budget); err != nil {
 		return l, err
 	}
-	var book struct {
-		Sheets []struct {
-			Name string `xml:"name,attr"`
-			ID   string `xml:"id,attr"`
-		} `xml:"sheets>sheet"`
-	}
-	_ = xml.Unmarshal(l.book, &book) // the library reports a book that is damaged
-	sheets := map[string]string{}
-	for _, sheet := range book.Sheets {
-		sheets[sheet.ID] = sheet.Name
+	sheets, err := l.rewriteBook()
+	if err != nil {
+		return l, err
 	}
 	for _, kind := range [...]string{"sharedStrings", "styles"} { // some programs link to neither
 		if !slices.ContainsFunc(links, func(to link) bool { return to.Type == kind }) {

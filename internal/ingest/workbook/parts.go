@@ -18,13 +18,15 @@ import (
 type parts struct {
 	zipped []byte            // with empty sheets
 	texts  map[string][]byte // of the sheets, by their parts' names
-	sheets map[string]marks  // by the sheet's name
+	sheets map[string]marks  // by the sheet's alias
+	listed []listed
 }
 
 type marks struct {
 	merges []merge // by their first rows
-	// unsaved is set if a sheet has formulas, and none has a result that can be trusted.
+	// unsaved is set if some formulas have no result, or none has one that can be trusted.
 	unsaved bool
+	hasRows bool
 }
 
 // merge is some rows of one column that share the first one's cell. Rows and columns count from 1.
@@ -51,12 +53,12 @@ func partsOf(a *packed.Archive, budget *quota.Budget) (*parts, error) {
 	}
 	const headerBytes = 256
 	kept := bytes.NewBuffer(make([]byte, 0, small+headerBytes*(len(l.parts)+3)))
-	out, p, stale := zip.NewWriter(kept), &parts{sheets: map[string]marks{}, texts: map[string][]byte{}}, asksToRecalculate.Match(l.book)
+	out, p, stale := zip.NewWriter(kept), &parts{sheets: map[string]marks{}, texts: map[string][]byte{}, listed: l.sheets}, l.stale
 	err = cmp.Or(store(out, "_rels/.rels", []byte(rootLinks)), store(out, usualBook, l.book), store(out, "xl/_rels/workbook.xml.rels", l.links))
 	for _, own := range l.parts {
 		text, err := unpack(a, own.file, own.sheet != "", budget)
 		if own.sheet != "" && err == nil {
-			p.sheets[own.sheet], p.texts[own.name], text = marksOf(text, stale), text, nil
+			p.sheets[own.sheet], p.texts[own.name], text = marksOf(text, stale), withLastRow(text), nil
 		}
 		if err = cmp.Or(err, store(out, own.name, text)); err != nil {
 			return nil, err
@@ -77,12 +79,28 @@ func unpack(a *packed.Archive, f *zip.File, isSheet bool, budget *quota.Budget) 
 	if err != nil {
 		return nil, packed.Damaged(err)
 	}
-	text := make([]byte, size)
-	_, err = io.ReadFull(r, text)
+	text := make([]byte, size, size+len(lastRow))
+	if _, err = io.ReadFull(r, text); err == nil {
+		_, err = io.Copy(io.Discard, r) // the checksum is tested at the end
+	}
 	if err = cmp.Or(err, r.Close()); err != nil {
 		return nil, packed.Damaged(err)
 	}
 	return text, chargeElements(text, isSheet, budget)
+}
+
+// The library stops at an error in a sheet's XML as if the sheet ended there. So each gets a last row, which shows that all was read.
+const (
+	lastCell = "ratecurve: end of sheet"
+	lastRow  = `<row><c t="str"><v>` + lastCell + `</v></c></row>`
+)
+
+func withLastRow(sheet []byte) []byte {
+	end := bytes.LastIndex(sheet, []byte("sheetData>"))
+	if at := bytes.LastIndexByte(sheet[:max(end, 0)], '<'); at >= 0 && sheet[at+1] == '/' {
+		return slices.Insert(sheet, at, []byte(lastRow)...)
+	}
+	return sheet
 }
 
 // store adds a part as it is, which spares the library unpacking it again.
@@ -96,6 +114,7 @@ func store(out *zip.Writer, name string, text []byte) error {
 
 var (
 	asksToRecalculate = regexp.MustCompile(`fullCalcOnLoad="(1|true)"`)
+	emptyText         = regexp.MustCompile(`t="str"[^>]*><f[^>]*>[^<]*</f><v(></v>| ?/>)`) // is a result
 	mergedRange       = regexp.MustCompile(`mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"`)
 )
 
@@ -108,15 +127,13 @@ func marksOf(sheet []byte, stale bool) (m marks) {
 	}
 	slices.SortFunc(m.merges, func(a, b merge) int { return a.first - b.first })
 	count := func(text string) int { return bytes.Count(sheet, []byte(text)) }
+	m.hasRows = bytes.Contains(sheet, []byte("row>"))
 	formulas := count("</f>")
 	if formulas == 0 {
 		return m
 	}
 	without := count("</f></c>") + count("</f><v></v>") + count("</f><v/>") + count("</f><v />")
-	if stale {
-		without += count("</f><v>0</v>")
-	}
-	m.unsaved = without == formulas
+	m.unsaved = without > 0 && without > len(emptyText.FindAllIndex(sheet, -1)) || stale && without+count("</f><v>0</v>") == formulas
 	return m
 }
 

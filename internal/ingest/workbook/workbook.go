@@ -3,6 +3,7 @@ package workbook
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -40,7 +41,7 @@ func Read(a *packed.Archive, name string, budget *quota.Budget) (csv string, war
 	if err := b.markDates(); err != nil {
 		return "", nil, packed.Damaged(err)
 	}
-	sheets, err := b.sheets(name)
+	sheets, err := b.sheets(p.listed, name)
 	if err != nil {
 		return "", nil, err
 	}
@@ -48,8 +49,11 @@ func Read(a *packed.Archive, name string, budget *quota.Budget) (csv string, war
 	if err != nil {
 		return "", nil, err
 	}
-	if p.sheets[chosen.name].unsaved {
-		warnings = append(warnings, fault.Warn("unsaved_formulas", "The formulas in sheet %s have no saved results, so they read as zero or as gaps. Open the workbook in a spreadsheet, and save it.", fault.Quote(chosen.name)))
+	if chosen.strayRow > 0 {
+		warnings = append(warnings, fault.Warn("unused_columns", "Cells far to the right of the table, first in row %d, were left out. Move them beside it if they are data.", chosen.strayRow))
+	}
+	if chosen.unsaved {
+		warnings = append(warnings, fault.Warn("unsaved_formulas", "Formulas in sheet %s have no saved results, so they read as zero or as gaps. Open the workbook in a spreadsheet, and save it.", fault.Quote(chosen.name)))
 	}
 	csv, err = chosen.padded(budget)
 	return csv, warnings, err
@@ -65,19 +69,22 @@ type book struct {
 
 // sheet is a sheet as lines of CSV, which are as yet of any width.
 type sheet struct {
-	name    string
-	text    []byte
-	widths  []int // of each line, in cells
-	figures int   // rows with a number
-	dated   bool  // one of its first rows has a date
+	name     string
+	text     []byte
+	widths   []int // of each line, in cells
+	figures  int   // rows with a number
+	widest   int
+	strayRow int // the first from which cells were left out
+	unsaved  bool
+	dated    bool // one of its first rows has a date
 }
 
 // sheets reads the one that is named, or all that are not hidden.
-func (b *book) sheets(name string) (all []*sheet, err error) {
-	names := b.GetSheetList()
-	for _, own := range names {
-		visible, _ := b.GetSheetVisible(own) // the name is the library's own
-		if name == "" && !visible || name != "" && !strings.EqualFold(own, name) {
+func (b *book) sheets(listed []listed, name string) (all []*sheet, err error) {
+	var names []string
+	for _, own := range listed {
+		names = append(names, own.Name)
+		if name == "" && strings.Contains(strings.ToLower(own.State), "hidden") || name != "" && !strings.EqualFold(own.Name, name) {
 			continue
 		}
 		s, err := b.read(own)
@@ -92,26 +99,48 @@ func (b *book) sheets(name string) (all []*sheet, err error) {
 	return all, nil
 }
 
-func (b *book) read(name string) (*sheet, error) {
-	rows, err := b.Rows(name)
+func (b *book) read(own listed) (*sheet, error) {
+	rows, err := b.Rows(own.alias)
 	if err != nil {
 		return nil, packed.Damaged(err)
 	}
 	defer rows.Close()
-	s, merged := &sheet{name: name}, filler{merges: b.marks[name].merges}
+	marks := b.marks[own.alias]
+	s, merged := &sheet{name: own.Name, unsaved: marks.unsaved}, filler{merges: marks.merges}
 	for rows.Next() {
 		cells, err := rows.Columns()
 		if err != nil {
 			return nil, packed.Damaged(err)
+		} else if len(cells) == 1 && cells[0] == lastCell {
+			return s, nil
 		}
-		if err := b.add(s, merged.fill(len(s.widths)+1, cells, func(cell string) bool { return !lex.IsPlain(cell) })); err != nil {
+		if err := b.add(s, merged.fill(len(s.widths)+1, s.withoutStrays(cells), func(cell string) bool { return !lex.IsPlain(cell) })); err != nil {
 			return nil, err
 		}
 	}
-	if err := rows.Error(); err != nil {
-		return nil, packed.Damaged(err)
+	if err := rows.Error(); err != nil || marks.hasRows {
+		return nil, packed.Damaged(cmp.Or(err, fmt.Errorf("the XML of sheet %s breaks off at about row %d", fault.Quote(own.Name), len(s.widths))))
 	}
 	return s, nil
+}
+
+// withoutStrays leaves out a few cells that stand hundreds of columns to the right of all others. Every row would be padded to reach them.
+func (s *sheet) withoutStrays(cells []string) []string {
+	const far, few = 256, 4
+	for end, filled, empty := len(cells), 0, 0; end > far-empty && filled <= few; end-- {
+		if empty++; cells[end-1] != "" {
+			filled, empty = filled+1, 0
+		}
+		if empty == far && len(cells) > s.widest+far {
+			s.strayRow = cmp.Or(s.strayRow, len(s.widths)+1)
+			for end > 0 && cells[end-1] == "" {
+				end--
+			}
+			return cells[:end]
+		}
+	}
+	s.widest = max(s.widest, len(cells))
+	return cells
 }
 
 var escapes = strings.NewReplacer(`"`, `""`, "\n", " ", "\r", " ")
