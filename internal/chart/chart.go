@@ -3,6 +3,7 @@ package chart
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"image/color"
 	"image/png"
@@ -36,6 +37,10 @@ type Panel struct {
 	Data            []float64
 	Estimate, Trend Curve // the trend may be empty
 	BandLabel       string
+	// TrendLabel names the second curve, if that is no trend.
+	TrendLabel string
+	// Bars stand in place of the curve too.
+	Bars []Bar
 	// Expected, whose band is the normal range, may be empty too. Incidents are shaded over it.
 	Expected  Curve
 	Incidents []Span
@@ -132,6 +137,7 @@ func (p Picture) draw(ctx context.Context, c draw.Canvas) error {
 			return err
 		}
 		plots[i][0].Draw(row[0])
+		p.Panels[i].drawBars(row[0])
 		p.Panels[i].caption(row[0])
 	}
 	return nil
@@ -190,7 +196,7 @@ func (p Panel) caption(c draw.Canvas) {
 			width  vg.Length
 		}{
 			{labelIf(len(p.Incidents) > 0, "incident"), incidentColour, 9}, {labelIf(p.Expected.Y != nil, "normal range"), normalColour, 9},
-			{p.ForecastLabel, fanColour, 9}, {p.BandLabel, bandColour, 9}, {labelIf(p.Trend.Y != nil, "trend"), trendColour, 2}, {"estimate", curveColour, 2}, {"data", dataColour, 3},
+			{p.ForecastLabel, fanColour, 9}, {p.BandLabel, bandColour, 9}, {labelIf(p.Trend.Y != nil, cmp.Or(p.TrendLabel, "trend")), trendColour, 2}, {"estimate", curveColour, 2}, {"data", dataColour, 3},
 		} {
 			const roomForTitle = 200 * pixel
 			if entry.label != "" && at.X-c.Min.X > roomForTitle {

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/law"
+	"ratecurve/internal/series"
 	"ratecurve/internal/transform"
 )
 
@@ -29,20 +31,32 @@ type Cause struct {
 	Share float64
 }
 
-func (c *Change) findCauses(slicing *Slices, earlier []window) {
-	windows := append([]window{{c.From, c.To}}, earlier...)
-	t := tableOf(c.Parts, windows, totalsIn)
+// table sums the parts over the period and the earlier windows.
+func (c *Change) table(windows []window, of func(series.Part, window) sum) *table {
+	t := tableOf(c.Parts, windows, of)
 	t.scale = c.scaleOf(t)
+	for i := 0; c.earlier != nil && i < len(c.Parts); i++ {
+		t.basis = append(t.basis, c.earlierSum(c.Parts[i], of))
+	}
+	return t
+}
+
+func (c *Change) findCauses(slicing *Slices, windows []window, a account) {
+	of := totalsIn
+	if c.Parts[0].Orders != nil { // one large order is no cause
+		of = ordersIn
+	}
+	t := c.table(windows, of)
 	weight := 1.0
 	if !c.Summed {
 		weight = add(t.rows[0], nil).weight
 	}
 	// A proportion near one is judged by its failures.
 	flip := func(total, _ float64) float64 { return total }
-	if t.scale == proportions && c.Expected > 0.5 {
+	if t.scale == law.Proportions && c.Expected > 0.5 {
 		flip = func(total, weight float64) float64 { return weight - total }
 	}
-	for _, row := range t.rows {
+	for _, row := range append([][]sum{t.basis}, t.rows...) {
 		for i, s := range row {
 			row[i].total = flip(s.total, s.weight)
 		}
@@ -50,6 +64,8 @@ func (c *Change) findCauses(slicing *Slices, earlier []window) {
 	expected := flip(c.Expected*weight, weight)
 	if !c.Summed {
 		expected = c.findMix(slicing, t, windows, expected, flip)
+	} else if c.Parts[0].Orders != nil && c.Observed > 0 {
+		expected *= add(t.rows[0], nil).total / c.Observed
 	}
 	search := t.search(slicing, !c.Summed, expected)
 	for _, slice := range search.Causes() {
@@ -62,14 +78,17 @@ func (c *Change) findCauses(slicing *Slices, earlier []window) {
 			}
 		}
 		one := Cause{Slice: slice, Kind: Rate, Observed: flip(own.total, own.weight), Expected: flip(predicted, own.weight)}
+		if c.Summed {
+			one.Observed, one.Expected = add(a.now, slice.Members).total, add(a.then, slice.Members).total
+		} else if t.scale == law.Proportions {
+			one.Expected = law.Clamp(one.Expected, 0, own.weight)
+		}
 		if one.Share = c.shareOf((one.Observed - one.Expected) / weight); !c.Summed {
 			one.Observed, one.Expected = one.Observed/own.weight, one.Expected/own.weight
 		}
 		c.Causes = append(c.Causes, one)
 	}
-	if len(c.Causes) > 0 && c.Causes[0].Kind == Mix {
-		slices.SortStableFunc(c.Causes, func(a, b Cause) int { return cmp.Compare(b.Share, a.Share) })
-	}
+	slices.SortStableFunc(c.Causes, func(a, b Cause) int { return cmp.Compare(math.Abs(b.Share), math.Abs(a.Share)) })
 }
 
 func (c *Change) shareOf(difference float64) float64 {
@@ -79,17 +98,17 @@ func (c *Change) shareOf(difference float64) float64 {
 	return difference / (c.Observed - c.Expected)
 }
 
-func (c *Change) scaleOf(t *table) scale {
+func (c *Change) scaleOf(t *table) law.Scale {
 	isNegative := func(row []sum) bool { return slices.ContainsFunc(row, func(s sum) bool { return s.total < 0 }) }
 	switch {
 	case c.Family.Kind == transform.Proportions && !c.Summed:
-		return proportions
+		return law.Proportions
 	case slices.ContainsFunc(t.rows, isNegative) || c.Expected < 0:
-		return signed
+		return law.Real
 	case c.Summed || c.Family.Kind == transform.Counts:
-		return counts
+		return law.Counts
 	}
-	return positive
+	return law.Positive
 }
 
 // add sums some parts of a row, or with nil all.
@@ -98,7 +117,7 @@ func add(row []sum, members []int) (all sum) {
 		if members != nil {
 			i = members[i]
 		}
-		all = sum{all.total + row[i].total, all.weight + row[i].weight}
+		all = all.plus(row[i])
 	}
 	return all
 }
@@ -106,7 +125,7 @@ func add(row []sum, members []int) (all sum) {
 // findMix adds the slices whose share of the trials moved, if that makes much of an unusual change. It returns the total to expect with the trials as they are.
 func (c *Change) findMix(slicing *Slices, t *table, windows []window, expected float64, flip func(total, weight float64) float64) float64 {
 	const leastShare = 0.3
-	all, usual := add(t.rows[0], nil), t.usual(true)
+	all, usual := add(t.rows[0], nil), t.usual(t.rows[1:], true)
 	ofTrials := tableOf(c.Parts, windows, trialsIn)
 	latest := add(ofTrials.rows[1], nil)
 	asBefore := latest.total * add(ofTrials.rows[0], nil).weight / latest.weight

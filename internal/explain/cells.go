@@ -6,18 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/series"
 	"ratecurve/internal/vec"
-)
-
-// scale is how the noise of a part's total grows.
-type scale int
-
-const (
-	counts      scale = iota // with the total
-	proportions              // with the total and its complement
-	positive                 // with the square of the mean
-	signed                   // not at all
 )
 
 // TableBytes bounds the memory that the tables take for each series.
@@ -26,11 +17,15 @@ const TableBytes = 2 << 10
 // sum is a part over a window.
 type sum struct{ total, weight float64 }
 
+func (a sum) plus(b sum) sum { return sum{a.total + b.total, a.weight + b.weight} }
+
 // table has each part's sums over the period, in row 0, and over the earlier windows. A part is expected
 // to keep its usual relation to the others: the table is fitted as one factor for each row times one for each part.
 type table struct {
 	rows  [][]sum
-	scale scale
+	scale law.Scale
+	// basis is nil, or the sums whose shares the period is expected to keep, in place of the usual ones.
+	basis []sum
 	// event is the size of one count.
 	event float64
 }
@@ -55,32 +50,36 @@ func totalsIn(p series.Part, w window) sum {
 	return sum{floats.Sum(p.Totals[w.from:w.to]), floats.Sum(p.Weights[w.from:w.to])}
 }
 
+func ordersIn(p series.Part, w window) sum {
+	return sum{floats.Sum(p.Orders[w.from:w.to]), floats.Sum(p.Weights[w.from:w.to])}
+}
+
 func trialsIn(p series.Part, w window) sum {
 	return sum{floats.Sum(p.Weights[w.from:w.to]), float64(w.to - w.from)}
 }
 
 // usual is each part's sum over the earlier windows. Half an event keeps one that never had any from being infinitely far off.
 // Where there are trials, one that has had few is drawn to the mean of all.
-func (t *table) usual(pooled bool) []sum {
+func (t *table) usual(rows [][]sum, pooled bool) []sum {
 	own, all := make([]sum, len(t.rows[0])), sum{}
-	for _, row := range t.rows[1:] {
+	for _, row := range rows {
 		for i, s := range row {
-			own[i], all = sum{own[i].total + s.total, own[i].weight + s.weight}, sum{all.total + s.total, all.weight + s.weight}
+			own[i], all = own[i].plus(s), all.plus(s)
 		}
 	}
 	const priorEvents = 0.5
 	event := max(t.event, 1e-6*math.Abs(all.total)/float64(len(own)), 1e-100)
 	mean := all.total / max(all.weight, 1e-100)
-	if t.scale != signed {
+	if t.scale != law.Real {
 		mean = max(all.total, priorEvents*event) / max(all.weight, 1e-100)
 	}
 	for i, s := range own {
 		switch {
-		case pooled && (t.scale == proportions || t.scale == counts):
+		case pooled && (t.scale == law.Proportions || t.scale == law.Counts):
 			own[i] = sum{s.total + event, s.weight + event/mean}
 		case s.weight == 0:
 			own[i] = sum{mean, 1}
-		case t.scale != signed:
+		case t.scale != law.Real:
 			own[i].total = max(s.total, priorEvents*event)
 		}
 	}
@@ -88,10 +87,11 @@ func (t *table) usual(pooled bool) []sum {
 }
 
 // leaveOutIncidents makes a gap of each earlier sum that is twice or half its part's median, beyond any chance of counting.
+// Of totals the recent windows decide, so that a store which closed weeks ago is expected to stay closed.
 func (t *table) leaveOutIncidents(pooled bool) {
-	const farOut, factor, fewest = 4, 2, 3
+	const farOut, factor, fewest, recent = 4, 2, 3, 5
 	earlier := t.rows[1:]
-	if len(earlier) < fewest || t.event == 0 || t.scale > proportions {
+	if len(earlier) < fewest || t.scale > law.Proportions {
 		return
 	}
 	// Parts are compared with the rest in their window, unless each has a ratio of its own.
@@ -110,10 +110,14 @@ func (t *table) leaveOutIncidents(pooled bool) {
 		if len(ratios) < fewest {
 			continue
 		}
+		if !pooled {
+			ratios = ratios[:min(len(ratios), recent)]
+		}
 		median := vec.Median(ratios)
 		for k, row := range earlier {
 			total, usual := row[i].total, median*row[i].weight*levels[k]
-			if usual > 0 && max(total/usual, usual/total) > factor && 2*math.Abs(math.Sqrt(total)-math.Sqrt(usual)) > farOut {
+			// Amounts have no noise of counting to go by, so only a part that has started or stopped is judged.
+			if (t.event > 0 || total*usual == 0) && max(total/usual, usual/total) > factor && 2*math.Abs(math.Sqrt(total)-math.Sqrt(usual)) > farOut {
 				row[i] = sum{}
 			}
 		}
@@ -123,8 +127,14 @@ func (t *table) leaveOutIncidents(pooled bool) {
 // search gives the cells of the period, whose expected totals add up to the given one, and those of the earlier windows.
 func (t *table) search(slicing *Slices, pooled bool, expected float64) *Search {
 	t.leaveOutIncidents(pooled)
-	usual, all := t.usual(pooled), make([][]Cell, len(t.rows))
+	// The period has the first of these to keep to, and the earlier windows the second.
+	usual, all := t.usual(t.rows[1:], pooled), make([][]Cell, len(t.rows))
+	shares := [2][]sum{usual, usual}
+	if t.basis != nil {
+		shares[0] = t.usual([][]sum{t.basis}, pooled)
+	}
 	for k, row := range t.rows {
+		usual = shares[min(k, 1)]
 		var observed, predicted, weight float64
 		all[k] = make([]Cell, len(row))
 		for i, s := range row {
@@ -135,7 +145,7 @@ func (t *table) search(slicing *Slices, pooled bool, expected float64) *Search {
 			observed = expected
 		}
 		for i, s := range row {
-			if cell := &all[k][i]; t.scale == signed && weight > 0 {
+			if cell := &all[k][i]; t.scale == law.Real && weight > 0 {
 				cell.Expected += (observed - predicted) * s.weight / weight
 			} else if observed > 0 && predicted > 0 {
 				cell.Expected *= observed / predicted
@@ -149,40 +159,42 @@ func (t *table) search(slicing *Slices, pooled bool, expected float64) *Search {
 			own, shared := t.noise(cell.Expected, weight)
 			variance := a*own + b*shared
 			if k == 0 { // what is usual is itself measured with noise
-				variance *= 1 + min(weight/usual[i].weight, 1)
+				variance *= 1 + min(weight/shares[0][i].weight, 1)
 			}
 			switch {
 			case !(variance > 0 && weight > 0):
 				*cell = Cell{}
-			case t.scale == signed:
+			case t.scale == law.Real:
 				*cell = Cell{Observed: cell.Observed / weight, Expected: cell.Expected / weight, Precision: weight * weight / variance}
 			default:
 				cell.Precision = cell.Expected / variance
 			}
 		}
 	}
-	return &Search{Slices: slicing, Cells: all[0], Before: all[1:], Adds: t.scale == signed}
+	return &Search{Slices: slicing, Cells: all[0], Before: all[1:], Adds: t.scale == law.Real}
 }
 
 // noise has the two terms of a total's variance: that of its observations, which more of them average out, and that which they share.
 func (t *table) noise(expected, weight float64) (own, shared float64) {
-	const leastComplement = 0.05
-	switch t.scale {
-	case proportions:
-		return expected * max(1-expected/weight, leastComplement), expected * expected
-	case positive:
-		return expected * expected / weight, expected * expected
-	case signed:
-		return weight, weight * weight
-	default:
-		return expected, expected * expected
+	if !(weight > 0) {
+		return 0, 0
 	}
+	const highestRate = 0.95 // a proportion that is expected to reach one still has some noise
+	mean := expected / weight
+	if t.scale == law.Proportions {
+		mean = min(mean, highestRate)
+	}
+	own, shared = (&law.Law{Scale: t.scale, Counting: 1}).Terms(mean, weight)
+	if t.scale > law.Proportions { // measurements have no counting
+		own, shared = shared, shared*weight
+	}
+	return own * weight * weight, shared * weight * weight
 }
 
 // dispersion fits the factors of those terms to the earlier windows' squared residuals, by reweighted least squares.
 func (t *table) dispersion(earlier [][]Cell) (a, b float64) {
 	least := 1e-12 * t.meanSquare(earlier)
-	if t.scale == counts || t.scale == proportions {
+	if t.scale == law.Counts || t.scale == law.Proportions {
 		least = max(least, t.event)
 	}
 	freedom := float64(len(earlier)) / max(float64(len(earlier)-1), 1)
@@ -193,7 +205,7 @@ func (t *table) dispersion(earlier [][]Cell) (a, b float64) {
 		for k, cells := range earlier {
 			for i, cell := range cells {
 				u, v := t.noise(cell.Expected, t.rows[k+1][i].weight)
-				if variance := a*u + b*v; variance > 0 && (t.scale > proportions || cell.Expected >= t.event/2) {
+				if variance := a*u + b*v; variance > 0 && (t.scale > law.Proportions || cell.Expected >= t.event/2) {
 					r := freedom * (cell.Observed - cell.Expected) * (cell.Observed - cell.Expected) / variance
 					if round > 0 {
 						r = min(r, farOut*farOut)

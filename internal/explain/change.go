@@ -11,6 +11,7 @@ import (
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/forecast"
+	"ratecurve/internal/options"
 	"ratecurve/internal/series"
 	"ratecurve/internal/vec"
 )
@@ -23,13 +24,20 @@ type Change struct {
 	Observed float64
 	// Interval has what was expected, and the limits that would have held the observed value at the confidence.
 	forecast.Interval
-	Confidence float64
-	Causes     []Cause
-	Warnings   []fault.Warning
+	Confidence    float64
+	Causes        []Cause
+	Contributions []Breakdown
+	Warnings      []fault.Warning
 
 	// Data and Curve are the whole's, at each step. Forecast is for each of the period's.
 	Data, Curve []float64
 	Forecast    *estimator.Forecast
+	// ControlCurve is nil without a control.
+	ControlCurve []float64
+
+	whole series.Part
+	// earlier is nil, or the period that this one is set against.
+	earlier *window
 }
 
 // Unusual reports whether chance does not explain the change.
@@ -82,30 +90,74 @@ func Explain(ctx context.Context, j *series.Joint, slicing *Slices, arena *vec.A
 	if err != nil {
 		return nil, err
 	}
-	if c.Curve = all.Estimate; c.From < 0 {
+	if c.Curve, c.Warnings = all.Estimate, slices.Clone(j.Warnings); c.From < 0 {
 		c.From = c.usualStart(all)
 	}
 	o.Exclude(whole.Totals, whole.Weights)
-	weight := floats.Sum(whole.Weights[c.From:c.To])
-	if weight == 0 || floats.Sum(whole.Weights[:c.From]) == 0 {
-		return nil, fault.New(fault.NoData, "/since", "There are only gaps before %s, or from then on. Set since to a time with data on both sides.", j.TimeOf(c.From))
+	c.whole = series.Part{Totals: whole.Totals, Weights: whole.Weights}
+	if o.Incidents = false; j.Control != nil {
+		control := whole
+		control.Totals, control.Weights = j.Control.Totals, j.Control.Weights
+		fit, err := estimator.Smooth(ctx, control, o, arena)
+		if err != nil {
+			return nil, err
+		}
+		if c.ControlCurve = fit.Estimate; c.From == 0 {
+			return c, c.compareGroups()
+		}
 	}
-	before := whole
-	before.Totals, before.Weights = whole.Totals[:c.From], whole.Weights[:c.From]
-	o.Confidence, o.Incidents, o.Forecast, o.Ahead = c.Confidence, false, c.To-c.From, slices.Clone(whole.Weights[c.From:c.To])
-	fit, err := estimator.Smooth(ctx, before, o, arena)
+	earlier, err := c.compare(ctx, whole, o, arena)
 	if err != nil {
 		return nil, err
 	}
-	c.Forecast, c.Observed, c.Interval = fit.Forecast, floats.Sum(whole.Totals[c.From:c.To]), fit.Forecast.Total
-	if !j.Summed {
-		c.Observed, c.Expected, c.Lower, c.Upper = c.Observed/weight, c.Expected/weight, c.Lower/weight, c.Upper/weight
+	if j.Either {
+		c.warnOfSum()
 	}
-	c.Warnings = slices.Concat(j.Warnings, slices.DeleteFunc(fit.Warnings, func(w fault.Warning) bool { return w.Code != "short_history" && w.Code != "unseen_phases" }))
-	if slicing.count > 0 {
-		c.findCauses(slicing, c.windows(fit.Diagnostics.Periods))
+	if windows := append([]window{{c.From, c.To}}, earlier...); slicing.count > 0 {
+		a := c.openAccount(c.table(windows, totalsIn))
+		c.breakDown(slicing, a)
+		c.findCauses(slicing, windows, a)
 	}
 	return c, ctx.Err()
+}
+
+// compare sets the period beside its baseline, and returns the earlier windows that show what is usual.
+func (c *Change) compare(ctx context.Context, whole estimator.Series, o estimator.Options, arena *vec.Arena) ([]window, error) {
+	if against := c.Options.Against; against == options.Previous || against == options.LastYear {
+		then, err := c.earlierPeriod()
+		if err != nil {
+			return nil, err
+		}
+		c.earlier = &then
+	}
+	now := totalsIn(c.whole, window{c.From, c.To})
+	if now.weight == 0 || floats.Sum(whole.Weights[:c.From]) == 0 {
+		return nil, fault.New(fault.NoData, "/since", "There are only gaps before %s, or from then on. Set since to a time with data on both sides.", c.TimeOf(c.From))
+	}
+	o.Confidence, o.Forecast, o.Ahead = c.Confidence, c.To-c.From, slices.Clone(whole.Weights[c.From:c.To])
+	whole.Totals, whole.Weights = whole.Totals[:c.From], whole.Weights[:c.From]
+	fit, err := estimator.Smooth(ctx, whole, o, arena)
+	if err != nil {
+		return nil, err
+	}
+	c.Forecast, c.Observed = fit.Forecast, c.level(now)
+	earlier := c.windows(fit.Diagnostics.Periods)
+	switch {
+	case c.Control != nil:
+		return earlier, c.againstControl(earlier)
+	case c.earlier != nil:
+		c.againstEarlier()
+	default:
+		c.againstForecast()
+		c.Warnings = append(c.Warnings, slices.DeleteFunc(fit.Warnings, func(w fault.Warning) bool { return w.Code != "short_history" && w.Code != "unseen_phases" })...)
+	}
+	return earlier, nil
+}
+
+// warnOfSum gives the figure that the series would have if they are amounts.
+func (c *Change) warnOfSum() {
+	total := totalsIn(c.whole, window{c.From, c.To}).total
+	c.Warnings = append(c.Warnings, fault.Warn("averaged_series", "The series were averaged. If they are amounts, which add up to %s in the period, set combine=sum.", Short(total)))
 }
 
 // usualStart is that of the whole's last incident before the period's end, or else of its last cycle.

@@ -76,11 +76,15 @@ func (s *Search) gain(slice, all sums, onlyIfFurther bool) float64 {
 }
 
 type candidate struct {
-	way   *way
-	id    int32
-	gain  float64
-	merit float64 // the gain, less the cost of its labels
+	grouping *grouping
+	id       int32
+	gain     float64
+	size     float64 // of its difference from what was expected
+	merit    float64 // the gain, less the cost of its labels
 }
+
+// bar is what a later cause must pass: a gain, or else a size. A small slice that falls to zero has a vast gain, and must hide no larger one.
+type bar struct{ gain, size float64 }
 
 // Threshold is the score that a cause needs. Chance gives the best of n slices about √(2 ln n), and the margin leaves a false cause in a few searches of a hundred.
 func (s *Slices) Threshold() float64 {
@@ -94,21 +98,23 @@ func (s *Search) Causes() (causes []Slice) {
 		mostCauses = 5
 		// A later cause must have this share of the first one's gain, or it is lost beside that.
 		leastShare = 0.2
+		// Or else it must have this share of its size.
+		leastSize = 0.8
 	)
-	least, first := s.Threshold()*s.Threshold(), 0.0
+	least, needed := s.Threshold()*s.Threshold(), bar{}
 	taken := make([]bool, len(s.Cells))
 	for len(causes) < mostCauses {
 		var found Slice
-		best := s.best(taken, max(least, leastShare*first), 0)
+		best := s.best(taken, needed, 0)
 		if best != nil && !s.Adds {
-			best = s.best(taken, max(least, leastShare*first), s.unevenness(best[0], taken))
+			best = s.best(taken, needed, s.unevenness(best[0], taken))
 		}
 		for _, c := range best {
 			members := c.members(taken)
 			if score := c.gain / s.usualGain(members, taken); score > least {
-				found, first = Slice{Members: members, Score: math.Sqrt(score)}, cmp.Or(first, c.gain)
-				for _, name := range c.way.names {
-					found.Labels = append(found.Labels, series.Label{Name: name, Value: valueOf(s.labels[members[0]], name)})
+				found, needed = Slice{Members: members, Score: math.Sqrt(score)}, cmp.Or(needed, bar{leastShare * c.gain, leastSize * c.size})
+				for _, name := range c.grouping.names {
+					found.Labels = append(found.Labels, series.Label{Name: name, Value: series.ValueOf(s.labels[members[0]], name)})
 				}
 				break
 			}
@@ -149,13 +155,14 @@ func (s *Search) unevenness(c candidate, taken []bool) (excess float64) {
 	return excess
 }
 
-// best lists the few slices with the most merit, among those with a least gain. Merit allows for an uneven change.
-func (s *Search) best(taken []bool, least, unevenness float64) (best []candidate) {
+// best lists the few slices with the most merit, among those that pass the threshold and a bar. Merit allows for an uneven change.
+func (s *Search) best(taken []bool, needed bar, unevenness float64) (best []candidate) {
 	const (
 		tried = 8
 		// A label is named only if it adds more than chance would, and a share of the gain: in real data some part of a slice is always a little further off.
 		labelCost, labelShare = 4, 0.06
 	)
+	least, differences := s.Threshold()*s.Threshold(), make([]float64, len(s.Cells))
 	var all [2]sums // as the noise weighs them, and as the unevenness does too
 	cells, totals := make([][2]sums, len(s.Cells)), make([][2]sums, len(s.Cells))
 	for i, c := range s.Cells {
@@ -167,17 +174,21 @@ func (s *Search) best(taken []bool, least, unevenness float64) (best []candidate
 			all[1].add(cells[i][1])
 		}
 	}
-	for k := range s.ways {
-		w := &s.ways[k]
+	for k := range s.groupings {
+		w := &s.groupings[k]
 		clear(totals[:w.count])
+		clear(differences[:w.count])
 		for i, id := range w.of {
+			if !taken[i] && !s.Adds {
+				differences[id] += s.Cells[i].Observed - s.Cells[i].Expected
+			}
 			totals[id][0].add(cells[i][0])
 			totals[id][1].add(cells[i][1])
 		}
 		labels := float64(len(w.names))
 		for id, slice := range totals[:w.count] {
-			if gain := s.gain(slice[0], all[0], true); gain > least {
-				c := candidate{w, int32(id), gain, s.gain(slice[1], all[1], false)*(1-labelShare*labels) - labelCost*labels}
+			if gain, size := s.gain(slice[0], all[0], true), math.Abs(differences[id]); gain > least && (gain > needed.gain || size > needed.size) {
+				c := candidate{w, int32(id), gain, size, s.gain(slice[1], all[1], false)*(1-labelShare*labels) - labelCost*labels}
 				at, _ := slices.BinarySearchFunc(best, c, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.merit, a.merit), -1) })
 				best = slices.Insert(best, at, c)[:min(len(best)+1, tried)]
 			}
@@ -187,7 +198,7 @@ func (s *Search) best(taken []bool, least, unevenness float64) (best []candidate
 }
 
 func (c candidate) members(taken []bool) (members []int) {
-	for i, id := range c.way.of {
+	for i, id := range c.grouping.of {
 		if id == c.id && !taken[i] {
 			members = append(members, i)
 		}

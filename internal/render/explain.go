@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"ratecurve/internal/chart"
 	"ratecurve/internal/explain"
 	"ratecurve/internal/options"
+	"ratecurve/internal/series"
 )
 
 // figure is a named number of an explanation. One that is not finite is null, or an empty cell.
@@ -31,11 +31,39 @@ func (f figure) text(otherwise string) string {
 
 func figuresOfWhole(c *explain.Change) []figure {
 	change, lower, upper := c.Range()
-	return []figure{{"observed", c.Observed}, {"expected", c.Expected}, {"change", change}, {"change_lower", lower}, {"change_upper", upper}}
+	return []figure{
+		{"observed", c.Observed}, {"expected", c.Expected}, {"change", change}, {"change_lower", lower}, {"change_upper", upper},
+		{"difference", c.Observed - c.Expected}, {"difference_lower", c.Observed - c.Upper}, {"difference_upper", c.Observed - c.Lower},
+	}
 }
 
 func figuresOf(one explain.Cause) []figure {
 	return []figure{{"observed", one.Observed}, {"expected", one.Expected}, {"change", explain.Relative(one.Observed, one.Expected)}, {"share", one.Share}, {"score", one.Score}}
+}
+
+func figuresOfPart(one explain.Contribution) []figure {
+	return []figure{{"observed", one.Observed}, {"expected", one.Expected}, {"difference", one.Difference}}
+}
+
+func (s *Stream) contributions(all []explain.Breakdown) {
+	s.Text(`,"contributions":{`)
+	for k, table := range all {
+		s.Comma(k)
+		s.String(table.Label)
+		s.Text(":[")
+		for i, one := range table.Rows {
+			if s.Comma(i); one.Others {
+				s.Text(`{"others":true`)
+			} else {
+				s.Text(`{"value":`)
+				s.String(one.Value)
+			}
+			s.figures(figuresOfPart(one))
+			s.Text("}")
+		}
+		s.Text("]")
+	}
+	s.Text("}")
 }
 
 func (s *Stream) figures(all []figure) {
@@ -63,14 +91,17 @@ func (r *Reply) writeChange(out *Stream) {
 		out.figures(figuresOf(one))
 		out.Text("}")
 	}
-	if out.Text("]"); r.Format == options.RowsFormat {
+	out.Text("]")
+	if out.contributions(c.Contributions); r.Format == options.RowsFormat {
 		out.Text(`,"rows":[`)
-		for i, row := range changeRows(c) {
+		for i, row := range r.changeRows() {
 			out.Comma(i)
 			out.Text(`{"slice":`)
 			out.String(row.slice)
 			out.Text(`,"kind":"` + row.kind + `"`)
 			out.figures(row.figures)
+			out.Text(`,"unusual":` + cmp.Or(row.unusual, "null") + `,"note":`)
+			out.String(row.note)
 			out.Text("}")
 		}
 		out.Text("],")
@@ -104,15 +135,30 @@ func (s *Stream) curves(data, expected []float64) {
 type changeRow struct {
 	slice, kind string
 	figures     []figure
+	// unusual is the whole's alone. The note is its summary, or a warning's message.
+	unusual, note string
 }
 
-var changeColumns = []string{"observed", "expected", "change", "change_lower", "change_upper", "share", "score"}
+var changeColumns = []string{"observed", "expected", "change", "change_lower", "change_upper", "share", "score", "difference", "difference_lower", "difference_upper"}
 
-// changeRows has the whole, and then each cause.
-func changeRows(c *explain.Change) []changeRow {
-	rows := []changeRow{{"", "whole", figuresOfWhole(c)}}
+// changeRows has the whole, and then each cause, contribution and warning.
+func (r *Reply) changeRows() []changeRow {
+	c := r.Change
+	rows := []changeRow{{kind: "whole", figures: figuresOfWhole(c), unusual: strconv.FormatBool(c.Unusual()), note: c.Summary()}}
 	for _, one := range c.Causes {
-		rows = append(rows, changeRow{one.Name(), string(one.Kind), figuresOf(one)})
+		rows = append(rows, changeRow{slice: one.Name(), kind: string(one.Kind), figures: figuresOf(one)})
+	}
+	for _, table := range c.Contributions {
+		for _, one := range table.Rows {
+			row := changeRow{slice: table.Label, kind: "others", figures: figuresOfPart(one)}
+			if !one.Others {
+				row.slice, row.kind = explain.Slice{Labels: []series.Label{{Name: table.Label, Value: one.Value}}}.Name(), "contribution"
+			}
+			rows = append(rows, row)
+		}
+	}
+	for _, w := range slices.Concat(r.Request.Warnings, c.Warnings) {
+		rows = append(rows, changeRow{slice: w.Code, kind: "warning", note: w.Message})
 	}
 	for i, row := range rows {
 		rows[i].figures = nil
@@ -128,48 +174,12 @@ func changeRows(c *explain.Change) []changeRow {
 }
 
 func (r *Reply) writeChangeCSV(out *Stream) {
-	out.Text("slice,kind," + strings.Join(changeColumns, ",") + "\n")
-	for _, row := range changeRows(r.Change) {
+	out.Text("slice,kind," + strings.Join(changeColumns, ",") + ",unusual,note\n")
+	for _, row := range r.changeRows() {
 		out.Text(csvText(row.slice) + "," + row.kind)
 		for _, f := range row.figures {
 			out.Text("," + f.text(""))
 		}
-		out.Text("\n")
+		out.Text("," + row.unusual + "," + csvText(row.note) + "\n")
 	}
-}
-
-// changePanels draws the whole and each cause beside what was expected. They show enough of the time before to compare with.
-func changePanels(c *explain.Change) []chart.Panel {
-	const periodsBefore, fewestBefore = 8, 56
-	from := max(c.From-max(periodsBefore*(c.To-c.From), fewestBefore), 0)
-	x, dates := make([]float64, c.Steps), false
-	for i := range x {
-		x[i] = float64(i)
-	}
-	if c.Times != nil {
-		x, dates = c.Times.Axis(c.Times)
-	}
-	panel := func(title string, data, curve []float64, expected chart.Curve) chart.Panel {
-		return chart.Panel{
-			Title: title, X: x[from:], Dates: dates, Data: data[from:], Estimate: chart.Curve{Y: curve[from:]},
-			Forecast: expected, Ahead: x[c.From:c.To], ForecastLabel: "expected",
-		}
-	}
-	percent := func(observed, expected float64) string {
-		if change := 100 * explain.Relative(observed, expected); math.Abs(change) < 1e4 {
-			return ": " + map[bool]string{true: "+"}[change >= 0] + strconv.FormatFloat(change, 'f', 1, 64) + "%"
-		}
-		return ""
-	}
-	f := c.Forecast
-	panels := []chart.Panel{panel(cmp.Or(c.Columns.Value, "all")+percent(c.Observed, c.Expected), c.Data, c.Curve, chart.Curve{Y: f.Expected, Lower: f.Lower, Upper: f.Upper})}
-	for _, one := range c.Causes {
-		title := one.Name()
-		if one.Kind == explain.Mix {
-			title = "share of " + title
-		}
-		data, expected := c.Curves(one)
-		panels = append(panels, panel(title+percent(one.Observed, one.Expected), data, data, chart.Curve{Y: expected}))
-	}
-	return panels
 }

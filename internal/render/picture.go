@@ -16,7 +16,7 @@ import (
 // panels counts those of a picture. An explanation's are not known before it is made.
 func (r *Reply) panels() int {
 	if r.Change != nil {
-		return 1 + len(r.Change.Causes)
+		return 1 + min(len(r.Change.Contributions), 1) + len(r.Change.Causes)
 	} else if r.Route == options.Explain {
 		return 1
 	}

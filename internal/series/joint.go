@@ -26,8 +26,6 @@ type Joint struct {
 	Combined options.Aggregate
 	// Control is the series that the option of that name has set aside, together. It may be nil.
 	Control *Part
-	// Absent is nil if every step has a row. Otherwise it is false where none has.
-	Absent []bool
 	// Either tells that the values were averaged, though they may be amounts to add up.
 	Either bool
 }

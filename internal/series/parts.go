@@ -33,7 +33,6 @@ func (j *Joint) leaveAbsentSteps(plans []*Plan) {
 		}
 	}
 	if absent > 0 {
-		j.Absent = reported
 		j.Warnings = append(j.Warnings, fault.Warn("absent_steps", "No series has a row at %d steps, first at %s, so those were left out as not reported. If nothing happened then, set missing=zero.",
 			absent, j.TimeOf(slices.Index(reported, false))))
 	}

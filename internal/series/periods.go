@@ -101,6 +101,14 @@ func (p *Plan) measureMonths(y []float64) {
 	}
 }
 
+// Passed is the share of a step that is over.
+func (p *Plan) Passed(step int) float64 {
+	if k := step - p.coverage.unfinished; k >= 0 && k < len(p.coverage.passed) {
+		return p.coverage.passed[k]
+	}
+	return 1
+}
+
 // weigh scales each step's weight by the time that it covers.
 func (c *coverage) weigh(s estimator.Series) {
 	for i, share := range c.passed {

@@ -152,7 +152,7 @@ func inferMonths(sorted, gaps []float64) (Step, bool) {
 	if n < 1 || n > 12000 || max(-sorted[0], sorted[len(sorted)-1]) > farthest {
 		return Step{}, false
 	}
-	if step := months(int(n)); shareNear(gaps, n*month, 2.5*slack/(n*month)) == 1 {
+	if step := months(int(n)); shareNear(gaps, n*month, 4*slack/(n*month)) == 1 {
 		if step.workday = workdayOf(sorted); step.workday != 0 {
 			return step, true
 		}
@@ -166,18 +166,21 @@ func inferMonths(sorted, gaps []float64) (Step, bool) {
 	return months(int(n)), !equal || dayOf(sorted[0]) == dayOf(sorted[len(sorted)-1])
 }
 
-// workdayOf finds times that are each their month's first working day, or each its last. Holidays move them by a few days more.
+// workdayOf finds times that are each their month's first working day, or each its last. Holidays move them by a few days more, and the longest by over a week.
 func workdayOf(sorted []float64) int {
-	const furthest = 4 * day
+	const furthest, usual, mostLate = 10 * day, 4 * day, 0.1
 	for _, end := range [...]int{1, -1} {
-		near, moved := true, false
+		near, moved, late := true, false, 0.0
 		for _, seconds := range sorted {
 			t := clockTime(seconds)
 			inward := float64(end) * t.Sub(workday(t, 0, end)).Seconds()
 			near = near && inward >= 0 && inward <= furthest && !isWeekend(t)
+			if inward > usual {
+				late++
+			}
 			moved = moved || t.AddDate(0, 0, -end).Month() == t.Month()
 		}
-		if near && moved && slices.ContainsFunc(sorted, func(s float64) bool { return clockTime(s).Day() != clockTime(sorted[0]).Day() }) {
+		if near && moved && late <= mostLate*float64(len(sorted)) && slices.ContainsFunc(sorted, func(s float64) bool { return clockTime(s).Day() != clockTime(sorted[0]).Day() }) {
 			return end
 		}
 	}
