@@ -45,9 +45,14 @@ paths:
         - $ref: "#/components/parameters/trend"
         - $ref: "#/components/parameters/incidents"
         - $ref: "#/components/parameters/sensitivity"
+        - $ref: "#/components/parameters/min_change"
+        - $ref: "#/components/parameters/adapt_after"
         - $ref: "#/components/parameters/forecast"
+        - $ref: "#/components/parameters/totals"
         - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/weight_column"
         - $ref: "#/components/parameters/calendar"
+        - $ref: "#/components/parameters/exclude"
         - $ref: "#/components/parameters/grid"
         - $ref: "#/components/parameters/residuals"
         - $ref: "#/components/parameters/wavelet"
@@ -90,6 +95,8 @@ paths:
         - $ref: "#/components/parameters/units"
         - $ref: "#/components/parameters/header"
         - $ref: "#/components/parameters/table"
+        - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/charset"
       requestBody:
         required: true
         content:
@@ -127,13 +134,13 @@ paths:
                 summary: The paper's BlockJS
                 value: {family: poisson, method: blockjs, bin_size: 2, wavelet: haar, coarse_level: 1, grid: bins, residuals: true, values: [2, 4, 3, 1, 9, 12, 11, 14, 13, 10, 3, 2, 4, 2, 3, 1]}
           text/csv:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
             examples:
               export:
                 summary: A table; set the family in the query
                 value: "time,requests\n2026-03-02 10:00,12\n2026-03-02 10:05,15\n2026-03-02 10:10,NA\n2026-03-02 10:15,11\n"
           text/tab-separated-values:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
             schema: {$ref: "#/components/schemas/PackedTable"}
           application/zip:
@@ -151,7 +158,7 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/Curve"}
             text/csv:
-              schema: {type: string, description: "Columns `time`, `value` and `estimate`, with the other fields of a Row where they apply."}
+              schema: {type: string, description: "Columns `time`, `value` and `estimate`, with the other fields of a Row where they apply.", example: "time,value,estimate\n2026-03-01,12,12.1\n2026-03-02,15,12.3\n"}
             image/png:
               schema: {type: string, format: binary}
             image/svg+xml:
@@ -201,13 +208,13 @@ paths:
                     result:
                       - {metric: {job: api}, values: [[1772445600, "12"], [1772445660, "NaN"], [1772445720, "15"]]}
           text/csv:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
             examples:
               long:
                 summary: A long table; set the family in the query
                 value: "Series;Time;Value\neu;2026-03-02 10:00;12\neu;2026-03-02 10:05;15\nus;2026-03-02 10:00;31\nus;2026-03-02 10:05;28\n"
           text/tab-separated-values:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
             schema: {$ref: "#/components/schemas/PackedTable"}
           application/zip:
@@ -224,6 +231,7 @@ paths:
             text/csv:
               schema:
                 type: string
+                example: "series,time,value,estimate\neu,2026-03-01,12,12.1\n"
                 description: |
                   One long table, with `series` first. If a series failed, a last column `error` says why. A name that
                   starts like a formula has an apostrophe before it.
@@ -252,13 +260,18 @@ paths:
         - $ref: "#/components/parameters/since"
         - $ref: "#/components/parameters/until"
         - $ref: "#/components/parameters/by"
+        - $ref: "#/components/parameters/against"
+        - $ref: "#/components/parameters/control"
+        - $ref: "#/components/parameters/combine"
         - $ref: "#/components/parameters/family"
         - $ref: "#/components/parameters/confidence"
         - $ref: "#/components/parameters/dispersion"
         - $ref: "#/components/parameters/window"
         - $ref: "#/components/parameters/period"
         - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/weight_column"
         - $ref: "#/components/parameters/calendar"
+        - $ref: "#/components/parameters/exclude"
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/width"
         - $ref: "#/components/parameters/height"
@@ -293,6 +306,8 @@ paths:
         - $ref: "#/components/parameters/units"
         - $ref: "#/components/parameters/header"
         - $ref: "#/components/parameters/table"
+        - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/charset"
       requestBody:
         required: true
         content:
@@ -313,9 +328,9 @@ paths:
                     - {labels: {region: us}, values: [620, 598, 611, 605, 590, 607]}
                     - {labels: {region: asia}, values: [205, 190, 214, 199, 202, 196]}
           text/csv:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
           text/tab-separated-values:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
             schema: {$ref: "#/components/schemas/PackedTable"}
           application/zip:
@@ -330,9 +345,9 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/Explanation"}
             text/csv:
-              schema: {type: string, description: "A row for the whole, and one for each cause."}
+              schema: {type: string, description: "A row for the whole, and one for each cause, contribution and warning.", example: "slice,kind,observed,expected\n,whole,993,1207\n"}
             image/png:
-              schema: {type: string, format: binary, description: "The whole beside what was expected, with the causes under it."}
+              schema: {type: string, format: binary, description: "The whole beside what was expected, with the contributions and the causes under it."}
             image/svg+xml:
               schema: {type: string}
         "400": {$ref: "#/components/responses/Malformed"}
@@ -387,6 +402,8 @@ paths:
         - $ref: "#/components/parameters/units"
         - $ref: "#/components/parameters/header"
         - $ref: "#/components/parameters/table"
+        - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/charset"
       requestBody:
         required: true
         content:
@@ -405,9 +422,9 @@ paths:
                 summary: Back to probabilities
                 value: {family: binomial, trials: 20, direction: inverse, values: [2.1, 3.4, null]}
           text/csv:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
           text/tab-separated-values:
-            schema: {$ref: "#/components/schemas/Table"}
+            schema: {$ref: "#/components/schemas/TableText"}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
             schema: {$ref: "#/components/schemas/PackedTable"}
           application/zip:
@@ -422,7 +439,7 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/Stabilised"}
             text/csv:
-              schema: {type: string, description: "Forward: `time`, `transformed`, `sum`, `sd`. Inverse: `time`, `value`, `estimate`."}
+              schema: {type: string, description: "Forward: `time`, `transformed`, `sum`, `sd`. Inverse: `time`, `value`, `estimate`.", example: "time,transformed,sum,sd\n0,7,12,1\n"}
         "400": {$ref: "#/components/responses/Malformed"}
         "406": {$ref: "#/components/responses/NotAcceptable"}
         "408": {$ref: "#/components/responses/SlowBody"}
@@ -453,7 +470,10 @@ paths:
         - $ref: "#/components/parameters/period"
         - $ref: "#/components/parameters/timezone"
         - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/weight_column"
         - $ref: "#/components/parameters/sensitivity"
+        - $ref: "#/components/parameters/min_change"
+        - $ref: "#/components/parameters/adapt_after"
       responses: &prometheusAnswers
         "200":
           description: The answer, in Prometheus's form.
@@ -479,7 +499,10 @@ paths:
         - $ref: "#/components/parameters/period"
         - $ref: "#/components/parameters/timezone"
         - $ref: "#/components/parameters/holidays"
+        - $ref: "#/components/parameters/weight_column"
         - $ref: "#/components/parameters/sensitivity"
+        - $ref: "#/components/parameters/min_change"
+        - $ref: "#/components/parameters/adapt_after"
       responses: *prometheusAnswers
   /prometheus/probe:
     get:
@@ -682,9 +705,19 @@ components:
     incidents: {name: incidents, in: query, schema: {$ref: "#/components/schemas/IncidentsOption"}}
     sensitivity: {name: sensitivity, in: query, schema: {$ref: "#/components/schemas/SensitivityOption"}}
     forecast: {name: forecast, in: query, schema: {$ref: "#/components/schemas/ForecastOption"}}
-    since: {name: since, in: query, description: "The first time that counts, or a length back from the end such as `7d`; without times, a point's number. By default it is the start of the last incident, or else the last cycle.", schema: {type: string}}
+    since: {name: since, in: query, description: "The first time that counts, or a length such as `7d`, back from `as_of` or the end; without times, a point's number. By default it is the start of the last incident, or else the last cycle.", schema: {type: string}}
     until: {name: until, in: query, description: The last time that counts. By default it is the end., schema: {type: string}}
     by: {name: by, in: query, description: "The labels to slice by, with commas between. By default they are all that tell series apart.", schema: {type: string}}
+    against: {name: against, in: query, schema: {$ref: "#/components/schemas/AgainstOption"}}
+    control: {name: control, in: query, description: "The series that the change did not touch, written as `where` is. With no `since`, the two groups are compared over all the data.", schema: {type: string}}
+    combine: {name: combine, in: query, schema: {$ref: "#/components/schemas/CombineOption"}}
+    min_change: {name: min_change, in: query, schema: {$ref: "#/components/schemas/MinChangeOption"}}
+    adapt_after: {name: adapt_after, in: query, schema: {$ref: "#/components/schemas/AdaptAfterOption"}}
+    totals: {name: totals, in: query, schema: {$ref: "#/components/schemas/TotalsOption"}}
+    exclude: {name: exclude, in: query, description: "Stretches not to learn from, as `2026-03-02..2026-03-09,2026-05-04`. It may be repeated.", schema: {type: string}}
+    where: {name: where, in: query, description: "Keeps some of a table's rows: `Country=France|Germany`, or with `!=`, `<`, `<=`, `>` or `>=`. It may be repeated, and all must hold.", schema: {type: array, items: {type: string}}}
+    weight_column: {name: weight_column, in: query, description: "A table's column that says how many things each value is a mean of.", schema: {type: string}}
+    charset: {name: charset, in: query, description: "A table's encoding, such as `windows-1252`.", schema: {type: string}}
     holidays: {name: holidays, in: query, schema: {$ref: "#/components/schemas/HolidaysOption"}}
     calendar:
       name: calendar
@@ -721,7 +754,7 @@ components:
     value_column:
       name: value_column
       in: query
-      description: "A table's column of values: its header, or its number from 1."
+      description: "A table's column of values: its header, or its number from 1. It may be a product, `Quantity*UnitPrice`, and in a batch a list."
       schema: {type: string}
     time_column:
       name: time_column
@@ -789,10 +822,10 @@ components:
       nullable: true
       enum: [gap, zero, null]
     AggregateOption:
-      description: "What becomes of rows that share a time step. `mean` (default) pools them. `sum` and `count` give one value and one estimate for each step, and a step without rows is zero unless `missing` is `gap`."
+      description: "What becomes of rows that share a time step. `mean` (default) pools them. `sum`, `count` and `distinct` (of different values) give one value and one estimate for each step, and a step without rows is zero unless `missing` is `gap`."
       type: string
       nullable: true
-      enum: [mean, sum, count, null]
+      enum: [mean, sum, count, distinct, null]
     AsOfOption:
       description: "The time at which counts or sums were taken. The last step is weighed by the share of it that had passed, and its estimate is for a whole step."
       anyOf: [{type: string, nullable: true}, {type: number}]
@@ -879,8 +912,31 @@ components:
       minimum: 0.01
       maximum: 100
     ForecastOption:
-      description: "For `adaptive`: adds `forecast`, for a whole number of steps or a length such as `28d`. It may reach as far ahead as the series is long."
+      description: "For `adaptive`: adds `forecast`, for a whole number of steps, a length such as `28d`, or up to a date. It may reach as far ahead as the series is long."
       anyOf: [{type: integer, minimum: 1}, {type: string, nullable: true}]
+    MinChangeOption:
+      description: "With `incidents`: the least relative change that is reported, such as 0.1."
+      type: number
+      nullable: true
+      minimum: 0
+      maximum: 1000
+    AdaptAfterOption:
+      description: "With `incidents`: how long a change lasts before it is the new normal."
+      allOf: [{$ref: "#/components/schemas/Length"}]
+    TotalsOption:
+      description: "With `forecast`: adds `forecast.totals`, for each `1d`, `1w`, `1mo`, `3mo`, `6mo` or `1y` of the calendar that it touches."
+      type: string
+      nullable: true
+    AgainstOption:
+      description: "What the period is compared with: the forecast (default), the period just before, or the same weekdays a year before."
+      type: string
+      nullable: true
+      enum: [expected, previous, last_year, null]
+    CombineOption:
+      description: "How /explain puts series together. By default counts are added, and other values averaged."
+      type: string
+      nullable: true
+      enum: [sum, mean, null]
     HolidaysOption:
       description: "With `incidents`, `trend` or `forecast`: a country or a part of one, such as `US` or `AU-VIC`. `/families` lists them."
       type: string
@@ -989,11 +1045,12 @@ components:
       type: object
       nullable: true
       additionalProperties: {type: string}
-    Table:
+    TableText:
       type: string
       description: |
         A table as it was saved. The encoding, delimiter, title, header, decimal mark, date spelling and the columns'
         roles are worked out from the whole file. What stays ambiguous is refused, naming the option that settles it.
+      example: "date,orders\n2026-03-01,12\n2026-03-02,15\n2026-03-03,9\n"
     PackedTable:
       type: string
       format: binary
@@ -1061,6 +1118,10 @@ components:
             incidents: {$ref: "#/components/schemas/IncidentsOption"}
             sensitivity: {$ref: "#/components/schemas/SensitivityOption"}
             forecast: {$ref: "#/components/schemas/ForecastOption"}
+            min_change: {$ref: "#/components/schemas/MinChangeOption"}
+            adapt_after: {$ref: "#/components/schemas/AdaptAfterOption"}
+            totals: {$ref: "#/components/schemas/TotalsOption"}
+            exclude: {description: "Stretches not to learn from, as in the query or as a list.", anyOf: [{type: string, nullable: true}, {type: array, items: {}}]}
             holidays: {$ref: "#/components/schemas/HolidaysOption"}
             calendar: {$ref: "#/components/schemas/CalendarOption"}
             grid: {$ref: "#/components/schemas/GridOption"}
@@ -1089,6 +1150,9 @@ components:
             since: {description: For /explain., anyOf: [{type: number}, {type: string}]}
             until: {description: For /explain., anyOf: [{type: number}, {type: string}]}
             by: {description: For /explain., anyOf: [{type: string}, {type: array, items: {type: string}}]}
+            against: {$ref: "#/components/schemas/AgainstOption"}
+            combine: {$ref: "#/components/schemas/CombineOption"}
+            control: {description: For /explain., type: string}
     VstRequest:
       allOf:
         - $ref: "#/components/schemas/Data"
@@ -1150,6 +1214,8 @@ components:
           allOf: [{$ref: "#/components/schemas/Numbers"}]
         expected_upper: {$ref: "#/components/schemas/Numbers"}
         incidents: {type: array, description: In the order of time., items: {$ref: "#/components/schemas/Incident"}}
+        passed_over: {type: array, description: "Departures that were seen and are not incidents, each with its `reason`.", items: {$ref: "#/components/schemas/Incident"}}
+        read: {$ref: "#/components/schemas/Receipt"}
         effects:
           description: With `incidents`, `trend` or `forecast`, the calendar's effects, by name.
           type: array
@@ -1161,7 +1227,7 @@ components:
               name: {type: string}
               factor: {type: number, description: The value on its days over the usual one.}
               dates: {type: integer, description: How many days it was learnt from.}
-        forecast: {$ref: "#/components/schemas/Forecast"}
+        forecast: {$ref: "#/components/schemas/ForecastAnswer"}
         residuals: {$ref: "#/components/schemas/NumbersWithGaps"}
         times:
           description: As they were sent on the `input` grid. Otherwise the start of each step or bin, in the same unit or in ISO 8601.
@@ -1169,7 +1235,7 @@ components:
         rows: {type: array, items: {$ref: "#/components/schemas/Row"}}
         diagnostics: {$ref: "#/components/schemas/Diagnostics"}
         warnings: {$ref: "#/components/schemas/Warnings"}
-    Forecast:
+    ForecastAnswer:
       type: object
       description: The steps after the series. With `format=rows` they are the last rows, and the arrays are left out here.
       required: [steps]
@@ -1190,6 +1256,14 @@ components:
           required: [expected, lower, upper]
           additionalProperties: false
           properties: {expected: {type: number}, lower: {type: number}, upper: {type: number}}
+        totals:
+          description: One for each period of the option `totals`. `expected` and its limits include `so_far`.
+          type: array
+          items:
+            type: object
+            required: [start, end, so_far, expected, lower, upper]
+            additionalProperties: false
+            properties: {start: {type: string}, end: {type: string}, so_far: {type: number}, expected: {type: number}, lower: {type: number}, upper: {type: number}}
         backtest:
           description: The same forecast, made at earlier times in this series. A very short series has none.
           type: object
@@ -1215,6 +1289,7 @@ components:
         expected: {type: number, description: "The mean of `expected` over it. For a shift, the level before it."}
         score: {type: number, description: Its size in standard deviations.}
         ongoing: {type: boolean, description: "It reaches the last point, so it may yet turn out to be a shift."}
+        reason: {type: string, enum: [small, habit, common], description: Why it was passed over.}
         day: {type: string, description: "The holiday, or the name in `calendar`, on which it begins."}
     Row:
       type: object
@@ -1249,6 +1324,7 @@ components:
           type: array
           items:
             oneOf: [{$ref: "#/components/schemas/Curve"}, {$ref: "#/components/schemas/FailedSeries"}]
+        read: {$ref: "#/components/schemas/Receipt"}
         warnings:
           description: About the body as a whole.
           allOf: [{$ref: "#/components/schemas/Warnings"}]
@@ -1256,7 +1332,7 @@ components:
       type: object
       required: [summary, since, until, observed, expected, change, change_lower, change_upper, unusual, causes, warnings]
       properties:
-        summary: {type: string, description: One or two plain sentences.}
+        summary: {type: string, description: "A few plain sentences, with the warnings that change what a figure means."}
         since: {$ref: "#/components/schemas/Time"}
         until: {$ref: "#/components/schemas/Time"}
         observed: {type: number, description: "Of all series together: a total, a pooled ratio or a mean."}
@@ -1264,12 +1340,30 @@ components:
         change: {type: number, nullable: true, description: "`observed` over `expected`, less 1. It is null if nothing was expected."}
         change_lower: {type: number, nullable: true, description: "Its range, at `confidence` or else 0.95. Null is no limit."}
         change_upper: {type: number, nullable: true}
+        difference: {type: number, description: "`observed` less `expected`."}
+        difference_lower: {type: number, nullable: true}
+        difference_upper: {type: number, nullable: true}
+        read: {$ref: "#/components/schemas/Receipt"}
+        contributions:
+          type: object
+          description: For each label, its 20 values with the largest differences, and then the others. The differences add up to the whole's.
+          additionalProperties:
+            type: array
+            items:
+              type: object
+              required: [observed, expected, difference]
+              properties:
+                value: {type: string}
+                others: {type: boolean}
+                observed: {type: number, nullable: true}
+                expected: {type: number, nullable: true}
+                difference: {type: number, nullable: true}
         unusual: {type: boolean, description: That range leaves out zero.}
         family: {type: string}
         series: {type: integer, description: How many were read.}
         causes:
           type: array
-          description: The few slices that changed otherwise than the rest, the weightiest first.
+          description: The few slices that changed otherwise than the rest, in the order of their part in the change.
           items:
             type: object
             required: [labels, kind, observed, expected, share, score]
@@ -1285,7 +1379,7 @@ components:
         times: {$ref: "#/components/schemas/Times"}
         curves:
           type: array
-          description: "With `format=rows`, for each of those lines: its `data` at `times`, and what was `expected` from `since` to `until`."
+          description: "With `format=rows`, for the whole and each cause: its `data` at `times`, and what was `expected` from `since` to `until`."
           items: {type: object, properties: {data: {$ref: "#/components/schemas/NumbersWithGaps"}, expected: {$ref: "#/components/schemas/NumbersWithGaps"}}}
         warnings: {$ref: "#/components/schemas/Warnings"}
     FailedSeries:
@@ -1304,6 +1398,7 @@ components:
       properties:
         name: {type: string}
         labels: {$ref: "#/components/schemas/Labels"}
+        read: {$ref: "#/components/schemas/Receipt"}
         transformed:
           description: H of each bin; `null` for an empty one.
           allOf: [{$ref: "#/components/schemas/NumbersWithGaps"}]
@@ -1373,6 +1468,20 @@ components:
         a: {type: number, description: "`/vst`: H = G((X + a)/(m + b)) for a bin of m observations with sum X."}
         b: {type: number}
         trials: {type: number, description: "`/vst`: the mean trials of a point, which H is scaled for. Send it to the inverse."}
+    Receipt:
+      type: object
+      description: What was read of a table.
+      required: [rows, used, columns, series_columns, combined, sum]
+      additionalProperties: false
+      properties:
+        rows: {type: integer, description: Its rows of data.}
+        used: {type: integer, description: How many were kept.}
+        columns: {type: array, items: {type: string}, description: "All that it has, up to 200."}
+        time_column: {type: string}
+        value_column: {type: string}
+        series_columns: {type: array, items: {type: string}}
+        combined: {type: string, enum: [sum, mean, count, distinct, none], description: What was done with rows that share a step.}
+        sum: {type: number, nullable: true, description: Of the values used.}
     Warnings:
       type: array
       items:
@@ -1389,7 +1498,8 @@ components:
               beating_counter, counter_falls, little_smoothing, overlapping_windows, period_unused, repeated_readings, search_skipped,
               time_format_inferred, total_row, unsaved_formulas, unused_option, unused_tables, withheld_values, wrapped_times,
               unused_columns, unweighted_values, upstream_warning, missing_code, negative_counts, partial_period,
-              extrapolated, short_history, weak_forecast, unseen_phases, section_headings, similar_names]
+              extrapolated, short_history, weak_forecast, unseen_phases, section_headings, similar_names,
+              absent_steps, averaged_series, blended_groups, partial_total, total_series, unknown_charset, unknown_holidays, unmatched_steps]
           message: {type: string, description: "What happened, and what to do about it."}
     Problem:
       type: object
@@ -1413,6 +1523,7 @@ components:
         pointer: {type: string, description: "A JSON Pointer to the field or value. A query option is named as if it stood in the body."}
         line: {type: integer, description: From 1.}
         column: {type: integer, description: "From 1: a table's cell, or a character of JSON."}
+        columns: {type: array, items: {type: string}, description: "Those of the table, if it was read that far."}
         request_id: {type: string}
       example:
         type: about:blank
@@ -1428,6 +1539,7 @@ components:
       properties:
         version: {type: string}
         holidays: {type: array, items: {type: string}, description: The values of that option.}
+        holiday_names: {type: object, additionalProperties: {type: string}, description: The country of each code.}
         data_source: {type: boolean, description: The routes under `/prometheus` are on.}
         families:
           type: array

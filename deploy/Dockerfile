@@ -11,7 +11,7 @@ COPY . .
 ARG TARGETOS TARGETARCH
 ARG VERSION=dev
 RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH \
-    go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /ratecurve ./cmd/server
+    go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /ratecurve ./cmd/ratecurve
 
 # The service writes no file. It needs only the public authorities, for an upstream on HTTPS.
 FROM scratch

@@ -43,7 +43,7 @@ func (f *fitting) smooth(ctx context.Context, a *Answer, arena *vec.Arena) error
 		return err
 	}
 	p.RestoreMonths(s, a.Curve)
-	f.Metrics.Series(p.Family.Name, string(p.Fit.Method), a.Curve.Bins.Count)
+	f.answered(p.Family.Name, string(p.Fit.Method), a.Curve.Bins.Count)
 	a.Shown, a.Warnings = p.Show(s, p.Grid(), a.Curve.Bins, f.WithData), slices.Concat(p.Warnings, p.WarningsOn(&a.Curve.Diagnostics), a.Curve.Warnings)
 	totals, warnings := p.Totals(s, a.Curve)
 	a.Totals, a.Warnings = totals, append(a.Warnings, warnings...)
@@ -64,7 +64,7 @@ func (f *fitting) stabilise(a *Answer, arena *vec.Arena) error {
 	if a.Stabilised, err = estimator.Stabilise(s, p.Fit, arena); err != nil {
 		return err
 	}
-	f.Metrics.Series(p.Family.Name, "vst", a.Stabilised.Bins.Count)
+	f.answered(p.Family.Name, "vst", a.Stabilised.Bins.Count)
 	a.Shown, a.Warnings = p.Show(s, options.BinGrid, a.Stabilised.Bins, false), slices.Concat(p.Warnings, a.Stabilised.Warnings)
 	return nil
 }

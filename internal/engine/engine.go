@@ -20,7 +20,7 @@ import (
 // Engine is what all requests share.
 type Engine struct {
 	Pool    *pool.Pool
-	Metrics *telemetry.Metrics
+	Metrics *telemetry.Metrics // may be nil
 	Limits  quota.Limits
 }
 
@@ -44,6 +44,8 @@ type Run struct {
 	*Engine
 	// Points and Series are the size of the request, once Fit has checked it.
 	Points, Series int
+	// Done counts the series that have been answered.
+	Done atomic.Int64
 
 	ticket             *pool.Ticket
 	budget             *quota.Budget
@@ -75,10 +77,17 @@ func (r *Run) Charge(bytes int64) error { return r.ticket.Charge(bytes) }
 func (r *Run) do(ctx context.Context, job pool.Job) error {
 	waited, err := r.ticket.Do(ctx, job)
 	r.queued.Add(int64(waited))
-	if waited > 0 {
+	if waited > 0 && r.Metrics != nil {
 		r.Metrics.Waited(job.Lane, waited)
 	}
 	return err
+}
+
+// answered records a series.
+func (r *Run) answered(family, method string, bins int) {
+	if r.Done.Add(1); r.Metrics != nil {
+		r.Metrics.Series(family, method, bins)
+	}
 }
 
 // timed runs a job, and adds its time to a total.

@@ -47,7 +47,7 @@ func (r *Run) Explain(ctx context.Context, all []*series.Series) (change *explai
 		Lane: laneFor(max(work, int64(r.Points)), smallPoints), Scratch: estimator.ScratchBytes(joint.Steps, o, true) + joint.GridBytes(), Transient: estimator.ModelBytes(joint.Steps, o),
 		Run: func(arena *vec.Arena) (err error) {
 			if change, err = explain.Explain(ctx, joint, slicing, arena); err == nil {
-				r.Metrics.Series(joint.Family.Name, "explain", joint.Steps)
+				r.answered(joint.Family.Name, "explain", joint.Steps)
 			}
 			return err
 		},

@@ -46,6 +46,8 @@ type Error struct {
 	Place
 	// Guess is an option and a value that would settle an ambiguity. With them a reader can find what else is unclear.
 	Guess [2]string
+	// Columns names those of the table, if it was read that far.
+	Columns []string
 }
 
 // Place is where in a request something stands.

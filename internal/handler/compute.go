@@ -8,10 +8,9 @@ import (
 	"time"
 
 	"ratecurve/internal/engine"
-	"ratecurve/internal/ingest"
 	"ratecurve/internal/options"
-	"ratecurve/internal/quota"
 	"ratecurve/internal/render"
+	"ratecurve/internal/respond"
 	"ratecurve/internal/series"
 )
 
@@ -43,38 +42,25 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request, route options.Rou
 	}
 	defer run.Close()
 
-	reply := &render.Reply{Route: route}
 	body, err := s.readBody(r, run)
+	if err != nil {
+		body.Release()
+		return err
+	}
 	ctx, cancel := context.WithTimeout(r.Context(), s.config.Timeout)
 	defer cancel()
-	if err == nil {
-		err = run.Parse(ctx, len(body.Bytes), func(budget *quota.Budget) (err error) {
-			reply.Request, err = ingest.Read(body.Bytes, media, query, route, budget)
-			return err
-		})
-	}
-	if body.Release(); err != nil {
-		return err
-	}
-	if err := chooseFormat(r, reply); err != nil {
-		return err
-	}
-	if route == options.Explain {
-		reply.Change, err = run.Explain(ctx, reply.Request.Series)
-	} else {
-		reply.Answers, err = run.Fit(ctx, engine.Work{Route: route, Series: reply.Request.Series, WithData: reply.Format != options.JSONFormat})
-	}
-	if recordOf(r).points, recordOf(r).series = run.Points, run.Series; err != nil {
-		return err
-	}
-	if err := reply.Draw(ctx, run); err != nil {
-		return err
-	}
-	s.write(w, r, run, reply)
-	return nil
+	defer func() { recordOf(r).points, recordOf(r).series = run.Points, run.Series }()
+	return respond.Call{
+		Route: route, Body: body, Media: media, Query: query,
+		Parsed: func(reply *render.Reply) error { return chooseFormat(r, reply) },
+		Ready: func(reply *render.Reply) bool {
+			s.setHeaders(w, run, reply)
+			return reply.Format != options.PNGFormat && render.AcceptsGzip(r)
+		},
+	}.To(ctx, w, run)
 }
 
-func (s *Server) write(w http.ResponseWriter, r *http.Request, run *engine.Run, reply *render.Reply) {
+func (s *Server) setHeaders(w http.ResponseWriter, run *engine.Run, reply *render.Reply) {
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.config.WriteTimeout)) // the server's own is the fallback
 	header := w.Header()
 	header.Set("Content-Type", render.MediaTypes[reply.Format])
@@ -90,7 +76,4 @@ func (s *Server) write(w http.ResponseWriter, r *http.Request, run *engine.Run, 
 	if reply.Pictured() {
 		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'")
 	}
-	out := render.NewStream(w, s.engine.Pool, reply.Format != options.PNGFormat && render.AcceptsGzip(r))
-	defer out.Close()
-	reply.Write(out)
 }

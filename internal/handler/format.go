@@ -18,7 +18,7 @@ func chooseFormat(r *http.Request, reply *render.Reply) error {
 			return render.NewProblem(http.StatusNotAcceptable, "not_acceptable", "The Accept header allows none of this route's answers. Accept application/json or text/csv; /smooth also draws image/png and image/svg+xml.")
 		}
 	}
-	return reply.Check()
+	return nil
 }
 
 func negotiate(accept string, pictures bool) options.Format {

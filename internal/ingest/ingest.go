@@ -59,6 +59,11 @@ func Read(body []byte, media Media, query *series.Query, route options.Route, bu
 	if f, ok := errors.AsType[*fault.Error](err); ok && f.Guess[0] != "" {
 		return nil, withFurtherChoices(f, src, func(src series.Source) (*series.Request, error) { return read(body, media, src) })
 	}
+	for k := 0; err == nil && query.DefaultFamily != "" && k < len(request.Series); k++ {
+		if o := &request.Series[k].Options; o.Family == "" {
+			err = o.Set("family", query.DefaultFamily, route, nil)
+		}
+	}
 	return request, err
 }
 
@@ -82,7 +87,7 @@ func withFurtherChoices(first *fault.Error, src series.Source, read func(series.
 		}
 		all.Detail += " Also: " + f.Detail
 	}
-	if src.Query.Options.Family == "" {
+	if src.Query.Options.Family == "" && src.Query.DefaultFamily == "" {
 		all.Detail += " Also: family is missing. Set it, or set family=auto."
 	}
 	return &all

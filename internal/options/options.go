@@ -4,12 +4,10 @@ package options
 import (
 	"cmp"
 	"strings"
-	"time"
 
 	"ratecurve/internal/calendar"
 	"ratecurve/internal/estimator"
 	"ratecurve/internal/fault"
-	"ratecurve/internal/lex"
 	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 	"ratecurve/internal/wavelet"
@@ -142,99 +140,6 @@ type TableOptions struct {
 	Value, Time, Trials, Exposure, Series, Events, Weight string // columns, by name or number
 	Delimiter, Decimal, Units, Header, Charset, where     string
 	Pointer                                               string // to a table within JSON, a sheet, a file in an archive or a section
-}
-
-// Scope is where an option applies: a set of routes, and of the conditions below.
-type Scope = Route
-
-// The conditions on an option.
-const (
-	ForTables    Scope = Explain << (iota + 1) // it stands in the query, and concerns a table
-	ForRequest                                 // a whole batch, not one series
-	ForPictures                                // formats png and svg
-	forPaper                                   // the paper's methods
-	forAdaptive                                // the default method
-	forNormal                                  // the model of what is normal
-	forIncidents                               // the detector
-	ForTimes                                   // a series with times
-	ForDates                                   // a series whose times have a place in the calendar
-	ForForward                                 // not the inverse of /vst
-
-	fits      = Smooth | Batch
-	models    = fits | Explain
-	allRoutes = models | VST
-)
-
-// table is the one list of options. A new one needs its row here, its use, and its place in the spec and the docs.
-var table = append([]option{
-	define("family", allRoutes, func(o *Options) *string { return &o.Family }, oneOf(append(transform.Names(), AutoFamily)...)),
-	define("params.variance", allRoutes, func(o *Options) *coefficients { return &o.variance }, parseCoefficients),
-	define("method", fits, func(o *Options) *estimator.Method { return &o.Fit.Method }, oneOf(estimator.Methods...)),
-	define("confidence", models, func(o *Options) *float64 { return &o.Fit.Confidence }, parseConfidence),
-	define("dispersion", models, func(o *Options) *float64 { return &o.Fit.Dispersion }, parseDispersion),
-	define("smoothing", fits, func(o *Options) *float64 { return &o.Fit.Smoothing }, numberBetween(1/MaxSmoothing, MaxSmoothing)),
-	define("window", models|forAdaptive, func(o *Options) *Lengths { return &o.Window }, parseLengths(1)),
-	define("period", models|forAdaptive, func(o *Options) *Lengths { return &o.Period }, parseLengths(len(Lengths{}.list))),
-	define("trend", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Trend }, parseBool),
-	define("incidents", fits|forAdaptive, func(o *Options) *bool { return &o.Fit.Incidents }, parseBool),
-	define("sensitivity", fits|forAdaptive|forIncidents, func(o *Options) *float64 { return &o.Fit.Sensitivity }, numberBetween(1.0/MaxSensitivity, MaxSensitivity)),
-	define("min_change", fits|forAdaptive|forIncidents, func(o *Options) *float64 { return &o.minChange }, numberBetween(0, MaxMinChange)),
-	define("adapt_after", fits|forAdaptive|forIncidents, func(o *Options) *Lengths { return &o.AdaptAfter }, parseLength),
-	define("forecast", fits|forAdaptive, func(o *Options) *Reach { return &o.Forecast }, parseForecast),
-	define("totals", fits|forAdaptive|ForTimes|ForDates, func(o *Options) *timeaxis.Step { return &o.Totals }, parseTotals),
-	define("holidays", models|forAdaptive|ForTimes|ForDates|forNormal, func(o *Options) *calendar.Region { return &o.Holidays }, calendar.ParseRegion),
-	define("calendar", models|forAdaptive|ForTimes|ForDates|forNormal, func(o *Options) **calendar.Dates { return &o.Dates }, calendar.ParseDates),
-	define("exclude", models|forAdaptive|ForTimes|ForDates|forNormal, func(o *Options) **calendar.Dates { return &o.Excluded }, calendar.ParseStretches),
-	define("since", Explain|ForRequest, func(o *Options) *string { return &o.Since }, verbatim),
-	define("until", Explain|ForRequest, func(o *Options) *string { return &o.Until }, verbatim),
-	define("by", Explain|ForRequest, func(o *Options) *string { return &o.by }, verbatim),
-	define("against", Explain|ForRequest, func(o *Options) *Against { return &o.Against }, oneOf(Expected, Previous, LastYear)),
-	define("control", Explain|ForRequest, func(o *Options) *string { return &o.control }, conditions),
-	define("combine", Explain|ForRequest, func(o *Options) *Aggregate { return &o.Combine }, oneOf(Sum, Mean)),
-	define("grid", fits, func(o *Options) *Grid { return &o.Grid }, oneOf(Grids...)),
-	define("bins", allRoutes|ForForward, func(o *Options) *int { return &o.Fit.Bins }, wholeBetween(1, largestWhole)),
-	define("bin_size", fits|VST|ForForward, func(o *Options) *int { return &o.Fit.BinSize }, wholeBetween(1, largestWhole)),
-	define("residuals", fits, func(o *Options) *bool { return &o.Fit.Residuals }, parseBool),
-	define("vst", fits|VST|forPaper, func(o *Options) *transform.VST { return &o.Fit.VST }, oneOf(transform.VSTs...)),
-	define("wavelet", fits|forPaper, func(o *Options) **wavelet.Wavelet { return &o.Fit.Wavelet }, parseWavelet),
-	define("boundary", fits|forPaper, func(o *Options) *wavelet.Boundary { return &o.Fit.Boundary }, oneOf(Boundaries...)),
-	define("coarse_level", fits|forPaper, func(o *Options) *int { return &o.coarseLevel }, wholeBetween(0, 30)),
-	define("block_length", fits|forPaper, func(o *Options) *int { return &o.Fit.BlockLength }, wholeBetween(1, 1<<30)),
-	define("direction", VST, func(o *Options) *string { return &o.Direction }, oneOf("forward", "inverse")),
-	define("step", allRoutes|ForTimes|ForForward, func(o *Options) *timeaxis.Step { return &o.time.Step }, timeaxis.ParseStep),
-	define("counter", allRoutes|ForForward, func(o *Options) *bool { return &o.Counter }, parseBool),
-	define("missing", allRoutes|ForForward, func(o *Options) *string { return &o.Missing }, oneOf("gap", "zero")),
-	define("start", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.Start }, verbatim),
-	define("end", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.time.End }, verbatim),
-	define("aggregate", allRoutes|ForTimes|ForForward, func(o *Options) *Aggregate { return &o.Aggregate }, oneOf(Mean, Sum, Count, Distinct)),
-	define("as_of", allRoutes|ForTimes|ForForward, func(o *Options) *string { return &o.AsOf }, verbatim),
-	define("timezone", allRoutes|ForTimes|ForForward, func(o *Options) **time.Location { return &o.time.Zone }, timeaxis.ParseZone),
-	define("time_unit", allRoutes|ForTimes, func(o *Options) *string { return &o.time.Unit }, oneOf(timeaxis.Units...)),
-	define("date_order", allRoutes|ForTimes, func(o *Options) *string { return &o.time.DateOrder }, oneOf(lex.DateOrders...)),
-	define("format", allRoutes|ForRequest, func(o *Options) *Format { return &o.Format }, oneOf(Formats...)),
-	define("width", models|ForRequest|ForPictures, func(o *Options) *int { return &o.Width }, wholeBetween(MinPictureSide, MaxPictureSide)),
-	define("height", models|ForRequest|ForPictures, func(o *Options) *int { return &o.Height }, wholeBetween(MinPictureSide, MaxPictureSide)),
-	define("value_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Value }, verbatim),
-	define("time_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Time }, verbatim),
-	define("trials_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Trials }, verbatim),
-	define("exposure_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Exposure }, verbatim),
-	define("series_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Series }, verbatim),
-	define("events_column", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Events }, verbatim),
-	define("weight_column", models|ForTables, func(o *Options) *string { return &o.Table.Weight }, verbatim),
-	define("where", allRoutes|ForTables, func(o *Options) *string { return &o.Table.where }, conditions),
-	define("charset", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Charset }, parseCharset),
-	define("table", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Pointer }, verbatim),
-	define("header", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Header }, oneOf("true", "false")),
-	define("delimiter", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Delimiter }, oneOf("comma", "semicolon", "tab", "pipe", "space", "none")),
-	define("decimal", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Decimal }, oneOf("point", "comma")),
-	define("units", allRoutes|ForTables, func(o *Options) *string { return &o.Table.Units }, oneOf("scale", "ignore")),
-}, scalarParams()...)
-
-func scalarParams() (all []option) {
-	for i, name := range transform.ScalarParams {
-		all = append(all, define("params."+name, allRoutes, func(o *Options) *float64 { return &o.scalars[i] }, ParseNumber))
-	}
-	return all
 }
 
 // Params are the family's parameters as they were sent.

@@ -11,20 +11,34 @@ import (
 
 // option is a row of the table of options.
 type option struct {
-	name  string
-	scope Scope
-	parse func(o *Options, text string) error
-	same  func(a, b *Options) bool
-	copy  func(dst, src *Options)
+	name, about string
+	// isSwitch tells that it is true or false.
+	isSwitch bool
+	scope    Scope
+	parse    func(o *Options, text string) error
+	same     func(a, b *Options) bool
+	copy     func(dst, src *Options)
 }
 
 func define[T comparable](name string, scope Scope, field func(*Options) *T, parse func(name, text string) (T, error)) option {
+	_, isSwitch := any(new(T)).(*bool)
 	return option{
-		name: name, scope: scope,
+		name: name, isSwitch: isSwitch, scope: scope,
 		parse: func(o *Options, text string) (err error) { *field(o), err = parse(name, text); return err },
 		same:  func(a, b *Options) bool { return *field(a) == *field(b) },
 		copy:  func(dst, src *Options) { *field(dst) = *field(src) },
 	}
+}
+
+func (opt option) help(about string) option {
+	opt.about = about
+	return opt
+}
+
+// About says in a few words what the named option does, and whether it is true or false.
+func About(name string) (help string, isSwitch bool) {
+	opt := &table[optionRows[name]]
+	return opt.about, opt.isSwitch
 }
 
 // rows is a set of the table's, with a bit for each.

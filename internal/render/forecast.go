@@ -44,7 +44,7 @@ func (s *Stream) forecast(a *engine.Answer, format options.Format) {
 		}
 	}
 	s.Text(`"steps":` + strconv.Itoa(t.rows))
-	if a.Plan.AddsUp() && a.Curve.Diagnostics.Window <= 1 { // a sum of overlapping windows counts each event many times
+	if hasTotal(a) {
 		s.number(`,"total":{"expected":`, f.Total.Expected)
 		s.number(`,"lower":`, f.Total.Lower)
 		s.number(`,"upper":`, f.Total.Upper)
@@ -69,6 +69,9 @@ func (s *Stream) forecast(a *engine.Answer, format options.Format) {
 	}
 	s.Text("},")
 }
+
+// hasTotal reports whether the forecast's values add up. A sum of overlapping windows counts each event many times.
+func hasTotal(a *engine.Answer) bool { return a.Plan.AddsUp() && a.Curve.Diagnostics.Window <= 1 }
 
 func figuresOfTotal(t *series.Total) []figure {
 	return []figure{{"so_far", t.SoFar}, {"expected", t.Expected}, {"lower", t.Lower}, {"upper", t.Upper}}

@@ -94,10 +94,12 @@ func (r *Reply) receipt(out *Stream) {
 			out.String(column[1])
 		}
 	}
-	out.Text(`,"series_columns":[`)
-	for i := 0; i < len(read.Series) && out.Proceed(); i++ {
-		out.Comma(i)
-		out.String(read.Series[i])
+	for k, names := range [...][]string{read.Columns, read.Series} {
+		out.Text([...]string{`,"columns":[`, `],"series_columns":[`}[k])
+		for i := 0; i < len(names) && out.Proceed(); i++ {
+			out.Comma(i)
+			out.String(names[i])
+		}
 	}
 	out.Text(`],"combined":"` + string(r.Combined()) + `"`)
 	out.figures([]figure{{"sum", read.Sum}})

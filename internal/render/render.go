@@ -26,6 +26,8 @@ type Reply struct {
 	Request *series.Request
 	Answers []*engine.Answer
 	Change  *explain.Change // in their place, for /explain
+	// Colour allows it in text.
+	Colour bool
 
 	picture []byte
 }
@@ -35,6 +37,8 @@ func (r *Reply) Write(out *Stream) {
 	switch csv := r.Format == options.CSVFormat; {
 	case r.Pictured():
 		out.Buffer = append(out.Buffer, r.picture...)
+	case r.Format == TextFormat:
+		r.writeText(out)
 	case r.Change != nil && csv:
 		r.writeChangeCSV(out)
 	case r.Change != nil:
@@ -65,15 +69,16 @@ func (r *Reply) WarningCodes() (codes []string) {
 
 // Problem is an error as RFC 9457 writes it.
 type Problem struct {
-	Type      string `json:"type"`
-	Title     string `json:"title"`
-	Status    int    `json:"status"`
-	Code      string `json:"code"`
-	Detail    string `json:"detail"`
-	Pointer   string `json:"pointer,omitempty"`
-	Line      int    `json:"line,omitempty"`
-	Column    int    `json:"column,omitempty"`
-	RequestID string `json:"request_id,omitempty"`
+	Type      string   `json:"type"`
+	Title     string   `json:"title"`
+	Status    int      `json:"status"`
+	Code      string   `json:"code"`
+	Detail    string   `json:"detail"`
+	Pointer   string   `json:"pointer,omitempty"`
+	Line      int      `json:"line,omitempty"`
+	Column    int      `json:"column,omitempty"`
+	Columns   []string `json:"columns,omitempty"`
+	RequestID string   `json:"request_id,omitempty"`
 }
 
 func (p *Problem) Error() string { return p.Detail }
@@ -96,7 +101,7 @@ func ProblemOf(f *fault.Error) *Problem {
 		status = http.StatusRequestEntityTooLarge
 	}
 	p := NewProblem(status, string(f.Code), f.Detail)
-	p.Pointer, p.Line, p.Column = f.Pointer, f.Line, f.Column
+	p.Pointer, p.Line, p.Column, p.Columns = f.Pointer, f.Line, f.Column, f.Columns
 	return p
 }
 

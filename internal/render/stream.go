@@ -21,7 +21,7 @@ type Stream struct {
 	Buffer []byte
 	failed bool // the caller is gone or too slow
 
-	w        http.ResponseWriter
+	w        io.Writer
 	array    []byte // empty; buffer starts there
 	release  func()
 	compress bool
@@ -52,7 +52,7 @@ func AcceptsGzip(r *http.Request) bool {
 }
 
 // NewStream starts an answer. It must be closed.
-func NewStream(w http.ResponseWriter, buffers *pool.Pool, compress bool) *Stream {
+func NewStream(w io.Writer, buffers *pool.Pool, compress bool) *Stream {
 	array, release := buffers.Buffer(bufferSize)
 	return &Stream{w: w, array: array, release: release, Buffer: array, compress: compress}
 }
@@ -91,7 +91,7 @@ func (s *Stream) Proceed() bool {
 func (s *Stream) flush() {
 	if s.out == nil {
 		if s.out = s.w; s.compress {
-			s.w.Header().Set("Content-Encoding", "gzip")
+			s.setHeader("Content-Encoding", "gzip")
 			s.zipper, _ = zippers.Get().(*gzip.Writer)
 			s.zipper.Reset(s.w)
 			s.out = s.zipper
@@ -104,11 +104,18 @@ func (s *Stream) flush() {
 	s.Buffer = s.array
 }
 
+// setHeader does nothing unless the answer goes over HTTP.
+func (s *Stream) setHeader(name, value string) {
+	if w, ok := s.w.(http.ResponseWriter); ok {
+		w.Header().Set(name, value)
+	}
+}
+
 // Close sends the rest.
 func (s *Stream) Close() {
 	if s.out == nil && (!s.compress || len(s.Buffer) < leastCompressed) {
 		s.compress = false
-		s.w.Header().Set("Content-Length", strconv.Itoa(len(s.Buffer)))
+		s.setHeader("Content-Length", strconv.Itoa(len(s.Buffer)))
 	}
 	s.flush()
 	if s.zipper != nil {
@@ -116,6 +123,8 @@ func (s *Stream) Close() {
 		s.zipper.Reset(nil)
 		zippers.Put(s.zipper)
 	}
-	_ = http.NewResponseController(s.w).Flush() // the caller need not wait for the log
+	if w, ok := s.w.(http.ResponseWriter); ok {
+		_ = http.NewResponseController(w).Flush() // the caller need not wait for the log
+	}
 	s.release()
 }

@@ -59,6 +59,8 @@ func (q *Query) set(name, text string, route options.Route) error {
 type Query struct {
 	Options          options.Options
 	Trials, Exposure *Column
+	// DefaultFamily is for the series that name none. If it is empty, those are refused.
+	DefaultFamily string
 }
 
 // ParseQuery reads the options in a query string.

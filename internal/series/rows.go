@@ -18,7 +18,8 @@ type Receipt struct {
 	Rows, Used  int // of data, and those that were kept
 	Time, Value string
 	Series      []string
-	Sum         float64 // of the values used
+	Columns     []string // all that the table has
+	Sum         float64  // of the values used
 }
 
 // Add counts another table of the same body.

@@ -13,6 +13,7 @@ package table
 import (
 	"cmp"
 	"errors"
+	"strings"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
@@ -123,9 +124,21 @@ func readBlock(whole grid, rows []sampledRow) (*series.Request, error) {
 	if err != nil {
 		return nil, err
 	}
+	var request *series.Request
 	r, err := rolesOf(f)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		request, err = seriesOf(r)
 	}
-	return seriesOf(r)
+	// A caller who must choose among the columns needs their names.
+	const mostNames = 200
+	names := namesOf(f.columns[:min(len(f.columns), mostNames)])
+	for i, name := range names {
+		names[i] = strings.Clone(name)
+	}
+	if refusal, ok := errors.AsType[*fault.Error](err); ok {
+		refusal.Columns = names
+	} else if err == nil {
+		request.Read.Columns = names
+	}
+	return request, err
 }

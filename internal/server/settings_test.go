@@ -1,4 +1,4 @@
-package main
+package server
 
 import (
 	"errors"
@@ -48,7 +48,7 @@ func TestCommandsAndBadSettings(t *testing.T) {
 		{"-addr=127.0.0.1:99999", nil, 1, "-addr"},
 	} {
 		var out strings.Builder
-		if status := run(t.Context(), strings.Fields(c.args), environment(c.env...), &out, &out); status != c.status || !strings.Contains(out.String(), c.says) {
+		if status := run(t.Context(), "", strings.Fields(c.args), environment(c.env...), &out, &out); status != c.status || !strings.Contains(out.String(), c.says) {
 			t.Errorf("%s %v: status %d: %s", c.args, c.env, status, &out)
 		}
 	}
