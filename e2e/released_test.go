@@ -64,6 +64,11 @@ func exchanges() []exchange {
 			exchange{target: "/smooth?family=poisson&trend=true&confidence=0.9&period=1w&window=none&format=" + format, body: "@orders.csv"},
 			exchange{target: "/smooth?family=auto&table=b&start=2026-03-01&format=" + format, body: `{"a":[1,2],"b":[{"day":"2026-03-02","n":3},{"day":"2026-03-03","n":4}]}`})
 	}
+	for _, format := range []string{"json", "rows"} {
+		all = append(all,
+			exchange{target: "/smooth?family=poisson&incidents=true&sensitivity=2&forecast=28d&holidays=US&calendar=sale:2026-05-04&format=" + format, body: "@orders.csv"},
+			exchange{target: "/explain?family=poisson&since=7d&until=2026-05-31&by=region,channel&format=" + format, body: "@sales.csv"})
+	}
 	return append(append(all, dataSourceExchanges()...), exchange{target: "/metrics"})
 }
 

@@ -54,12 +54,15 @@ func (u upstream) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		u = nil
 	}
 	isRatio, out := strings.Contains(r.URL.Query().Get("query"), "/"), fmt.Appendf(nil, `{"status":"success","data":{"resultType":%q,"result":[`, kind)
+	countsSamples := strings.Contains(r.URL.Query().Get("query"), "count_over_time")
 	for i, s := range u {
 		out = fmt.Appendf(out, `{"metric":{"service":"%d"},%s`, i, field)
 		for at := start; at <= end; at += step {
 			errors, x := s.rates((at-epoch)/synth.SiteScrape, 5)
 			if isRatio {
 				x = errors / x
+			} else if countsSamples {
+				x = 5 * scrapesPerMinute // no scrape is missed
 			}
 			out = append(strconv.AppendInt(append(out, '['), int64(at), 10), `,"`...)
 			out = append(strconv.AppendFloat(out, x, 'f', -1, 64), `"],`...)

@@ -14,6 +14,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -76,7 +77,7 @@ func metric(t *testing.T, s *Source, line string) {
 	w := httptest.NewRecorder()
 	s.Engine.Metrics.Handler().ServeHTTP(w, requestOf(t, nil))
 	if !strings.Contains(w.Body.String(), line) {
-		t.Errorf("the metrics lack %s", line)
+		t.Errorf("the metrics lack %s in %s", line, regexp.MustCompile(`(?m)^ratecurve_\w+_total.*`).FindAllString(w.Body.String(), -1))
 	}
 }
 

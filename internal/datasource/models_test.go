@@ -19,7 +19,7 @@ func TestAKeptModelAnswersAsANewOneAndAsksForLess(t *testing.T) {
 			t.Errorf("at %d, the kept model says %s and a new one %s", at, kept.body, fresh.body)
 		}
 	}
-	metric(t, s.source, `ratecurve_model_lookups_total{result="hit"} 7`)
+	metric(t, s.source, `ratecurve_model_lookups_total{result="hit"} 8`)
 }
 
 func TestTenantsShareNoModel(t *testing.T) {

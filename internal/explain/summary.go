@@ -6,9 +6,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/series"
+	"ratecurve/internal/timeaxis"
 	"ratecurve/internal/transform"
 )
 
@@ -40,15 +42,24 @@ func (c *Change) Summary() string {
 	if c.Unusual() {
 		verdict = "which is unusual"
 	}
-	text := fmt.Sprintf("From %s to %s the %s was %s, %s %s, %s.", c.TimeOf(c.From), c.TimeOf(c.To-1), subject, Short(c.Observed), against(c.Observed, c.Expected), c.baseline(), verdict)
+	text := fmt.Sprintf("From %s to %s the %s was %s, %s %s, %s.", c.when(c.From), c.when(c.To-1), subject, Short(c.Observed), against(c.Observed, c.Expected), c.baseline(), verdict)
 	if c.Control != nil && !math.IsInf(c.Upper, 0) {
 		text += fmt.Sprintf(" The difference is %s, with a %.6g%% range from %s to %s.", Signed(c.Observed-c.Expected), 100*c.Confidence, Signed(c.Observed-c.Upper), Signed(c.Observed-c.Lower))
 	}
 	text += c.places()
 	for _, w := range c.Warnings {
-		if slices.Contains(changeMeaning, w.Code) {
+		if slices.Contains(changeMeaning, w.Code) && (w.Code != "partial_period" || c.To == c.Steps) {
 			text += " " + w.Message
 		}
+	}
+	return text
+}
+
+// when writes a step's time, without the midnight at which a day starts.
+func (c *Change) when(step int) string {
+	text := c.TimeOf(step)
+	if at := strings.Index(text, "00:00"); at == len(time.DateOnly)+1 && c.Reading().Step.Seconds >= timeaxis.Day {
+		return text[:at-1]
 	}
 	return text
 }
@@ -56,7 +67,7 @@ func (c *Change) Summary() string {
 func (c *Change) baseline() string {
 	switch figure := Short(c.Expected); {
 	case c.earlier != nil:
-		return fmt.Sprintf("the %s of %s to %s", figure, c.TimeOf(c.earlier.from), c.TimeOf(c.earlier.to-1))
+		return fmt.Sprintf("the %s of %s to %s", figure, c.when(c.earlier.from), c.when(c.earlier.to-1))
 	case c.Control != nil && c.From == 0:
 		return "the control's " + figure
 	case c.Control != nil:
@@ -92,11 +103,11 @@ func (c *Change) places() string {
 	}
 	text := " No slice stands out from the rest"
 	if c.Causes != nil {
-		text = " No slice that stands out explains it"
+		text = " The slices that stand out do not explain it"
 	}
 	label, rows := c.Contributions[0].Label, c.Contributions[0].Rows
 	if k := slices.IndexFunc(rows, func(one Contribution) bool { return !one.Others && c.shareOf(one.Difference) >= leastShare }); k >= 0 {
-		text += fmt.Sprintf("; of the difference of %s, %s has %s", rest, Slice{Labels: []series.Label{{Name: label, Value: rows[k].Value}}}.Name(), Signed(rows[k].Difference))
+		text += fmt.Sprintf(". The largest part of the difference of %s is in %s, with %s", rest, Slice{Labels: []series.Label{{Name: label, Value: rows[k].Value}}}.Name(), Signed(rows[k].Difference))
 	}
 	return text + "."
 }

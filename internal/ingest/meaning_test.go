@@ -27,12 +27,12 @@ func byDay(header, row string) string {
 const orders = "time,product,amount\n2026-01-05 09:10,tea,4\n2026-01-05 17:00,jam,2.5\n2026-01-07 23:59,tea,3\n2026-01-05 11:00,tea,1\n2026-01-08 00:00,jam,\n2026-01-09 08:00,jam,7\n"
 
 func TestRowsAreAddedUpOrCounted(t *testing.T) {
-	one(t, "family=auto&step=1d&aggregate=sum", orders).want(t, []float64{7.5, 0, 3, gap, 7}, "unused_columns")
+	one(t, "family=auto&step=1d&aggregate=sum", orders).want(t, []float64{7.5, 0, 3, 0, 7}, "unused_columns")
 	one(t, "family=auto&step=1d&aggregate=sum&missing=gap", orders).want(t, []float64{7.5, gap, 3, gap, 7}, "unused_columns")
 	one(t, "family=auto&step=1d&aggregate=count", orders).want(t, []float64{3, 0, 1, 1, 1}, "unused_columns")
 	one(t, "family=auto&step=1d&aggregate=count&timezone=UTC", `{"times":[86400,90000,260000]}`).want(t, []float64{2, 0, 1})
 	one(t, "family=auto&step=1d&aggregate=mean", orders).want(t, []float64{7.5, gap, 3, gap, 7}, "unused_columns")
-	if l := one(t, "family=auto&step=1d&aggregate=sum", orders); !slices.Equal(l.grid.Weights, []float64{1, 1, 1, 0, 1}) || texts(l.Times)[1] != "2026-01-06 00:00:00" {
+	if l := one(t, "family=auto&step=1d&aggregate=sum&missing=gap", orders); !slices.Equal(l.grid.Weights, []float64{1, 0, 1, 0, 1}) || texts(l.Times)[1] != "2026-01-06 00:00:00" {
 		t.Errorf("weights %v at %v", l.grid.Weights, texts(l.Times))
 	}
 	if l := one(t, "family=auto&step=1d&series_column=none", orders); !strings.Contains(fmt.Sprint(l.Warnings), "aggregate=sum") {

@@ -19,7 +19,7 @@ func set(route Route, pairs ...string) (o *Options, err error) {
 }
 
 func TestEveryOptionHasABit(t *testing.T) {
-	if len(table) > 64 || len(optionRows) != len(table) {
+	if len(table) > 64*len(rows{}) || len(optionRows) != len(table) {
 		t.Errorf("%d options, with %d names", len(table), len(optionRows))
 	}
 }
@@ -27,7 +27,7 @@ func TestEveryOptionHasABit(t *testing.T) {
 func TestValuesAreReadAsPeopleWriteThem(t *testing.T) {
 	o, err := set(Smooth, "family=Negative Binomial", "period=1d, 1mo,24", "step=90m", "aggregate=SUM", "timezone=Europe/Berlin", "timezone=Europe/Berlin")
 	got := fmt.Sprintln(o.Family, o.Period.All(), o.Time().Step, o.Time().Summed, o.Time().Zone, err)
-	if want := "negative_binomial [{{86400 0 false} false} {{2.629746e+06 1 false} false} {{24 0 false} true}] {5400 0 false} true Europe/Berlin <nil>\n"; got != want {
+	if want := "negative_binomial [{{86400 0 0 false} false} {{2.629746e+06 1 0 false} false} {{24 0 0 false} true}] {5400 0 0 false} true Europe/Berlin <nil>\n"; got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}
 }

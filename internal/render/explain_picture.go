@@ -33,7 +33,7 @@ func changePanels(c *explain.Change) []chart.Panel {
 		return ""
 	}
 	f := c.Forecast
-	panels := []chart.Panel{panel(cmp.Or(c.Columns.Value, "all")+percent(c.Observed, c.Expected), c.Data, c.Curve, chart.Curve{Y: f.Expected, Lower: f.Lower, Upper: f.Upper})}
+	panels := []chart.Panel{panel(titleOf(c.Plan, cmp.Or(c.Columns.Value, "all"))+percent(c.Observed, c.Expected), c.Data, c.Curve, chart.Curve{Y: f.Expected, Lower: f.Lower, Upper: f.Upper})}
 	if c.Control != nil {
 		panels[0].Trend, panels[0].TrendLabel = chart.Curve{Y: c.ControlCurve[from:]}, "control"
 	}

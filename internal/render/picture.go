@@ -11,6 +11,8 @@ import (
 	"ratecurve/internal/explain"
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
+	"ratecurve/internal/series"
+	"ratecurve/internal/transform"
 )
 
 // panels counts those of a picture. An explanation's are not known before it is made.
@@ -70,13 +72,21 @@ func (r *Reply) Draw(ctx context.Context, run *engine.Run) error {
 	})
 }
 
+// titleOf says that a curve is a ratio, where its name is only that of the column of values.
+func titleOf(p *series.Plan, name string) string {
+	if p.Family.Kind == transform.Proportions && name == p.Columns.Value {
+		return name + " as a share of " + cmp.Or(p.Columns.Trials, "the trials")
+	}
+	return name
+}
+
 func panelOf(a *engine.Answer) chart.Panel {
 	p := chart.Panel{Title: a.Series.Name}
 	if a.Err != nil {
 		p.Message = a.Err.Detail
 		return p
 	}
-	p.Title, p.Data = cmp.Or(p.Title, a.Plan.Family.Name), a.Values
+	p.Title, p.Data = titleOf(a.Plan, cmp.Or(p.Title, a.Plan.Family.Name)), a.Values
 	if s := a.Plan; s.Events != nil {
 		if p.Title = "events per bin"; s.Name != "" && s.Name != s.Columns.Time {
 			p.Title = s.Name + ": " + p.Title

@@ -32,7 +32,7 @@ func (s *Stream) line(parts ...string) { s.LongText(Printable(strings.Join(parts
 
 func (r *Reply) writeText(out *Stream) {
 	if read := r.Request.Read; read != nil {
-		text := fmt.Sprintf("Read %d of %d rows.", read.Used, read.Rows)
+		text := fmt.Sprintf("Rows read: %d of %d.", read.Used, read.Rows)
 		for _, role := range [...][2]string{{"Times", read.Time}, {"Values", read.Value}, {"Series", strings.Join(read.Series, ", ")}} {
 			if role[1] != "" {
 				text += " " + role[0] + ": " + role[1] + "."

@@ -220,7 +220,7 @@ func (l *Layout) place(t *Times, sorted, gaps []float64, summed bool, budget *qu
 			return fault.New(fault.MissingField, "/step", "The times have no regular step over which to add the rows up. Set step, such as 1h or 1d.")
 		} else if !regular {
 			l.warnings = append(l.warnings, fault.Warn("irregular_times",
-				"The times have no regular step, so each row went to the nearest multiple of %.6g s, their typical spacing. Set step to choose another. If each row is an order or an event, add aggregate=sum or aggregate=count.", l.step.Seconds))
+				"The times have no regular step, so each row went to the nearest multiple of %s, their typical spacing. Set step to choose another. If each row is an order or an event, add aggregate=sum or aggregate=count.", l.step.words()))
 		}
 	}
 	if err := refuseStray(t, sorted, l.Row, gaps[(len(gaps)-1)/2]); err != nil {
@@ -275,7 +275,7 @@ func (l *Layout) follow(sorted []float64) {
 // checkSpan refuses a grid of too many steps, before it is built.
 func checkSpan(l quota.Limits, first, last float64, step Step) error {
 	if steps := math.Round((last-first)/step.Seconds) + 1; !(steps <= float64(l.Points)) {
-		return fault.New(fault.TooManyPoints, "/step", "The times span %.6g steps of %.6g s, more than the limit of %d. Set a longer step, or send a shorter range.", steps, step.Seconds, l.Points)
+		return fault.New(fault.TooManyPoints, "/step", "The times span %.0f steps of %s, more than the limit of %d. Set a longer step, or send a shorter range.", steps, step.words(), l.Points)
 	}
 	if step.Months > 0 && max(-first, last) > farthest {
 		return fault.Invalid("step", "months", "a step in seconds: these times are beyond the calendar")
@@ -324,7 +324,7 @@ func (l *Layout) findPooling(t *Times, warn bool) {
 	l.pooled = shared > 0
 	if l.pooled && warn {
 		l.warnings = append(l.warnings, fault.Warn("pooled_rows",
-			"%d rows share a time step with an earlier one, first at %s. They were pooled, so the estimate is their mean. To add them up or to count them, set aggregate=sum or aggregate=count, with step; aggregate=mean confirms the mean. If they are different series, send them apart or set series_column.",
+			"Rows share a time step with an earlier one, %d in all and first at %s. They were pooled, so the estimate is their mean. To add them up or to count them, set aggregate=sum or aggregate=count, with step; aggregate=mean confirms the mean. If they are different series, send them apart or set series_column.",
 			shared, t.quote(example)))
 	}
 }

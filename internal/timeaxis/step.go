@@ -3,6 +3,7 @@ package timeaxis
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -60,6 +61,17 @@ func ParseStep(name, text string) (Step, error) {
 		return step, fault.Invalid(name, text, "a positive number of seconds, or a length such as 500ms, 30s, 5m, 1h, 1d, 1w, 1mo or 1y")
 	}
 	return step, nil
+}
+
+// words writes a step as the option takes it.
+func (s Step) words() string {
+	size, unit := s.Seconds, "s"
+	for k, length := range [...]float64{60, 3600, day} {
+		if s.Seconds >= length {
+			size, unit = s.Seconds/length, [...]string{"m", "h", "d"}[k]
+		}
+	}
+	return strconv.FormatFloat(size, 'g', 6, 64) + unit
 }
 
 // sampleGaps returns, sorted, up to a few thousand of the positive differences of sorted times.

@@ -4,20 +4,28 @@
  * @typedef {{name: string, meaning: string, required: boolean, estimable: boolean, default?: number}} Param
  * @typedef {{name: string, use: string, params: Param[]}} Family
  * @typedef {{families: Family[], methods: string[], smoothing: {suggested: number[]}, confidence: {suggested: number[]},
- *   holidays: string[], data_source: boolean}} Catalogue
+ *   holidays: string[], holiday_names: Record<string, string>, data_source: boolean}} Catalogue
  * @typedef {{code: string, message: string}} Warning
  * @typedef {{time: string | number, value?: number | null, observed?: number | null, estimate?: number, lower?: number,
  *   upper?: number, trend?: number, trend_lower?: number, trend_upper?: number, expected?: number, expected_lower?: number, expected_upper?: number,
  *   residual?: number | null, sum?: number, transformed?: number | null}} Row
  * @typedef {{family: string, params: Record<string, number>, estimated_param?: string, n: number, missing: number,
- *   bins: number, bin_size: number, dispersion: number, effective_df: number, step_seconds?: number, time_unit?: string,
+ *   bins: number, bin_size: number, dispersion: number, effective_df: number, step_seconds?: number, step_months?: number, time_unit?: string,
  *   window: number, periods: number[], columns?: {value?: string}}} Diagnostics
  * @typedef {{kind: "spike" | "dip" | "shift", first: number, last: number, observed: number, expected: number, ongoing: boolean, day?: string}} Incident
- * @typedef {{steps: number, total?: {expected: number, lower: number, upper: number}}} Forecast
+ * @typedef {{steps: number, total?: Total, totals?: (Total & {start: string, end: string, so_far: number})[]}} Forecast
+ * @typedef {{expected: number, lower: number, upper: number}} Total
+ * @typedef {{rows: number, used: number, columns: string[], time_column?: string, value_column?: string, series_columns: string[], combined: string, sum: number | null}} Receipt
  * @typedef {{name?: string, rows: Row[], ahead?: Row[], forecast?: Forecast, incidents?: Incident[], diagnostics: Diagnostics, warnings: Warning[]}} Answer
- * @typedef {{code: string, detail: string}} Problem
- * @typedef {{series: (Answer | {name: string, error: Problem})[], warnings: Warning[]}} Batch
+ * @typedef {{code: string, detail: string, columns?: string[]}} Problem
+ * @typedef {{series: (Answer | {name: string, error: Problem})[], read?: Receipt, warnings: Warning[]}} Batch
  */
+
+/** Refusal is the service's own error. */
+export class Refusal extends Error {
+  /** @type {string[] | undefined} those of the table, if it was read that far */
+  columns;
+}
 
 /**
  * Sends a request. A failure is thrown as an Error in plain words.
@@ -35,7 +43,7 @@ export async function request(address, options) {
   if (!response.ok) {
     /** @type {Partial<Problem> & {error?: string}} */
     const problem = await response.json().catch(() => ({}));
-    throw new Error(problem.detail ?? problem.error ?? `The service answered with status ${response.status}. Try again.`);
+    throw Object.assign(new Refusal(problem.detail ?? problem.error ?? `The service answered with status ${response.status}. Try again.`), { columns: problem.columns });
   }
   return response;
 }

@@ -39,10 +39,12 @@ const weekday = (ms) => new Date(ms).toLocaleString("en-GB", { weekday: "short",
 /**
  * @param {number} ms
  * @param {Clock} [clock]
+ * @param {boolean} [daily] the times are whole days
  * @returns {string}
  */
-export function formatDate(ms, clock) {
+export function formatDate(ms, clock, daily) {
   const text = new Date(ms).toISOString().replace("T", " ").replace(/(:00)?\.000Z$|Z$/, "");
+  if (daily) return clock ? weekday(ms) : text.slice(0, 10);
   return clock ? `${clock === "week" ? `${weekday(ms)} ` : ""}${text.slice(11)}` : text;
 }
 

@@ -1,22 +1,25 @@
-// Shows what changed since a time: the summary, and a chart of the whole or of one cause.
+// Shows what changed since a time: the summary, a chart of the whole or of one cause, and the contributions.
 
 import { post } from "./api.js";
 import { formatNumber } from "./axis.js";
 import { Chart } from "./chart.js";
-import { find } from "./controls.js";
 import { axisOf } from "./plots.js";
+import { warningItems } from "./results.js";
+import { element, state } from "./state.js";
 
 /**
  * @typedef {{slice: string, kind: string, change: number | null, share: number | null}} Line
  * @typedef {{data: (number | null)[], expected: number[]}} Curves
- * @typedef {{summary: string, since: string | number, rows: Line[], times: (string | number)[], curves: Curves[]}} Explanation
+ * @typedef {{summary: string, since: string | number, rows: Line[], times: (string | number)[], curves: Curves[], series: number,
+ *   contributions: Record<string, Part[]>, warnings: import("./api.js").Warning[]}} Explanation
+ * @typedef {{value?: string, observed: number | null, expected: number | null, difference: number | null}} Part
  */
 
 /** The options of a fit that /explain does not take. */
-const others = ["method", "smoothing", "trend", "incidents", "sensitivity", "forecast", "grid", "residuals", "bin_size", "vst", "wavelet", "boundary", "coarse_level", "block_length"];
+const others = ["method", "smoothing", "trend", "incidents", "sensitivity", "min_change", "adapt_after", "forecast", "totals", "grid", "residuals", "bin_size", "vst", "wavelet", "boundary", "coarse_level", "block_length"];
 
 /** @type {Chart} */
-const chart = new Chart(find("slice", HTMLElement), "A slice beside what was expected", (view) => chart.setView(view));
+const chart = new Chart(element("slice"), "A slice beside what was expected", (view) => chart.setView(view));
 
 /** @type {(x: number) => string} */
 const percent = (x) => `${formatNumber(100 * x, 2)}%`;
@@ -32,20 +35,42 @@ function words({ slice, kind, change, share }) {
 }
 
 /**
- * @param {URLSearchParams} options the page's, with since
- * @param {Blob} body
+ * @param {[string, Part[]]} contributions a label's
+ * @returns {HTMLTableElement}
+ */
+function tableOf([label, parts]) {
+  const table = document.createElement("table");
+  table.createTHead().insertRow().append(...[label, "observed", "expected", "difference"].map((textContent) => Object.assign(document.createElement("th"), { textContent })));
+  const body = table.createTBody();
+  for (const { value, observed, expected, difference } of parts) {
+    const row = body.insertRow();
+    for (const text of [value ?? "all others", ...[observed, expected, difference].map((x) => (x === null ? "" : formatNumber(x, 3)))]) row.insertCell().textContent = text;
+  }
+  return table;
+}
+
+/**
+ * @param {URLSearchParams} options the page's
+ * @returns {URLSearchParams} those that /explain takes
+ */
+export function explainOptions(options) {
+  return new URLSearchParams([...options].filter(([name]) => !others.includes(name)));
+}
+
+/**
+ * @param {URLSearchParams} options the page's
  * @param {string | undefined} unit of times that are numbers
  * @param {AbortSignal} signal
+ * @returns {Promise<number>} where the period starts, on the charts' axis
  */
-export async function showChange(options, body, unit, signal) {
-  const query = new URLSearchParams(options);
-  for (const name of others) query.delete(name);
+export async function showChange(options, unit, signal) {
+  const query = explainOptions(options);
   query.set("format", "rows");
   /** @type {Explanation} */
-  const answer = await (await post("explain", query, body, signal)).json();
+  const answer = await (await post("explain", query, state.source.body, signal)).json();
   signal.throwIfAborted();
   const axis = axisOf({ rows: answer.times.map((time) => ({ time })), diagnostics: { time_unit: unit } }, 1), first = answer.times.indexOf(answer.since);
-  const buttons = answer.rows.map((line, k) => Object.assign(document.createElement("button"), { type: "button", textContent: words(line), onclick: () => choose(k) }));
+  const buttons = answer.rows.slice(0, answer.curves.length).map((line, k) => Object.assign(document.createElement("button"), { type: "button", textContent: words(line), onclick: () => choose(k) }));
   /** @param {number} k */
   function choose(k) {
     const { data, expected } = answer.curves[k], y = Float64Array.from(data, (value) => value ?? NaN);
@@ -53,7 +78,11 @@ export async function showChange(options, body, unit, signal) {
     chart.plot = { ...axis, layers: [{ kind: "curve", label: "observed", y }, { kind: "forecast", label: "expected", y: y.map((_, i) => expected[i - first] ?? NaN) }] };
     chart.setView(undefined);
   }
-  find("change-summary", HTMLElement).textContent = answer.summary;
-  find("causes", HTMLElement).replaceChildren(...buttons);
+  element("change-title").textContent = answer.series > 1 ? `What changed, in all ${formatNumber(answer.series)} series together` : "What changed";
+  element("change-warnings").replaceChildren(...warningItems(answer.warnings.map((w) => w.message)));
+  element("contributions").replaceChildren(...Object.entries(answer.contributions).map(tableOf));
+  element("change-summary").textContent = answer.summary;
+  element("causes").replaceChildren(...buttons);
   choose(Math.min(buttons.length - 1, 1));
+  return axis.x[first];
 }

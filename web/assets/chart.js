@@ -14,7 +14,10 @@ import { dateTicks, formatDate, formatNumber, formatPlace, numberTicks } from ".
  * @typedef {[number, number]} Range
  */
 
-const left = 58, right = 14, top = 8, bottom = 24;
+const left = 58, right = 14, top = 8, bottom = 24, day = 86_400_000;
+
+/** A click waits so many milliseconds, in case it is half of a double one. */
+const doubleClick = 300;
 
 /**
  * @param {Float64Array} x
@@ -58,6 +61,9 @@ export class Chart {
   /** @type {number | undefined} */
   #dragStart;
   #pending = false;
+  #picking = 0;
+  /** @type {number | undefined} the x of a line across the chart */
+  mark;
   #onZoom;
   /** @type {(index: number) => void} takes a point that is clicked, or chosen with Enter */
   onPick = () => {};
@@ -79,6 +85,7 @@ export class Chart {
     new ResizeObserver(() => this.draw()).observe(figure);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
     canvas.addEventListener("pointerdown", (e) => {
+      clearTimeout(this.#picking);
       this.#dragStart = e.offsetX;
       canvas.setPointerCapture(e.pointerId);
       this.#move(e.offsetX);
@@ -88,7 +95,10 @@ export class Chart {
     canvas.addEventListener("pointercancel", () => this.#drop(this.#dragStart ?? 0, false));
     canvas.addEventListener("pointerleave", (e) => e.pointerType === "mouse" && this.#point(-1));
     canvas.addEventListener("blur", () => this.#point(-1));
-    canvas.addEventListener("dblclick", () => onZoom(undefined));
+    canvas.addEventListener("dblclick", () => {
+      clearTimeout(this.#picking);
+      onZoom(undefined);
+    });
     canvas.addEventListener("keydown", (e) => this.#key(e));
   }
 
@@ -145,7 +155,7 @@ export class Chart {
     const start = this.#dragStart ?? pixel;
     this.#dragStart = undefined;
     if (Math.abs(pixel - start) > 8) this.#onZoom([this.#toX(Math.min(pixel, start)), this.#toX(Math.max(pixel, start))]);
-    else if (picks && this.#index >= 0) this.onPick(this.#index);
+    else if (picks && this.#index >= 0) this.#picking = setTimeout(this.onPick, doubleClick, this.#index);
   }
 
   /** @param {KeyboardEvent} e */
@@ -176,7 +186,7 @@ export class Chart {
       const value = Number.isNaN(y[index]) ? "gap" : this.#format(y[index]);
       return `${label}: ${value}${upper ? ` to ${this.#format(upper[index])}` : ""}`;
     });
-    this.#readout.textContent = [dates ? formatDate(x[index], this.plot.clock) : formatPlace(x[index]), ...lines].join("\n");
+    this.#readout.textContent = [dates ? formatDate(x[index], this.plot.clock, x[0] % day === 0 && x[1] % day === 0) : formatPlace(x[index]), ...lines].join("\n");
     const pixel = this.#toPixel(x[index]), width = this.#readout.offsetWidth;
     Object.assign(this.#cursor.style, { left: `${pixel}px`, width: "0" });
     this.#readout.style.left = `${Math.max(pixel + width + 12 < this.#canvas.clientWidth ? pixel + 12 : pixel - width - 12, 0)}px`;
@@ -236,6 +246,8 @@ export class Chart {
 
     use("incident");
     for (const [start, end] of this.plot.shaded ?? []) pen.fillRect(this.#toPixel(start) - 1.5, top, this.#toPixel(end) - this.#toPixel(start) + 3, height);
+    use("forecast");
+    if (this.mark !== undefined) pen.fillRect(this.#toPixel(this.mark) - 1, top, 2, height);
 
     // Runs of points that share a column of pixels, or single points while they are few.
     const dense = to - from > 3 * this.#span;

@@ -24,40 +24,41 @@ export function fill(id, choices, chosen) {
   select(id).replaceChildren(...choices.map(([value, label]) => new Option(label, String(value), false, value === chosen)));
 }
 
-/** @typedef {{trend?: boolean, incidents?: boolean, forecast?: string, holidays?: string, since?: string}} Shown */
+/** @typedef {{family?: string, extra?: string, trend?: boolean, incidents?: boolean, forecast?: string, holidays?: string, since?: string}} Shown */
 
 /** The options that say how to read a table, and those that the paper's methods lack. */
-const reading = ["value_column", "aggregate", "step", "series_column"], ofNormal = ["trend", "incidents", "forecast", "holidays"];
+const reading = ["value_column", "aggregate", "step", "series_column", "against"], ofNormal = ["trend", "incidents", "forecast", "holidays"];
 
 /** @type {(id: string) => HTMLInputElement | HTMLSelectElement} */
 const field = (id) => (document.getElementById(id) instanceof HTMLSelectElement ? select(id) : find(id, HTMLInputElement));
 
-export class Controls {
-  #families;
+class Controls {
+  /** @type {import("./api.js").Family[]} */
+  #families = [];
 
   /** @param {import("./api.js").Catalogue} catalogue */
-  constructor({ families, methods, smoothing, confidence, holidays }) {
+  offer({ families, methods, smoothing, confidence, holidays, holiday_names: names }) {
     this.#families = families;
     /** @type {(name: string) => [string, string]} */
     const named = (name) => [name, name.replaceAll("_", " ")];
+    /** @type {(code: string) => [string, string]} */
+    const placed = (code) => [code, `${names[code.split("-")[0]] ?? ""} (${code})`];
     fill("family", ["auto", ...families.map((f) => f.name)].map(named), "auto");
     fill("method", methods.map(named), methods[0]);
     fill("smoothing", smoothing.suggested.map((x) => [x, x === 1 ? "1 (default)" : String(x)]), 1);
     fill("confidence", ["", ...confidence.suggested].map((x) => [x, x ? `${100 * Number(x)}%` : "none"]), 0.95);
     fill("average", [0, 5, 15, 31, 61, 201, 1001].map((x) => [x, x ? `${x} points` : "none"]), 0);
-    fill("forecast", ["", 7, 14, 28, 48, 90, 365].map((x) => [x, x ? `${x} steps` : "none"]), "");
-    fill("holidays", ["", ...holidays].map((code) => [code, code || "none"]), "");
+    fill("forecast", [["", "none"], ["this-month", "the rest of this month"], ["next-month", "this month and the next"]], "");
+    select("forecast").append(...[7, 14, 28, 48, 90, 365].map((x) => new Option(`${x} steps`, String(x))));
+    fill("holidays", [["", "none"], ...holidays.map(placed).sort((a, b) => a[1].localeCompare(b[1]))], "");
     select("family").addEventListener("change", () => this.#showFamily());
   }
 
-  /**
-   * @param {string} family
-   * @param {string} extra
-   * @param {Shown} shown
-   */
-  reset(family, extra, { trend, incidents, forecast = "", holidays = "", since = "" }) {
+  /** @param {Shown} shown */
+  reset({ family = "auto", extra = "", trend, incidents, forecast = "", holidays = "", since = "" }) {
     select("method").selectedIndex = 0;
-    for (const id of reading) field(id).value = "";
+    select("smoothing").value = "1";
+    for (const id of [...reading, "where"]) field(id).value = "";
     for (const [id, value] of Object.entries({ forecast, holidays, since })) field(id).value = value;
     select("incidents").value = incidents ? "true" : "";
     select("trend").value = trend ? "true" : "";
@@ -84,10 +85,13 @@ export class Controls {
    */
   set(name, value) {
     const extra = new URLSearchParams(field("extra").value.trim());
-    if ([...reading, "since"].includes(name)) {
+    const own = find("controls", HTMLElement).querySelector(`#${CSS.escape(name)}`);
+    if (own instanceof HTMLSelectElement && ![...own.options].some((option) => option.value === value)) own.append(new Option(value));
+    if (own) {
       field(name).value = value;
       extra.delete(name);
     } else extra.set(name, value);
+    if (name === "family") this.#showFamily();
     field("extra").value = String(extra);
   }
 
@@ -106,7 +110,12 @@ export class Controls {
     for (const input of find("params", HTMLElement).querySelectorAll("input")) {
       if (input.value.trim()) query.set(input.name, input.value.trim());
     }
-    new URLSearchParams(find("extra", HTMLInputElement).value.trim()).forEach((value, name) => query.set(name, value));
+    const extra = new URLSearchParams(field("extra").value.trim());
+    for (const name of extra.keys()) query.delete(name);
+    extra.forEach((value, name) => query.append(name, value));
+    for (const condition of field("where").value.split(";")) if (condition.trim()) query.append("where", condition.trim());
     return query;
   }
 }
+
+export const controls = new Controls();

@@ -12,16 +12,15 @@ export function forThePage(message) {
  * @param {string} message
  * @returns {string[]} the column or sheet names that it quotes
  */
-export function namesIn(message) {
+function namesIn(message) {
   return /^(The )?(Columns|sheets) /.test(message) ? [...message.split(/ all | were not /)[0].matchAll(/"([^"]+)"/g)].map((found) => found[1]) : [];
 }
 
 /**
  * @param {string} message
- * @param {(name: string, value: string) => void} apply
  * @returns {HTMLButtonElement[]} one for each setting that the message offers
  */
-export function cureButtons(message, apply) {
+export function cureButtons(message) {
   const advice = message.replace(/"[^"]*"/g, ""), chosen = /Set (\w+) to one of them/.exec(message.split("Also:")[0])?.[1];
   const cures = new Set([...advice.matchAll(/\b[a-z_]+=[\w-]+/g)].map((found) => found[0]));
   for (const name of chosen ? namesIn(message) : []) cures.add(`${chosen}=${name}`);
@@ -29,6 +28,6 @@ export function cureButtons(message, apply) {
   if (/[Ss]et step, such as/.test(advice)) for (const step of ["1h", "1d"]) cures.add(`step=${step}`);
   return [...cures].map((cure) => {
     const at = cure.indexOf("=");
-    return Object.assign(document.createElement("button"), { type: "button", textContent: cure, onclick: () => apply(cure.slice(0, at), cure.slice(at + 1)) });
+    return Object.assign(document.createElement("button"), { type: "button", textContent: cure, className: "cure", name: cure.slice(0, at), value: cure.slice(at + 1) });
   });
 }

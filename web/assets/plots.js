@@ -1,11 +1,13 @@
-// Turns the service's answers into plots and sentences.
+// Turns the service's answers into plots.
 
-import { counted, formatNumber } from "./axis.js";
+import { lengthOf } from "./words.js";
 
 /**
  * @typedef {import("./api.js").Answer} Answer
  * @typedef {import("./api.js").Row} Row
  * @typedef {import("./chart.js").Plot} Plot
+ * @typedef {import("./chart.js").Layer} Layer
+ * @typedef {Exclude<keyof Row, "time">} Field
  * @typedef {{rows: Row[], ahead?: Row[], incidents?: import("./api.js").Incident[], diagnostics: {time_unit?: string, family?: string}}} Drawn
  */
 
@@ -33,7 +35,7 @@ export function axisOf({ rows, diagnostics }, spacing) {
 
 /**
  * @param {Row[]} rows
- * @param {Exclude<keyof Row, "time">} field
+ * @param {Field} field
  * @returns {Float64Array}
  */
 function column(rows, field) {
@@ -66,12 +68,18 @@ export function curvePlot(answer, averaged) {
   const { rows } = answer, data = column(rows, "observed" in rows[0] ? "observed" : "value");
   /** @type {Plot["layers"]} */
   const layers = [{ kind: "data", label: "data", y: data }];
-  if ("expected_lower" in rows[0]) layers.unshift({ kind: "normal", label: "normal range", y: column(rows, "expected_lower"), upper: column(rows, "expected_upper") });
+  /** @type {(kind: Layer["kind"], label: string, ...edges: Field[]) => Layer[]} a band, or a line for an edge that stands alone */
+  const band = (kind, label, ...edges) => {
+    const [first, second] = edges.filter((edge) => edge in rows[0]);
+    if (second) return [{ kind, label, y: column(rows, first), upper: column(rows, second) }];
+    return first ? [{ kind: "average", label: first.replace("_", " "), y: column(rows, first) }] : [];
+  };
+  layers.unshift(...band("normal", "normal range", "expected_lower", "expected_upper"));
   if ("expected" in rows[0] && !answer.incidents) layers.push({ kind: "forecast", label: "expected", y: column(rows, "expected") });
-  if ("lower" in rows[0]) layers.push({ kind: "band", label: "band", y: column(rows, "lower"), upper: column(rows, "upper") });
+  layers.push(...band("band", "band", "lower", "upper"));
   if (averaged) layers.push({ kind: "average", label: "moving average", y: movingAverage(data, averaged) });
   layers.push({ kind: "curve", label: "curve", y: column(rows, "estimate") });
-  if ("trend_lower" in rows[0]) layers.push({ kind: "trend-band", label: "trend's band", y: column(rows, "trend_lower"), upper: column(rows, "trend_upper") });
+  layers.push(...band("trend-band", "trend's band", "trend_lower", "trend_upper"));
   if ("trend" in rows[0]) layers.push({ kind: "trend", label: "trend", y: column(rows, "trend") });
   const { ahead = [] } = answer, axis = axisOf({ ...answer, rows: rows.concat(ahead) }, 1), { x } = axis;
   if (ahead.length) {
@@ -82,31 +90,6 @@ export function curvePlot(answer, averaged) {
     layers.unshift({ kind: "fan", label: "range", y: lower, upper }, { kind: "forecast", label: "forecast", y });
   }
   return { ...axis, layers, percent: proportions.includes(answer.diagnostics.family ?? ""), shaded: answer.incidents?.map(({ first, last }) => [x[first], x[last]]) };
-}
-
-/**
- * @param {Answer} answer
- * @param {number} confidence
- * @returns {string}
- */
-export function forecastWords({ forecast, diagnostics }, confidence) {
-  if (!forecast?.total) return "";
-  const [expected, lower, upper] = [forecast.total.expected, forecast.total.lower, forecast.total.upper].map((x) => formatNumber(Number(x.toPrecision(3)), 3));
-  return `Over the next ${lengthOf(diagnostics, forecast.steps)}, expect about ${expected} in all: from ${lower} to ${upper}, with a chance of ${formatNumber(100 * confidence)}%.`;
-}
-
-/**
- * @param {import("./api.js").Diagnostics} d
- * @param {number} points
- * @returns {string} a length in the largest unit that suits it
- */
-function lengthOf(d, points) {
-  const seconds = points * (d.step_seconds ?? 0);
-  /** @type {[string, number][]} */
-  const units = [["year", 31556952], ["week", 604800], ["day", 86400], ["hour", 3600], ["minute", 60]];
-  const [unit, size] = units.find(([, length]) => seconds >= 0.999 * length && (length !== 604800 || seconds % length === 0)) ?? [];
-  const count = formatNumber(size ? seconds / size : points, 3);
-  return `${count} ${unit ?? "point"}${count === "1" ? "" : "s"}`;
 }
 
 /**
@@ -151,18 +134,4 @@ export function stepPlots(fit, stabilised) {
     { ...bins, layers: [{ kind: "data", label: "stabilised", y: transformed }] },
     { ...axisOf(fit, 1), layers: [{ kind: "band", label: "usual", y: y.map(() => -2), upper: y.map(() => 2) }, { kind: "data", label: "residual", y }] },
   ];
-}
-
-/**
- * @param {import("./api.js").Diagnostics} d
- * @returns {string}
- */
-export function summary(d) {
-  const gaps = d.missing ? ` (${formatNumber(d.missing)} of them gaps)` : "";
-  const param = d.estimated_param ? `, with ${d.estimated_param} estimated at ${formatNumber(d.params[d.estimated_param], 3)}` : "";
-  const overlap = d.window > 1 ? ` Each value is a mean over ${lengthOf(d, d.window)}.` : "";
-  const cycles = d.periods.length ? ` It repeats after ${d.periods.map((period) => lengthOf(d, period)).join(" and ")}.` : "";
-  const factor = formatNumber(d.dispersion, 2);
-  return `${counted(d.n, "point")}${gaps}, fitted as ${d.family}${param}. Their noise is ${factor === "1" ? "" : `${factor} times `}` +
-    `that family's.${overlap} The curve has about ${counted(Math.round(d.effective_df), "degree")} of freedom.${cycles}`;
 }

@@ -30,7 +30,7 @@ export function form({ query, seconds }, options) {
   const step = count ? Number(count) * units[unit] : Math.max(seconds / 1440, 15), end = Math.floor(Date.now() / 1000 / step) * step;
   const ahead = /__smooth__[^,}]*forecast/.test(query) ? step * Math.ceil(seconds / step / 4) : 0;
   const out = new URLSearchParams({ query, start: String(end - step * Math.ceil(seconds / step)), end: String(end + ahead), step: String(step) });
-  options.forEach((value, name) => ["confidence", "smoothing", "period", "timezone", "sensitivity"].includes(name) && out.set(name, value));
+  options.forEach((value, name) => ["confidence", "smoothing", "period", "timezone", "sensitivity", "min_change", "adapt_after", "holidays"].includes(name) && out.set(name, value));
   return out;
 }
 
