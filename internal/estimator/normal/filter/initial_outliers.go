@@ -189,6 +189,15 @@ func (p *Initial) findStretches() {
 			copy(far, p.outlying)
 		}
 	}
+	// What lasts for much more than a span is another level. A shift makes such a stretch, a whole cycle long.
+	for from, i := 0, 0; i <= n; i++ {
+		if i < n && p.outlying[i] {
+			continue
+		} else if i-from > p.Span+p.widest() {
+			copy(p.outlying[from:i], far[from:i])
+		}
+		from = i + 1
+	}
 }
 
 // dropCollapses makes gaps of the stretches whose mean is under a quarter of what the same stretch has in the cycles before it, and in one after it
