@@ -76,7 +76,7 @@ func BenchmarkOverPlainFit(b *testing.B) {
 			return fitting(b, poisson(synth.Rolling(counts(n+4), 5)), hours, func(d *estimator.Diagnostics) bool { return d.Window > 4 })
 		}},
 		{"two_cycles_and_trend", func(b *testing.B) func() {
-			return fitting(b, poisson(synth.Poisson(r, seasonal)), estimator.Options{Calendar: hours.Calendar, Day: 24, Horizon: 84, Trend: true}, func(d *estimator.Diagnostics) bool { return len(d.Periods) == 2 })
+			return fitting(b, poisson(synth.Poisson(r, seasonal)), estimator.Options{Calendar: hours.Calendar, Day: 24, Span: 84, Trend: true}, func(d *estimator.Diagnostics) bool { return len(d.Periods) == 2 })
 		}},
 		{"reading_csv", func(b *testing.B) func() { return reading(b, "time,n\n"+rows(n, time.RFC3339, "%[1]s,%[2]v", "\n")) }},
 		{"reading_prometheus", func(b *testing.B) func() { return reading(b, prometheusAnswer(n, 1)) }},

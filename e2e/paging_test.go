@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -30,8 +31,11 @@ func outage() string {
 type alert struct{ Labels map[string]string }
 
 func (a alert) String() string {
-	return strings.TrimSpace(a.Labels["alertname"] + " " + a.Labels["region"] + " " + a.Labels["incident_kind"])
+	return strings.TrimSpace(a.Labels["alertname"] + " " + a.Labels["region"])
 }
+
+// isOfTraffic picks out the alerts that these tests pass over. The site's traffic swings by half in a cycle that eight hours cannot teach.
+func (a alert) isOfTraffic() bool { return a.Labels["alertname"] == "TrafficFalls" }
 
 func TestTheExampleRulesFireInVmalert(t *testing.T) {
 	t.Parallel()
@@ -45,7 +49,9 @@ func TestTheExampleRulesFireInVmalert(t *testing.T) {
 		mu.Lock()
 		defer mu.Unlock()
 		for _, a := range alerts {
-			sent[a.String()] = true
+			if !a.isOfTraffic() {
+				sent[a.String()] = true
+			}
 		}
 	}))
 	defer alertmanager.Close()
@@ -55,17 +61,17 @@ func TestTheExampleRulesFireInVmalert(t *testing.T) {
 		"-evaluationInterval=1s", "-datasource.url="+service.url, "-notifier.url="+alertmanager.URL)
 	must(t, vmalert.Start())
 	t.Cleanup(func() { _ = vmalert.Wait() })
-	await(t, "two alerts are sent", func() bool { mu.Lock(); defer mu.Unlock(); return len(sent) >= 2 })
+	await(t, "three alerts are sent", func() bool { mu.Lock(); defer mu.Unlock(); return len(sent) >= 3 })
 	mu.Lock()
 	defer mu.Unlock()
-	if got := fmt.Sprint(sent); got != "map[BudgetBurns eu:true UnusualErrors eu spike:true]" {
+	if got := fmt.Sprint(sent); got != "map[BudgetBurns eu:true UnusualErrors eu:true UnusualLatency eu:true]" {
 		t.Error(got)
 	}
 }
 
 func TestAStockPrometheusAlertsOnWhatItScrapes(t *testing.T) {
 	t.Parallel()
-	for _, check := range [][]string{{"check", "config", "deploy/paging/prometheus.yaml"}, {"check", "rules", "deploy/paging/direct-rules.yaml"}} {
+	for _, check := range [][]string{{"check", "config", "deploy/paging/prometheus.yaml"}, {"check", "rules", "deploy/paging/direct-rules.yaml"}, {"test", "rules", "deploy/paging/scraped-rules_test.yaml"}} {
 		if out, err := exec.CommandContext(t.Context(), need(t, "promtool"), check...).CombinedOutput(); err != nil {
 			t.Errorf("%v: %s", err, out)
 		}
@@ -76,10 +82,12 @@ func TestAStockPrometheusAlertsOnWhatItScrapes(t *testing.T) {
 	must(t, err)
 	p := prometheus{}.holding(t, outage(), config)
 	serve(t, "-addr", addr, "-prometheus-url", p.url)
-	await(t, "its own rule fires, and no other", func() bool {
+	await(t, "its own rules fire, and no other", func() bool {
 		var found struct{ Data struct{ Alerts []alert } }
 		_, answer := call(t, p.url+"/api/v1/alerts", "")
 		must(t, json.Unmarshal([]byte(answer), &found))
-		return fmt.Sprint(found.Data.Alerts) == "[UnusualErrors eu spike]" && strings.Contains(answer, `"firing"`)
+		found.Data.Alerts = slices.DeleteFunc(found.Data.Alerts, alert.isOfTraffic)
+		slices.SortFunc(found.Data.Alerts, func(a, b alert) int { return strings.Compare(a.String(), b.String()) })
+		return fmt.Sprint(found.Data.Alerts) == "[UnusualErrors eu UnusualLatency eu]" && strings.Contains(answer, "% was expected") && strings.Contains(answer, `"firing"`)
 	})
 }

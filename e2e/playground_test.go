@@ -103,8 +103,8 @@ func TestPlaygroundCuresAndCommands(t *testing.T) {
 	b.shows("#summary", "2 points")
 	b.until(`document.activeElement.id === "result"`)
 	b.paste("date,n\n01/02/2026,3\n") // new data start clean
-	b.press("date_order=dmy")
 	b.shows("#summary", "1 point,")
+	b.until(`document.querySelector("#extra").value === ""`)
 	b.paste(strings.Repeat("12\n15\n", 1000))
 	b.shows("#summary", "2,000 points")
 	b.runsItsCommand("none", "", `"n":2000,`)

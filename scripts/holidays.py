@@ -112,7 +112,10 @@ def main() -> None:
         write("index.json", json.dumps(names, ensure_ascii=False))
         library = importlib.metadata.distribution("holidays")
         licence = next(file for file in library.files or [] if file.name == "LICENSE").read_text()
-        write("NOTICE", f"The dates are those of the library holidays {library.version}, https://github.com/vacanza/holidays.\n\n{licence}")
+        notice = f"The dates are those of the library holidays {library.version}, https://github.com/vacanza/holidays.\n\n{licence}"
+        write("NOTICE", notice)
+        with open("internal/calendar/NOTICE", "w", encoding="utf-8") as beside:  # for scripts/notices
+            beside.write(notice)
 
 
 if __name__ == "__main__":

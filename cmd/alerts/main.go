@@ -29,12 +29,14 @@ const incident = 60
 type study struct {
 	levels          []float64 // requests a minute
 	services, quiet int
+	folder          string
 }
 
 func main() {
 	s := study{levels: []float64{0.5, 3, 20, 200}}
 	flag.IntVar(&s.services, "services", 120, "independent services at each level of traffic")
 	flag.IntVar(&s.quiet, "quiet", 720, "`minutes` without an incident")
+	flag.StringVar(&s.folder, "folder", "", "plant falls in the counts of each file in this `folder`, in place of the simulation")
 	flag.Parse()
 	log.SetFlags(0)
 	if s.services < 2*contests[1].thinning || s.quiet < 1 {
@@ -52,6 +54,9 @@ func (s study) run(ctx context.Context, out io.Writer) error {
 	}
 	defer os.RemoveAll(dir)
 	binary, err := launch.Build(ctx, dir)
+	if err == nil && s.folder != "" {
+		return s.onFolder(ctx, out, binary)
+	}
 	for _, c := range contests {
 		fmt.Fprintf(out, "| Requests a minute | Rule | False alarms a day | Flaps | %s |\n|---|---|---|---|---|---|\n", c.delays)
 		for _, level := range s.levels {

@@ -1,9 +1,15 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"ratecurve/internal/synth"
 )
 
 func TestAnAlarmCountsOnceAndADelayFromTheOnset(t *testing.T) {
@@ -25,5 +31,22 @@ func TestUnderHeavyTrafficBothAlertsPageOnlyForIncidents(t *testing.T) {
 	// A lower limit that is on its way up touches the threshold and falls back in about one incident of 100. So one of these may flap.
 	if !regexp.MustCompile("(?s)`lower` . 0.00 . 0.0[0-3] . [12] min . [1-6] min .\n.*`incident` . 0.00 . 0.00 . [1-6] min . [1-3] min .\n").MatchString(out.String()) {
 		t.Error(&out)
+	}
+}
+
+func TestFallsArePlantedInAFolderOfSeries(t *testing.T) {
+	table := "time,requests\n"
+	for i, n := range synth.Poisson(synth.Source(1), slices.Repeat([]float64{500}, 24*48)) {
+		table += fmt.Sprintf("%d,%g\n", epoch+3600*i, n)
+	}
+	folder, out := t.TempDir(), new(strings.Builder)
+	err := errors.Join(os.WriteFile(folder+"/a.csv", []byte(table), 0o600), os.WriteFile(folder+"/short.csv", []byte("1\n2\n"), 0o600))
+	if err = errors.Join(err, study{folder: folder}.run(t.Context(), out)); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"| a.csv | `low` | 7 | 0 | 0.00 | 1 |", "| | `offset 1w` | 7 | 0 | 0.00 | 1 |", "| short.csv | not used"} {
+		if !strings.Contains(out.String(), want) {
+			t.Errorf("%s lacks %s", out, want)
+		}
 	}
 }

@@ -166,3 +166,22 @@ func TestOnlyTheDataSourceOpensEgressAndOnlyToItsUpstream(t *testing.T) {
 		t.Errorf("egress to %v, want %v", open, want)
 	}
 }
+
+func TestThePagingExampleReachesTheService(t *testing.T) {
+	all := render(t, "datasource")
+	service := find[*core.Service](t, all)
+	config, err := os.ReadFile("../paging/prometheus.yaml")
+	must(t, err)
+	target := fmt.Sprintf(`["%s.%s.svc:%d"]`, service.Name, service.Namespace, service.Spec.Ports[0].Port)
+	if strings.Count(string(config), target) != strings.Count(string(config), "targets:") {
+		t.Errorf("a job does not scrape %s", target)
+	}
+	for _, object := range all {
+		if p, ok := object.(*networking.NetworkPolicy); ok && slices.ContainsFunc(p.Spec.Ingress, func(rule networking.NetworkPolicyIngressRule) bool {
+			return rule.From[0].NamespaceSelector.MatchLabels["ratecurve-scraper"] == "true" && *rule.Ports[0].Port == service.Spec.Ports[0].TargetPort
+		}) {
+			return
+		}
+	}
+	t.Error("no policy lets a scraper in on that port")
+}

@@ -41,3 +41,22 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} uses more memory than its setting allows."
           description: Look for very many open connections, or a GOMEMLIMIT above the setting.
+      - alert: RatecurveUpstreamFailing
+        expr: |
+          sum(rate(ratecurve_upstream_duration_seconds_count{job="ratecurve", outcome=~"failed|unreachable|malformed|timeout"}[5m]))
+            / sum(rate(ratecurve_upstream_duration_seconds_count{job="ratecurve"}[5m])) > 0.1
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of ratecurve's requests to Prometheus fail."
+          description: Panels are empty, and rules that use the data source cannot fire. Check that Prometheus and the egress policy.
+      - alert: RatecurveModelsNotKept
+        expr: |
+          sum(rate(ratecurve_model_lookups_total{job="ratecurve", result="miss"}[30m]))
+            / sum(rate(ratecurve_model_lookups_total{job="ratecurve"}[30m])) > 0.5
+          and sum(rate(ratecurve_model_lookups_total{job="ratecurve"}[30m])) > 1 / 60
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the evaluations of what is normal read their whole history again."
+          description: Raise -prometheus-models if the kept models fill it. Otherwise Prometheus is refusing some of the history.

@@ -162,7 +162,7 @@ func (j *job) history(c clock, e *effects, arena *vec.Arena) (h members.History,
 		first++
 	}
 	n := 1 - min(c.lead(first), 0)
-	reach := members.Reach(max(c.lead(j.n+j.Steps-1), j.Steps) + int(j.Day))
+	reach := members.Reach(max(c.lead(j.n+j.Steps-1), j.Steps) + int(min(j.Day, j.long))) // a cycle of a day may follow the clocks back
 	h = members.History{Values: arena.Take(n), Weights: arena.Take(n + reach), Short: j.short, Long: j.long, Unit: j.Unit}
 	clear(h.Weights[:n])
 	vec.Fill(h.Weights[n:], j.usual)

@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -102,7 +103,6 @@ func TestForecastsFollowTheMeanAndNotItsIncidents(t *testing.T) {
 
 func TestRangesHoldValuesAndTotals(t *testing.T) {
 	const n, steps, draws = 210, 28, 100
-	r := synth.Source(21)
 	holds := func(lower, x, upper float64) float64 {
 		if lower <= x && x <= upper {
 			return 1
@@ -111,6 +111,7 @@ func TestRangesHoldValuesAndTotals(t *testing.T) {
 	}
 	for name, wander := range map[string]float64{"steady": 0, "wandering": 0.015} {
 		var values, totals float64
+		r := synth.Source(21)
 		for range draws {
 			drift := 0.0
 			y := synth.Poisson(r, product(n+steps, 2000, week, func(int) float64 { drift += wander * r.NormFloat64(); return math.Exp(drift) }))
@@ -209,4 +210,14 @@ func BenchmarkPredict(b *testing.B) {
 			}
 		})
 	}
+}
+
+func TestMemoryDoesNotGrowWithTheStepsInADay(t *testing.T) {
+	s := counts(product(500, 20))
+	s.Day = 4e7 // steps of 2 ms
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	predict(t, s, 50)
+	runtime.ReadMemStats(&after)
+	within(t, "bytes", float64(after.TotalAlloc-before.TotalAlloc), 0, float64(Bytes(500, 50, false, s.Day)))
 }

@@ -21,7 +21,7 @@ import (
 // Build compiles the server into a directory, and returns its path.
 func Build(ctx context.Context, dir string, flags ...string) (string, error) {
 	binary := filepath.Join(dir, "ratecurve")
-	args := slices.Concat([]string{"build", "-buildvcs=false", "-o", binary}, flags, []string{"ratecurve/cmd/server"})
+	args := slices.Concat([]string{"build", "-buildvcs=false", "-o", binary}, flags, []string{"ratecurve/cmd/ratecurve"})
 	if out, err := exec.CommandContext(ctx, "go", args...).CombinedOutput(); err != nil { //nolint:gosec // the path is the caller's own
 		return "", fmt.Errorf("building the server: %w\n%s", err, out)
 	}

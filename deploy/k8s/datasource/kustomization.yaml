@@ -3,6 +3,7 @@ apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
 resources:
   - egress.yaml
+  - probes.yaml
 patches:
   - patch: |
       apiVersion: apps/v1

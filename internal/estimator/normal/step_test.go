@@ -106,3 +106,9 @@ func TestAWeekendNeedNotBeginAtTheClocksMidnight(t *testing.T) {
 		}
 	}
 }
+
+func TestAShiftAmongTheFirstCyclesIsNoPartOfTheProfile(t *testing.T) {
+	means := func(seed uint64) []float64 { return product(1008, 200, hours, times(1.5, 175+3*int(seed), 1008)) }
+	within(t, "share found", shareWith(t, means, func(one detector.Incident) bool { return isShift(one) && one.First > 170 }), 0.9, 1.01)
+	within(t, "share with a shift in the first week", shareWith(t, means, func(one detector.Incident) bool { return isShift(one) && one.First < 168 }), -0.01, 0.05)
+}

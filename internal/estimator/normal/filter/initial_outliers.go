@@ -181,7 +181,7 @@ func (p *Initial) findStretches() {
 		if width == 1 {
 			limit = farAt
 		}
-		limit = p.mark(centred, width, limit, p.countingNoise(width))
+		limit = p.mark(centred, width, limit, p.countingNoise(width), p.largeStretch(means, width))
 		if width > 1 {
 			p.extendMarks(centred, apart, limit)
 		}
@@ -189,15 +189,18 @@ func (p *Initial) findStretches() {
 			copy(far, p.outlying)
 		}
 	}
-	// What lasts for much more than a span is another level. A shift makes such a stretch, a whole cycle long.
-	for from, i := 0, 0; i <= n; i++ {
-		if i < n && p.outlying[i] {
-			continue
-		} else if i-from > p.Span+p.widest() {
-			copy(p.outlying[from:i], far[from:i])
-		}
-		from = i + 1
+}
+
+// largeStretch is the difference between the roots of two means that doubles or halves a usual one. A shift of less makes as many odd stretches as an incident does.
+func (p *Initial) largeStretch(roots []float64, width int) float64 {
+	const share = 0.3
+	known := slices.DeleteFunc(slices.Clone(roots), math.IsNaN)
+	if width == 1 || len(known) == 0 {
+		return math.Inf(1)
+	} else if p.Scale == law.Real {
+		return 0
 	}
+	return share * vec.Median(known)
 }
 
 // dropCollapses makes gaps of the stretches whose mean is under a quarter of what the same stretch has in the cycles before it, and in one after it
@@ -253,14 +256,14 @@ func (p *Initial) findOutliers() {
 		p.runningLevel(profile, main, stiff)
 	}
 	// The furthest of a few values is less far out than that of many.
-	p.mark(p.measureNoise(profile), 1, min(law.FarOut+1.2*math.Log(float64(len(p.y))), outlierAt), 1)
+	p.mark(p.measureNoise(profile), 1, min(law.FarOut+1.2*math.Log(float64(len(p.y))), outlierAt), 1, math.Inf(1))
 	if p.profile.tables != nil { // over a whole cycle, the level cannot be mistaken for the profile
 		p.runningLevel(profile, int(p.profile.longest), 0)
 	}
 }
 
 // mark marks the points at which a mean over some width is so many times its usual size, or a least one. It returns that limit.
-func (p *Initial) mark(means []float64, width int, times, least float64) float64 {
+func (p *Initial) mark(means []float64, width int, times, least, large float64) float64 {
 	const medianOfSize = 0.674 // of a standard normal
 	sizes := make([]float64, 0, len(means))
 	for _, z := range means {
@@ -271,12 +274,10 @@ func (p *Initial) mark(means []float64, width int, times, least float64) float64
 	if len(sizes) == 0 {
 		return math.Inf(1)
 	}
-	usual := vec.Median(sizes) / medianOfSize
-	if width > 1 { // one long incident may be half of the stretches that can be compared
-		const share, atShare = 0.25, 0.319
-		usual = min(usual, 1.5*vec.Quantile(sizes, share)/atShare)
-	}
-	limit := times * max(usual, least)
+	// One long incident may be half of the stretches that can be compared. So one that is large need only stand out of the calmest quarter.
+	const share, atShare = 0.25, 0.319
+	calm := max(times*1.5*vec.Quantile(sizes, share)/atShare, large)
+	limit := max(min(times*vec.Median(sizes)/medianOfSize, calm), times*least)
 	for i, z := range means {
 		for j := max(i-width/4, 0); math.Abs(z) > limit && j <= min(i+width/4, len(means)-1); j++ {
 			p.outlying[j] = true

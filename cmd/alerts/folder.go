@@ -1,0 +1,194 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ratecurve/internal/launch"
+)
+
+// A fall goes to fallTo of the traffic, for an hour or three steps. The first comes after the days of history, and then one after each interval.
+const (
+	fallTo                    = 0.3
+	historyDays, intervalDays = 15, 5.2 // so falls come at different hours, and none is a week after another
+	secondsInDay              = 86400
+	longestStep, mostSteps    = 3600, 8000
+)
+
+// recording is a real series of counts, served as a rate from the epoch on. NaN is a gap.
+type recording struct {
+	counts []float64
+	step   int
+}
+
+func (c recording) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	number := func(name string) int { n, _ := strconv.Atoi(r.FormValue(name)); return n }
+	var values, result []string
+	for at := number("start"); at <= number("end"); at += max(number("step"), 1) {
+		if i := (at - epoch) / c.step; at >= epoch && i < len(c.counts) && !math.IsNaN(c.counts[i]) {
+			values = append(values, fmt.Sprintf(`[%d,"%g"]`, at, c.counts[i]/float64(c.step)))
+		}
+	}
+	if values != nil {
+		result = append(result, `{"metric":{},"values":[`+strings.Join(values, ",")+"]}")
+	}
+	fmt.Fprintf(w, `{"status":"success","data":{"resultType":"matrix","result":[%s]}}`, strings.Join(result, ""))
+}
+
+func post[T any](ctx context.Context, address, media string, body []byte, answer *T) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
+	if err != nil {
+		return err
+	}
+	request.Header.Set("Content-Type", media)
+	reply, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return err
+	}
+	defer reply.Body.Close()
+	if reply.StatusCode != http.StatusOK {
+		return errors.New("the service answered " + reply.Status)
+	}
+	return json.NewDecoder(reply.Body).Decode(answer)
+}
+
+// readRecording has the service lay a file on its grid.
+func readRecording(ctx context.Context, addr, path string) (c recording, err error) {
+	var read struct {
+		Rows        []struct{ Value *float64 }
+		Diagnostics struct {
+			Step float64 `json:"step_seconds"`
+		}
+	}
+	body, err := os.ReadFile(path)
+	if err == nil {
+		err = post(ctx, "http://"+addr+"/smooth?family=poisson&grid=regular&format=rows", "text/plain", body, &read)
+	}
+	c.step, c.counts = int(read.Diagnostics.Step), slices.Repeat([]float64{math.NaN()}, min(len(read.Rows), mostSteps))
+	for i := range c.counts {
+		if value := read.Rows[i].Value; value != nil {
+			c.counts[i] = *value
+		}
+	}
+	if err == nil && (c.step > longestStep || c.step*len(c.counts) < (historyDays+1)*secondsInDay) {
+		err = fmt.Errorf("it needs over %d days, in steps of an hour or less", historyDays)
+	}
+	return c, err
+}
+
+func (c recording) steps(days float64) int { return int(days * secondsInDay / float64(c.step)) }
+
+// low backtests the data source's rule: at each time a range query of that part has what an instant query had.
+func (c recording) low(ctx context.Context, binary string) (fires []bool, err error) {
+	prometheus := httptest.NewServer(c)
+	defer prometheus.Close()
+	server, err := launch.Start(ctx, binary, "-prometheus-url", prometheus.URL)
+	if err != nil {
+		return nil, err
+	}
+	form := url.Values{
+		"query": {fmt.Sprintf(`rate(requests_total{__smooth__="low"}[%ds])`, c.step)}, "step": {strconv.Itoa(c.step)},
+		"start": {strconv.Itoa(epoch + historyDays*secondsInDay)}, "end": {strconv.Itoa(epoch + c.step*(len(c.counts)-1))},
+	}
+	var answer struct {
+		Data struct {
+			Result []struct{ Values [][2]json.Number }
+		}
+	}
+	err = post(ctx, "http://"+server.Addr+"/prometheus/api/v1/query_range", "application/x-www-form-urlencoded", []byte(form.Encode()), &answer)
+	fires = make([]bool, len(c.counts))
+	for _, result := range answer.Data.Result {
+		for _, sample := range result.Values {
+			at, _ := sample[0].Float64() // it has been decoded as a number
+			fires[(int(at)-epoch)/c.step] = true
+		}
+	}
+	return fires, errors.Join(err, server.Stop())
+}
+
+// underHalfOfLastWeek is the usual rule.
+func (c recording) underHalfOfLastWeek(context.Context, string) ([]bool, error) {
+	fires := make([]bool, len(c.counts))
+	for i := c.steps(historyDays); i < len(fires); i++ {
+		fires[i] = c.counts[i] < c.counts[i-c.steps(7)]/2
+	}
+	return fires, nil
+}
+
+// score runs a rule on the series as it is, for its other pages, and with the falls.
+func (c recording) score(ctx context.Context, binary string, rule func(recording, context.Context, string) ([]bool, error)) (string, error) {
+	planted, length := recording{slices.Clone(c.counts), c.step}, max(longestStep/c.step, 3)
+	var onsets, delays []int
+	for first := c.steps(historyDays) + 1; first+length < len(c.counts); first += c.steps(intervalDays) {
+		onsets = append(onsets, first)
+		for i := first; i < first+length; i++ {
+			planted.counts[i] = math.Round(fallTo * c.counts[i])
+		}
+	}
+	quiet, err := rule(c, ctx, binary)
+	if err != nil {
+		return "", err
+	}
+	fires, err := rule(planted, ctx, binary)
+	if err != nil {
+		return "", err
+	}
+	for _, first := range onsets {
+		if delay := slices.Index(fires[first:first+length], true); delay >= 0 {
+			delays = append(delays, delay+1)
+		}
+	}
+	pages, median := 0.0, "none"
+	for i := 1; i < len(quiet); i++ {
+		if quiet[i] && !quiet[i-1] {
+			pages++
+		}
+	}
+	if slices.Sort(delays); delays != nil {
+		median = strconv.Itoa(delays[len(delays)/2])
+	}
+	days := float64(len(quiet)*c.step)/secondsInDay - historyDays
+	return fmt.Sprintf("%d | %d | %.2f | %s", len(delays), len(onsets)-len(delays), pages/days, median), nil
+}
+
+// onFolder compares the two rules on each file of a folder.
+func (s study) onFolder(ctx context.Context, out io.Writer, binary string) (err error) {
+	files, err := os.ReadDir(s.folder)
+	if err != nil {
+		return err
+	}
+	reader, err := launch.Start(ctx, binary)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, reader.Stop()) }()
+	fmt.Fprint(out, "| File | Rule | Found | Missed | Other pages a day | Median delay, in steps |\n|---|---|---|---|---|---|\n")
+	for _, file := range files {
+		name := strings.NewReplacer("|", `\|`, "\n", " ", "<", `\<`).Replace(file.Name())
+		c, err := readRecording(ctx, reader.Addr, filepath.Join(s.folder, file.Name()))
+		if err != nil {
+			fmt.Fprintf(out, "| %s | not used: %v | | | | |\n", name, err)
+			continue
+		}
+		ours, err := c.score(ctx, binary, recording.low)
+		if err != nil {
+			return fmt.Errorf("%s: %w", file.Name(), err)
+		}
+		usual, _ := c.score(ctx, binary, recording.underHalfOfLastWeek) // it asks no server
+		fmt.Fprintf(out, "| %s | `low` | %s |\n| | `offset 1w` | %s |\n", name, ours, usual)
+	}
+	return nil
+}
