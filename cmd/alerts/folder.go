@@ -73,7 +73,7 @@ func readRecording(ctx context.Context, addr, path string) (c recording, err err
 			Step float64 `json:"step_seconds"`
 		}
 	}
-	body, err := os.ReadFile(path)
+	body, err := os.ReadFile(filepath.Clean(path))
 	if err == nil {
 		err = post(ctx, "http://"+addr+"/smooth?family=poisson&grid=regular&format=rows", "text/plain", body, &read)
 	}

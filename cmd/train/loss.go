@@ -58,7 +58,7 @@ func (e *example) loss(gradient, outputs []float64) (ofMean, ofQuantiles float64
 			weight := quantileWeight * math.Sqrt(tails[0]/tails[k]) // a far quantile's loss is small, and would be learnt slowly
 			ofQuantiles += weight * pinball
 			for j := range k + 1 {
-				own[j] -= weight * slope * rate * gaps[j]
+				own[j] -= weight * slope * rate * gaps[j] //nolint:gosec // j is at most k
 			}
 		}
 	}

@@ -1,6 +1,8 @@
 package chart
 
 import (
+	"math"
+
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -31,7 +33,7 @@ func (p Panel) drawBars(c draw.Canvas) {
 		}
 		c.FillText(label, vg.Point{X: left - gap, Y: y}, fit(label, bar.Name, left-gap-c.Min.X))
 		c.FillText(label, vg.Point{X: c.Max.X, Y: y}, bar.Figure)
-		if x := place(bar.Value); x-x == 0 {
+		if x := place(bar.Value); !math.IsNaN(float64(x)) {
 			c.StrokeLine2(draw.LineStyle{Color: colour, Width: 0.7 * line}, place(0), y, x, y)
 		}
 	}

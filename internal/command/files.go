@@ -61,7 +61,7 @@ func (j *job) write(answer []byte) error {
 		}
 	}
 	draft := filepath.Join(filepath.Dir(target), "."+filepath.Base(target)+"."+strconv.Itoa(os.Getpid()))
-	defer os.Remove(draft) //nolint:errcheck // it is gone once it has been renamed
+	defer os.Remove(draft) // it is gone once it has been renamed
 	err := os.WriteFile(draft, answer, mode)
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		return fmt.Errorf("%s cannot be written: %w", j.output, cause.Err)

@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"math"
+	"math/rand/v2"
 	"strconv"
 	"testing"
 
@@ -92,7 +93,7 @@ func TestHoursKeepToTheLocalClock(t *testing.T) {
 
 func TestTimesThatNeverHaveAValueAreClosed(t *testing.T) {
 	gap := math.NaN()
-	r := synth.Source(5)
+	var r *rand.Rand
 	for want, c := range map[string]struct {
 		perDay int
 		open   func(int) float64
@@ -102,6 +103,7 @@ func TestTimesThatNeverHaveAValueAreClosed(t *testing.T) {
 		"each day from 00:00 to 06:00": {24, func(i int) float64 { return times(gap, 0, 6)(i % 24) }, 18 * 700},
 		"":                             {24, func(int) float64 { return times(gap, 0, 3)(r.IntN(10)) }, 24 * 700},
 	} {
+		r = synth.Source(5)
 		y := synth.Poisson(r, product(28*c.perDay, 100))
 		floats.Mul(y, product(len(y), 1, c.open))
 		f := predict(t, dated(y, weeks{perDay: c.perDay}), 7*c.perDay)

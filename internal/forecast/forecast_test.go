@@ -102,7 +102,7 @@ func TestForecastsFollowTheMeanAndNotItsIncidents(t *testing.T) {
 }
 
 func TestRangesHoldValuesAndTotals(t *testing.T) {
-	const n, steps, draws = 210, 28, 100
+	const n, steps, draws = 210, 28, 400
 	holds := func(lower, x, upper float64) float64 {
 		if lower <= x && x <= upper {
 			return 1

@@ -194,7 +194,8 @@ func (j *Joint) partOf(p *Plan) Part {
 	}
 	if how == options.Distinct {
 		p.countDistinct(s.Totals, p.layout.Slots())
-	} else if how == options.Count {
+	}
+	if how == options.Count {
 		clear(s.Totals)
 		for row, x := range p.Values.X {
 			if !math.IsNaN(x) {

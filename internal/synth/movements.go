@@ -158,7 +158,7 @@ func (d *drawing) gauge(means []float64) {
 	slope, period := d.spread(0.1, 3)/d.short, int(d.short)
 	age, fails := d.IntN(period), d.chance(0.3)
 	for t := range means {
-		if age++; age >= period && !(fails && t >= start) {
+		if age++; age >= period && (!fails || t < start) {
 			age = 0
 		}
 		means[t] += slope * float64(age)

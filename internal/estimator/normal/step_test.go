@@ -112,3 +112,11 @@ func TestAShiftAmongTheFirstCyclesIsNoPartOfTheProfile(t *testing.T) {
 	within(t, "share found", shareWith(t, means, func(one detector.Incident) bool { return isShift(one) && one.First > 170 }), 0.9, 1.01)
 	within(t, "share with a shift in the first week", shareWith(t, means, func(one detector.Incident) bool { return isShift(one) && one.First < 168 }), -0.01, 0.05)
 }
+
+func TestALongOutageMakesNoHabitOfTheNext(t *testing.T) {
+	y := synth.Poisson(synth.Source(1), product(430, 500, week, times(0, 400, 418), times(0, 427, 430)))
+	m, _ := follow(t, daily, even(y))
+	if one, ongoing := m.Ongoing(); !ongoing || one.First != 427 {
+		t.Errorf("%+v", m.Incidents())
+	}
+}

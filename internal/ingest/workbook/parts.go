@@ -81,7 +81,7 @@ func unpack(a *packed.Archive, f *zip.File, isSheet bool, budget *quota.Budget) 
 	}
 	text := make([]byte, size, size+len(lastRow))
 	if _, err = io.ReadFull(r, text); err == nil {
-		_, err = io.Copy(io.Discard, r) // the checksum is tested at the end
+		_, err = io.Copy(io.Discard, io.LimitReader(r, 1)) // the checksum is tested at the end
 	}
 	if err = cmp.Or(err, r.Close()); err != nil {
 		return nil, packed.Damaged(err)

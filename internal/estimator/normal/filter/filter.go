@@ -159,7 +159,9 @@ func (f *Filter) Learn(p *law.Point, lesson Lesson) {
 	if f.Collapsed() {
 		block.usual.Add(own)
 		f.learnNoise(p, clipped)
-		return // next to nothing says nothing of the profile
+		// Next to nothing says nothing of the profile, and cannot show that the noise is less.
+		f.noise.phases, f.Law.Excess = f.former.noise.phases, max(f.Law.Excess, f.former.excess)
+		return
 	}
 	if lesson == Habit {
 		clipped, shown = p.Y, f.Scale.Apply(f.recent.Value(), p.Profile) // the level takes only what the whole cycle shows
