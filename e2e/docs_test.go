@@ -25,6 +25,8 @@ import (
 
 var codeBlocks = regexp.MustCompile("(?s)```(\\w+)\n(.*?)```\n(?:\n```text\n(.*?)```)?")
 
+var callsTheCommand = regexp.MustCompile(`(?m)^(go run ./cmd/)?ratecurve |"ratecurve"`)
+
 func pages(t *testing.T) []string {
 	names, err := filepath.Glob("docs/*.md")
 	must(t, err)
@@ -57,9 +59,9 @@ func interpreter(t *testing.T, language, code string) []string {
 
 // runCode runs a block against a server, and a Prometheus if it needs one.
 func runCode(t *testing.T, addr string, p prometheus, language, code string, mayFail bool) ([]byte, error) {
-	command := interpreter(t, language, strings.ReplaceAll(code, "localhost:8080", addr))
+	command := interpreter(t, language, strings.NewReplacer("localhost:8080", addr, "go run ./cmd/", "").Replace(code))
 	run := exec.CommandContext(t.Context(), command[0], command[1:]...)
-	run.Dir, run.Env = t.TempDir(), append(os.Environ(), "FAIL=--fail")
+	run.Dir, run.Env = t.TempDir(), append(os.Environ(), "FAIL=--fail", "PATH="+filepath.Dir(binary)+":"+os.Getenv("PATH"))
 	must(t, os.CopyFS(run.Dir+"/examples", os.DirFS("examples")))
 	must(t, os.WriteFile(run.Dir+"/export.csv", []byte("time,requests\n2026-03-02 10:00,12\n2026-03-02 10:05,15\n"), 0o600))
 	if mayFail {
@@ -86,7 +88,7 @@ func TestCommandsInTheDocsWork(t *testing.T) {
 	addr, ran := serve(t).Addr, 0
 	for _, page := range pages(t) {
 		for i, block := range codeBlocks.FindAllStringSubmatch(read(t, page), -1) {
-			if strings.Contains(block[2], "localhost:8080") {
+			if strings.Contains(block[2], "localhost:8080") || callsTheCommand.MatchString(block[2]) {
 				ran++
 				t.Run(fmt.Sprint(page, "/", i+1), func(t *testing.T) { runBlock(t, addr, block[1], block[2], block[3]) })
 			}
@@ -136,7 +138,7 @@ func TestTheREADMEStartsTheServerAndNamesTheTests(t *testing.T) {
 	}
 	addr, err := launch.FreeAddr(t.Context())
 	must(t, err)
-	run := exec.CommandContext(t.Context(), "sh", "-c", regexp.MustCompile(`(?m)^go run .*`).FindString(readme))
+	run := exec.CommandContext(t.Context(), "sh", "-c", regexp.MustCompile(`(?m)^go run ./cmd/server.*`).FindString(readme))
 	// go run leaves its child behind unless the whole group is signalled.
 	run.Env, run.SysProcAttr = append(os.Environ(), "RATECURVE_ADDR="+addr), &syscall.SysProcAttr{Setpgid: true}
 	run.Cancel = func() error { return syscall.Kill(-run.Process.Pid, syscall.SIGTERM) }
