@@ -120,3 +120,17 @@ func TestALongOutageMakesNoHabitOfTheNext(t *testing.T) {
 		t.Errorf("%+v", m.Incidents())
 	}
 }
+
+func TestAnOutageWithSignsOfLifeIsNotItsOwnExcuse(t *testing.T) {
+	spec := specOf(filter.Spec{High: math.Inf(1), Window: 1, Span: 700, Day: 288})
+	y := synth.Gaussian(synth.Source(1), product(4200, 34), 2)
+	for i := 3500; i < len(y); i++ {
+		if y[i] = 0.3; i%40 == 0 {
+			y[i] = 30
+		}
+	}
+	m, _ := follow(t, spec, even(y))
+	if all := m.Incidents(); len(all) == 0 || all[0].First != 3500 {
+		t.Errorf("%+v", all)
+	}
+}

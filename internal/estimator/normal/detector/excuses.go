@@ -132,8 +132,12 @@ func (d *Detector) note(f *filter.Filter, first int, side float64, p *law.Point)
 		size /= max(p.Expected, f.Law.Faintest, math.SmallestNonzeroFloat32)
 	}
 	size = side * max(side*size, math.SmallestNonzeroFloat64)
+	pause := 1
+	if side < 0 { // an outage with signs of life is one alarm, or it would be its own excuse
+		pause = f.BlockSize()
+	}
 	for k := range slices.Backward(d.alarms) {
-		if a := &d.alarms[k]; a.first <= last && first <= a.last+1 && a.size > 0 == (side > 0) {
+		if a := &d.alarms[k]; a.first <= last && first <= a.last+pause && a.size > 0 == (side > 0) {
 			a.last, a.size = max(a.last, last), side*max(side*a.size, side*size)
 			return *a
 		}
