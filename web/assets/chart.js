@@ -207,7 +207,7 @@ export class Chart {
     const [low, high] = over(layers.filter((l) => !l.upper).map((l) => l.y));
     const [bandLow, bandHigh] = over(layers.flatMap((l) => (l.upper ? [l.y, l.upper] : [])));
     if (low > high) return [0, 1];
-    const reach = (high - low) / 2 || Infinity;
+    const reach = high - low > 1e-6 * Math.abs(high) ? (high - low) / 2 : Infinity; // less is rounding
     const least = Math.max(Math.min(low, bandLow), low - reach), most = Math.min(Math.max(high, bandHigh), high + reach);
     const pad = (most - least) / 25 || Math.abs(most) / 10 || 1;
     return [least - pad, most + pad];

@@ -67,7 +67,7 @@ export function summary({ rows, diagnostics: d }) {
   const overlap = d.window > 1 ? ` Each value is a mean over ${lengthOf(d, d.window)}.` : "";
   const periods = d.periods.filter((period) => repeats(rows, period));
   const cycles = periods.length ? ` It repeats after ${periods.map((period) => lengthOf(d, period)).join(" and ")}.` : "";
-  const factor = formatNumber(d.dispersion, 2);
+  const factor = d.dispersion < 0.001 ? "under 0.001" : formatNumber(d.dispersion, 2);
   return `${counted(d.n, "point")}${gaps}, fitted as ${d.family}${param}. Their noise is ${factor === "1" ? "" : `${factor} times `}` +
     `that family's.${overlap} The curve has about ${counted(Math.round(d.effective_df), "degree")} of freedom.${cycles}`;
 }
