@@ -42,11 +42,13 @@ func (c *Change) table(windows []window, of func(series.Part, window) sum) *tabl
 }
 
 func (c *Change) findCauses(slicing *Slices, windows []window, a account) {
-	of := totalsIn
-	if c.Parts[0].Orders != nil { // one large order is no cause
-		of = ordersIn
+	var t *table
+	if c.Parts[0].Orders == nil {
+		t = c.table(windows, totalsIn)
+	} else { // these vary as counts do, so one order is no cause, however large
+		t = c.table(windows, ordersIn)
+		t.event = 1
 	}
-	t := c.table(windows, of)
 	weight := 1.0
 	if !c.Summed {
 		weight = add(t.rows[0], nil).weight

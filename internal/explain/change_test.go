@@ -170,3 +170,17 @@ func TestRangesHoldTheTruthAndLittleMore(t *testing.T) {
 		t.Errorf("of %d, %g ranges hold a fall of 10%%, %g show it, and %g show a lift of 12%%", draws, held, seen, lifted)
 	}
 }
+
+func TestTheFirstOrderOfAStoreIsNoCause(t *testing.T) {
+	r, body := synth.Source(5), "date,store,amount\n"
+	for day := range 70 {
+		date := time.Date(2026, 1, 5+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+		for k := range int(draw(r, 60)) {
+			body += fmt.Sprintf("%s,%c,%.2f\n", date, 'a'+k%3, 50*r.ExpFloat64())
+		}
+	}
+	c := explained(t, "family=auto&aggregate=sum&step=1d&since=7d", body+"2026-03-14,new,900.50\n")
+	if checkAddsUp(t, c); c.Causes != nil {
+		t.Errorf("%+v", c.Causes)
+	}
+}
