@@ -131,7 +131,7 @@ func TestAnswersOfARealPrometheus(t *testing.T) {
 // Each query must find data in what a real Prometheus scraped from the service.
 func TestDashboardAndAlertQueriesFindTheMetrics(t *testing.T) {
 	t.Parallel()
-	s := serve(t, "-metrics-addr=127.0.0.1:0")
+	s := serve(t, "-prometheus-url", generatedUpstream(t), "-metrics-addr=127.0.0.1:0")
 	root, _ := os.Getwd()
 	p := startPrometheus(t, fmt.Sprintf(`{global: {scrape_interval: 1s}, rule_files: [%q], scrape_configs: [{job_name: ratecurve, static_configs: [{targets: [%q]}]}]}`,
 		root+"/deploy/monitoring/alerts.yaml", s.MetricsAddr))
@@ -163,12 +163,15 @@ func TestDashboardAndAlertQueriesFindTheMetrics(t *testing.T) {
 		// A healthy service fires none, so each is run without its condition too.
 		queries = append(queries, regexp.MustCompile(`^absent| > [\d.]+$`).ReplaceAllString(rule.Query, ""))
 	}
-	if len(queries) != 20 {
+	if len(queries) != 25 {
 		t.Errorf("%d queries", len(queries))
 	}
 	for _, query := range queries {
 		await(t, "this has data: "+query, func() bool {
 			call(t, "http://"+s.Addr+"/smooth?family=poisson", "[1,2,3]")
+			for _, route := range []string{"label/down/values", "query?time=7000&smooth=expected&query=rate(x[5m])"} {
+				call(t, "http://"+s.Addr+"/prometheus/api/v1/"+route, "")
+			}
 			return strings.Contains(p.ask(t, "query", query), `"value"`)
 		})
 	}

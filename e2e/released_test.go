@@ -88,7 +88,7 @@ func dataSourceExchanges() (all []exchange) {
 	return all
 }
 
-// generatedUpstream answers queries from generated series, and any other route with an empty list.
+// generatedUpstream answers queries from generated series, fails for the label down, and answers any other route with an empty list.
 func generatedUpstream(t *testing.T) string {
 	p, r, steady := promtest.New(), synth.Source(1), slices.Repeat([]float64{20}, 480)
 	must(t, p.AddEvents(`x{a="b"}`, 15*time.Second, steady, r))
@@ -96,6 +96,7 @@ func generatedUpstream(t *testing.T) string {
 	routes := http.NewServeMux()
 	routes.Handle("/api/v1/query", p)
 	routes.Handle("/api/v1/query_range", p)
+	routes.HandleFunc("/api/v1/label/down/values", func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusServiceUnavailable) })
 	routes.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
 		_, _ = io.WriteString(w, `{"status":"success","data":[]}`)
 	})

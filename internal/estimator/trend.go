@@ -99,7 +99,7 @@ func limitRise(added, brought []float64) {
 // That is where bursts or an uneven cycle were taken for noise, and smoothed over more than that.
 func (p *pipeline) keepLocalTotals(trend banded) {
 	const (
-		parts, fewestCycles, fewestPoints = 16, 2, 12
+		parts, fewestCycles, fewestPoints = 14, 2, 12
 		tolerance                         = 0.05
 		rounds                            = 3 // one leaves the bends of what was missing
 	)

@@ -59,8 +59,7 @@ spec:
         - alert: RatecurveModelsNotKept
           expr: |
             sum(rate(ratecurve_model_lookups_total{job="ratecurve", result="miss"}[30m]))
-              / sum(rate(ratecurve_model_lookups_total{job="ratecurve"}[30m])) > 0.5
-            and sum(rate(ratecurve_model_lookups_total{job="ratecurve"}[30m])) > 1 / 60
+              / (sum(rate(ratecurve_model_lookups_total{job="ratecurve"}[30m])) > 0.015) > 0.5
           for: 15m
           labels: {severity: warning}
           annotations:
