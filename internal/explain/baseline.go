@@ -170,8 +170,8 @@ func (c *Change) againstEarlier() {
 func (c *Change) paired(w window) (subject, control sum) {
 	for step := w.from; step < w.to; step++ {
 		if c.whole.Weights[step] > 0 && c.Control.Weights[step] > 0 {
-			subject = sum{subject.total + c.whole.Totals[step], subject.weight + c.whole.Weights[step]}
-			control = sum{control.total + c.Control.Totals[step], control.weight + c.Control.Weights[step]}
+			subject = subject.plus(sum{c.whole.Totals[step], c.whole.Weights[step]})
+			control = control.plus(sum{c.Control.Totals[step], c.Control.Weights[step]})
 		}
 	}
 	return subject, control

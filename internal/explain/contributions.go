@@ -38,7 +38,7 @@ func (c *Change) openAccount(t *table) account {
 	a.then = make([]sum, len(a.now))
 	for _, row := range t.rows[1:] {
 		for i, s := range row {
-			a.then[i] = sum{a.then[i].total + s.total, a.then[i].weight + s.weight}
+			a.then[i] = a.then[i].plus(s)
 		}
 	}
 	var size float64
