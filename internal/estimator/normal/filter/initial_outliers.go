@@ -68,15 +68,7 @@ func (p *Initial) runningLevel(profile []float64, width int, spans float64) {
 func runningMedian(x []float64, reach int) []float64 {
 	n, medians := len(x), make([]float64, len(x))
 	reach = min(reach, (n-1)/2)
-	sorted := append(make([]float64, 0, 2*reach+1), x[:2*reach]...)
-	slices.Sort(sorted)
-	for i := reach; i < n-reach; i++ {
-		at, _ := slices.BinarySearch(sorted, x[i+reach])
-		sorted = slices.Insert(sorted, at, x[i+reach])
-		medians[i] = sorted[reach]
-		at, _ = slices.BinarySearch(sorted, x[i-reach])
-		sorted = slices.Delete(sorted, at, at+1)
-	}
+	vec.RunningMedian(medians, x, reach)
 	run := min(reach, n-1-2*reach)
 	for _, end := range [2]struct{ at, outwards int }{{reach, -1}, {n - 1 - reach, 1}} {
 		edge := medians[end.at]
