@@ -155,8 +155,8 @@ func (p *Pool) backtest(s Stretch, total bool) (b backtest) {
 	return b
 }
 
-// Describe gives the features of a stretch's total, or else those of any one step in it. It reports whether the stretch has any weight.
-func (p *Pool) Describe(d *Description, s Stretch, total bool) bool {
+// Describe gives the features of a stretch's total, or else those of any one step in it.
+func (p *Pool) Describe(d *Description, s Stretch, total bool) {
 	const (
 		disagreement = 0.3  // the share of the members' spread that counts as error
 		leastScale   = 1e-5 // of the mean
@@ -213,7 +213,6 @@ func (p *Pool) Describe(d *Description, s Stretch, total bool) bool {
 		p.traits.drift[0], p.traits.drift[1], p.traits.drift[2],
 	})
 	compress(&d.Features)
-	return !math.IsNaN(observed)
 }
 
 // idle counts the gaps at the end.
