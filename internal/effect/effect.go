@@ -64,7 +64,11 @@ const mostDates = 12
 
 // Clone returns a ledger that goes on by itself.
 func (l *Ledger) Clone() Ledger {
-	return Ledger{maps.Clone(l.index), slices.Clone(l.entries), l.toRest} // a list of dates is never changed in place
+	c := Ledger{maps.Clone(l.index), slices.Clone(l.entries), l.toRest}
+	for k := range c.entries { // a list of dates is only appended to, so the two share it until the clone does that
+		c.entries[k].dates = slices.Clip(c.entries[k].dates)
+	}
+	return c
 }
 
 // Bytes is about its memory.
@@ -72,7 +76,7 @@ func (l *Ledger) Bytes() int {
 	const perEntry, perDate = 256, 40
 	bytes := perEntry * len(l.entries)
 	for k := range l.entries {
-		bytes += perDate * len(l.entries[k].dates)
+		bytes += perDate * cap(l.entries[k].dates)
 	}
 	return bytes
 }
@@ -88,11 +92,12 @@ func (l *Ledger) Add(day *calendar.Day, d Date) {
 	occasions := occasionsOf(day)
 	d.number, d.occasions = day.Number, [calendar.MostOccasions]int16{}
 	for k, occasion := range occasions {
-		if l.index[occasion] == 0 && len(l.entries) < math.MaxInt16 {
-			l.entries = append(l.entries, entry{Occasion: occasion})
-			l.index[occasion] = int16(len(l.entries))
-		}
 		d.occasions[k] = l.index[occasion]
+		if d.occasions[k] == 0 && len(l.entries) < math.MaxInt16 {
+			l.entries = append(l.entries, entry{Occasion: occasion})
+			d.occasions[k] = int16(len(l.entries))
+			l.index[occasion] = d.occasions[k]
+		}
 	}
 	for _, id := range d.occasions {
 		if id == 0 {
@@ -100,7 +105,7 @@ func (l *Ledger) Add(day *calendar.Day, d Date) {
 		}
 		e := &l.entries[id-1]
 		if e.count == 0 || e.dates[len(e.dates)-1].number < d.number {
-			e.dates = append(slices.Clip(e.dates[max(len(e.dates)-mostDates+1, 0):]), d)
+			e.dates = append(e.dates[max(len(e.dates)-mostDates+1, 0):], d)
 			e.count++
 			e.stale = true
 		}
@@ -137,21 +142,25 @@ func (l *Ledger) On(day *calendar.Day) (best Effect) {
 }
 
 func (l *Ledger) of(occasion calendar.Occasion) Effect {
-	e := &entry{Occasion: occasion}
 	if id := l.index[occasion]; id > 0 {
-		e = &l.entries[id-1]
+		return l.ofEntry(&l.entries[id-1])
 	}
+	return l.ofEntry(&entry{Occasion: occasion})
+}
+
+func (l *Ledger) ofEntry(e *entry) Effect {
+	const negligibleOdds = 0.01
 	f, prior := *e.fitted(), priors[e.Kind]
 	switch {
 	case prior.pooled:
 		prior = l.pool(e)
-	case f.dates < prior.fewest || f.odds(prior) < 0.01:
-		return Effect{Occasion: occasion}
-	case !occasion.Named():
+	case f.isHopeless() || f.odds(prior) < negligibleOdds:
+		return Effect{Occasion: e.Occasion}
+	case !e.Named():
 		f = fitDates(l.unexplained(e), e.Kind)
 	}
 	effect := f.effect(prior, l.toRest)
-	effect.Occasion, effect.Dates = occasion, e.count
+	effect.Occasion, effect.Dates = e.Occasion, e.count
 	return effect
 }
 
@@ -211,7 +220,7 @@ type Summary struct {
 func (l *Ledger) Summaries() []Summary {
 	all := []Summary{}
 	for k := range l.entries {
-		dates, e := l.entries[k].dates, l.of(l.entries[k].Occasion)
+		dates, e := l.entries[k].dates, l.ofEntry(&l.entries[k])
 		if !e.Named() && e.credence() < 0.5 {
 			continue
 		}

@@ -50,30 +50,38 @@ type fit struct {
 
 func (p prior) spreadOf(base int) float64 { return [Bases]float64{p.spread, restSpread}[base] }
 
-// surprise is minus the log density of Student's t with 3 degrees of freedom, less a constant. Real days have tails as long as that.
-func surprise(miss, variance float64) float64 {
+// density is that of Student's t with 3 degrees of freedom, but for a constant factor. Real days have tails as long as that.
+func density(miss, variance float64) float64 {
 	tail := 1 + miss*miss/variance/3
-	return math.Log(variance*tail*tail*tail*tail) / 2
+	return 1 / (tail * tail * math.Sqrt(variance))
+}
+
+// uncertainty is the variance of a date's change about its prediction from so many earlier ones.
+func (d *Date) uncertainty(p *prior, base, earlier int, predicted float64) float64 {
+	noise := float64(d.noise)
+	if earlier == 0 {
+		_, slope := d.line(base)
+		spread := slope * p.spreadOf(base)
+		return noise + spread*spread
+	}
+	return noise*(1+1/float64(earlier)) + unevenness*unevenness*predicted*predicted
 }
 
 // fitDates predicts each date from the median of those before it.
 func fitDates(dates []Date, kind calendar.Kind) fit {
-	f, p := fit{dates: len(dates)}, priors[kind]
-	if f.dates == 0 || isHopeless(dates, p) {
-		return fit{dates: f.dates, evidence: [Bases]float64{-mostLogOdds * float64(min(f.dates, 1)), -mostLogOdds * float64(min(f.dates, 1))}}
-	}
-	for b := range Bases {
+	f, p := fit{dates: len(dates)}, &priors[kind]
+	for b := 0; b < Bases && f.dates > 0; b++ {
+		if !p.pooled && isHopeless(dates, p, b) {
+			f.evidence[b] = -mostLogOdds
+			continue
+		}
 		var room [mostDates]float64
 		seen, middle := room[:0], 0.0
 		for k := range dates {
 			d := &dates[k]
 			offset, slope := d.line(b)
-			change, noise, predicted := float64(d.change), float64(d.noise), offset+slope*middle
-			variance := noise + math.Pow(slope*p.spreadOf(b), 2)
-			if k > 0 {
-				variance = noise*(1+1/float64(k)) + unevenness*unevenness*predicted*predicted
-			}
-			f.evidence[b] += surprise(change, noise) - surprise(change-predicted, variance)
+			change, predicted := float64(d.change), offset+slope*middle
+			f.evidence[b] += math.Log(density(change-predicted, d.uncertainty(p, b, k, predicted)) / density(change, float64(d.noise)))
 			if b == Rest {
 				f.evidence[b] += float64(d.shape)
 			}
@@ -85,14 +93,23 @@ func fitDates(dates []Date, kind calendar.Kind) fit {
 	return f
 }
 
-// isHopeless reports whether even a perfect prediction of each date would leave an effect unlikely. That spares most days of the year a fit.
-func isHopeless(dates []Date, p prior) bool {
-	odds := 1 - p.none()
-	for k := range dates {
-		tail := 1 + float64(dates[k].change*dates[k].change/dates[k].noise)/3
-		odds *= tail * tail
+// isHopeless reports whether even a perfect prediction of each date would leave an effect on a base unlikely. That spares most days a fit.
+func isHopeless(dates []Date, p *prior, base int) bool {
+	const unlikely = 0.02 // odds
+	if p.chance[base] == 0 || len(dates) < p.fewest {
+		return true
 	}
-	return !p.pooled && odds < 0.02
+	odds, narrowing := p.chance[base]/p.none(), 1.0
+	for k := range dates {
+		d := &dates[k]
+		tail := 1 + float64(d.change*d.change/d.noise)/3
+		odds *= tail * tail
+		narrowing *= float64(d.noise) / d.uncertainty(p, base, k, 0)
+		if base == Rest && d.shape != 0 {
+			odds *= math.Exp(float64(d.shape))
+		}
+	}
+	return odds*math.Sqrt(narrowing) < unlikely
 }
 
 // average is one step of Student's t weights from the median, so that an outage on one date counts for little.
@@ -111,6 +128,8 @@ func (f *fit) average(dates []Date, base int, middle float64) {
 	}
 	f.change[base], f.precision[base], f.scatter[base] = sum/weight, weight, max(excess/count, 0)
 }
+
+func (f *fit) isHopeless() bool { return max(f.evidence[Own], f.evidence[Rest]) <= -mostLogOdds }
 
 func (f *fit) oddsOf(p prior, base int) float64 {
 	if f.dates < p.fewest {

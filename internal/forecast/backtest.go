@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"ratecurve/internal/vec"
 )
 
@@ -19,45 +17,59 @@ type Backtest struct {
 	Origins, Steps int
 }
 
-// PredictAndTest is Predict, and a forecast of so many steps from each of a few earlier origins, which sees only its own past.
-// The naive forecast repeats a cycle of the given length.
+// PredictAndTest is Predict, and a forecast of so many steps from each of a few earlier origins. That sees only its own
+// past, but for the scale and the weekly profile against which past holidays were measured. The naive forecast repeats a cycle of the given length.
 func PredictAndTest(ctx context.Context, s Series, r Request, steps int, cycle float64) (*Result, Backtest, error) {
 	const origins, fewest = 3, 8
-	n, days, arena := len(s.Totals), daysOf(s, r.Steps), new(vec.Arena)
-	result, err := newJob(s, r).run(ctx, days, arena)
-	if err != nil {
-		return nil, Backtest{}, err
-	}
-	b, points := Backtest{Steps: min(steps, n/3)}, 0.0
-	for k := 0; k < origins && b.Steps > 0; k++ {
-		origin, past := n-b.Steps-k*max(b.Steps, n/20), s
-		if origin < max(n/2, fewest, int(cycle)+1) || floats.Sum(s.Weights[:origin]) == 0 {
+	n, arena := len(s.Totals), new(vec.Arena)
+	whole := newJob(s, r, scaleOf(&s, arena), arena)
+	a := whole.newAlmanac()
+	t := trial{Backtest: Backtest{Steps: min(steps, n/3)}, cycle: cycle}
+	for k := origins - 1; k >= 0 && t.Steps > 0; k-- {
+		origin, past := n-t.Steps-k*max(t.Steps, n/20), s
+		if origin < max(n/2, fewest, int(cycle)+1) || lastObserved(s.Weights[:origin]) < 0 {
 			continue
 		}
 		past.Totals, past.Weights = s.Totals[:origin], s.Weights[:origin]
-		f, err := newJob(past, Request{Steps: b.Steps, Weights: s.Weights[origin:], Deviations: r.Deviations}).run(ctx, days, arena)
+		mark := arena.Mark()
+		f, err := newJob(past, Request{Steps: t.Steps, Weights: s.Weights[origin:], Deviations: r.Deviations}, whole.scale, arena).run(ctx, a, arena)
 		if err != nil {
 			return nil, Backtest{}, err
 		}
-		b.Origins++
-		for i, mean := range f.Expected {
-			t := origin + i
-			before := t - int(math.Round(cycle*math.Ceil(float64(i+1)/cycle)))
-			if s.Weights[t] == 0 || before < 0 || s.Weights[before] == 0 {
-				continue
-			}
-			y := s.Totals[t] / s.Weights[t]
-			points++
-			b.Error += math.Abs(y - mean)
-			b.NaiveError += math.Abs(y - s.Totals[before]/s.Weights[before])
-			if slack := 1e-9 * math.Abs(y); f.Lower[i] <= y+slack && y-slack <= f.Upper[i] {
-				b.Covered++
-			}
+		arena.Release(mark)
+		t.add(&s, origin, f)
+	}
+	result, err := whole.answer(ctx, a, arena)
+	return result, t.means(), err
+}
+
+// trial has a backtest's sums over so many points.
+type trial struct {
+	Backtest
+	cycle, points float64
+}
+
+func (t *trial) add(s *Series, origin int, f *Result) {
+	t.Origins++
+	for i, mean := range f.Expected {
+		at := origin + i
+		before := at - int(math.Round(t.cycle*math.Ceil(float64(i+1)/t.cycle)))
+		if s.Weights[at] == 0 || before < 0 || s.Weights[before] == 0 {
+			continue
+		}
+		y := s.Totals[at] / s.Weights[at]
+		t.points++
+		t.Error += math.Abs(y - mean)
+		t.NaiveError += math.Abs(y - s.Totals[before]/s.Weights[before])
+		if slack := 1e-9 * math.Abs(y); f.Lower[i] <= y+slack && y-slack <= f.Upper[i] {
+			t.Covered++
 		}
 	}
-	if points == 0 {
-		return result, Backtest{}, nil
+}
+
+func (t *trial) means() Backtest {
+	if t.points == 0 {
+		return Backtest{}
 	}
-	b.Error, b.NaiveError, b.Covered = b.Error/points, b.NaiveError/points, b.Covered/points
-	return result, b, nil
+	return Backtest{t.Error / t.points, t.NaiveError / t.points, t.Covered / t.points, t.Origins, t.Steps}
 }

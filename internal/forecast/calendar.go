@@ -1,10 +1,8 @@
 package forecast
 
 import (
-	"math"
 	"slices"
 
-	"ratecurve/internal/calendar"
 	"ratecurve/internal/effect"
 	"ratecurve/internal/vec"
 )
@@ -16,7 +14,6 @@ type effects struct {
 	// Each step has a factor, the standard deviation of that, and its occasion. They are nil if no step has any.
 	factors, doubts []float64
 	names           []string
-	summaries       []effect.Summary
 }
 
 func (e *effects) at(step int) (factor, doubt float64) {
@@ -26,207 +23,90 @@ func (e *effects) at(step int) (factor, doubt float64) {
 	return e.factors[step], e.doubts[step]
 }
 
-// baseline is what the days would be without their occasions: a running median of the ordinary ones, times a profile.
-type baseline struct {
-	*job
-	days    []span // those that have begun
-	levels  []float64
-	profile []float64
-	seen    []float64 // each phase's weight among the ordinary days
+// almanac is the days of a series, and what their occasions have done so far. A forecast and its backtests
+// share one, in the order of their origins: each date is measured once, and is entered when it has passed.
+type almanac struct {
+	days     []span
+	baseline *baseline // nil if no day has an occasion
+	dates    []*effect.Date
+	ledger   effect.Ledger
+	entered  int // days
 }
 
-// removeEffects learns each occasion's effect from its dates, and divides the history by it.
-func (j *job) removeEffects(days []span, arena *vec.Arena) *effects {
-	e := &effects{weights: j.Series.Weights, summaries: []effect.Summary{}}
-	if !slices.ContainsFunc(days, func(d span) bool { return d.Occasions[0].Kind != 0 }) {
+func (j *job) newAlmanac() *almanac {
+	a := &almanac{days: daysOf(j.Series, j.Steps)}
+	if slices.ContainsFunc(a.days, func(d span) bool { return d.Occasions[0].Kind != 0 }) {
+		a.baseline = j.newBaseline(a.days)
+		a.dates = a.baseline.dates()
+	}
+	return a
+}
+
+// enter adds to the ledger the days whose values all lie before a point.
+func (a *almanac) enter(point int) {
+	for ; a.entered < len(a.dates) && min(a.days[a.entered].End, a.baseline.n) <= point; a.entered++ {
+		if date := a.dates[a.entered]; date != nil {
+			a.ledger.Add(&a.days[a.entered].Day, *date)
+		}
+	}
+}
+
+// summaries has the factors on the series' own scale.
+func (a *almanac) summaries(s scale) []effect.Summary {
+	all := a.ledger.Summaries()
+	if len(all) == 0 || s.offset == 0 {
+		return all
+	}
+	level := vec.Median(slices.Clone(a.baseline.levels))
+	for k := 0; k < len(all) && s.outward(level) != 0; k++ {
+		all[k].Factor = s.outward(level*all[k].Factor) / s.outward(level)
+	}
+	return all
+}
+
+// removeEffects divides the history by each occasion's effect.
+func (j *job) removeEffects(a *almanac, arena *vec.Arena) *effects {
+	e := &effects{weights: j.Series.Weights}
+	if a.baseline == nil {
 		return e
 	}
-	b := j.newBaseline(days)
-	ledger := b.learn()
-	e.summaries = ledger.Summaries()
-	level := vec.Median(slices.Clone(b.levels))
-	for k := range e.summaries {
-		if usual := j.scale.outward(level); usual != 0 && j.scale.offset != 0 {
-			e.summaries[k].Factor = j.scale.outward(level*e.summaries[k].Factor) / usual
-		}
-	}
+	a.enter(j.n)
 	e.weights = arena.Copy(j.Series.Weights)
-	for k := range days {
-		if on := ledger.On(&days[k].Day); on.Kind != 0 {
-			b.apply(e, &days[k], &on)
+	for k := range a.days {
+		day := &a.days[k]
+		if day.End <= j.first || day.from >= j.n+j.Steps {
+			continue
+		}
+		if on := a.ledger.On(&day.Day); on.Kind != 0 {
+			j.apply(e, a.baseline, day, &on)
 		}
 	}
-	if !slices.ContainsFunc(e.weights, func(w float64) bool { return w > 0 }) {
+	if lastObserved(e.weights) < j.first {
 		e.weights = j.Series.Weights
 	}
 	return e
 }
 
 // apply takes a day's effect out of its values, or notes it for its steps ahead.
-func (b *baseline) apply(e *effects, day *span, on *effect.Effect) {
+func (j *job) apply(e *effects, b *baseline, day *span, on *effect.Effect) {
 	const (
 		quietest = 0.02 // the least factor of a phase, or a closed hour's effect would have no bound
 		// A value says little of the level if its effect leaves less than faintest of it, or is in doubt by more than vaguest.
 		faintest, vaguest = 0.1, 0.1
 	)
-	for t := day.from; t < min(day.End, b.n+b.Steps); t++ {
+	for t := day.from; t < min(day.End, j.n+j.Steps); t++ {
 		base := b.bases(day, t, 1)
 		factor := max(1+(on.Apply(base, base)-base[effect.Own])/max(base[effect.Own], quietest), 0)
-		switch step := t - b.n; {
+		switch step := t - j.n; {
 		case step >= 0:
 			if e.factors == nil {
-				e.factors, e.doubts, e.names = slices.Repeat([]float64{1}, b.Steps), make([]float64, b.Steps), make([]string, b.Steps)
+				e.factors, e.doubts, e.names = slices.Repeat([]float64{1}, j.Steps), make([]float64, j.Steps), make([]string, j.Steps)
 			}
 			e.factors[step], e.doubts[step], e.names[step] = factor, on.Doubt, on.Name
 		case factor < faintest || on.Doubt > vaguest*factor && on.Dates > 0:
 			e.weights[t] = 0
 		default:
-			b.values[t] /= factor
+			j.values[t] /= factor
 		}
 	}
-}
-
-// phase is a point's place in the week, or in the year if steps are months.
-func (b *baseline) phase(day *span, point int) int {
-	return (point + day.Ahead) % len(b.profile)
-}
-
-// bases are a point's means under a level: on its own day, and on a day of rest.
-func (b *baseline) bases(day *span, point int, level float64) [effect.Bases]float64 {
-	own, rest := b.phase(day, point), b.phase(day, point+day.ToRest)
-	if b.seen[rest] == 0 {
-		rest = own
-	}
-	return [...]float64{level * b.profile[own], level * b.profile[rest]}
-}
-
-func (j *job) newBaseline(days []span) *baseline {
-	const week, fewestMonths = 7, 1.0 / 28
-	begun, _ := slices.BinarySearchFunc(days, j.n, func(d span, n int) int { return d.from - n })
-	cells := 1.0
-	if j.Day >= 1 {
-		cells = week * j.Day
-	} else if j.Day < fewestMonths {
-		cells = j.short
-	}
-	if cells > float64(j.n) {
-		cells = min(max(j.Day, 1), float64(j.n))
-	}
-	b := &baseline{job: j, days: days[:begun], levels: slices.Repeat([]float64{1}, begun)}
-	b.profile, b.seen = make([]float64, int(cells+0.5)), make([]float64, int(cells+0.5))
-	for range 2 {
-		b.fitProfile()
-		b.fitLevels()
-	}
-	return b
-}
-
-func isOrdinary(day *span) bool {
-	return day.Occasions[0].Kind == 0 || day.Occasions[0].Kind > calendar.Eve
-}
-
-// each visits the observed points of a day.
-func (b *baseline) each(day *span, visit func(t, phase int, weight float64)) {
-	phase := b.phase(day, day.from)
-	for t := day.from; t < min(day.End, b.n); t++ {
-		if w := b.Series.Weights[t]; w > 0 {
-			visit(t, phase, w)
-		}
-		if phase++; phase == len(b.profile) {
-			phase = 0
-		}
-	}
-}
-
-// fitProfile is Σ total / Σ weight × level at each phase, scaled to a mean of 1.
-func (b *baseline) fitProfile() {
-	clear(b.profile)
-	clear(b.seen)
-	for k := range b.days {
-		if level := b.levels[k]; isOrdinary(&b.days[k]) {
-			b.each(&b.days[k], func(t, phase int, w float64) {
-				b.profile[phase] += w * b.values[t]
-				b.seen[phase] += w * level
-			})
-		}
-	}
-	var sum, count float64
-	for phase, weight := range b.seen {
-		if weight > 0 {
-			b.profile[phase] /= weight
-			sum += b.profile[phase]
-			count++
-		}
-	}
-	for phase, weight := range b.seen {
-		b.profile[phase] *= count / sum
-		if weight == 0 || sum == 0 {
-			b.profile[phase] = 1
-		}
-	}
-}
-
-// fitLevels passes over anything shorter than the days from Christmas to New Year, and follows a longer season to the day.
-func (b *baseline) fitLevels() {
-	const reach, reachInMonths, faint = 10, 3, 0.2
-	var own []float64
-	places := make([]int, len(b.days))
-	for k := range b.days {
-		var total, exposure, weight float64
-		places[k] = len(own)
-		if isOrdinary(&b.days[k]) {
-			b.each(&b.days[k], func(t, phase int, w float64) {
-				total += w * b.values[t]
-				exposure += w * b.profile[phase]
-				weight += w
-			})
-		}
-		if exposure > faint*weight {
-			own = append(own, total/exposure)
-		}
-	}
-	if own == nil {
-		clear(b.levels)
-		return
-	}
-	medians := make([]float64, len(own))
-	if b.Day >= 1 {
-		vec.RunningMedian(medians, own, reach)
-	} else {
-		vec.RunningMedian(medians, own, reachInMonths)
-	}
-	for k, place := range places {
-		b.levels[k] = medians[min(place, len(own)-1)]
-	}
-}
-
-// learn enters each day in a ledger. The noise of a day is that of the ordinary ones, and at least that of counting.
-func (b *baseline) learn() *effect.Ledger {
-	const share, deviations = 0.85, 1.44 // so many of a normal law's values lie within so many standard deviations
-	tallies := make([]effect.Tally, len(b.days))
-	var misses, sizes []float64
-	for k := range b.days {
-		day, tally := &b.days[k], &tallies[k]
-		b.each(day, func(t, phase int, w float64) {
-			if b.seen[phase] > 0 {
-				base := b.bases(day, t, b.levels[k])
-				tally.Add(b.values[t], w, base, base)
-			}
-		})
-		if isOrdinary(day) && tally.Size() > 0 {
-			misses, sizes = append(misses, math.Abs(tally.Change())), append(sizes, tally.Size())
-		}
-	}
-	ledger := new(effect.Ledger)
-	if misses == nil {
-		return ledger
-	}
-	usual, size := math.Pow(vec.Quantile(misses, share)/deviations, 2), vec.Median(sizes)
-	for k := range tallies {
-		own := tallies[k].Size()
-		if date, useful := tallies[k].Date(max(usual*max(size/own, 1), b.Unit/own)); useful {
-			ledger.Add(&b.days[k].Day, date)
-		}
-	}
-	return ledger
 }

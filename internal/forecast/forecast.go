@@ -65,7 +65,9 @@ type Result struct {
 
 // Predict makes a forecast. Its time and memory are linear in the history and in the lead.
 func Predict(ctx context.Context, s Series, r Request) (*Result, error) {
-	return newJob(s, r).run(ctx, daysOf(s, r.Steps), new(vec.Arena))
+	arena := new(vec.Arena)
+	j := newJob(s, r, scaleOf(&s, arena), arena)
+	return j.answer(ctx, j.newAlmanac(), arena)
 }
 
 // Bytes bounds the memory of a forecast of so many steps from n points, with its backtest.
@@ -83,7 +85,7 @@ type job struct {
 	Series
 	Request
 	scale       scale
-	n           int
+	first, n    int // the members see the points from one up to the other
 	short, long float64
 	values      []float64 // NaN in a gap
 	ahead       []float64 // each step's weight; 0 if it is closed
@@ -91,8 +93,9 @@ type job struct {
 	smallest    float64   // total above zero, if many are zero
 }
 
-func newJob(s Series, r Request) *job {
-	j := &job{Series: s, Request: r, n: len(s.Totals), short: 1, long: 1}
+func newJob(s Series, r Request, scale scale, arena *vec.Arena) *job {
+	const cycles, leads, fewest = 8, 8, 1000 // that bound the stretch which the members see
+	j := &job{Series: s, Request: r, scale: scale, n: len(s.Totals), short: 1, long: 1}
 	for _, period := range s.Periods {
 		if period >= 2 && period <= float64(j.n) {
 			j.short, j.long = j.long, period
@@ -102,26 +105,42 @@ func newJob(s Series, r Request) *job {
 		j.short = j.long
 	}
 	j.usual = floats.Sum(s.Weights) / float64(floats.Count(func(w float64) bool { return w > 0 }, s.Weights))
+	j.first = max(lastObserved(s.Weights)+1-max(int(cycles*j.long), leads*j.Steps, fewest), 0)
+	j.values, j.ahead = arena.Take(j.n), arena.Take(j.Steps)
+	vec.Div(j.values, s.Totals, s.Weights)
+	scale.inward(j.values)
+	j.smallest = smallestEvent(j.values) * j.usual
+	vec.Fill(j.ahead, j.usual)
+	copy(j.ahead, r.Weights)
 	return j
 }
 
-func (j *job) run(ctx context.Context, days []span, arena *vec.Arena) (*Result, error) {
-	defer arena.Release(arena.Mark())
-	j.values, j.ahead = arena.Take(j.n), arena.Take(j.Steps)
-	vec.Div(j.values, j.Series.Totals, j.Series.Weights)
-	j.scale = scaleOf(&j.Series, j.values)
-	j.scale.inward(j.values)
-	j.smallest = smallestEvent(j.values) * j.usual
-	vec.Fill(j.ahead, j.usual)
-	copy(j.ahead, j.Request.Weights)
+// lastObserved is −1 if all points are gaps.
+func lastObserved(weights []float64) int {
+	last := len(weights) - 1
+	for last >= 0 && weights[last] == 0 {
+		last--
+	}
+	return last
+}
 
+// answer is the forecast with the effects that it found.
+func (j *job) answer(ctx context.Context, a *almanac, arena *vec.Arena) (*Result, error) {
+	out, err := j.run(ctx, a, arena)
+	if err == nil {
+		out.Effects = a.summaries(j.scale)
+	}
+	return out, err
+}
+
+func (j *job) run(ctx context.Context, a *almanac, arena *vec.Arena) (*Result, error) {
+	defer arena.Release(arena.Mark())
 	out := &Result{Expected: make([]float64, j.Steps), Lower: make([]float64, j.Steps), Upper: make([]float64, j.Steps)}
 	if j.Amounts {
-		out.Closed = j.closeTimes(days)
+		out.Closed = j.closeTimes(a.days)
 	}
-	effects := j.removeEffects(days, arena)
-	out.Effects = effects.summaries
-	clock := j.clockOf(days)
+	effects := j.removeEffects(a, arena)
+	clock := j.clockOf(a.days)
 	history, informative := j.history(clock, effects, arena)
 	p := path{mean: out.Expected, margins: [2][]float64{out.Lower, out.Upper}}
 	var pool *members.Pool
@@ -152,12 +171,7 @@ func (j *job) run(ctx context.Context, days []span, arena *vec.Arena) (*Result, 
 
 // history is the bounded stretch of the past that the members see, on the local clock. It is not informative if it holds only zeros that are no counts.
 func (j *job) history(c clock, e *effects, arena *vec.Arena) (h members.History, informative bool) {
-	const cycles, leads, fewest = 8, 8, 1000
-	last := j.n - 1
-	for e.weights[last] == 0 {
-		last--
-	}
-	first := max(last+1-max(int(cycles*j.long), leads*j.Steps, fewest), 0)
+	first := j.first
 	for e.weights[first] == 0 {
 		first++
 	}

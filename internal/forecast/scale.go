@@ -11,8 +11,11 @@ type scale struct{ offset, sign float64 }
 
 // scaleOf measures a series that is nearer to its upper bound from there, as a success rate is by its failures. One with negative
 // values is lifted well clear of zero, where the members' factors act as terms.
-func scaleOf(s *Series, values []float64) scale {
+func scaleOf(s *Series, arena *vec.Arena) scale {
 	const clearance = 4 // ranges
+	defer arena.Release(arena.Mark())
+	values := arena.Take(len(s.Totals))
+	vec.Div(values, s.Totals, s.Weights)
 	least, most := vec.Extremes(values)
 	switch {
 	case s.High-most < least-s.Low:

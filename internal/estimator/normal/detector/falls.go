@@ -2,6 +2,7 @@ package detector
 
 import (
 	"math"
+	"math/bits"
 
 	"ratecurve/internal/estimator/law"
 )
@@ -21,9 +22,9 @@ type falls struct {
 	gain   float64
 }
 
-var fallWidths = [...]int{1, 2, 3, 6, 12, 24, 48}
+var fallWidths = [...]int{1, 2, 3, 6, 12, 24, widest}
 
-const ring = 64 // a power of two, beyond the widest
+const widest, ring = 48, 64 // the ring is a power of two
 
 // sums are those of the values so far, with the point and the level of the next.
 type sums struct {
@@ -61,7 +62,7 @@ func (f *falls) stretch(k int) (observed, mean float64, v law.Variance) {
 	mean = from.level * (to.exposure - from.exposure)
 	v = law.Variance{Linear: to.counting - from.counting, Quadratic: f.excess[k] * mean * mean}
 	v.At = v.Linear + v.Quadratic
-	return max(to.observed-from.observed, 0), mean, v
+	return law.AtLeast(to.observed-from.observed, 0), mean, v
 }
 
 // add takes a value and the level that it was expected at. It returns the deepest fall, which scores 0 if there is none.
@@ -90,37 +91,48 @@ func (f *falls) add(l *law.Law, point int, p *law.Point, level float64) (deepest
 	return deepest
 }
 
+// due has a bit for each width that a number of values is a multiple of. Each width divides the widest.
+var due = func() (bits [widest]uint8) {
+	for seen := range bits {
+		for k, width := range fallWidths {
+			if seen%width == 0 {
+				bits[seen] |= 1 << k
+			}
+		}
+	}
+	return bits
+}()
+
 // learn moves each excess towards the stretch that ends with a usual value, once in each width. A rise counts for no more than a fall can.
+//
+//	excess += gain × ((observed/mean − 1)² − counting − excess),  where counting is its variance over mean²
 func (f *falls) learn() {
 	const mostGain = 0.04
-	for k := 0; k < f.count && f.seen%fallWidths[k] == 0 && f.seen-fallWidths[k] >= f.from; k = f.nextDue(k) {
+	for left := due[f.seen%widest]; left != 0; left &= left - 1 {
+		k := bits.TrailingZeros8(left)
+		if k >= f.count || f.seen-fallWidths[k] < f.from {
+			return
+		}
 		observed, mean, v := f.stretch(k)
 		if !(mean > 0) {
 			continue
 		}
-		// A stretch with few counts says little of the excess.
-		counting := v.Linear / mean / mean
-		told := (f.excess[k] + 0.01) / (f.excess[k] + 0.01 + counting)
-		square := law.AtMost(observed/mean-1, 1)
+		inverse, excess := 1/mean, f.excess[k]
+		counting := v.Linear * inverse * inverse
+		square := law.AtMost(observed*inverse-1, 1)
 		square *= square
-		if share := observed/mean + counting + faintestShare; share < 0.5 { // there the gamma's deviance takes its place
+		if share := observed*inverse + counting + faintestShare; share < 0.5 { // there the gamma's deviance takes its place
 			square = 2 * (share - 1 - math.Log(share))
 		}
-		f.excess[k] += law.AtMost(f.gain*float64(fallWidths[k]), mostGain) * told * (square - counting - f.excess[k])
-		f.excess[k] = law.AtLeast(f.excess[k], leastExcess)
+		// A stretch with few counts says little of the excess.
+		told := (excess + slightExcess) / (excess + slightExcess + counting)
+		gain := told * law.AtMost(f.gain*float64(fallWidths[k]), mostGain)
+		f.excess[k] = law.AtLeast(excess+gain*(square-counting-excess), leastExcess)
 	}
 }
 
-// leastExcess is that of a level which is known to within 3%.
-const leastExcess = 1e-3
+// leastExcess is that of a level which is known to within 3%, and slightExcess of one within 10%.
+const leastExcess, slightExcess = 1e-3, 1e-2
 
 // faintestShare bounds what a stretch of zeros adds to an excess.
 const faintestShare = 0.01
-
-// nextDue is the next width after one that the values seen are a multiple of.
-func (f *falls) nextDue(k int) int {
-	for k++; k < f.count && f.seen%fallWidths[k] != 0; {
-		k++
-	}
-	return k
-}
