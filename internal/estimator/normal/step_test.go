@@ -134,3 +134,42 @@ func TestAnOutageWithSignsOfLifeIsNotItsOwnExcuse(t *testing.T) {
 		t.Errorf("%+v", all)
 	}
 }
+
+func TestAnAbruptFallIsFoundInTrafficThatDriftsFarButSmoothly(t *testing.T) {
+	drift := func(i int) float64 { return math.Exp(0.35*math.Sin(float64(i)/3.3) + 0.3*math.Sin(float64(i)/7.1)) }
+	want := []string{"dip 1500-1500"}
+	if got := incidentsOf(t, hourly, even(counts(5000, hours, drift, times(0.3, 1497, 1500))), 100); !slices.Equal(got, want) {
+		t.Errorf("%q, want %q", got, want)
+	}
+}
+
+func TestAShiftBeginsWhereAMildDipCollapses(t *testing.T) {
+	want := []string{"dip 1000-1019", "shift 1020-1020"}
+	if got := incidentsOf(t, plain, even(counts(5000, times(0.85, 1000, 1020), times(0.05, 1020, points))), 1); !slices.Equal(got, want) {
+		t.Errorf("%q, want %q", got, want)
+	}
+}
+
+func TestADayThatWasSeenOnceHasTheShapeOfItsLike(t *testing.T) {
+	const n, wednesday = 14 * 24, 2 * 24
+	lateWeekend := func(i int) float64 { return hours(i%24 + 24 - 6*(i/24%7/5)) }
+	truth, spec := product(n, 3000, lateWeekend), hourly
+	s := even(synth.Poisson(synth.Source(3), truth))
+	clear(s.Totals[168+wednesday:][:24])
+	clear(s.Weights[168+wednesday:][:24])
+	spec.Calendar = weeks{perDay: 24}
+	_, track := follow(t, spec, s)
+	for i := wednesday; i < wednesday+24; i++ {
+		within(t, "expected over true", track.Expected[i]/truth[i], 0.92, 1.08)
+	}
+}
+
+func TestAFewHoursOfASmoothWaveAreNoIncident(t *testing.T) {
+	spec := specOf(filter.Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Span: 3, Day: 24})
+	for start := range 24 {
+		y := synth.Poisson(synth.Source(4), product(12, 7000, func(i int) float64 { return hours(start + i) }))
+		if got := incidentsOf(t, spec, even(y), 1); got != nil {
+			t.Errorf("from hour %d: %q", start, got)
+		}
+	}
+}

@@ -72,6 +72,9 @@ type departure struct {
 	level              law.Mean // that the same points show
 	pending            law.Mean // the same for the points that may be back to normal
 	back               float64  // the evidence that it is over, as a log-likelihood ratio
+	// stage is where it last deepened, or else its first point, and before is what it had been until then.
+	stage  int
+	before Incident
 }
 
 // Verdict is what a point is.
@@ -158,19 +161,19 @@ func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
 		e.Opened = true
 	}
 	open := &d.open
+	d.extend(f, p)
 	if found && c.side == open.side {
 		open.Score = max(open.Score, c.score)
 	}
-	d.extend(f, p)
 	d.state = returning
 	if open.back == 0 {
 		d.state = departed
 	}
-	e.Verdict, e.First, e.Level = Unusual, open.First, open.level.Value()
+	e.Verdict, e.First, e.Level = Unusual, open.stage, open.level.Value()
 	switch {
 	case now < d.shifted.until && open.side == -d.shifted.side && math.Abs(e.Level-d.shifted.former) < math.Abs(e.Level-f.Level()) && (open.side > 0 || 2*e.Level > d.shifted.former && now-open.First >= f.Delay()):
 		e.Shifted, e.Returned, e.Level = true, true, d.shifted.former
-	case d.state == departed && now-d.since+1 >= d.ShortestShift && now-open.First >= min(f.Delay()-f.BlockSize(), d.ShortestShift-1):
+	case d.state == departed && now-d.since+1 >= d.ShortestShift && now-open.stage >= min(f.Delay()-f.BlockSize(), d.ShortestShift-1):
 		e.Shifted = true
 	}
 	return e
@@ -180,8 +183,8 @@ func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
 func (d *Detector) look(f *filter.Filter, p *law.Point) (c candidate, found bool) {
 	now := f.Next()
 	w := d.scan.add(now, p.Z)
-	if w == nil && now < d.shifted.until {
-		w = d.scan.near((f.Scale.Apply(d.shifted.former, p.Profile) - p.Expected) / math.Sqrt(p.Variance.At))
+	if w == nil && now < d.shifted.until && d.shifted.side < 0 {
+		w = d.scan.near(d.foreseen(f, p))
 	}
 	deepest := d.falls.add(&f.Law, now, p, f.Level())
 	d.fall = deepest.score
@@ -198,9 +201,19 @@ func (d *Detector) look(f *filter.Filter, p *law.Point) (c candidate, found bool
 	}
 	fell := deepest.score*d.Sensitivity > threshold
 	if fell && (c.side >= 0 || deepest.score > c.score) {
-		c = candidate{deepest.first, -1, deepest.score, d.scan.mean(deepest.first, now+1), (deepest.share - 1) * p.Expected, true}
+		c = candidate{deepest.first, -1, deepest.score, d.scan.mean(deepest.first, now+1), (deepest.share - 1) * p.Expected, deepest.share < deepFall}
 	}
 	return c, fell || w != nil
+}
+
+// foreseen is the residual that a return from a fall to the former level would give, at a point or at a usual one if that is more.
+func (d *Detector) foreseen(f *filter.Filter, p *law.Point) float64 {
+	at := *p
+	if f.Scale != law.Real && p.Profile < 1 {
+		at.Profile = 1
+		f.Expect(&at, f.Level())
+	}
+	return (f.Scale.Apply(d.shifted.former, at.Profile) - at.Expected) / math.Sqrt(at.Variance.At)
 }
 
 // learn measures how far stretches usually stray, from a point that is in no incident.
@@ -227,7 +240,7 @@ func (d *Detector) raise(f *filter.Filter, p *law.Point, c *candidate) Verdict {
 	case Common:
 		return Frequent
 	}
-	d.open = departure{Incident: d.incidentOf(f, c), side: c.side}
+	d.open = departure{Incident: d.incidentOf(f, c), side: c.side, stage: c.first}
 	if !d.goesOn(f, c.first) {
 		d.since = c.first
 	}
@@ -246,14 +259,26 @@ func (d *Detector) incidentOf(f *filter.Filter, c *candidate) Incident {
 func (d *Detector) extend(f *filter.Filter, p *law.Point) {
 	open, now := &d.open, f.Next()
 	d.note(f, open.First, open.side, p)
+	own := f.Scale.Remove(p.Y, p.Weight, p.Profile)
+	if d.deepens(f, p, own.Value()) {
+		open.before, _ = d.Ongoing()
+		open.stage, open.level, open.pending = now, law.Mean{}, law.Mean{}
+	}
 	open.Last = now
 	open.observed.Add(law.Mean{Sum: p.Weight * p.Y, Weight: p.Weight})
 	open.expected.Add(law.Mean{Sum: p.Weight * p.Expected, Weight: p.Weight})
-	open.pending.Add(f.Scale.Remove(p.Y, p.Weight, p.Profile))
+	open.pending.Add(own)
 	if open.back == 0 {
 		open.level.Add(open.pending)
 		open.pending, open.far = law.Mean{}, now
 	}
+}
+
+// deepens reports whether a point, which shows a level, is so far off that the open incident has been mild beside it.
+func (d *Detector) deepens(f *filter.Filter, p *law.Point, level float64) bool {
+	open := &d.open
+	soFar, now := open.side*(open.level.Value()-f.Level()), open.side*(level-f.Level())
+	return soFar < mild*now && open.side*p.Z > open.Score*d.scan.widths[0].sd
 }
 
 // isOver is Page's (1954) test of a return to normal, against a departure that goes on as it has been. The longer
@@ -298,7 +323,7 @@ func (d *Detector) goesOn(f *filter.Filter, point int) bool {
 	return point-last.Last-1 <= min((last.Last-d.since+1)/2, f.Delay())
 }
 
-// Shift records the open incident as the step between two levels, once the filter has been reset.
+// Shift records the open incident's last stage as the step between two levels, once the filter has been reset.
 func (d *Detector) Shift(f *filter.Filter, e *Event, before, after float64) {
 	const returnsWithin = 8 // spans
 	d.shifted.until = 0
@@ -306,6 +331,10 @@ func (d *Detector) Shift(f *filter.Filter, e *Event, before, after float64) {
 		d.shifted = largeShift{before, d.open.side, f.Next() + returnsWithin*f.Span}
 	}
 	one := d.open.Incident
+	if before := d.open.before; d.open.stage > one.First {
+		before.Ongoing = false
+		d.past, one.First = append(d.past, before), d.open.stage
+	}
 	one.Kind, one.Last, one.Observed, one.Expected = Lasting, one.First, d.inward(after), d.inward(before)
 	d.state, d.past, d.open = quiet, append(d.past, one), departure{}
 	d.restart(f.Next() + 1)

@@ -56,6 +56,9 @@ func (d *Detector) isSmall(f *filter.Filter, departure, expected float64) bool {
 	return math.Abs(departure) < share*math.Abs(expected)
 }
 
+// mild is the share of a departure under which another is slight beside it.
+const mild = 0.3
+
 // tail is what may be left of an incident, and be mild beside it.
 type tail struct {
 	until       int
@@ -69,7 +72,7 @@ func (t *tail) holds(point int, side, distance, expected float64) bool {
 
 // tailOf is three tenths of a departure's distance, and never more than half of the expected value.
 func (d *Detector) tailOf(f *filter.Filter) tail {
-	const mild, mostShare = 0.3, 0.5
+	const mostShare = 0.5
 	t := tail{until: f.Next() + f.Span/3, side: d.open.side}
 	if !(d.open.level.Weight > 0) {
 		return tail{until: -1}

@@ -30,6 +30,8 @@ type Spec struct {
 	Periods []float64
 	// Day is the length of a day, or 0 without times.
 	Day float64
+	// LeastExcess is a floor on the excess variance of counts, for what a short history has not shown.
+	LeastExcess float64
 	// Calendar is nil without dates.
 	Calendar calendar.Days
 }

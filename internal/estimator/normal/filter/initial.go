@@ -40,6 +40,9 @@ func (f *Filter) Initialise(spec Spec, totals, weights []float64) (*Initial, []f
 	p.findStretches()
 	p.findOutliers()
 	residuals := p.foldProfile()
+	if len(p.y) < fewestForNoise {
+		residuals = p.allowForLag()
+	}
 	p.level0, p.slope0 = p.start(p.BlockSize())
 	return p, residuals
 }
@@ -90,7 +93,7 @@ func (p *Initial) read() {
 			ns.unit, ns.most = burst, 0 // the bursts are the noise
 		}
 		p.Law.Counting = ns.unit
-		ns.least, p.Law.Faintest = 0, ns.unit/2/p.weight/float64(max(p.Span, fewestForNoise)) // half an event in a span
+		ns.least, p.Law.Faintest = min(p.LeastExcess, ns.most), ns.unit/2/p.weight/float64(max(p.Span, fewestForNoise)) // half an event in a span
 		if p.Scale == law.Proportions {
 			p.Law.Faintest = min(p.Law.Faintest, 0.5)
 		}

@@ -15,11 +15,11 @@ const quartile = 1.32
 
 // measureNoise sets the noise from the residuals of a fit, and returns them standardised.
 func (p *Initial) measureNoise(profile []float64) []float64 {
-	ns, z := &p.noise, make([]float64, len(p.y))
+	ns, n := &p.noise, len(p.y)
 	p.Law.Counting = ns.unit
 	// Each residual's square over the variance of counting, beside the counts that were expected.
 	exact := 0.0 // points without a residual
-	counts, ratios := make([]float64, 0, len(z)), make([]float64, 0, len(z))
+	counts, ratios := make([]float64, 0, n), make([]float64, 0, n)
 	for i, y := range p.y {
 		mu := p.Scale.Apply(p.baseline[i], profile[i])
 		if square := (y - mu) * (y - mu); p.IsUsual(i) && square > 1e-20*mu*mu { // a median is one of the values, and has no residual
@@ -35,7 +35,7 @@ func (p *Initial) measureNoise(profile []float64) []float64 {
 		}
 	}
 	const fewest = 16 // one point in so many must have a residual
-	if p.Law.Excess = ns.least; fewest*len(ratios) > len(z) {
+	if p.Law.Excess = ns.least; fewest*len(ratios) > n {
 		share := 0.0
 		if ns.unit > 0 {
 			share = p.countingShare(counts, ratios)
@@ -53,6 +53,28 @@ func (p *Initial) measureNoise(profile []float64) []float64 {
 		}
 		p.Law.Excess = min(max(excess, ns.least), ns.most)
 	}
+	return p.standardised(profile)
+}
+
+// allowForLag raises the excess to what the level usually moves before it is learnt. A longer series shows that in
+// its own errors. A few points on a smooth wave do not, as they lie right on their running median.
+//
+//	excess ≥ median (baseline(i) − baseline(i − lag))² / shape
+func (p *Initial) allowForLag() []float64 {
+	var squares []float64
+	for i := lag; i < len(p.y); i++ {
+		move := p.baseline[i] - p.baseline[i-lag]
+		_, shape := p.Law.Terms(max(p.baseline[i], p.Law.Faintest), p.weight)
+		squares = append(squares, move*move/(shape+vec.Tiny))
+	}
+	if squares != nil {
+		p.Law.Excess = law.Clamp(vec.Median(squares), p.Law.Excess, p.noise.most)
+	}
+	return p.standardised(p.initial)
+}
+
+func (p *Initial) standardised(profile []float64) []float64 {
+	z := make([]float64, len(p.y))
 	for i, y := range p.y {
 		if mu := p.Scale.Apply(p.baseline[i], profile[i]); p.weights[i] > 0 {
 			z[i] = p.Law.Standardise(y, mu, p.varianceOf(mu, p.weights[i]))

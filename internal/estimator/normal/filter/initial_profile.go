@@ -102,7 +102,7 @@ func (p *Initial) fold(t *table, level []float64) {
 	sums, visits := make([]law.Mean, len(t.cells)), make([]law.Mean, n)          // each point has the whole of its visit
 	counts, all := make([]float64, len(t.cells)), make([]law.Mean, len(t.cells)) // all has the outliers too
 	for from, to := 0, 0; from < n; from = to {
-		var visit law.Mean
+		var visit, whole law.Mean
 		t.locate(from, p.ahead[from])
 		at := t.at
 		for ; to < n; to++ {
@@ -111,7 +111,8 @@ func (p *Initial) fold(t *table, level []float64) {
 			}
 			if t.before = p.initial[to]; p.weights[to] > 0 {
 				own := t.observe(p.Scale, p.y[to], level[to], p.information(level[to], p.weights[to]))
-				if all[at].Add(own); !p.outlying[to] {
+				whole.Add(own)
+				if !p.outlying[to] {
 					visit.Add(own)
 				}
 			}
@@ -125,7 +126,10 @@ func (p *Initial) fold(t *table, level []float64) {
 			sums[at].Forget(t.keep)
 		}
 		sums[at].Add(visit)
-		counts[at]++
+		all[at].Add(whole)
+		if whole.Weight > 0 {
+			counts[at]++
+		}
 	}
 	for k, sum := range sums {
 		if t.cells[k] = (cell{factor: p.Scale.Neutral()}); sum.Weight > 0 {
@@ -153,6 +157,8 @@ func (p *Initial) fold(t *table, level []float64) {
 			own = t.cells[t.at]
 		} else if others.Weight > 1e-9*sums[t.at].Weight {
 			own = t.cellOf(others)
+		} else if like := p.likeDays(t, sums); like.Weight > 0 && !recent {
+			own = t.cellOf(like)
 		}
 		t.offer(p.Scale, own, p.initial[i])
 		if estimates[i] = t.estimate; p.IsUsual(i) || borrowed[t.at] && p.weights[i] > 0 {
@@ -162,6 +168,21 @@ func (p *Initial) fold(t *table, level []float64) {
 	}
 	t.setShare()
 	vec.Mix(p.initial, 1-t.share, p.initial, t.share, estimates)
+}
+
+// likeDays pools the located time on the other working days of a week, or on the other day of its weekend.
+func (p *Initial) likeDays(t *table, sums []law.Mean) (like law.Mean) {
+	const saturday = 5
+	inDay := len(sums) / daysInWeek
+	if !t.weekly || p.Calendar == nil || inDay < 2 {
+		return like
+	}
+	for day := range daysInWeek {
+		if own := t.at / inDay; day != own && day >= saturday == (own >= saturday) {
+			like.Add(sums[day*inDay+t.at%inDay])
+		}
+	}
+	return like
 }
 
 // likeliest is the factor of a day that has been seen only once: the median day's, unless it may be of a weekend
