@@ -34,9 +34,6 @@ func (a alert) String() string {
 	return strings.TrimSpace(a.Labels["alertname"] + " " + a.Labels["region"])
 }
 
-// isOfTraffic picks out the alerts that these tests pass over. The site's traffic swings by half in a cycle that eight hours cannot teach.
-func (a alert) isOfTraffic() bool { return a.Labels["alertname"] == "TrafficFalls" }
-
 func TestTheExampleRulesFireInVmalert(t *testing.T) {
 	t.Parallel()
 	service := prometheus{}.holding(t, outage(), "").through(t)
@@ -49,9 +46,7 @@ func TestTheExampleRulesFireInVmalert(t *testing.T) {
 		mu.Lock()
 		defer mu.Unlock()
 		for _, a := range alerts {
-			if !a.isOfTraffic() {
-				sent[a.String()] = true
-			}
+			sent[a.String()] = true
 		}
 	}))
 	defer alertmanager.Close()
@@ -86,7 +81,6 @@ func TestAStockPrometheusAlertsOnWhatItScrapes(t *testing.T) {
 		var found struct{ Data struct{ Alerts []alert } }
 		_, answer := call(t, p.url+"/api/v1/alerts", "")
 		must(t, json.Unmarshal([]byte(answer), &found))
-		found.Data.Alerts = slices.DeleteFunc(found.Data.Alerts, alert.isOfTraffic)
 		slices.SortFunc(found.Data.Alerts, func(a, b alert) int { return strings.Compare(a.String(), b.String()) })
 		return fmt.Sprint(found.Data.Alerts) == "[UnusualErrors eu UnusualLatency eu]" && strings.Contains(answer, "% was expected") && strings.Contains(answer, `"firing"`)
 	})

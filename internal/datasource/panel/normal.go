@@ -42,16 +42,23 @@ func (p *Panel) normalWarnings() (warnings []string) {
 	if p.judged == nil {
 		return nil
 	}
-	young, own := 0, 0
+	var own, unknown, young int
 	for _, r := range p.rows {
-		if len(r.Values.X) > 0 {
-			if own++; !r.outcome.Modelled {
-				young++
-			}
+		if len(r.Values.X) == 0 {
+			continue
+		}
+		own++
+		if !r.outcome.Modelled {
+			unknown++
+		} else if r.outcome.Young {
+			young++
 		}
 	}
+	if unknown > 0 {
+		warnings = append(warnings, fmt.Sprintf("ratecurve cannot say what is normal for %d of %d series, which have too few values before this range.", unknown, own))
+	}
 	if young > 0 {
-		warnings = append(warnings, fmt.Sprintf("ratecurve cannot say what is normal for %d of %d series, which have too few values before this range.", young, own))
+		warnings = append(warnings, fmt.Sprintf("ratecurve has not learnt a daily cycle for %d of %d series, which have too little history. Only a large or abrupt change in them is unusual.", young, own))
 	}
 	if p.judged.Instant && own > 0 && p.q.Ahead == 0 && p.q.Shows(promql.Forecast, promql.ForecastLower, promql.ForecastUpper) {
 		warnings = append(warnings, `A forecast begins after a series' last value. To look ahead of this time, add a matcher such as `+promql.AheadMarker+`="1h".`)

@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/bits"
@@ -26,8 +27,9 @@ type member struct {
 	reading promql.Reading
 	start   int
 	// young has the values and weights from start on, as they came, for as long as the model is still to be primed again.
-	young  normal.Series
-	primed int // points
+	young   normal.Series
+	primed  int  // points
+	isYoung bool // the model has no daily cycle yet
 	// past is kept only for a query that forecasts.
 	past past
 }
@@ -35,10 +37,13 @@ type member struct {
 // fewestPoints make a model.
 const fewestPoints = 16
 
+// A series is young until it has youngDays of history, which show its daily cycle twice.
+const youngDays = 2
+
 // primingLength is how many of a series' first points are judged together, when it has so many, and whether that is final. One
 // that began lately has too few before the grid's own time for that, and is primed again whenever they have doubled.
 func (e *Evaluation) primingLength(start, known int) (length int, final bool) {
-	enough := max(int(2*day/e.Grid.Step), fewestPoints)
+	enough := max(int(youngDays*day/e.Grid.Step), fewestPoints)
 	if length = e.Primed - start; length >= enough {
 		return length, true
 	} else if known < fewestPoints {
@@ -164,10 +169,31 @@ func (e *Evaluation) specOf(m *member, length int, weighted bool) normal.Spec {
 	family, _ := m.reading.Family.Provisional(transform.Params{}) // a parameter of 1 is valid in every family
 	options := e.options
 	options.Days = e.calendarFrom(m.start, e.Grid.Step)
-	// The span does not wait for the history to grow, or a young series' outage would soon be its new normal.
+	m.isYoung = float64(length) < youngDays*options.Day
+	if m.isYoung {
+		options.Calendar = nil // a cycle that is learnt so early misleads more than it helps
+	}
+	// The shortest shift does not wait for the history to grow, or a young series' outage would soon be its new normal.
 	spec := estimator.NormalSpec(estimator.Series{Family: m.reading.Family, Unit: m.reading.Unit}, family, options, max(length, int(6*options.Span)), nil)
+	if m.isYoung {
+		followWaves(&spec, length)
+	}
 	if spec.Scale == law.Positive {
 		spec.Low = math.SmallestNonzeroFloat64
 	}
 	return spec
+}
+
+// followWaves suits a model to a series that is too young to have shown its daily wave. The level is quick enough to follow
+// a morning's rise, and the range of counts allows for its lag. So only a large or an abrupt change is an incident.
+func followWaves(spec *normal.Spec, length int) {
+	const (
+		spans, shortest, longest = 6, 3, 14 // up to that span, the level learns from each point by itself
+		lagging                  = 0.1      // the excess variance of a level that is a third off
+	)
+	spec.ShortestShift = cmp.Or(spec.ShortestShift, spec.Span)
+	spec.Span = max(min(spec.Span, length/spans, longest), shortest)
+	if spec.Scale == law.Counts {
+		spec.LeastExcess = lagging
+	}
 }

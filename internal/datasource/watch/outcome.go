@@ -23,8 +23,8 @@ const absentScore = 100
 type Outcome struct {
 	Key    string
 	Labels []series.Label
-	// Modelled is false if the series has too few values.
-	Modelled bool
+	// Modelled is false if the series has too few values, and Young is true while those have not shown a daily cycle.
+	Modelled, Young bool
 	// Level is a usual value of it.
 	Level float64
 	// Parts has a value for each time, in the query's units, or NaN.
@@ -83,6 +83,7 @@ func (e *Evaluation) Step(ctx context.Context, i int) error {
 	if o.Modelled = w.kept.model != nil; !o.Modelled {
 		return nil
 	}
+	o.Young = w.kept.isYoung
 	o.Level = w.kept.reading.Scale * w.kept.model.Law.Inward(w.kept.model.Level())
 	if e.shows(promql.High, promql.Low, promql.Score) {
 		if err := w.live(ctx); err != nil {
