@@ -108,11 +108,11 @@ func chosenBlocks(g grid, blocks []grid) ([]grid, error) {
 	var values []*profile
 	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b grid) bool {
 		h, err := headerOf(b, b.sample(b.delimiter))
-		if err != nil || slices.ContainsFunc(named, func(name string) bool { return len(h.find(name)) == 0 }) {
+		if err != nil || slices.ContainsFunc(named, func(name string) bool { return len(find(h.columns, h.joined, name)) == 0 }) {
 			return true
 		}
 		if o.Value != "" {
-			values = append(values, h.find(o.Value)...)
+			values = append(values, find(h.columns, h.joined, o.Value)...)
 		} else {
 			values = append(values, slices.DeleteFunc(h.columns, func(p *profile) bool { return p.kind != lex.NumberCell || p.index == 0 })...)
 		}
@@ -144,9 +144,9 @@ func underHeadings(g grid, rows []sampledRow) (grid, error) {
 	}
 	out, from, cell, last := []byte(nil), 0, name, ""
 	for r := start; r.scan(); {
-		line := strings.TrimRight(g.Text[r.start:r.at], "\r\n")
+		line := strings.TrimRight(g.text[r.start:r.at], "\r\n")
 		if heading, isHeading := headings[r.line]; isHeading {
-			out, from, last = append(out, g.Text[from:r.start]...), r.start+len(line), `"`+strings.ReplaceAll(heading, `"`, `""`)+`"`
+			out, from, last = append(out, g.text[from:r.start]...), r.start+len(line), `"`+strings.ReplaceAll(heading, `"`, `""`)+`"`
 			continue
 		} else if loneCell(r.cells) != "" {
 			continue
@@ -157,9 +157,9 @@ func underHeadings(g grid, rows []sampledRow) (grid, error) {
 		if err := g.Charge(2 * (r.at - from + len(pad) + len(cell))); err != nil {
 			return g, err
 		}
-		out, from, cell = append(append(out, g.Text[from:r.start+len(line)]...), pad+cell...), r.start+len(line), name
+		out, from, cell = append(append(out, g.text[from:r.start+len(line)]...), pad+cell...), r.start+len(line), name
 	}
-	g.Text = lex.View(append(out, g.Text[from:]...))
+	g.text = lex.View(append(out, g.text[from:]...))
 	g.warn("section_headings", "%d lines that hold one cell were taken for headings of the rows below them, and are in the column %s. If one is a row without values, write NA in it.", len(headings), fault.Quote(name))
 	return g, nil
 }

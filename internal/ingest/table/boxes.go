@@ -12,14 +12,14 @@ func isBoxDrawing(r rune) bool { return r >= '─' && r <= '╿' }
 // unbox redraws a table of box-drawing characters with bars and dashes, line for line.
 func (g *grid) unbox() error {
 	const head = 4 << 10
-	if !strings.ContainsAny(g.Text[:min(len(g.Text), head)], "│┃║") {
+	if !strings.ContainsAny(g.text[:min(len(g.text), head)], "│┃║") {
 		return nil
 	}
-	if err := g.Charge(len(g.Text) + len(g.Text)/2); err != nil {
+	if err := g.Charge(len(g.text) + len(g.text)/2); err != nil {
 		return err
 	}
-	out := make([]byte, 0, len(g.Text))
-	for line := range strings.Lines(g.Text) {
+	out := make([]byte, 0, len(g.text))
+	for line := range strings.Lines(g.text) {
 		if err := g.Tick(); err != nil {
 			return err
 		}
@@ -35,7 +35,7 @@ func (g *grid) unbox() error {
 			out = append(out, strings.Map(redraw, line)...)
 		}
 	}
-	g.Text = lex.View(out)
+	g.text = lex.View(out)
 	return nil
 }
 

@@ -10,21 +10,22 @@ import (
 // grid is a text, and how it splits into cells.
 type grid struct {
 	input
+	text      string
 	firstLine int
 	delimiter byte
 	span
-	notes
+	named bool // the first row is known to be the header
 }
 
 func (g *grid) records(delimiter byte) records {
-	r := newRecords(g.Text, g.firstLine, delimiter, g.Budget)
+	r := newRecords(g.text, g.firstLine, delimiter, g.Budget)
 	r.span = g.span
 	return r
 }
 
 func gridOf(src *series.Source, s section) (grid, error) {
-	g := grid{input: input{Source: *src, options: src.Query.Options.Table}, firstLine: s.firstLine}
-	g.Text, g.options.Pointer = s.text, ""
+	g := grid{input: inputOf(src), text: s.text, firstLine: s.firstLine}
+	g.options.Pointer = ""
 	g.standUpRow()
 	if err := g.unbox(); err != nil {
 		return g, err
@@ -38,7 +39,7 @@ const longestRow = 8 << 20
 
 // standUpRow makes a column of a body that is one line of three or more numbers.
 func (g *grid) standUpRow() {
-	line := strings.TrimSpace(g.Text)
+	line := strings.TrimSpace(g.text)
 	if g.options != (options.TableOptions{}) || strings.Trim(line, "0123456789+-.eE,; \t") != "" || len(line) > longestRow {
 		return
 	}
@@ -47,10 +48,10 @@ func (g *grid) standUpRow() {
 			continue
 		}
 		if g.options.Delimiter, g.options.Header = "none", "false"; mark == " " {
-			g.Text = strings.Join(strings.Fields(line), "\n")
+			g.text = strings.Join(strings.Fields(line), "\n")
 		} else {
 			// Quotes keep an empty cell from becoming a blank row.
-			g.Text = `"` + strings.ReplaceAll(strings.TrimSuffix(line, mark), mark, "\"\n\"") + `"`
+			g.text = `"` + strings.ReplaceAll(strings.TrimSuffix(line, mark), mark, "\"\n\"") + `"`
 		}
 		return
 	}

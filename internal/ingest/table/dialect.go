@@ -37,10 +37,10 @@ func (g *grid) sample(delimiter byte) (rows []sampledRow) {
 // splits most rows. The comma comes last, because it stands inside numbers too.
 func (g *grid) findDelimiter() error {
 	declared := false
-	if head := strings.TrimPrefix(g.Text, `"`); len(head) > 5 && strings.EqualFold(head[:4], "sep=") && head[4] != '\n' && head[4] != '\r' && head[4] < 0x80 {
+	if head := strings.TrimPrefix(g.text, `"`); len(head) > 5 && strings.EqualFold(head[:4], "sep=") && head[4] != '\n' && head[4] != '\r' && head[4] < 0x80 {
 		g.delimiter, declared = head[4], true
-		if i := strings.IndexAny(g.Text, "\r\n"); i >= 0 {
-			g.Text = g.Text[i:] // its line ending stays, and counts the line
+		if i := strings.IndexAny(g.text, "\r\n"); i >= 0 {
+			g.text = g.text[i:] // its line ending stays, and counts the line
 		}
 	}
 	if g.options.Delimiter != "" {
@@ -52,7 +52,7 @@ func (g *grid) findDelimiter() error {
 	const head = 1 << 20 // bytes, within which a delimiter must show
 	for _, view := range [...]func([]sampledRow) []sampledRow{mostlyFigures, aboveNotes, lowerHalf} {
 		for _, d := range [...]byte{'\t', ';', '|', ','} {
-			if strings.IndexByte(g.Text[:min(len(g.Text), head)], d) < 0 {
+			if strings.IndexByte(g.text[:min(len(g.text), head)], d) < 0 {
 				continue
 			}
 			rows := g.sample(d)

@@ -7,10 +7,10 @@ import (
 )
 
 // findDurations takes a column such as 00:01:32 for seconds: if it is named as the values, or if no column holds numbers and its heading is not that of a time of day.
-func (r *roles) findDurations() {
+func (r *casting) findDurations() {
 	candidates := r.values
 	if r.values == nil && len(r.freeOf(lex.NumberCell)) == 0 && len(r.columns) > 1 && !r.countsRows() {
-		namesClock := func(p *profile) bool { return r.header == nil || p.word != lex.NoTime && len(lex.Words(p.name)) == 1 }
+		namesClock := func(p *profile) bool { return r.headless || p.word != lex.NoTime && len(lex.Words(p.name)) == 1 }
 		candidates = slices.DeleteFunc(slices.Concat(r.free, r.keys), namesClock)
 	}
 	for _, p := range candidates {

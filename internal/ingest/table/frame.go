@@ -12,7 +12,11 @@ import (
 
 // frame is a table of which each whole column is known.
 type frame struct {
-	headed
+	input
+	columns    []*profile
+	body       records // at the first row of data; it passes over the margins
+	headless   bool
+	joined     bool // the columns' names are made of several rows
 	rows       int
 	leading    []sampledRow // the first rows of data
 	shownMarks lex.Marks    // the decimal marks that some column shows beyond doubt
@@ -23,8 +27,9 @@ type frame struct {
 
 // newFrame has no rows yet, and columns of its own.
 func newFrame(h headed) frame {
-	h.columns, h.body.omitted = copies(h.columns), map[int]bool{}
-	return frame{headed: h}
+	f := frame{input: h.input, columns: copies(h.columns), body: h.body, headless: h.header == nil, joined: h.joined}
+	f.body.omitted = map[int]bool{}
+	return f
 }
 
 func copies(columns []*profile) []*profile {

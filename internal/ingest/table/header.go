@@ -15,9 +15,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// headed is a grid whose columns have names, and kinds that its first rows suggest.
-type headed struct {
-	grid
+// outline is a table whose columns have names, and kinds that its first rows suggest.
+type outline struct {
 	header     []string // nil if there is none
 	columns    []*profile
 	typedWidth int     // the cells that a row needs to reach the last column of numbers or dates
@@ -25,14 +24,26 @@ type headed struct {
 	joined     bool    // the names are made of several rows
 }
 
+// headed is what the search for the header hands on.
+type headed struct {
+	input
+	outline
+}
+
+// headerSearch is an outline on its way.
+type headerSearch struct {
+	grid
+	outline
+}
+
 func headerOf(g grid, rows []sampledRow) (headed, error) {
-	h := headed{grid: g}
+	h := headerSearch{grid: g}
 	err := h.findHeader(rows)
-	return h, err
+	return headed{h.input, h.outline}, err
 }
 
 // findHeader finds the first row of data and the header above it, and sets up the columns.
-func (h *headed) findHeader(rows []sampledRow) error {
+func (h *headerSearch) findHeader(rows []sampledRow) error {
 	if len(rows) == 0 {
 		r := h.records(h.delimiter)
 		if r.scan(); r.err != nil {
@@ -95,7 +106,7 @@ func (h *headed) findHeader(rows []sampledRow) error {
 }
 
 // widenHeader returns the rows above the data, with a heading for the first column where a data frame prints none, or prints it a line lower.
-func (h *headed) widenHeader(above, data []sampledRow) []sampledRow {
+func (h *headerSearch) widenHeader(above, data []sampledRow) []sampledRow {
 	short := func(i int) bool {
 		return i >= 0 && len(above[i].cells) == len(h.columns)-1 && count(above[i].cells, isText) == len(above[i].cells)
 	}
@@ -111,17 +122,17 @@ func (h *headed) widenHeader(above, data []sampledRow) []sampledRow {
 	return above
 }
 
-func (h *headed) warnOfTitles(titles []sampledRow) {
+func (in *input) warnOfTitles(titles []sampledRow) {
 	if len(titles) > 0 {
-		h.warn("skipped_lines", "%ss %d to %d stand above the table and were taken for a title, starting with %s. Remove them if they are one; if they hold data, correct them.",
-			h.unit(), titles[0].line, titles[len(titles)-1].line, fault.Quote(titles[0].cells[0]))
+		in.warn("skipped_lines", "%ss %d to %d stand above the table and were taken for a title, starting with %s. Remove them if they are one; if they hold data, correct them.",
+			in.unit(), titles[0].line, titles[len(titles)-1].line, fault.Quote(titles[0].cells[0]))
 	}
 }
 
 var typeName = regexp.MustCompile(`(?i)^<?(nullable\()?(u?int|[iuf]\d|float|double|dbl|decimal|bigint|hugeint|varchar|str|chr|bool|date|dttm|timestamp)`)
 
 // headerAbove is the last of the rows above the data, or the one before a row of types. It is −1 if there is none.
-func (h *headed) headerAbove(above []sampledRow) int {
+func (h *headerSearch) headerAbove(above []sampledRow) int {
 	last := len(above) - 1
 	if last < 0 || len(above[last].cells) < h.typedWidth || h.options.Header == "false" {
 		return -1
@@ -139,7 +150,7 @@ func headsTimes(rows []sampledRow) bool {
 }
 
 // isNumbering reports whether the first row is the 0, 1, 2 that a data frame writes for columns without names.
-func (h *headed) isNumbering(rows []sampledRow) bool {
+func (h *headerSearch) isNumbering(rows []sampledRow) bool {
 	cells := rows[0].cells
 	skip := 0
 	if len(cells) > 1 && cells[0] == "" {
@@ -171,7 +182,7 @@ func (h *headed) isNumbering(rows []sampledRow) bool {
 }
 
 // guessKinds makes the columns, each of the kind of most of its cells in the given rows.
-func (h *headed) guessKinds(rows []sampledRow) {
+func (h *headerSearch) guessKinds(rows []sampledRow) {
 	widths := make([]float64, len(rows))
 	for i, row := range rows {
 		widths[i] = -float64(len(row.cells))
@@ -197,7 +208,7 @@ func (h *headed) guessKinds(rows []sampledRow) {
 	}
 }
 
-func (h *headed) addColumn() *profile {
+func (h *headerSearch) addColumn() *profile {
 	p := &profile{index: len(h.columns), column: h.from + len(h.columns) + 1}
 	p.name = p.number()
 	h.columns = append(h.columns, p)
@@ -218,9 +229,9 @@ func (p *profile) resembles(cell string) bool {
 }
 
 // isData reports whether a row has numbers and dates where the table has them.
-func (h *headed) isData(row sampledRow) bool {
+func (o *outline) isData(row sampledRow) bool {
 	found := false
-	for i, p := range h.columns[:min(len(h.columns), len(row.cells))] {
+	for i, p := range o.columns[:min(len(o.columns), len(row.cells))] {
 		switch kind := lex.KindOf(row.cells[i]); {
 		case kind == lex.GapCell && p.optional:
 		case p.kind == lex.DateCell && kind != lex.DateCell, p.kind == lex.NumberCell && kind > lex.NumberCell:
@@ -229,11 +240,11 @@ func (h *headed) isData(row sampledRow) bool {
 			found = true
 		}
 	}
-	return found && len(row.cells) >= h.typedWidth
+	return found && len(row.cells) >= o.typedWidth
 }
 
 // isPartlyData reports whether a row starts as data do, or holds only gaps.
-func (h *headed) isPartlyData(row sampledRow) bool {
+func (h *headerSearch) isPartlyData(row sampledRow) bool {
 	i := slices.IndexFunc(h.columns, (*profile).typed)
 	if i >= 0 && i < len(row.cells) && len(row.cells) > 1 && h.columns[i].resembles(row.cells[i]) {
 		// One bad cell is a fault in the data. Words over all of several other columns are their headings.
@@ -244,7 +255,7 @@ func (h *headed) isPartlyData(row sampledRow) bool {
 	return undated && !slices.ContainsFunc(row.cells, func(cell string) bool { return lex.KindOf(cell) != lex.GapCell })
 }
 
-func (h *headed) name(header sampledRow) {
+func (h *headerSearch) name(header sampledRow) {
 	h.header = header.cells
 	for i, cell := range header.cells {
 		if i == len(h.columns) {
@@ -266,7 +277,7 @@ func (p *profile) head(cell string) {
 }
 
 // isLeadingTotal recognises a total between the header and the data.
-func (h *headed) isLeadingTotal(row sampledRow) bool {
+func (h *headerSearch) isLeadingTotal(row sampledRow) bool {
 	figures := count(h.columns, func(p *profile) bool {
 		return p.kind == lex.NumberCell && p.index > 0 && p.index < len(row.cells) && lex.KindOf(row.cells[p.index]) == lex.NumberCell
 	})

@@ -40,7 +40,7 @@ func (p *profile) isReference() bool {
 var numbered = regexp.MustCompile(`^#\w*\d{3}`)
 
 // setAsideReferences keeps text such as #1001 from naming series, whatever its heading.
-func (r *roles) setAsideReferences() {
+func (r *casting) setAsideReferences() {
 	for _, p := range r.freeOf(lex.TextCell) {
 		if cells := r.leadingCells(p); count(cells, numbered.MatchString) == len(cells) && !r.isLabel(p) && p.texts[2] != "" {
 			r.take(p)
@@ -50,13 +50,13 @@ func (r *roles) setAsideReferences() {
 }
 
 // isLabel reports whether the caller slices by a column, or chooses a control by it.
-func (r *roles) isLabel(p *profile) bool {
+func (r *casting) isLabel(p *profile) bool {
 	o := &r.Query.Options
 	return slices.Contains(o.Labels(), p.name) || slices.ContainsFunc(o.Control(), func(c where.Condition) bool { return c.Column == p.name })
 }
 
 // setAsideSerials keeps the numbers of orders and receipts from being added up. They never fall, and rise by about one.
-func (r *roles) setAsideSerials() error {
+func (r *casting) setAsideSerials() error {
 	const leastFirst, fewestRises = 100, 4
 	if r.Query.Options.Aggregate != options.Sum || r.values != nil {
 		return nil
@@ -75,7 +75,7 @@ func (r *roles) setAsideSerials() error {
 
 // claimLabels takes columns of numbers as the labels of an explanation: those that the caller slices by and, once the
 // values are named, any with few whole numbers. Rows that are added up have the caller's labels, or else any text that repeats.
-func (r *roles) claimLabels() {
+func (r *casting) claimLabels() {
 	const fewestRowsEach = 4
 	by, added := r.Query.Options.Labels(), r.Query.Options.Aggregate != ""
 	if r.Route != options.Explain || r.options.Series != "" {
@@ -108,7 +108,7 @@ func (r *roles) claimLabels() {
 }
 
 // partsRows reports whether a column of numbers tells apart rows that share a time, as a label does. Other counts only cut each series into pieces.
-func (r *roles) partsRows(p *profile) bool {
+func (r *casting) partsRows(p *profile) bool {
 	const mostPieces = 3
 	if r.time == nil {
 		return true
@@ -126,7 +126,7 @@ func (r *roles) partsRows(p *profile) bool {
 
 // findNumericKeys finds the columns of numbers that tell series apart, as a status code does:
 // the times repeat, and such a column has just enough different numbers to explain that.
-func (r *roles) findNumericKeys() error {
+func (r *casting) findNumericKeys() error {
 	if r.time == nil || r.options.Series != "" || !r.spareNumbers() {
 		return nil
 	}
@@ -171,7 +171,7 @@ func (r *roles) findNumericKeys() error {
 
 // pruneKeys leaves a column of text among the keys only if it explains why times repeat, or describes series that others tell apart.
 // A weekday or a flag would cut each series into pieces. Rows that are added up on a route for one series have no keys.
-func (r *roles) pruneKeys() error {
+func (r *casting) pruneKeys() error {
 	const mostTried = 8 // as each takes some passes
 	clock := cmp.Or(r.time, r.events)
 	if clock == nil || r.options.Series != "" || len(r.keys) == 0 || r.Route == options.Explain && r.Query.Options.Aggregate != "" {

@@ -77,7 +77,7 @@ func (g *grouping) add(r *records, keys []*profile, budget *quota.Budget) {
 
 // split decides whether the text columns tell series apart or are only notes.
 // They do if their header says so, or if the times repeat.
-func (r *roles) split(s *sheet) ([]group, error) {
+func (r *reading) split(s *sheet) ([]group, error) {
 	groups := s.groups.groups
 	// Without times, a different text in each row is the row's label.
 	labels := r.time == nil && r.options.Series == "" && len(groups) == r.rows && r.rows > 3

@@ -36,7 +36,7 @@ func (s *survey) isOdd(r *records) bool {
 		return false
 	}
 	cell := r.get(s.anchor.index)
-	if cell == "" || !lex.IsDigit(cell[0]) || s.delimiter == ' ' && countsRows(r.cells) {
+	if cell == "" || !lex.IsDigit(cell[0]) || r.delimiter == ' ' && countsRows(r.cells) {
 		return true
 	}
 	// 2024 Total, 40 rows. A date may end in Z.
@@ -49,10 +49,10 @@ func (s *survey) sortOut(r *records) (omitted, note bool, err error) {
 	cell := r.get(s.anchor.index)
 	kind := lex.KindOf(cell)
 	// Among the labels of the rows, as "January total" is. In a table with dates it names a series.
-	label := s.anchor.index > 0 && s.columns[0].kind == lex.TextCell && s.anchor.index == s.typedWidth-1 && isTotalLabel(r.cells[0]) && s.isSum(r)
+	label := s.anchor.index > 0 && s.columns[0].kind == lex.TextCell && s.anchor.index == s.given.typedWidth-1 && isTotalLabel(r.cells[0]) && s.isSum(r)
 	switch {
 	case !label && kind == s.anchor.kind && !rowCount.MatchString(cell) && !countsRows(r.cells) && !isTotalLabel(cell):
-	case slices.Equal(r.cells, s.header):
+	case slices.Equal(r.cells, s.given.header):
 		return true, false, s.omit(r, false)
 	case label, isTotalLabel(cell) && len(s.columns) > 1 && s.isTotalRow(r), s.anchor.kind == lex.DateCell && s.isSubtotal(r):
 		s.sums = s.sums[:0]
@@ -100,7 +100,7 @@ func (s *survey) isNote(r *records) bool {
 	if lex.KindOf(text) != lex.TextCell || slices.ContainsFunc(s.reached(r), func(p *profile) bool { return p.typed() && lex.KindOf(r.get(p.index)) == p.kind }) {
 		return false
 	}
-	return len(r.cells) < s.typedWidth || isProse(text) && (start >= len(s.columns) || s.columns[start].kind != lex.TextCell)
+	return len(r.cells) < s.given.typedWidth || isProse(text) && (start >= len(s.columns) || s.columns[start].kind != lex.TextCell)
 }
 
 // isProse reports whether a text has several words, or ends as a label does. Some scripts have no spaces, but marks of their own, and long runs of letters.

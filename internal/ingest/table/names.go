@@ -16,16 +16,18 @@ func placed(name, unit string, number int) string {
 	return fmt.Sprintf("%s (%s %d)", name, unit, number)
 }
 
-// find returns the columns that a caller means by a header, one level of it, or a number from 1.
-func (h *headed) find(name string) (found []*profile) {
+func (f *frame) find(name string) []*profile { return find(f.columns, f.joined, name) }
+
+// find returns the columns that a caller means by a header, one level of joined ones, or a number from 1.
+func find(columns []*profile, joined bool, name string) (found []*profile) {
 	for _, same := range [...]func(p *profile) bool{
 		func(p *profile) bool { return p.name == name },
 		func(p *profile) bool { return strings.EqualFold(p.name, name) },
 		func(p *profile) bool { return p.number() == name || placed(p.name, "column", p.column) == name },
-		func(p *profile) bool { return h.joined && strings.Contains(" "+p.name+" ", " "+name+" ") },
+		func(p *profile) bool { return joined && strings.Contains(" "+p.name+" ", " "+name+" ") },
 	} {
 		if len(found) == 0 && name != "" {
-			found = slices.DeleteFunc(slices.Clone(h.columns), func(p *profile) bool { return !same(p) })
+			found = slices.DeleteFunc(slices.Clone(columns), func(p *profile) bool { return !same(p) })
 		}
 	}
 	return found

@@ -40,16 +40,16 @@ func (f *frame) decimalMark(p *profile) (lex.Marks, error) {
 		return lex.CommaMark, nil
 	case misplaced && p.largestBare >= 100 && p.loneZeros > 0 && f.shownMarks != lex.PointMark:
 		return lex.CommaMark, nil
-	case misplaced && f.delimiter != ';' && f.shownMarks == 0:
-	case p.lone == '.' && f.delimiter == ',' && !misplaced:
+	case misplaced && f.body.delimiter != ';' && f.shownMarks == 0:
+	case p.lone == '.' && f.body.delimiter == ',' && !misplaced:
 		return lex.PointMark, nil
 	case p.largestBare >= 1000 && p.lone == '.', grouped && p.lone == ',':
 		return lex.PointMark, nil
-	case p.largestBare >= 1000, grouped && f.delimiter == ';':
+	case p.largestBare >= 1000, grouped && f.body.delimiter == ';':
 		return lex.CommaMark, nil
 	case f.shownMarks == lex.PointMark || f.shownMarks == lex.CommaMark:
 		return f.shownMarks, nil
-	case p.lone == '.' && f.delimiter != ';' && !grouped:
+	case p.lone == '.' && f.body.delimiter != ';' && !grouped:
 		return lex.PointMark, nil
 	}
 	err := f.blame(p, fault.Ambiguous, p.either.line, "is %s, and nothing in the table tells whether %q marks decimals or thousands. Set decimal=point or decimal=comma.", fault.Quote(p.either.cell), string(p.lone))

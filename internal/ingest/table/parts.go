@@ -66,12 +66,12 @@ func (f *frame) partOf(p *profile, left lex.TimeWord) lex.TimeWord {
 }
 
 // hasPart reports whether a free column of numbers holds the part.
-func (r *roles) hasPart(part lex.TimeWord) bool {
+func (r *casting) hasPart(part lex.TimeWord) bool {
 	return slices.ContainsFunc(r.free, func(p *profile) bool { return p.word == part && p.isCalendarPart() })
 }
 
 // findParts finds a time that is split over columns. A column of times that is known already must be one of them.
-func (r *roles) findParts() {
+func (r *casting) findParts() {
 	var found timeParts
 	open, left := map[*profile]bool{r.time: true}, lex.NoTime
 	for _, p := range slices.Concat(r.free, r.textColumns()) {

@@ -14,9 +14,9 @@ import (
 
 // roles is what each column of a table is for.
 type roles struct {
-	frame
-	free  []*profile // the columns without a role
-	aside []*profile // those that describe the rows, and are no values
+	free    []*profile // the columns without a role
+	aside   []*profile // those that describe the rows, and are no values
+	remarks notes      // the frame's warnings, and those on its roles
 
 	time             *profile
 	parts            *timeParts // nil unless the time is split over columns; time is then the first of them
@@ -27,6 +27,12 @@ type roles struct {
 	values           []*profile
 	keys             []*profile // text that may tell series apart
 	keysCertain      bool       // it does, whatever the times say
+}
+
+// casting is roles on their way.
+type casting struct {
+	frame
+	roles
 }
 
 // Headers that give a column's role away.
@@ -52,25 +58,30 @@ func (p *profile) says(words ...string) bool {
 
 func rolesOf(f frame) (roles, error) {
 	f.columns = copies(f.columns)
-	r := roles{frame: f, free: slices.Clone(f.columns)}
+	r := casting{f, roles{free: slices.Clone(f.columns)}}
+	err := r.cast()
+	r.remarks = r.notes
+	return r.roles, err
+}
+
+func (r *casting) cast() error {
 	if err := r.assign(); err != nil {
-		return r, err
+		return err
 	}
 	if r.innerBlank > 0 && r.time == nil && r.events == nil {
 		r.warn("blank_rows", "Blank rows were passed over, first above line %d. If they stand for missing values, write NA in them.", r.innerBlank)
 	}
 	if r.weight != nil && cmp.Or(r.trials, r.exposure) != nil {
-		return r, fault.New(fault.Conflict, "", "weight_column is for means, and does not go with trials or exposure. Give one of them.")
+		return fault.New(fault.Conflict, "", "weight_column is for means, and does not go with trials or exposure. Give one of them.")
 	}
 	if r.trials != nil && r.exposure != nil {
-		return r, fault.New(fault.Conflict, "", "trials_column and exposure_column do not go together. Use trials for proportions, or exposure for counts.")
+		return fault.New(fault.Conflict, "", "trials_column and exposure_column do not go together. Use trials for proportions, or exposure for counts.")
 	}
-	err := r.pruneKeys()
-	return r, err
+	return r.pruneKeys()
 }
 
 // assign gives out the roles that the caller named, and then those that are plain.
-func (r *roles) assign() (err error) {
+func (r *casting) assign() (err error) {
 	o := &r.options
 	var key *profile
 	if err := r.claimValues(); err != nil {
@@ -123,7 +134,7 @@ func (r *roles) assign() (err error) {
 }
 
 // claimValues takes the column that value_column names or, if none has that name, the two of a product or those of a list.
-func (r *roles) claimValues() error {
+func (r *casting) claimValues() error {
 	names, product := []string{r.options.Value}, false
 	switch whole := r.options.Value; {
 	case whole == "" && r.Query.Options.Aggregate == options.Distinct:
@@ -150,10 +161,10 @@ func (r *roles) claimValues() error {
 	return nil
 }
 
-func (r *roles) countsRows() bool { return r.Query.Options.Aggregate == options.Count }
+func (in *input) countsRows() bool { return in.Query.Options.Aggregate == options.Count }
 
 // claimNamed finds a column by its header or its number from 1. "none" names no column.
-func (r *roles) claimNamed(option, name string) (*profile, error) {
+func (r *casting) claimNamed(option, name string) (*profile, error) {
 	found := r.find(name)
 	switch {
 	case name == "" || len(found) == 0 && name == "none":
@@ -170,7 +181,7 @@ func (r *roles) claimNamed(option, name string) (*profile, error) {
 }
 
 // claim takes the first free column of a kind that fits, or returns nil.
-func (r *roles) claim(kind lex.Kind, fits func(p *profile) bool) *profile {
+func (r *casting) claim(kind lex.Kind, fits func(p *profile) bool) *profile {
 	i := slices.IndexFunc(r.free, func(p *profile) bool { return p.kind == kind && (fits == nil || fits(p)) })
 	if i < 0 {
 		return nil
@@ -181,16 +192,16 @@ func (r *roles) claim(kind lex.Kind, fits func(p *profile) bool) *profile {
 }
 
 // take claims a column that is free or a key.
-func (r *roles) take(p *profile) {
+func (r *casting) take(p *profile) {
 	is := func(other *profile) bool { return other == p }
 	r.free, r.keys = slices.DeleteFunc(r.free, is), slices.DeleteFunc(r.keys, is)
 }
 
 // spareNumbers reports whether a column of numbers can go, and leave one for the values.
-func (r *roles) spareNumbers() bool { return len(r.freeOf(lex.NumberCell))+len(r.values) > 1 }
+func (r *casting) spareNumbers() bool { return len(r.freeOf(lex.NumberCell))+len(r.values) > 1 }
 
 // setAside keeps the columns of numbers that fit from being taken for values, bar the last one.
-func (r *roles) setAside(fits func(p *profile) bool) {
+func (r *casting) setAside(fits func(p *profile) bool) {
 	spare := len(r.freeOf(lex.NumberCell)) + len(r.values) - 1
 	r.free = slices.DeleteFunc(r.free, func(p *profile) bool {
 		if spare <= 0 || p.kind != lex.NumberCell || !fits(p) {
@@ -201,11 +212,11 @@ func (r *roles) setAside(fits func(p *profile) bool) {
 	})
 }
 
-func (r *roles) freeOf(kind lex.Kind) []*profile {
+func (r *casting) freeOf(kind lex.Kind) []*profile {
 	return slices.DeleteFunc(slices.Clone(r.free), func(p *profile) bool { return p.kind != kind })
 }
 
-func (r *roles) findWeights() {
+func (r *casting) findWeights() {
 	spec := transform.Lookup(r.Query.Options.Family)
 	if r.trials != nil || r.exposure != nil || r.weight != nil || r.Query.Trials != nil || r.Query.Exposure != nil || len(r.freeOf(lex.NumberCell))+len(r.values) < 2 {
 		return
@@ -227,7 +238,7 @@ func (r *roles) findWeights() {
 	}
 }
 
-func (r *roles) findValues() error {
+func (r *casting) findValues() error {
 	if r.values != nil {
 		return nil
 	}

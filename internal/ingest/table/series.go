@@ -27,8 +27,14 @@ type sheet struct {
 	receipt *series.Receipt
 }
 
+// reading is a frame on its way to series.
+type reading struct {
+	frame
+	roles
+}
+
 // read is the second pass.
-func (r *roles) read() (*sheet, error) {
+func (r *reading) read() (*sheet, error) {
 	if len(r.values) > r.Series {
 		return nil, r.TooManySeries(fault.Place{Line: 1})
 	}
@@ -116,7 +122,7 @@ func (r *roles) read() (*sheet, error) {
 }
 
 // combine multiplies the values by their factor, notes their sum, and takes means to the totals of their weights. others are the columns that are no values.
-func (r *roles) combine(s *sheet, others []*series.Column, faults []error) error {
+func (r *reading) combine(s *sheet, others []*series.Column, faults []error) error {
 	if r.factor != nil {
 		floats.Mul(s.values[0].X, others[0].X)
 		s.values[0].Name += "*" + r.factor.name
@@ -160,7 +166,7 @@ type cellReader struct {
 	ids map[string]float64
 }
 
-func (r *roles) newCellReader(p *profile, isValue bool) (c cellReader, err error) {
+func (r *reading) newCellReader(p *profile, isValue bool) (c cellReader, err error) {
 	o := &r.Query.Options
 	if isValue && o.Aggregate == options.Distinct {
 		return cellReader{numberReader: numberReader{profile: p, input: &r.input}, ids: map[string]float64{}}, nil
@@ -190,7 +196,9 @@ func (c *cellReader) read(cell string, line int) (float64, error) {
 }
 
 // seriesOf makes one series for each column of values and each group of rows.
-func seriesOf(r roles) (*series.Request, error) {
+func seriesOf(f frame, given roles) (*series.Request, error) {
+	r := reading{f, given}
+	r.notes = given.remarks
 	s, err := r.read()
 	if err == nil && s.times != nil {
 		s.seconds, err = s.times.Seconds(r.Query.Options.Time())
@@ -245,7 +253,7 @@ func seriesOf(r roles) (*series.Request, error) {
 }
 
 // warnOfBlending names a column that parts rows which a batch averages.
-func (r *roles) warnOfBlending() {
+func (r *reading) warnOfBlending() {
 	const mostTried, fewestRowsEach = 4, 4
 	if !r.Route.Many() || r.time == nil || r.parts != nil || r.Query.Options.Aggregate.AddsUp() || r.options.Series == "none" || r.Query.Options.Where() != nil {
 		return

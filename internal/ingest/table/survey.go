@@ -10,6 +10,7 @@ import (
 // survey is the first pass over the rows, with what it remembers of those at the edges.
 type survey struct {
 	frame
+	given       outline   // the columns as the first rows showed them
 	anchor      *profile  // the first column of numbers or dates
 	first, last records   // as they stood at the first and the last row of data
 	apart       bool      // a blank row stands above the last
@@ -19,7 +20,7 @@ type survey struct {
 
 func frameOf(h headed) (frame, error) {
 	const leadingRows = 32
-	s := survey{frame: newFrame(h)}
+	s := survey{frame: newFrame(h), given: h.outline}
 	if err := s.profile(); err != nil {
 		return frame{}, err
 	}
@@ -74,7 +75,7 @@ func (s *survey) pass() (short, long int, err error) {
 	for _, p := range s.columns {
 		p.findings = findings{varies: simple, unsorted: simple}
 	}
-	r, width := s.body, s.typedWidth
+	r, width := s.body, s.given.typedWidth
 	for blanks := 0; r.nextRow(); blanks = r.blanks {
 		omitted, note := false, false
 		if s.isOdd(&r) {
@@ -91,7 +92,7 @@ func (s *survey) pass() (short, long int, err error) {
 		} else if s.innerBlank == 0 && r.blanks > blanks {
 			s.innerBlank = r.line
 		}
-		if !note && (s.footer.line == 0 || len(r.cells) >= width && s.isData(sampledRow{cells: r.cells})) {
+		if !note && (s.footer.line == 0 || len(r.cells) >= width && s.given.isData(sampledRow{cells: r.cells})) {
 			s.last.start, s.last.line, s.apart, s.footer.line = r.start, r.line, r.blanks > blanks, 0
 		} else if s.footer.line == 0 {
 			s.footer = r

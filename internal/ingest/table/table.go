@@ -1,10 +1,10 @@
-// Package table reads CSV and its relatives, in stages. Each takes the value of the one before, and makes its own:
+// Package table reads CSV and its relatives, in stages. Each is handed the result of the one before, and none of its working state:
 //
 //	cells    grid    the text, and how it splits into cells
 //	blocks   grid    one for each table in it, with any section headings as a column
 //	header   headed  the first row of data, and the columns' names
-//	columns  frame   what each whole column holds, and the rows that are no data
-//	roles    roles   what each column is for
+//	columns  frame   what each whole column holds, and the rows that are data
+//	roles    roles   what each column of that frame is for
 //	series           the columns that have a role, read
 //
 // A table whose times run across its header goes from its grid to a wide, and from there to series.
@@ -17,15 +17,22 @@ import (
 
 	"ratecurve/internal/fault"
 	"ratecurve/internal/options"
+	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
 )
 
-// input is what the caller sent.
+// input is what every stage has: the request without its body, and the warnings so far.
 type input struct {
-	series.Source
+	Query *series.Query
+	Route options.Route
+	*quota.Budget
 	options options.TableOptions
 	pointer string // of records that stand in JSON, whose lines are then their numbers
-	named   bool   // the first row is known to be the header
+	notes
+}
+
+func inputOf(src *series.Source) input {
+	return input{Query: src.Query, Route: src.Route, Budget: src.Budget, options: src.Query.Options.Table}
 }
 
 // notes are the warnings so far.
@@ -67,8 +74,9 @@ func readSection(src *series.Source, s section) (*series.Request, error) {
 // ReadRecords parses records that were taken from JSON at a pointer. The source's text
 // holds them as CSV, one on each line, below a line of names if they are named.
 func ReadRecords(src *series.Source, pointer string, named bool) (*series.Request, error) {
-	in := input{Source: *src, options: src.Query.Options.Table, named: named, pointer: cmp.Or(pointer, "/")}
-	request, err := readGrid(grid{input: in, delimiter: ',', firstLine: 1 - tally(named)})
+	in := inputOf(src)
+	in.pointer = cmp.Or(pointer, "/")
+	request, err := readGrid(grid{input: in, text: src.Text, named: named, delimiter: ',', firstLine: 1 - tally(named)})
 	if f, ok := errors.AsType[*fault.Error](err); ok && f.Line+f.Column > 0 {
 		f.Place = fault.Place{Pointer: in.pointer}
 	}
@@ -110,7 +118,7 @@ func readBlock(whole grid, rows []sampledRow) (*series.Request, error) {
 	g, err := underHeadings(whole, rows)
 	if err != nil {
 		return nil, err
-	} else if g.Text != whole.Text {
+	} else if g.text != whole.text {
 		rows = g.sample(g.delimiter)
 	}
 	if w := g.findWide(rows); w != nil {
@@ -127,7 +135,7 @@ func readBlock(whole grid, rows []sampledRow) (*series.Request, error) {
 	var request *series.Request
 	r, err := rolesOf(f)
 	if err == nil {
-		request, err = seriesOf(r)
+		request, err = seriesOf(f, r)
 	}
 	// A caller who must choose among the columns needs their names.
 	const mostNames = 200

@@ -11,7 +11,7 @@ import (
 )
 
 // findTime finds the column of times, or the columns over which they are split.
-func (r *roles) findTime() error {
+func (r *casting) findTime() error {
 	if r.options.Time != "" && r.time == nil {
 		return nil // none
 	}
@@ -48,7 +48,7 @@ func (r *roles) findTime() error {
 	return nil
 }
 
-func (r *roles) findDates() error {
+func (r *casting) findDates() error {
 	// The weeks or months of a season such as 2024-25 run on without it.
 	dates := slices.DeleteFunc(r.freeOf(lex.DateCell), func(p *profile) bool {
 		d, _ := lex.ParseDate(r.firstCell(p))
@@ -131,14 +131,14 @@ func (f *frame) yearlessForm(p *profile) (form lex.Form) {
 	return form
 }
 
-func (r *roles) textColumns() []*profile {
+func (r *casting) textColumns() []*profile {
 	if r.options.Series != "" {
 		return r.freeOf(lex.TextCell)
 	}
 	return slices.Clone(r.keys)
 }
 
-func (r *roles) findYearless() {
+func (r *casting) findYearless() {
 	for _, p := range r.textColumns() {
 		if form := r.yearlessForm(p); form != lex.NoForm && form != lex.QuarterAlone && p.texts[1] != "" {
 			r.time = p
@@ -151,7 +151,7 @@ func (r *roles) findYearless() {
 var yearInText = regexp.MustCompile(`(^|\D)(18|19|20)\d\d(\D|$)`)
 
 // findUnreadDates takes a column of text for the times if each row has its own, with a year in it. It is then read or refused, but not passed over.
-func (r *roles) findUnreadDates() {
+func (r *casting) findUnreadDates() {
 	for _, p := range r.keys {
 		cells := r.leadingCells(p)
 		if len(cells) > 3 && count(cells, yearInText.MatchString) == len(cells) && (p.word != lex.NoTime || p.index == 0 && len(slices.Compact(slices.Sorted(slices.Values(cells)))) == len(cells)) {
@@ -184,7 +184,7 @@ func (f *frame) holdsCompactDates(p *profile) bool {
 	})
 }
 
-func (r *roles) findNumericTime() error {
+func (r *casting) findNumericTime() error {
 	counts := func(p *profile) bool {
 		return p.index == 0 && p.rises == r.rows-1 && p.most-p.least == float64(r.rows-1) && p.least <= 1 && r.rows > 4
 	}
@@ -192,17 +192,17 @@ func (r *roles) findNumericTime() error {
 		func(p *profile) bool { return lex.FormatIn(p.name) != lex.NoTime && p.whole(190001, math.Inf(1)) },
 		func(p *profile) bool {
 			named := p.called(timeNames...) || strings.Contains(strings.ToLower(p.name), "timestamp")
-			return named && (p.unixLike() || p.ordered() || len(r.keys) > 0) || p.index == 0 && p.ordered() && (p.unixLike() || r.header == nil && p.rises == r.rows-1)
+			return named && (p.unixLike() || p.ordered() || len(r.keys) > 0) || p.index == 0 && p.ordered() && (p.unixLike() || r.headless && p.rises == r.rows-1)
 		},
 		func(p *profile) bool {
 			return p.word != lex.NoTime && (p.unixLike() || p.even() || p.index == 0 && p.ordered())
 		},
-		func(p *profile) bool { return p.unixLike() && p.ordered() && (p.even() || r.header == nil) },
+		func(p *profile) bool { return p.unixLike() && p.ordered() && (p.even() || r.headless) },
 		r.holdsCompactDates,
 		(*profile).holdsYears,
 		func(p *profile) bool { return p.index == 0 && p.isCalendarPart() },
 		func(p *profile) bool { return counts(p) && !p.called(indexNames...) },
-		func(p *profile) bool { return p.index == 0 && r.header == nil && p.even() && r.rows > 4 },
+		func(p *profile) bool { return p.index == 0 && r.headless && p.even() && r.rows > 4 },
 	} {
 		if r.time = r.claim(lex.NumberCell, fits); r.time != nil {
 			return nil

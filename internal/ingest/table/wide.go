@@ -76,7 +76,7 @@ func (w *wide) read() ([]*series.Series, error) {
 	}
 	times, err := timeaxis.NewTimes(across(w.heading.line), len(columns), 0, w.Budget)
 	for i := 0; i < len(columns) && err == nil; i++ {
-		columns[i] = int32(w.from + w.times[i] + 1)
+		columns[i] = int32(w.body.from + w.times[i] + 1)
 		text := w.timeOf(w.heading.cells[w.times[i]])
 		err = times.Add(text, text != "" && lex.NumberLength(text) == len(text))
 	}
@@ -98,7 +98,7 @@ func (w *wide) read() ([]*series.Series, error) {
 // profile passes over the rows once, with one profile for all the values.
 func (w *wide) profile() (values *profile, rows int, err error) {
 	from := w.times[0]
-	values = &profile{name: w.heading.cells[from] + " and those after it", index: from, column: w.from + from + 1}
+	values = &profile{name: w.heading.cells[from] + " and those after it", index: from, column: w.body.from + from + 1}
 	owners, err := w.nameOthers(values)
 	if err != nil {
 		return nil, 0, err
@@ -106,7 +106,7 @@ func (w *wide) profile() (values *profile, rows int, err error) {
 	values.name = strings.Clone(fault.Clip(values.name))
 	r := w.body
 	for r.scan() {
-		if len(r.cells) <= from || w.stacked && sideTime(r.cells[0], w.header[0]) == "" {
+		if len(r.cells) <= from || w.stacked && sideTime(r.cells[0], w.heading.cells[0]) == "" {
 			if err := w.omit(&r, isTotalLabel(r.cells[0])); err != nil {
 				return nil, 0, err
 			} else if !isTotalLabel(r.cells[0]) {
@@ -144,13 +144,13 @@ func (w *wide) nameOthers(values *profile) (owners []*profile, err error) {
 	if len(w.heading.cells)-len(w.times) > w.Series+otherColumns {
 		return nil, tooWide(w.heading.line, w.Series+otherColumns, false)
 	}
-	w.header, owners = w.heading.cells, make([]*profile, len(w.heading.cells))
+	owners = make([]*profile, len(w.heading.cells))
 	for _, i := range w.times {
 		owners[i] = values
 	}
-	for i, cell := range w.header {
+	for i, cell := range w.heading.cells {
 		if owners[i] == nil {
-			owners[i] = &profile{index: i, column: w.from + i + 1}
+			owners[i] = &profile{index: i, column: w.body.from + i + 1}
 			owners[i].head(cell)
 			w.columns = append(w.columns, owners[i])
 		}
@@ -173,7 +173,7 @@ func (w *wide) sortColumns() {
 			w.free = append(w.free, p)
 		} else if chosen := w.options.Series; chosen == p.name && chosen != "" || chosen == "" && (p.kind == lex.TextCell || !named && p.index == 0) && len(w.columns) < series.MaxLabels {
 			w.columns = append(w.columns, p)
-		} else if p.kind == lex.GapCell && shapeOf(w.header[p.index]) == shapeOf(w.header[w.times[0]]) {
+		} else if p.kind == lex.GapCell && shapeOf(w.heading.cells[p.index]) == shapeOf(w.heading.cells[w.times[0]]) {
 			w.warn("unused_columns", "Column %s is headed like the times but is none, and has no values. It was left out.", fault.Quote(p.name))
 		} else {
 			w.free = append(w.free, p)
@@ -184,7 +184,7 @@ func (w *wide) sortColumns() {
 // yearsAmong finds the column of years for months across. Of several, a total for the year has the most different numbers, and the years have four digits.
 func (w *wide) yearsAmong(others []*profile) *profile {
 	years := slices.DeleteFunc(slices.Clone(others), func(p *profile) bool { return p.word != lex.Year || !p.whole(1500, 2200) && !p.whole(0, 99) })
-	if len(years) == 0 || w.stacked || lex.ParseYearless(w.header[w.times[0]]).Form != lex.MonthAlone {
+	if len(years) == 0 || w.stacked || lex.ParseYearless(w.heading.cells[w.times[0]]).Form != lex.MonthAlone {
 		return nil
 	}
 	return slices.MinFunc(years, func(a, b *profile) int {
@@ -238,7 +238,7 @@ func (w *wide) readStacked(reader numberReader, rows, side int, takes func(*reco
 	if err := w.Charge(12*n + series.SeriesBytes); err != nil {
 		return nil, err
 	}
-	at := fault.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.from + w.times[0] + 1}
+	at := fault.Locator{Name: reader.name, Pointer: w.pointer, Lines: make([]int32, n), Column: w.body.from + w.times[0] + 1}
 	s := &series.Series{Options: w.Query.Options, Values: &series.Column{X: make([]float64, 0, n), Locator: at}}
 	var err error
 	s.Times, err = timeaxis.NewTimes(at, n, 0, w.Budget)
@@ -249,9 +249,9 @@ func (w *wide) readStacked(reader numberReader, rows, side int, takes func(*reco
 			if month := lex.ParseYearless(rest).Month; month > 0 {
 				rest = time.Month(month).String()[:3]
 			}
-			at.Lines[len(s.Values.X)], reader.index, reader.column = int32(r.line), i, w.from+i+1
+			at.Lines[len(s.Values.X)], reader.index, reader.column = int32(r.line), i, w.body.from+i+1
 			if x, err = reader.read(r.get(i), r.line); err == nil {
-				s.Values.X, err = append(s.Values.X, x), s.Times.Add(sideTime(r.get(side), w.header[side])+" "+rest, false)
+				s.Values.X, err = append(s.Values.X, x), s.Times.Add(sideTime(r.get(side), w.heading.cells[side])+" "+rest, false)
 			}
 		}
 	}

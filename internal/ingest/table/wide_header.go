@@ -168,7 +168,7 @@ func (g *grid) findNumbered(rows []sampledRow, i int) *wide {
 
 // wideAt takes row i for the header.
 func (g *grid) wideAt(rows []sampledRow, i int, times []int, timeOf func(heading string) string) *wide {
-	w := &wide{frame: newFrame(headed{grid: *g, body: rows[i+1].before}), heading: rows[i], times: times, timeOf: timeOf}
+	w := &wide{frame: newFrame(headed{g.input, outline{body: rows[i+1].before}}), heading: rows[i], times: times, timeOf: timeOf}
 	w.warnOfTitles(rows[:i])
 	return w
 }
