@@ -11,11 +11,16 @@ import (
 	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
+	"ratecurve/internal/vec"
 )
 
 // readAll takes a body as far as the estimator's door.
 func readAll(b *testing.B, body []byte, memory quota.Memory) {
-	query, err := series.ParseQuery("family=poisson", options.Batch)
+	readWith(b, "family=poisson", body, memory)
+}
+
+func readWith(b *testing.B, text string, body []byte, memory quota.Memory) {
+	query, err := series.ParseQuery(text, options.Batch)
 	must(b, err)
 	budget := quota.NewBudget(b.Context(), limits, memory)
 	request, err := ingest.Read(body, ingest.Media{}, query, options.Batch, budget)
@@ -71,6 +76,25 @@ func BenchmarkTenTimesTheRows(b *testing.B) {
 			}
 			b.ReportMetric(spent[1]/spent[0], "times-time")
 			b.ReportMetric(allocated[1]/allocated[0], "times-memory")
+		})
+	}
+}
+
+// BenchmarkChosenRows reports the time of reading order lines with an option, over that without it. The two take turns.
+func BenchmarkChosenRows(b *testing.B) {
+	const plain = "family=auto&aggregate=sum&step=1d&series_column=none&value_column=Quantity"
+	body := []byte("Time,Quantity,Price,Country\n" + rows(100_000, time.DateTime, "%[1]s,%[2]v,2.55,France", "\n"))
+	for name, more := range map[string]string{"where_number": "&where=Quantity>0", "where_text": "&where=Country=France", "where_date": "&where=Time>=2027-01-16", "product": "*Price"} {
+		b.Run(name, func(b *testing.B) {
+			var ratios []float64
+			for b.Loop() {
+				start := time.Now()
+				readWith(b, plain, body, nil)
+				without := time.Since(start)
+				readWith(b, plain+more, body, nil)
+				ratios = append(ratios, float64(time.Since(start)-without)/float64(without))
+			}
+			b.ReportMetric(vec.Median(ratios), "times")
 		})
 	}
 }

@@ -5,15 +5,19 @@ package ingest
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding"
 
+	"gonum.org/v1/gonum/floats"
+
 	"ratecurve/internal/fault"
 	"ratecurve/internal/ingest/jsonbody"
 	"ratecurve/internal/ingest/jsontable"
 	"ratecurve/internal/ingest/table"
+	"ratecurve/internal/ingest/workbook"
 	"ratecurve/internal/options"
 	"ratecurve/internal/quota"
 	"ratecurve/internal/series"
@@ -146,12 +150,23 @@ func read(body []byte, media Media, src series.Source) (*series.Request, error) 
 		return nil, err
 	}
 	request.Warnings = append(warnings, request.Warnings...)
+	blameFormulas(request)
 	if len(request.Series) == 1 && !src.Route.Many() {
 		if f, ok := errors.AsType[*fault.Error](request.Series[0].Err); ok && f.Guess[0] != "" {
 			return nil, f
 		}
 	}
 	return request, nil
+}
+
+// blameFormulas gives the cause to each series that has no value, in a workbook whose formulas have no saved results.
+func blameFormulas(request *series.Request) {
+	at := slices.IndexFunc(request.Warnings, func(w fault.Warning) bool { return w.Code == workbook.UnsavedFormulas })
+	for _, s := range request.Series {
+		if at >= 0 && s.Err == nil && s.Values != nil && floats.Count(math.IsNaN, s.Values.X) == len(s.Values.X) {
+			s.Err = fault.New(fault.NoData, "", "Column %s has no values. %s", fault.Quote(s.Values.Name), request.Warnings[at].Message)
+		}
+	}
 }
 
 // unread reports whether a reader refused the body, or every series in it.

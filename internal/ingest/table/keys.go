@@ -58,17 +58,24 @@ func (r *casting) isLabel(p *profile) bool {
 // setAsideSerials keeps the numbers of orders and receipts from being added up. They never fall, and rise by about one.
 func (r *casting) setAsideSerials() error {
 	const leastFirst, fewestRises = 100, 4
-	if r.Query.Options.Aggregate != options.Sum || r.values != nil {
+	if r.values != nil {
 		return nil
 	}
 	isSerial := func(p *profile) bool {
 		return p.whole(leastFirst, math.Inf(1)) && min(p.rises, p.falls) == 0 && p.rises+p.falls >= fewestRises && p.most-p.least <= 1.5*float64(p.rises+p.falls)
 	}
-	r.setAside(func(p *profile) bool {
-		return isSerial(p) || p.isReference() && !r.isLabel(p) && (r.Route != options.Batch || r.options.Series != "") || p.namesThings() && r.options.Series != ""
-	})
-	if last := r.freeOf(lex.NumberCell); len(last) == 1 && (isSerial(last[0]) && len(r.keys) > 0 || last[0].isReference() && len(lex.Words(last[0].name)) > 1) {
-		return fault.At(fault.Ambiguous, last[0].place(r.body.next), "Column %s numbers the rows, and no other holds values. Set aggregate=count to count the rows, or value_column to add it up all the same.", fault.Quote(last[0].name))
+	// Values that are not added up may rise as a serial does, so there it takes its heading too.
+	numbersRows := func(p *profile) bool { return r.time != nil && (isSerial(p) && p.isReference() || p.called("id")) }
+	if r.Query.Options.Aggregate == options.Sum {
+		r.setAside(func(p *profile) bool {
+			return isSerial(p) || p.isReference() && !r.isLabel(p) && (r.Route != options.Batch || r.options.Series != "") || p.namesThings() && r.options.Series != ""
+		})
+		numbersRows = func(p *profile) bool {
+			return isSerial(p) && len(r.keys) > 0 || p.isReference() && len(lex.Words(p.name)) > 1
+		}
+	}
+	if last := r.freeOf(lex.NumberCell); len(last) == 1 && numbersRows(last[0]) {
+		return fault.At(fault.Ambiguous, last[0].place(r.body.next), "Column %s numbers the rows, and no other holds values. Set aggregate=count with a step to count the rows, or value_column to use it all the same.", fault.Quote(last[0].name))
 	}
 	return nil
 }

@@ -53,11 +53,14 @@ func Read(a *packed.Archive, name string, budget *quota.Budget) (csv string, war
 		warnings = append(warnings, fault.Warn("unused_columns", "Cells far to the right of the table, first in row %d, were left out. Move them beside it if they are data.", chosen.strayRow))
 	}
 	if chosen.unsaved {
-		warnings = append(warnings, fault.Warn("unsaved_formulas", "Formulas in sheet %s have no saved results, so they read as zero or as gaps. Open the workbook in a spreadsheet, and save it.", fault.Quote(chosen.name)))
+		warnings = append(warnings, fault.Warn(UnsavedFormulas, "Formulas in sheet %s have no saved results, so they read as zero or as gaps. Open the workbook in a spreadsheet, and save it.", fault.Quote(chosen.name)))
 	}
 	csv, err = chosen.padded(budget)
 	return csv, warnings, err
 }
+
+// UnsavedFormulas is the code of the warning that formulas have no results.
+const UnsavedFormulas = "unsaved_formulas"
 
 type book struct {
 	*excelize.File
