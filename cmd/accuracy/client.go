@@ -1,12 +1,9 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
-	"net/http"
+	"ratecurve/internal/launch"
 )
 
 // firstTime is the Unix time at which generated series start.
@@ -41,25 +38,8 @@ func ask(ctx context.Context, addr, query string, d draw) (a answer, err error) 
 	if err != nil {
 		return a, err
 	}
-	err = post(ctx, "http://"+addr+"/smooth?"+query, body, &a)
+	err = launch.Post(ctx, "http://"+addr+"/smooth?"+query, body, &a)
 	return a, err
 }
 
 // post decodes the answer to a request, or returns the server's words if it is a refusal.
-func post[T any](ctx context.Context, url string, body []byte, into *T) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
-	if err != nil {
-		return err
-	}
-	reply, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return err
-	}
-	defer reply.Body.Close()
-	if reply.StatusCode == http.StatusOK {
-		return json.NewDecoder(reply.Body).Decode(into)
-	}
-	var problem struct{ Detail, Error string }
-	_ = json.NewDecoder(reply.Body).Decode(&problem) // the status says enough
-	return errors.New(cmp.Or(problem.Detail, problem.Error, reply.Status))
-}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"ratecurve/internal/launch"
 	"strings"
 )
 
@@ -39,7 +40,7 @@ func (s study) folder(ctx context.Context, out io.Writer, addr string) error {
 			return err
 		}
 		var read struct{ Series []ownSeries }
-		if err := post(ctx, "http://"+addr+"/smooth/batch?grid=regular&format=rows&incidents=true&"+s.options, body, &read); err != nil {
+		if err := launch.Post(ctx, "http://"+addr+"/smooth/batch?grid=regular&format=rows&incidents=true&"+s.options, body, &read); err != nil {
 			fmt.Fprintf(out, "| %s | not read: %s | | | | |\n", cell(file.Name()), cell(err.Error()))
 		}
 		for _, one := range read.Series {
@@ -80,7 +81,7 @@ func (o ownSeries) score(ctx context.Context, addr string) string {
 	body, err := json.Marshal(sent)
 	var a answer
 	if err == nil {
-		err = post(ctx, "http://"+addr+"/smooth?family=auto", body, &a)
+		err = launch.Post(ctx, "http://"+addr+"/smooth?family=auto", body, &a)
 	}
 	if err != nil {
 		return "not fitted: " + cell(err.Error()) + " | | |"

@@ -86,7 +86,7 @@ func panel(ctx context.Context, addr, query string) (map[string][]float64, error
 			}
 		}
 	}
-	err := post(ctx, "http://"+addr+"/prometheus/api/v1/query_range?start=21600&end=43140&step=30&query="+url.QueryEscape(query), nil, &a)
+	err := launch.Post(ctx, "http://"+addr+"/prometheus/api/v1/query_range?start=21600&end=43140&step=30&query="+url.QueryEscape(query), nil, &a)
 	lines := map[string][]float64{}
 	for _, s := range a.Data.Result {
 		for _, point := range s.Values {

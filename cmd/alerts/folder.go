@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -48,23 +47,6 @@ func (c recording) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	fmt.Fprintf(w, `{"status":"success","data":{"resultType":"matrix","result":[%s]}}`, strings.Join(result, ""))
 }
 
-func post[T any](ctx context.Context, address, media string, body []byte, answer *T) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
-	if err != nil {
-		return err
-	}
-	request.Header.Set("Content-Type", media)
-	reply, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return err
-	}
-	defer reply.Body.Close()
-	if reply.StatusCode != http.StatusOK {
-		return errors.New("the service answered " + reply.Status)
-	}
-	return json.NewDecoder(reply.Body).Decode(answer)
-}
-
 // readRecording has the service lay a file on its grid.
 func readRecording(ctx context.Context, addr, path string) (c recording, err error) {
 	var read struct {
@@ -75,7 +57,7 @@ func readRecording(ctx context.Context, addr, path string) (c recording, err err
 	}
 	body, err := os.ReadFile(filepath.Clean(path))
 	if err == nil {
-		err = post(ctx, "http://"+addr+"/smooth?family=poisson&grid=regular&format=rows", "text/plain", body, &read)
+		err = launch.Post(ctx, "http://"+addr+"/smooth?family=poisson&grid=regular&format=rows", body, &read)
 	}
 	c.step, c.counts = int(read.Diagnostics.Step), slices.Repeat([]float64{math.NaN()}, min(len(read.Rows), mostSteps))
 	for i := range c.counts {
@@ -108,7 +90,7 @@ func (c recording) low(ctx context.Context, binary string) (fires []bool, err er
 			Result []struct{ Values [][2]json.Number }
 		}
 	}
-	err = post(ctx, "http://"+server.Addr+"/prometheus/api/v1/query_range", "application/x-www-form-urlencoded", []byte(form.Encode()), &answer)
+	err = launch.Post(ctx, "http://"+server.Addr+"/prometheus/api/v1/query_range?"+form.Encode(), nil, &answer)
 	fires = make([]bool, len(c.counts))
 	for _, result := range answer.Data.Result {
 		for _, sample := range result.Values {

@@ -5,13 +5,11 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
 	"io"
 	"log"
-	"net/http"
 	"net/http/httptest"
 	"net/url"
 	"os"
@@ -108,18 +106,8 @@ func (s study) atLevel(ctx context.Context, out io.Writer, binary string, c cont
 // ask lists the services for which the alert holds.
 func ask(ctx context.Context, server *launch.Server, alert string, minute int) (firing []int, err error) {
 	form := url.Values{"query": {alert}, "time": {strconv.Itoa(epoch + 60*minute)}}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+server.Addr+"/prometheus/api/v1/query?"+form.Encode(), nil)
-	if err != nil {
-		return nil, err
-	}
-	reply, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer reply.Body.Close()
 	var answer struct {
-		Error string
-		Data  struct {
+		Data struct {
 			Result []struct {
 				Metric struct {
 					Service int `json:",string"`
@@ -127,9 +115,7 @@ func ask(ctx context.Context, server *launch.Server, alert string, minute int) (
 			}
 		}
 	}
-	if err = json.NewDecoder(reply.Body).Decode(&answer); answer.Error != "" {
-		err = errors.New(answer.Error)
-	}
+	err = launch.Post(ctx, "http://"+server.Addr+"/prometheus/api/v1/query?"+form.Encode(), nil, &answer)
 	for _, r := range answer.Data.Result {
 		firing = append(firing, r.Metric.Service)
 	}

@@ -38,7 +38,10 @@ func (r *Reply) writeText(out *Stream) {
 				text += " " + role[0] + ": " + role[1] + "."
 			}
 		}
-		out.line(text, " The values add up to ", figure{value: read.Sum}.text("too much to write"), ".")
+		if !math.IsNaN(read.Sum) { // things that are counted as distinct have no sum
+			text += " The values add up to " + figure{value: read.Sum}.text("too much to write") + "."
+		}
+		out.line(text)
 	}
 	if r.Change != nil {
 		r.changeText(out)
