@@ -102,7 +102,8 @@ func (m *Model) update(out *Prediction, total, weight float64) {
 		m.DayInflation = m.detector.Inflation(max(m.Day, 1))
 	}
 	m.Predict(&p, weight)
-	*out = Prediction{Moments: m.Moments(&p), profile: p.Profile, plain: p.Plain}
+	out.Moments, out.profile, out.plain = m.Moments(&p), p.Profile, p.Plain
+	out.verdict, out.shifted = detector.Usual, false
 	if m.ranges.deviations > 0 {
 		out.Lower, out.Upper = m.ranges.limits(&m.Law, &out.Moments)
 	}
@@ -112,7 +113,8 @@ func (m *Model) update(out *Prediction, total, weight float64) {
 		return
 	}
 	m.Observe(&p, total/weight)
-	event := m.detector.Judge(&m.Filter, &p)
+	var event detector.Event
+	m.detector.Judge(&event, &m.Filter, &p)
 	if event.Opened {
 		m.Withhold(event.First)
 	}

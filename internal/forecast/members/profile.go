@@ -170,11 +170,9 @@ func (f folder) others(x []float64, size int, how fold) []float64 {
 	visit := func(cycle int) {
 		from := min(int(float64(cycle)*how.period+0.5), size)
 		own := sums[from:min(int(float64(cycle+1)*how.period+0.5), size)]
-		for k := range own {
-			own[k] += running[k]
-			if from+k < len(x) {
-				running[k] = how.keep*running[k] + x[from+k]
-			}
+		vec.Mix(own, 1, own, 1, running)
+		if known := min(len(own), len(x)-from); known > 0 {
+			vec.Mix(running[:known], how.keep, running, 1, x[from:])
 		}
 	}
 	clear(running)

@@ -143,20 +143,21 @@ func (d *Detector) restart(point int) {
 // Skip takes a gap.
 func (d *Detector) Skip(point int) { d.scan.record(point, 0) }
 
-// Judge takes the filter's next point.
-func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
+// Judge takes the filter's next point, and fills in an event that is empty.
+func (d *Detector) Judge(e *Event, f *filter.Filter, p *law.Point) {
 	now := f.Next()
 	if d.state != quiet && d.isOver(f, p) {
 		d.close(f)
 	}
-	c, found := d.look(f, p)
+	var c candidate
+	found := d.look(&c, f, p)
 	if d.state == quiet {
 		if found {
 			e.Verdict = d.raise(f, p, &c)
 		}
 		if e.Verdict != Unusual {
 			d.learn(f, p, e.Verdict)
-			return e
+			return
 		}
 		e.Opened = true
 	}
@@ -176,11 +177,10 @@ func (d *Detector) Judge(f *filter.Filter, p *law.Point) (e Event) {
 	case d.state == departed && now-d.since+1 >= d.ShortestShift && now-open.stage >= min(f.Delay()-f.BlockSize(), d.ShortestShift-1):
 		e.Shifted = true
 	}
-	return e
 }
 
-// look adds a point to both scans, and returns the stretch that is beyond a threshold. Its onset is sought only while no incident is open.
-func (d *Detector) look(f *filter.Filter, p *law.Point) (c candidate, found bool) {
+// look adds a point to both scans, and sets the stretch that is beyond a threshold if there is one. Its onset is sought only while no incident is open.
+func (d *Detector) look(c *candidate, f *filter.Filter, p *law.Point) (found bool) {
 	now := f.Next()
 	w := d.scan.add(now, p.Z)
 	if w == nil && now < d.shifted.until && d.shifted.side < 0 {
@@ -189,7 +189,7 @@ func (d *Detector) look(f *filter.Filter, p *law.Point) (c candidate, found bool
 	deepest := d.falls.add(&f.Law, now, p, f.Level())
 	d.fall = deepest.score
 	if w != nil {
-		c = candidate{side: math.Copysign(1, w.score()), score: math.Abs(w.score())}
+		*c = candidate{side: math.Copysign(1, w.score()), score: math.Abs(w.score())}
 		if d.state == quiet {
 			c.first, c.residual = d.scan.onset(w, now)
 			c.departure = c.residual * math.Sqrt(p.Variance.At)
@@ -201,9 +201,9 @@ func (d *Detector) look(f *filter.Filter, p *law.Point) (c candidate, found bool
 	}
 	fell := deepest.score*d.Sensitivity > threshold
 	if fell && (c.side >= 0 || deepest.score > c.score) {
-		c = candidate{deepest.first, -1, deepest.score, d.scan.mean(deepest.first, now+1), (deepest.share - 1) * p.Expected, deepest.share < deepFall}
+		*c = candidate{deepest.first, -1, deepest.score, d.scan.mean(deepest.first, now+1), (deepest.share - 1) * p.Expected, deepest.share < deepFall}
 	}
-	return c, fell || w != nil
+	return fell || w != nil
 }
 
 // foreseen is the residual that a return from a fall to the former level would give, at a point or at a usual one if that is more.

@@ -24,7 +24,7 @@ type falls struct {
 	count  int // of the widths in use
 }
 
-var fallWidths = [...]int{1, 2, 3, 6, 12, 24, widest}
+var fallWidths = [...]int{1, 3, 6, 12, 24, widest}
 
 const widest, ring = 48, 64 // the ring is a power of two
 

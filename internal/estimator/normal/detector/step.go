@@ -12,7 +12,7 @@ import (
 const (
 	// suspectFrom is the widest average's score from which a step is looked for.
 	suspectFrom = 2.5
-	// stepThreshold is on the step's t statistic. The best of many places is tested, at each block.
+	// stepThreshold is on the step's t statistic. The best of many places is tested, at every other block.
 	stepThreshold = 3.8
 	// Where the level drifts, the statistic is divided by that. Errors of the profile alone make up to ownDrift.
 	ownDrift = 1.5
@@ -33,7 +33,7 @@ func (d *Detector) FindStep(f *filter.Filter) (s filter.Step, found bool) {
 		}
 		d.suspect.until = now + f.Span
 	}
-	if now > d.suspect.until || d.state != quiet || d.ShortestShift > f.Span || !f.EndsBlock() {
+	if now > d.suspect.until || d.state != quiet || d.ShortestShift > f.Span || !f.EndsPair() {
 		return s, false
 	}
 	from, free := 0, 0

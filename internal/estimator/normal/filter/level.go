@@ -37,8 +37,8 @@ func (s *Spec) BlockSize() int { return max(s.Span/blocksInSpan, 1) }
 // Delay is how many points it takes the level to learn from one.
 func (f *Filter) Delay() int { return (lag + 1) * f.level.size }
 
-// EndsBlock reports whether the point under way is the last of one.
-func (f *Filter) EndsBlock() bool { return f.now+1 == f.level.end }
+// EndsPair reports whether the point under way is the last of a pair of blocks.
+func (f *Filter) EndsPair() bool { return f.now+1 == f.level.end && f.level.end/f.level.size%2 == 0 }
 
 func (l *level) current() *block { return &l.blocks[len(l.blocks)-1] }
 
