@@ -74,7 +74,7 @@ func readRecording(ctx context.Context, addr, path string) (c recording, err err
 func (c recording) steps(days float64) int { return int(days * secondsInDay / float64(c.step)) }
 
 // low backtests the data source's rule: at each time a range query of that part has what an instant query had.
-func (c recording) low(ctx context.Context, binary string) (fires []bool, err error) {
+func (c recording) low(ctx context.Context, binary, sensitivity string) (fires []bool, err error) {
 	prometheus := httptest.NewServer(c)
 	defer prometheus.Close()
 	server, err := launch.Start(ctx, binary, "-prometheus-url", prometheus.URL)
@@ -83,6 +83,7 @@ func (c recording) low(ctx context.Context, binary string) (fires []bool, err er
 	}
 	form := url.Values{
 		"query": {fmt.Sprintf(`rate(requests_total{__smooth__="low"}[%ds])`, c.step)}, "step": {strconv.Itoa(c.step)},
+		"sensitivity": {sensitivity},
 		"start": {strconv.Itoa(epoch + historyDays*secondsInDay)}, "end": {strconv.Itoa(epoch + c.step*(len(c.counts)-1))},
 	}
 	var answer struct {
@@ -102,7 +103,7 @@ func (c recording) low(ctx context.Context, binary string) (fires []bool, err er
 }
 
 // underHalfOfLastWeek is the usual rule.
-func (c recording) underHalfOfLastWeek(context.Context, string) ([]bool, error) {
+func (c recording) underHalfOfLastWeek() ([]bool, error) {
 	fires := make([]bool, len(c.counts))
 	for i := c.steps(historyDays); i < len(fires); i++ {
 		fires[i] = c.counts[i] < c.counts[i-c.steps(7)]/2
@@ -111,7 +112,7 @@ func (c recording) underHalfOfLastWeek(context.Context, string) ([]bool, error) 
 }
 
 // score runs a rule on the series as it is, for its other pages, and with the falls.
-func (c recording) score(ctx context.Context, binary string, rule func(recording, context.Context, string) ([]bool, error)) (string, error) {
+func (c recording) score(rule func(recording) ([]bool, error)) (string, error) {
 	planted, length := recording{slices.Clone(c.counts), c.step}, max(longestStep/c.step, 3)
 	var onsets, delays []int
 	for first := c.steps(historyDays) + 1; first+length < len(c.counts); first += c.steps(intervalDays) {
@@ -120,11 +121,11 @@ func (c recording) score(ctx context.Context, binary string, rule func(recording
 			planted.counts[i] = math.Round(fallTo * c.counts[i])
 		}
 	}
-	quiet, err := rule(c, ctx, binary)
+	quiet, err := rule(c)
 	if err != nil {
 		return "", err
 	}
-	fires, err := rule(planted, ctx, binary)
+	fires, err := rule(planted)
 	if err != nil {
 		return "", err
 	}
@@ -146,7 +147,7 @@ func (c recording) score(ctx context.Context, binary string, rule func(recording
 	return fmt.Sprintf("%d | %d | %.2f | %s", len(delays), len(onsets)-len(delays), pages/days, median), nil
 }
 
-// onFolder compares the two rules on each file of a folder.
+// onFolder compares the rules on each file of a folder.
 func (s study) onFolder(ctx context.Context, out io.Writer, binary string) (err error) {
 	files, err := os.ReadDir(s.folder)
 	if err != nil {
@@ -165,12 +166,20 @@ func (s study) onFolder(ctx context.Context, out io.Writer, binary string) (err 
 			fmt.Fprintf(out, "| %s | not used: %v | | | | |\n", name, err)
 			continue
 		}
-		ours, err := c.score(ctx, binary, recording.low)
-		if err != nil {
-			return fmt.Errorf("%s: %w", file.Name(), err)
+		low := func(sensitivity string) func(recording) ([]bool, error) {
+			return func(c recording) ([]bool, error) { return c.low(ctx, binary, sensitivity) }
 		}
-		usual, _ := c.score(ctx, binary, recording.underHalfOfLastWeek) // it asks no server
-		fmt.Fprintf(out, "| %s | `low` | %s |\n| | `offset 1w` | %s |\n", name, ours, usual)
+		for _, rule := range []struct {
+			name  string
+			fires func(recording) ([]bool, error)
+		}{{"`low`", low("1")}, {"`low`, `sensitivity=2`", low("2")}, {"`offset 1w`", recording.underHalfOfLastWeek}} {
+			figures, err := c.score(rule.fires)
+			if err != nil {
+				return fmt.Errorf("%s: %w", file.Name(), err)
+			}
+			fmt.Fprintf(out, "| %s | %s | %s |\n", name, rule.name, figures)
+			name = ""
+		}
 	}
 	return nil
 }

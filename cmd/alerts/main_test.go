@@ -44,7 +44,7 @@ func TestFallsArePlantedInAFolderOfSeries(t *testing.T) {
 	if err = errors.Join(err, study{folder: folder}.run(t.Context(), out)); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"| a.csv | `low` | 7 | 0 | 0.00 | 1 |", "| | `offset 1w` | 7 | 0 | 0.00 | 1 |", "| short.csv | not used"} {
+	for _, want := range []string{"| a.csv | `low` | 7 | 0 | 0.00 | 1 |", "|  | `offset 1w` | 7 | 0 | 0.00 | 1 |", "| short.csv | not used"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%s lacks %s", out, want)
 		}
