@@ -113,6 +113,8 @@ type Point struct {
 	// Doubt is the standard deviation of the logarithm of the mean itself.
 	Doubt float64
 	Z     float64 // the standardised residual, beyond that doubt
+	// FarOff tells that the points on both sides have shown it to be so. It teaches nothing, whatever the verdict.
+	FarOff bool
 }
 
 // Moments are the first three of a value, on the caller's side.

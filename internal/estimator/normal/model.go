@@ -46,7 +46,7 @@ func Start(spec Spec, s Series) *Model {
 	m.detector.Measure(first.IsUsual, n)
 	// A trial run measures the errors of the level's estimates, and the noise about them. It also finds the
 	// effects of the calendar, and the alarms that each is counted among.
-	first.Run(func(i int) { m.Update(s.Totals[i], s.Weights[i]) })
+	first.Run(func(i int) { m.update(new(Prediction), s.Totals[i], s.Weights[i], !first.IsUsual(i)) })
 	for _, one := range m.Incidents() {
 		if one.Kind == detector.Lasting {
 			one.Last = min(one.First+m.Span, n-1)
@@ -90,14 +90,14 @@ type Prediction struct {
 
 // Update takes the next point, and returns what was predicted of it. A gap has weight zero.
 func (m *Model) Update(total, weight float64) (predicted Prediction) {
-	m.update(&predicted, total, weight)
+	m.update(&predicted, total, weight, false)
 	return predicted
 }
 
 var lessons = [...]filter.Lesson{detector.Usual: filter.Usual, detector.Habitual: filter.Habit, detector.Frequent: filter.Usual, detector.Unusual: filter.Unusual}
 
-func (m *Model) update(out *Prediction, total, weight float64) {
-	var p law.Point
+func (m *Model) update(out *Prediction, total, weight float64, farOff bool) {
+	p := law.Point{FarOff: farOff}
 	if m.BeginsDay() {
 		m.DayInflation = m.detector.Inflation(max(m.Day, 1))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/synth"
@@ -172,4 +173,18 @@ func TestAFewHoursOfASmoothWaveAreNoIncident(t *testing.T) {
 			t.Errorf("from hour %d: %q", start, got)
 		}
 	}
+}
+
+func TestHalfADayOfSlowAnswersIsFoundAmongThreeDays(t *testing.T) {
+	const n, draws = 864, 40
+	spec := specOf(filter.Spec{Scale: law.Positive, High: math.Inf(1), Window: 1, Span: 144, Periods: []float64{288}, Day: 288})
+	r, found := synth.Source(5), 0.0
+	for range draws {
+		first, phase := 100+r.IntN(460), 7*r.Float64()
+		wave := func(i int) float64 { return 1 + 0.25*math.Sin(2*math.Pi*float64(i)/288+phase) }
+		if incidentsOf(t, spec, even(synth.Gamma(r, product(n, 90, wave, times(1.6, first, first+150)), 14)), 1) != nil {
+			found++
+		}
+	}
+	within(t, "the share that is found", found/draws, 0.8, 1)
 }

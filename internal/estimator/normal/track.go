@@ -44,7 +44,7 @@ func (m *Model) Follow(ctx context.Context, s Series, to int, t *Track) error {
 			return ctx.Err()
 		}
 		level := m.Level()
-		m.update(&p, s.Totals[i], s.Weights[i])
+		m.update(&p, s.Totals[i], s.Weights[i], false)
 		if t == nil {
 			continue
 		}

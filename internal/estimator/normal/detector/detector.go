@@ -183,7 +183,8 @@ func (d *Detector) Judge(e *Event, f *filter.Filter, p *law.Point) {
 func (d *Detector) look(c *candidate, f *filter.Filter, p *law.Point) (found bool) {
 	now := f.Next()
 	w := d.scan.add(now, p.Z)
-	if w == nil && now < d.shifted.until && d.shifted.side < 0 {
+	// After a rise, counts often lie at their former level by chance.
+	if w == nil && now < d.shifted.until && (d.shifted.side < 0 || f.Scale > law.Proportions) {
 		w = d.scan.near(d.foreseen(f, p))
 	}
 	deepest := d.falls.add(&f.Law, now, p, f.Level())
@@ -206,7 +207,7 @@ func (d *Detector) look(c *candidate, f *filter.Filter, p *law.Point) (found boo
 	return fell || w != nil
 }
 
-// foreseen is the residual that a return from a fall to the former level would give, at a point or at a usual one if that is more.
+// foreseen is the residual that a return to the former level would give, at a point or at a usual one if that is more.
 func (d *Detector) foreseen(f *filter.Filter, p *law.Point) float64 {
 	at := *p
 	if f.Scale != law.Real && p.Profile < 1 {
@@ -218,7 +219,7 @@ func (d *Detector) foreseen(f *filter.Filter, p *law.Point) float64 {
 
 // learn measures how far stretches usually stray, from a point that is in no incident.
 func (d *Detector) learn(f *filter.Filter, p *law.Point, v Verdict) {
-	if v != Habitual && p.Doubt == 0 && !f.Collapsed() {
+	if v != Habitual && p.Doubt == 0 && !p.FarOff && !f.Collapsed() {
 		d.scan.learn(p.Z)
 		d.falls.learn()
 	}

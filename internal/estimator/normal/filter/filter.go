@@ -141,7 +141,7 @@ func (f *Filter) Learn(p *law.Point, lesson Lesson) {
 	f.recent.Forget(f.recentKeep)
 	f.recent.Add(own)
 	f.calendar.unusual = lesson == Unusual
-	if lesson == Unusual {
+	if lesson == Unusual || p.FarOff {
 		block.unusual.Add(own)
 		return
 	}
