@@ -154,15 +154,16 @@ func TestAShiftBeginsWhereAMildDipCollapses(t *testing.T) {
 func TestADayThatWasSeenOnceHasTheShapeOfItsLike(t *testing.T) {
 	const n, wednesday = 14 * 24, 2 * 24
 	lateWeekend := func(i int) float64 { return hours(i%24 + 24 - 6*(i/24%7/5)) }
-	truth, spec := product(n, 3000, lateWeekend), hourly
+	truth := product(n, 3000, lateWeekend)
 	s := even(synth.Poisson(synth.Source(3), truth))
 	clear(s.Totals[168+wednesday:][:24])
 	clear(s.Weights[168+wednesday:][:24])
-	spec.Calendar = weeks{perDay: 24}
-	_, track := follow(t, spec, s)
+	_, track := follow(t, hourly, s)
+	off := 0.0
 	for i := wednesday; i < wednesday+24; i++ {
-		within(t, "expected over true", track.Expected[i]/truth[i], 0.92, 1.08)
+		off += math.Abs(track.Expected[i]/truth[i]-1) / 24
 	}
+	within(t, "the mean error of the first Wednesday", off, 0, 0.06)
 }
 
 func TestAFewHoursOfASmoothWaveAreNoIncident(t *testing.T) {

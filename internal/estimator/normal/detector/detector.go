@@ -183,8 +183,7 @@ func (d *Detector) Judge(e *Event, f *filter.Filter, p *law.Point) {
 func (d *Detector) look(c *candidate, f *filter.Filter, p *law.Point) (found bool) {
 	now := f.Next()
 	w := d.scan.add(now, p.Z)
-	// After a rise, counts often lie at their former level by chance.
-	if w == nil && now < d.shifted.until && (d.shifted.side < 0 || f.Scale > law.Proportions) {
+	if w == nil && now < d.shifted.until && d.shifted.side < 0 {
 		w = d.scan.near(d.foreseen(f, p))
 	}
 	deepest := d.falls.add(&f.Law, now, p, f.Level())
@@ -207,7 +206,7 @@ func (d *Detector) look(c *candidate, f *filter.Filter, p *law.Point) (found boo
 	return fell || w != nil
 }
 
-// foreseen is the residual that a return to the former level would give, at a point or at a usual one if that is more.
+// foreseen is the residual that a return from a fall to the former level would give, at a point or at a usual one if that is more.
 func (d *Detector) foreseen(f *filter.Filter, p *law.Point) float64 {
 	at := *p
 	if f.Scale != law.Real && p.Profile < 1 {

@@ -157,7 +157,7 @@ func (p *Initial) fold(t *table, level []float64) {
 			own = t.cells[t.at]
 		} else if others.Weight > 1e-9*sums[t.at].Weight {
 			own = t.cellOf(others)
-		} else if like := p.likeDays(t, sums); like.Weight > 0 && !recent {
+		} else if like := t.likeDays(sums, all); like.Weight > 0 && !recent {
 			own = t.cellOf(like)
 		}
 		t.offer(p.Scale, own, p.initial[i])
@@ -170,19 +170,31 @@ func (p *Initial) fold(t *table, level []float64) {
 	vec.Mix(p.initial, 1-t.share, p.initial, t.share, estimates)
 }
 
-// likeDays pools the located time on the other working days of a week, or on the other day of its weekend.
-func (p *Initial) likeDays(t *table, sums []law.Mean) (like law.Mean) {
-	const saturday = 5
-	inDay := len(sums) / daysInWeek
-	if !t.weekly || p.Calendar == nil || inDay < 2 {
+// likeDays pools the located time on the other days of a week. Each counts by how like the own day it is in the hours around:
+//
+//	share ∝ (mean squared difference of their factors)⁻²
+func (t *table) likeDays(usual, all []law.Mean) (like law.Mean) {
+	const around = 6 // hours on each side
+	n, inDay := len(all), len(all)/daysInWeek
+	if !t.weekly || inDay < 2 {
 		return like
 	}
-	for day := range daysInWeek {
-		if own := t.at / inDay; day != own && day >= saturday == (own >= saturday) {
-			like.Add(sums[day*inDay+t.at%inDay])
+	var factor, weight law.Mean
+	for apart := inDay; apart < n; apart += inDay {
+		var distance law.Mean
+		for hour := -around; hour <= around; hour++ {
+			at := t.at + n + hour*inDay/coarseCells
+			if d := all[at%n].Value() - usual[(at+apart)%n].Value(); hour != 0 && !math.IsNaN(d) {
+				distance.Add(law.Mean{Sum: d * d, Weight: 1})
+			}
+		}
+		if other := usual[(t.at+apart)%n]; other.Weight > 0 && distance.Weight > around {
+			share := 1 / (distance.Value()*distance.Value() + 1e-100)
+			factor.Add(law.Mean{Sum: share * other.Value(), Weight: share})
+			weight.Add(law.Mean{Sum: share * other.Weight, Weight: share})
 		}
 	}
-	return like
+	return law.Mean{Sum: factor.Value() * weight.Value(), Weight: weight.Value()}
 }
 
 // likeliest is the factor of a day that has been seen only once: the median day's, unless it may be of a weekend
