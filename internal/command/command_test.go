@@ -129,3 +129,11 @@ func TestEveryOptionHasHelp(t *testing.T) {
 		}
 	}
 }
+
+func TestThingsThatAreCountedAsDistinctHaveNoSum(t *testing.T) {
+	const visits = "day,user\n2026-03-02,a\n2026-03-02,b\n2026-03-03,a\n2026-03-04,c\n"
+	_, out, _ := runOn(Console{OutIsTerminal: true}, visits, "smooth", "--aggregate=distinct", "--value-column=user", "--step=1d")
+	if !strings.Contains(out, "Rows read: 4 of 4.") || strings.Contains(out, "add up") {
+		t.Errorf("%q", out)
+	}
+}

@@ -125,7 +125,7 @@ func occasionsOf(day *calendar.Day) []calendar.Occasion {
 
 func (e *entry) fitted() *fit {
 	if e.stale {
-		e.fit, e.stale = fitDates(e.dates, e.Kind), false
+		e.fit, e.stale = fitDates(e.dates, &priors[e.Kind]), false
 	}
 	return &e.fit
 }
@@ -157,7 +157,7 @@ func (l *Ledger) ofEntry(e *entry) Effect {
 	case f.isHopeless() || f.odds(prior) < negligibleOdds:
 		return Effect{Occasion: e.Occasion}
 	case !e.Named():
-		f = fitDates(l.unexplained(e), e.Kind)
+		f = fitDates(l.unexplained(e), &prior)
 	}
 	effect := f.effect(prior, l.toRest)
 	effect.Occasion, effect.Dates = e.Occasion, e.count

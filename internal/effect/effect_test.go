@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"ratecurve/internal/calendar"
+	"ratecurve/internal/synth"
 )
 
 // book enters days on which 1,000 is usual and a day of rest has 400, with a noise of 3%.
@@ -94,4 +95,38 @@ func TestADayOfTheMonthNeedsThreeDatesAndYieldsToABetterExplanation(t *testing.T
 	b.want(t, "the last business day", 2900, 3050, day31, last)
 	b.want(t, "a 31st that is not", 1000, 1000, day31)
 	twin.want(t, "a clone", 1000, 1000, last)
+}
+
+func TestACloneAndItsLedgerKeepTheirOwnDates(t *testing.T) {
+	var b book
+	for range 3 { // the list of dates then has room for a fourth
+		b.enter(400, weekday, holiday("a"))
+	}
+	clone := book{b.Clone(), b.number}
+	b.enter(410, weekday, holiday("a"))
+	clone.enter(900, weekday, holiday("a"))
+	if own, other := b.entries[0].dates[3].change, clone.entries[0].dates[3].change; own > -0.5 || other < -0.2 {
+		t.Error(own, other)
+	}
+}
+
+func TestNoOccasionThatIsTakenForHopelessHasGoodOdds(t *testing.T) {
+	r, hopeless := synth.Source(1), 0
+	for range 2000 {
+		var b book
+		for size, count := 0.1*r.Float64(), 3+r.IntN(9); count > 0; count-- {
+			b.enter(1000*(1+size+0.03*r.NormFloat64()), weekday, calendar.Occasion{Kind: calendar.DayOfMonth})
+		}
+		p := priors[calendar.DayOfMonth]
+		if isHopeless(b.entries[0].dates, &p, Own) {
+			hopeless++
+			p.pooled = true // which is always fitted
+			if f := fitDates(b.entries[0].dates, &p); f.odds(p) > 0.02 {
+				t.Fatalf("odds of %v for %+v", f.odds(p), b.entries[0].dates)
+			}
+		}
+	}
+	if hopeless < 500 {
+		t.Errorf("only %d were spared a fit", hopeless)
+	}
 }

@@ -68,8 +68,8 @@ func (d *Date) uncertainty(p *prior, base, earlier int, predicted float64) float
 }
 
 // fitDates predicts each date from the median of those before it.
-func fitDates(dates []Date, kind calendar.Kind) fit {
-	f, p := fit{dates: len(dates)}, &priors[kind]
+func fitDates(dates []Date, p *prior) fit {
+	f := fit{dates: len(dates)}
 	for b := 0; b < Bases && f.dates > 0; b++ {
 		if !p.pooled && isHopeless(dates, p, b) {
 			f.evidence[b] = -mostLogOdds

@@ -112,3 +112,14 @@ func TestTimesThatNeverHaveAValueAreClosed(t *testing.T) {
 		}
 	}
 }
+
+func TestABacktestDoesNotKnowTheEffectOfADateThatIsStillAhead(t *testing.T) {
+	const n, steps = 200, 7
+	days := weeks{perDay: 1, named: map[int]calendar.Occasion{n - 3: {Name: "sale", Kind: calendar.OwnDate}}}
+	y := synth.Poisson(synth.Source(2), product(n, 2000, times(4, n-3, n-2)))
+	f, b, err := PredictAndTest(t.Context(), dated(y, days), Request{Steps: steps, Deviations: eighty}, steps, 7)
+	if err != nil || len(f.Effects) != 1 {
+		t.Fatal(f, err)
+	}
+	within(t, "the error, with one miss of 6,000 in 21 points", b.Error, 280, 350)
+}
