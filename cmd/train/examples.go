@@ -18,6 +18,8 @@ type example struct {
 	features [members.Features]float32
 	members  [members.Count]float32
 	value    float32
+	// focus is the weight of its quantiles. A range that is narrow beside the usual error has a small loss, and would be learnt slowly.
+	focus float32
 }
 
 // threads is fixed, so that a seed gives the same sums on any machine.
@@ -31,7 +33,7 @@ func inParallel(work func(thread int)) {
 	group.Wait()
 }
 
-const examplesInSeries = 4
+const examplesInSeries, totalsInSeries = 5, 2
 
 func (s schedule) generate() []*example {
 	var parts [threads][]*example
@@ -45,7 +47,7 @@ func (s schedule) generate() []*example {
 	return slices.Concat(parts[:]...)
 }
 
-// examplesOf asks for a total, a step at any lead, and steps at nearer ones.
+// examplesOf asks for the total of the whole future, that of a part of it, steps at any lead, and steps at nearer ones.
 func examplesOf(h synth.History, r *rand.Rand, arena *vec.Arena) (all []*example) {
 	n, most := h.Known, len(h.Values)-h.Known
 	if h.Unit == 0 && !slices.ContainsFunc(h.Values[:n], func(y float64) bool { return y > 0 }) {
@@ -56,10 +58,12 @@ func examplesOf(h synth.History, r *rand.Rand, arena *vec.Arena) (all []*example
 	var d members.Description
 	for k := range examplesInSeries {
 		lead := 1 + r.IntN(most)
-		if k >= examplesInSeries/2 {
+		if k == 0 {
+			lead = most
+		} else if k >= examplesInSeries-2 {
 			lead = 1 + r.IntN(lead)
 		}
-		s, total := members.Stretch{First: lead, Last: lead}, k == 0
+		s, total := members.Stretch{First: lead, Last: lead}, k < totalsInSeries
 		if total {
 			s.First = 1 + r.IntN(lead)*r.IntN(4)/3*r.IntN(2)
 		}
@@ -88,7 +92,7 @@ func examplesOf(h synth.History, r *rand.Rand, arena *vec.Arena) (all []*example
 }
 
 func newExample(d *members.Description, mean, value float64) *example {
-	const furthest = 300 // usual errors
+	const furthest, leastSharp = 300, 0.15 // usual errors
 	e, unit := new(example), d.Scale*d.Spread
 	from := func(y float64) float32 { return float32(math.Min(math.Max((y-mean)/unit, -furthest), furthest)) }
 	for i, x := range d.Features {
@@ -97,6 +101,6 @@ func newExample(d *members.Description, mean, value float64) *example {
 	for k, y := range d.Members {
 		e.members[k] = from(y)
 	}
-	e.value = from(value)
+	e.value, e.focus = from(value), float32(1/(leastSharp+min(d.Sharp*d.Sharp, 1)))
 	return e
 }

@@ -13,7 +13,7 @@ import (
 const meanKnee, quantileKnee = 3, 6
 
 // quantileWeight is that of the quantiles' loss beside the mean's.
-const quantileWeight = 0.25
+const quantileWeight = 0.2
 
 // tails has the share of the values beyond each quantile.
 var tails = func() (shares [network.Levels]float64) {
@@ -55,7 +55,7 @@ func (e *example) loss(gradient, outputs []float64) (ofMean, ofQuantiles float64
 				rate = -tails[k]
 			}
 			pinball, slope := tamed(rate*beyond, quantileKnee)
-			weight := quantileWeight * math.Sqrt(tails[0]/tails[k]) // a far quantile's loss is small, and would be learnt slowly
+			weight := float64(e.focus) * quantileWeight * math.Sqrt(tails[0]/tails[k]) // a far quantile's loss is small, and would be learnt slowly
 			ofQuantiles += weight * pinball
 			for j := range k + 1 {
 				own[j] -= weight * slope * rate * gaps[j] //nolint:gosec // j is at most k

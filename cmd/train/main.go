@@ -11,7 +11,7 @@ import (
 
 func main() {
 	var s schedule
-	flag.IntVar(&s.series, "series", 800_000, "how many series to generate; each gives up to four examples")
+	flag.IntVar(&s.series, "series", 800_000, "how many series to generate; each gives up to five examples")
 	flag.IntVar(&s.epochs, "epochs", 8, "how often each example is learnt from")
 	flag.Uint64Var(&s.seed, "seed", 1, "of the series, the first weights and the order")
 	out := flag.String("o", "internal/forecast/network/weights.bin", "the file to write")

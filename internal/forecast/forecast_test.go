@@ -122,7 +122,7 @@ func TestRangesHoldValuesAndTotals(t *testing.T) {
 			totals += holds(f.Totals[0].Lower, floats.Sum(y[n:]), f.Totals[0].Upper) / draws
 		}
 		within(t, name+" values", values, 0.72, 0.9)
-		within(t, name+" totals", totals, 0.7, 0.97) // the range allows for a wander that a steady series has not shown yet
+		within(t, name+" totals", totals, 0.7, 0.94)
 	}
 }
 
@@ -148,7 +148,7 @@ func TestAGaugeThatRunsGoesOnAndMayBeNegative(t *testing.T) {
 		truth := product(n+steps, 1, func(i int) float64 { return 20 + slope*max(float64(i-n+60), 0) })
 		s := counts(synth.Gaussian(synth.Source(1), truth[:n], 0.05), 288)
 		s.Low, s.Unit, s.Whole = math.Inf(-1), 0, false
-		within(t, "the share of the rise", (predict(t, s, steps).Expected[steps-1]-truth[n-1])/(steps*slope), 0.4, 1.3)
+		within(t, "the share of the rise", (predict(t, s, steps).Expected[steps-1]-truth[n-1])/(steps*slope), 0.5, 1.3)
 	}
 }
 
@@ -163,7 +163,7 @@ func TestASuccessRateIsForecastByItsFailures(t *testing.T) {
 }
 
 func TestABacktestSeesOnlyItsPast(t *testing.T) {
-	const n, steps = 400, 14
+	const n, steps = 900, 42
 	test := func(factor float64) Backtest {
 		y := synth.Poisson(synth.Source(23), product(n, 2000, week, times(factor, n-steps, n)))
 		_, b, err := PredictAndTest(t.Context(), counts(y, 7), Request{Steps: steps, Deviations: eighty}, steps, 7)

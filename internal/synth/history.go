@@ -83,7 +83,7 @@ func DrawHistory(r *rand.Rand) History {
 			d.count = d.spread(10, 20000)
 		}
 	}
-	d.steady = d.chance(0.03) || d.pace < 2.6 && (d.chance(0.06) || d.count > 0 && d.chance(0.28))
+	d.steady = d.chance(0.03) || d.pace < 2.6 && (d.chance(0.06) || d.count > 0 && d.chance(0.36))
 	means := d.level()
 	floats.Mul(means, d.season())
 	d.gauge(means)
@@ -120,6 +120,15 @@ func (d *drawing) autoregression(n int, memory float64) []float64 {
 	return x
 }
 
+// walk adds up shocks of size 1, from zero.
+func (d *drawing) walk(n int) []float64 {
+	x := make([]float64, n)
+	for t := range x {
+		x[t] = d.shock(d.tails)
+	}
+	return floats.CumSum(x, x)
+}
+
 // disturb adds spikes and outages, which no forecast should repeat. Some have only just ended, or are under way.
 func (d *drawing) disturb(y []float64) {
 	size := float64(d.size)
@@ -139,6 +148,9 @@ func (d *drawing) disturb(y []float64) {
 	if d.chance(0.15) && !(d.steady && d.chance(0.4)) {
 		width := d.spread(0.6, 1+size/12)
 		one(d.known-int(width*d.spread(0.6, 2.5))-d.IntN(4), width, d.NormFloat64()*d.spread(0.3, 3))
+	} else if d.pace < 2.6 && d.chance(0.03) { // an outage has only just begun
+		age := d.spread(1, 2+min(size/100, d.short/3))
+		one(d.known-int(age), age*d.spread(1, 3), -d.spread(1, 8))
 	}
 }
 

@@ -33,14 +33,20 @@ func (d *drawing) level() []float64 {
 	} else if odds(0.1, 0.08) { // little moves
 		floats.Scale(d.spread(0.01, 0.3), d.log)
 	}
-	if odds(0.8, 0.25) {
+	if odds(0.8, 0.25) && !(d.steady && d.chance(0.3)) {
 		d.growth()
 	}
 	if d.chance(0.1) { // a clear shift, or a collapse, not long ago
 		d.shift(d.known-int(d.spread(2, 3+float64(d.known)/3)), d.NormFloat64()*d.spread(0.2, 1.5), d.spread(0.5, 6))
 	}
+	if d.chance(0.025) { // a deep fall that takes some steps, as a lockdown does and an outage does not
+		d.shift(d.known-int(d.spread(3, 12)), -d.spread(0.7, 3), d.spread(2, 6))
+	}
 	if !d.steady && d.chance(0.12) { // what the past gives no hint of
 		d.shift(d.known+d.IntN(d.size-d.known), d.NormFloat64()*d.move*d.spread(2, 15), d.spread(0.5, 10))
+	}
+	if !d.steady && odds(0.1, 0.35) { // or a calm past ends
+		floats.AddScaled(d.log[d.known:], d.move*d.spread(0.3, 2), d.walk(d.size-d.known))
 	}
 	if d.chance(0.08) {
 		d.closure()
@@ -81,7 +87,7 @@ func (d *drawing) driftingSlope() {
 // growth is straight or exponential. One in five is a fall, and many slow down, stop or turn.
 func (d *drawing) growth() {
 	whole := d.spread(0.0001, 0.001) * d.pace * d.pace * float64(d.size)
-	if d.pace < 2.6 && d.chance(0.4) {
+	if d.pace < 2.6 && (d.steady || d.chance(0.4)) {
 		whole = d.spread(0.1, 2)
 	}
 	sign, straight := 1.0, d.chance(0.65)
@@ -132,11 +138,11 @@ func (d *drawing) straightLine() {
 	}
 }
 
-// gauge makes some fine series those of a disk: one that is emptied each cycle, unless that fails, or one that starts to run.
+// gauge makes some fine series those of a disk: one that is emptied each cycle, unless that fails, or one that starts to run up or down.
 func (d *drawing) gauge(means []float64) {
 	fine := d.short >= 24 && d.pace < 1
 	sawtooth := fine && d.chance(0.03) || d.pace < 0.3 && d.chance(0.15)
-	running := d.chance(0.02) || d.pace < 0.3 && d.chance(0.2)
+	running := d.chance(0.025) || d.pace < 0.3 && d.chance(0.3)
 	if !sawtooth && !running {
 		return
 	}
@@ -150,8 +156,11 @@ func (d *drawing) gauge(means []float64) {
 	start := d.known - int(d.spread(3, 300))
 	if !sawtooth {
 		slope := d.spread(0.001, 0.05)
+		if d.chance(0.35) { // what is left runs out, though not in the future that is drawn
+			slope = -means[max(start, 0)] * d.spread(0.1, 0.9) / float64(d.size-start)
+		}
 		for t := max(start, 0); t < d.size; t++ {
-			means[t] += slope * float64(t-start)
+			means[t] = max(means[t]+slope*float64(t-start), means[t]/20)
 		}
 		return
 	}

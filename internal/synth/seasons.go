@@ -71,6 +71,10 @@ func (d *drawing) shortSeason(factors []float64) {
 			weekendSize = d.spread(0.1, 1)
 		}
 	}
+	heights := make([]float64, 7) // of the days of a week
+	if ofDays && d.chance(0.4) {
+		floats.AddScaled(heights, d.spread(0.03, 0.3), d.shape(7))
+	}
 	closes := d.chance(0.08)
 	for t := range factors {
 		k := cellOf(t, d.short, cells)
@@ -78,7 +82,7 @@ func (d *drawing) shortSeason(factors []float64) {
 		if (t+monday)/cells%7 >= 5 {
 			x += weekendSize * (weekend[k] - 1)
 		}
-		factors[t] = math.Exp(strength * x)
+		factors[t] = math.Exp(strength*x + heights[(t+monday)/cells%7])
 		if closes && usual[k] < -0.7 {
 			factors[t] = 0
 		}

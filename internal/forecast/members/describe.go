@@ -27,7 +27,7 @@ func Reach(steps int) int { return Band(steps).Last }
 
 // The features: four for each member, the last levels, and those of the whole.
 const (
-	recentLevels, general = 12, 27
+	recentLevels, general = 12, 31
 	// Features is their number.
 	Features = 4*Count + recentLevels + general
 )
@@ -40,6 +40,8 @@ type Description struct {
 	Spread  float64
 	// Scale is a usual error where the spread is 1.
 	Scale float64
+	// Sharp is what the best members miss and differ by, in those errors.
+	Sharp float64
 }
 
 // backtest is the members' weighted mean errors from earlier origins, each over its spread.
@@ -75,6 +77,26 @@ func (b *backtest) finish() {
 	b.typical = median(b.absolute)
 }
 
+// leaders describes the members that did best: their mean error, and their forecasts' mean distance from their own mean.
+type leaders struct{ missed, apart float64 }
+
+func (b *backtest) leaders(f *Forecasts) (l leaders) {
+	const share = 0.15
+	errors := b.absolute
+	limit := vec.Quantile(errors[:], share)
+	var room Forecasts
+	own := room[:0]
+	for k, e := range b.absolute {
+		if e <= limit {
+			own = append(own, f[k])
+			l.missed += e
+		}
+	}
+	count := float64(len(own))
+	floats.AddConst(-floats.Sum(own)/count, own)
+	return leaders{l.missed / count, floats.Norm(own, 1) / count}
+}
+
 func median(f Forecasts) float64 { return vec.Median(f[:]) }
 
 // measureNoise tests the members one step ahead.
@@ -85,7 +107,8 @@ func (p *Pool) measureNoise() {
 	)
 	p.counting = leastCounting
 	usual := p.backtest(Stretch{1, 1}, false)
-	variance := math.Pi / 2 * usual.typical * usual.typical
+	good := vec.Quantile(usual.absolute[:], 0.25) // a poor member's error is no noise
+	variance := math.Pi / 2 * good * good
 	p.counting = min(max(p.unit*usual.observed/(variance+vec.Tiny), leastCounting), 1)
 	p.traits.noise = usual.typical
 	for r, weight := 1, 1.0; r < len(p.origins) && r <= nearOrigins; r++ {
@@ -201,6 +224,9 @@ func (p *Pool) Describe(d *Description, s Stretch, total bool) {
 		then := &p.origins[min(i+max(i-4, 0)*max(i-4, 0)/3, len(p.origins)-1)]
 		x[4*Count+i] = (then.level[seasonalLevel] - now.level[cycleLevel]) / scale
 	}
+	best := b.leaders(&d.Members)
+	d.Sharp = (best.missed + best.apart/spread) / scale
+	const fine = floor / 5 // the floor for the best members
 	n := float64(p.n)
 	lately := p.filled[max(p.n-60, 0):]
 	copy(x[4*Count+recentLevels:], []float64{
@@ -210,6 +236,8 @@ func (p *Pool) Describe(d *Description, s Stretch, total bool) {
 		ratio(p.near.typical/scale+floor, 1), ratio(p.traits.noise/math.Sqrt(averaged)/scale+floor, 1), 8 * counting / scale, 4 * b.typical / scale, b.weight / 4,
 		8 * float64(floats.Count(func(y float64) bool { return y == 0 }, lately)) / float64(len(lately)), float64(p.idle()),
 		4 * p.traits.shortShare, 4 * p.traits.longShare, 4 * p.traits.recentShare, 50 * p.traits.outliers, p.traits.run, 4 * p.counting,
+		2 * ratio(best.missed/scale+fine, 0.5), 2 * ratio(best.apart/spread/scale+fine, 0.2),
+		2 * ratio(best.missed+fine*scale, counting+fine*scale), 4 * best.apart / spread / (counting + best.missed + fine*scale),
 		p.traits.drift[0], p.traits.drift[1], p.traits.drift[2],
 	})
 	compress(&d.Features)

@@ -65,7 +65,9 @@ func (r *casting) setAsideSerials() error {
 		return p.whole(leastFirst, math.Inf(1)) && min(p.rises, p.falls) == 0 && p.rises+p.falls >= fewestRises && p.most-p.least <= 1.5*float64(p.rises+p.falls)
 	}
 	// Values that are not added up may rise as a serial does, so there it takes its heading too.
-	numbersRows := func(p *profile) bool { return r.time != nil && (isSerial(p) && p.isReference() || p.called("id")) }
+	numbersRows := func(p *profile) bool {
+		return r.time != nil && (isSerial(p) && p.isReference() || p.called("id") && p.ordered())
+	}
 	if r.Query.Options.Aggregate == options.Sum {
 		r.setAside(func(p *profile) bool {
 			return isSerial(p) || p.isReference() && !r.isLabel(p) && (r.Route != options.Batch || r.options.Series != "") || p.namesThings() && r.options.Series != ""
