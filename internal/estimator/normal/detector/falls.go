@@ -58,7 +58,7 @@ func newFalls(span int, excess float64) (f falls) {
 		mostGain      = 0.04
 	)
 	for f.count < len(fallWidths) && fallWidths[f.count] <= max(span/2, 3) {
-		gain := float64(fallWidths[f.count]) / float64(max(spans*span, fewest))
+		gain := float64(strideOf(fallWidths[f.count])) / float64(max(spans*span, fewest))
 		f.widths[f.count] = fallWidth{gain: min(gain, mostGain), excess: excess}
 		f.count++
 	}
@@ -95,7 +95,7 @@ func (f *falls) add(l *law.Law, point int, p *law.Point, level float64) fall {
 	if f.recent.Weight > 0 {
 		next.drift = driftOf(f.recent.Value())
 	}
-	if p.Y > mildestFall*p.Expected {
+	if p.Y > mildestFall*p.Expected || p.Y > deepFall*p.Expected && p.Z > -law.ClipAt {
 		return fall{}
 	}
 	return f.deepest(l)
@@ -124,11 +124,14 @@ func (f *falls) deepest(l *law.Law) (deepest fall) {
 	return deepest
 }
 
-// due has a bit for each width that a number of values is a multiple of. Each width divides the widest.
+// strideOf is how many values apart the stretches are that a width learns from. It divides the widest.
+func strideOf(width int) int { return max(width, 2) }
+
+// due has a bit for each width that learns after a number of values.
 var due = func() (bits [widest]uint8) {
 	for seen := range bits {
 		for k, width := range fallWidths {
-			if seen%width == 0 {
+			if seen%strideOf(width) == 0 {
 				bits[seen] |= 1 << k
 			}
 		}
@@ -136,7 +139,7 @@ var due = func() (bits [widest]uint8) {
 	return bits
 }()
 
-// learn takes the stretches that end with a usual value, each width's once in that width.
+// learn takes the stretches that end with a usual value.
 func (f *falls) learn() {
 	for left := due[f.seen%widest]; left != 0; left &= left - 1 {
 		k := bits.TrailingZeros8(left)

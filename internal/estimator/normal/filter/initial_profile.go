@@ -157,8 +157,8 @@ func (p *Initial) fold(t *table, level []float64) {
 			own = t.cells[t.at]
 		} else if others.Weight > 1e-9*sums[t.at].Weight {
 			own = t.cellOf(others)
-		} else if like := t.likeDays(sums, all); like.Weight > 0 && !recent {
-			own = t.cellOf(like)
+		} else if t.weekly && !recent {
+			own = t.likeDays(sums, all)
 		}
 		t.offer(p.Scale, own, p.initial[i])
 		if estimates[i] = t.estimate; p.IsUsual(i) || borrowed[t.at] && p.weights[i] > 0 {
@@ -173,12 +173,9 @@ func (p *Initial) fold(t *table, level []float64) {
 // likeDays pools the located time on the other days of a week. Each counts by how like the own day it is in the hours around:
 //
 //	share ∝ (mean squared difference of their factors)⁻²
-func (t *table) likeDays(usual, all []law.Mean) (like law.Mean) {
+func (t *table) likeDays(usual, all []law.Mean) cell {
 	const around = 6 // hours on each side
 	n, inDay := len(all), len(all)/daysInWeek
-	if !t.weekly || inDay < 2 {
-		return like
-	}
 	var factor, weight law.Mean
 	for apart := inDay; apart < n; apart += inDay {
 		var distance law.Mean
@@ -194,7 +191,10 @@ func (t *table) likeDays(usual, all []law.Mean) (like law.Mean) {
 			weight.Add(law.Mean{Sum: share * other.Weight, Weight: share})
 		}
 	}
-	return law.Mean{Sum: factor.Value() * weight.Value(), Weight: weight.Value()}
+	if !(factor.Weight > 0) {
+		return cell{}
+	}
+	return t.cellOf(law.Mean{Sum: factor.Value() * weight.Value(), Weight: weight.Value()})
 }
 
 // likeliest is the factor of a day that has been seen only once: the median day's, unless it may be of a weekend

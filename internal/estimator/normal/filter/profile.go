@@ -33,7 +33,7 @@ type table struct {
 	relative bool    // its factors apply to the chain before it, and not to the level alone
 	smooth   bool    // straight lines join its cells
 	days     bool    // its cells are whole shorter cycles
-	weekly   bool    // its cycle is a week, and each day has the same cells
+	weekly   bool    // its cycle is a week, and each day has as many cells, and several
 	longer   int     // the first table of the next longer cycle, or 0
 
 	share  float64
@@ -68,7 +68,7 @@ func newProfile(s *Spec, points int) (p profile) {
 	add := func(period float64, cells int, memory float64, relative, smooth bool) {
 		t := table{cycle: s.newCycle(period), cells: make([]cell, cells), keep: 1 - 1/memory, relative: relative, smooth: smooth}
 		t.days = relative && cells < coarseCells && period >= 2*float64(cells)
-		t.weekly = period == daysInWeek*s.Day && cells%daysInWeek == 0
+		t.weekly = period == daysInWeek*s.Day && cells%daysInWeek == 0 && cells > daysInWeek
 		if s.Scale != law.Real {
 			t.prior = priorEvents
 		}
