@@ -8,8 +8,9 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"ratecurve/internal/launch"
 	"strings"
+
+	"ratecurve/internal/launch"
 )
 
 // ownSeries is a series of the user's, as the server read it: on its grid, with nil in gaps.

@@ -84,7 +84,7 @@ func (c recording) low(ctx context.Context, binary, sensitivity string) (fires [
 	form := url.Values{
 		"query": {fmt.Sprintf(`rate(requests_total{__smooth__="low"}[%ds])`, c.step)}, "step": {strconv.Itoa(c.step)},
 		"sensitivity": {sensitivity},
-		"start": {strconv.Itoa(epoch + historyDays*secondsInDay)}, "end": {strconv.Itoa(epoch + c.step*(len(c.counts)-1))},
+		"start":       {strconv.Itoa(epoch + historyDays*secondsInDay)}, "end": {strconv.Itoa(epoch + c.step*(len(c.counts)-1))},
 	}
 	var answer struct {
 		Data struct {

@@ -2,10 +2,11 @@ package forecast
 
 import (
 	"math"
+	"slices"
+
 	"ratecurve/internal/calendar"
 	"ratecurve/internal/effect"
 	"ratecurve/internal/vec"
-	"slices"
 )
 
 // baseline is what the days would be without their occasions: a running median of the ordinary ones, times a profile.

@@ -130,7 +130,7 @@ func (g *grid) findWide(rows []sampledRow) *wide {
 			side, word := cmp.Or(sideTime(below[0], rows[i].cells[0]), "?"), lex.TimeWordOf(rows[i].cells[0])
 			ofYear := lex.ParseYearless(times[0]).Form == lex.MonthAlone && len(side) == 4
 			w.stacked = from == 1 && (ofYear || isDate && !d.HasDay && lex.KindOf(side) == lex.DateCell)
-			if !w.stacked && !(ofYear && word == lex.Year) && (side != "?" && !lex.IsPlain(side) || word != lex.NoTime && lex.IsPlain(below[0])) {
+			if !w.stacked && (!ofYear || word != lex.Year) && (side != "?" && !lex.IsPlain(side) || word != lex.NoTime && lex.IsPlain(below[0])) {
 				return nil
 			}
 		}

@@ -35,7 +35,7 @@ const mostWidths = 8
 
 const (
 	// A stretch is an incident from a score of briefThreshold, which allows for long tails. Those average out, so a long one needs only lastingThreshold.
-	briefThreshold, lastingThreshold = 5.6, 4.5
+	briefThreshold, lastingThreshold = 5.8, 4.4
 	// Autocorrelated noise has long tails of its own. As far as it makes up a width's variance, the threshold is higher by driftMargin.
 	driftMargin = 0.4
 	// From underWay of its limit, an average may be the start of a departure. The limit is then held, by up to a factor mostHeld.

@@ -153,11 +153,12 @@ func (p *Initial) fold(t *table, level []float64) {
 		if !recent {
 			others = law.Mean{Sum: sums[t.at].Sum - others.Sum, Weight: sums[t.at].Weight - others.Weight}
 		}
-		if borrowed[t.at] {
+		switch {
+		case borrowed[t.at]:
 			own = t.cells[t.at]
-		} else if others.Weight > 1e-9*sums[t.at].Weight {
+		case others.Weight > 1e-9*sums[t.at].Weight:
 			own = t.cellOf(others)
-		} else if t.weekly && !recent {
+		case t.weekly && !recent:
 			own = t.likeDays(sums, all)
 		}
 		t.offer(p.Scale, own, p.initial[i])
