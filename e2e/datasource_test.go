@@ -68,7 +68,9 @@ func (p prometheus) client(t *testing.T) v1.API {
 func (p prometheus) matrix(t *testing.T, query string) model.Matrix {
 	t.Helper()
 	answer, warnings, _, err := p.client(t).QueryRange(t.Context(), query, v1.Range{Start: time.Unix(p.start, 0), End: time.Unix(p.end, 0), Step: time.Minute})
-	if err != nil || warnings != nil {
+	// The sites of these tests are only some hours old.
+	warnings = slices.DeleteFunc(warnings, func(w string) bool { return strings.Contains(w, "has not learnt a daily cycle") })
+	if err != nil || len(warnings) > 0 {
 		t.Fatal(query, err, warnings)
 	}
 	return answer.(model.Matrix)

@@ -42,7 +42,7 @@ const epoch = 1_772_409_600
 type upstream []service
 
 func (u upstream) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	number := func(name string) int { n, _ := strconv.Atoi(r.URL.Query().Get(name)); return n }
+	number := func(name string) int { n, _ := strconv.Atoi(r.FormValue(name)); return n }
 	start, end, step, kind, field, closing := number("start"), number("end"), number("step"), "matrix", `"values":[`, "]}"
 	if step == 0 {
 		start, end, step, kind, field, closing = number("time"), number("time"), 1, "vector", `"value":`, "}"
@@ -53,8 +53,8 @@ func (u upstream) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if start > end {
 		u = nil
 	}
-	isRatio, out := strings.Contains(r.URL.Query().Get("query"), "/"), fmt.Appendf(nil, `{"status":"success","data":{"resultType":%q,"result":[`, kind)
-	countsSamples := strings.Contains(r.URL.Query().Get("query"), "count_over_time")
+	isRatio, out := strings.Contains(r.FormValue("query"), "/"), fmt.Appendf(nil, `{"status":"success","data":{"resultType":%q,"result":[`, kind)
+	countsSamples := strings.Contains(r.FormValue("query"), "count_over_time")
 	for i, s := range u {
 		out = fmt.Appendf(out, `{"metric":{"service":"%d"},%s`, i, field)
 		for at := start; at <= end; at += step {

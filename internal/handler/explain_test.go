@@ -87,7 +87,8 @@ func TestExplain(t *testing.T) {
 		for _, one := range got.Causes {
 			causes = append(causes, fmt.Sprint(one.Kind, " ", one.Labels, " ", math.Round(2*one.Share)/2))
 		}
-		if math.Abs(got.Change-c.change) > 0.01+0.15*math.Abs(c.change) || got.Unusual != (c.change != 0) || strings.Join(causes, "; ") != c.causes || got.Since != "2026-03-09" {
+		const noise = 0.016 // two standard deviations of a week's total
+		if math.Abs(got.Change-c.change) > noise+0.15*math.Abs(c.change) || got.Unusual != (c.change != 0) || strings.Join(causes, "; ") != c.causes || got.Since != "2026-03-09" {
 			t.Errorf("%s: %s", name, answer.body)
 		}
 	}
