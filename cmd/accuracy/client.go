@@ -42,5 +42,3 @@ func ask(ctx context.Context, addr, query string, d draw) (a answer, err error) 
 	err = launch.Post(ctx, "http://"+addr+"/smooth?"+query, body, &a)
 	return a, err
 }
-
-// post decodes the answer to a request, or returns the server's words if it is a refusal.

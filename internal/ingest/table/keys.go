@@ -55,28 +55,31 @@ func (r *casting) isLabel(p *profile) bool {
 	return slices.Contains(o.Labels(), p.name) || slices.ContainsFunc(o.Control(), func(c where.Condition) bool { return c.Column == p.name })
 }
 
-// setAsideSerials keeps the numbers of orders and receipts from being added up. They never fall, and rise by about one.
-func (r *casting) setAsideSerials() error {
+// isSerial reports whether a column's numbers never turn back, and move by about one, as those of orders and receipts do.
+func (p *profile) isSerial() bool {
 	const leastFirst, fewestRises = 100, 4
+	return p.whole(leastFirst, math.Inf(1)) && min(p.rises, p.falls) == 0 && p.rises+p.falls >= fewestRises && p.most-p.least <= 1.5*float64(p.rises+p.falls)
+}
+
+// numbersRows reports whether a column only numbers the rows. Values that are not added up may rise as a serial does, so there it takes its heading too.
+func (r *casting) numbersRows(p *profile) bool {
+	if r.Query.Options.Aggregate == options.Sum {
+		return p.isSerial() && len(r.keys) > 0 || p.isReference() && len(lex.Words(p.name)) > 1
+	}
+	return r.time != nil && (p.isSerial() && p.isReference() || p.called("id") && p.ordered())
+}
+
+// setAsideSerials keeps the numbers of orders and receipts from being added up, and refuses a table that has no others.
+func (r *casting) setAsideSerials() error {
 	if r.values != nil {
 		return nil
 	}
-	isSerial := func(p *profile) bool {
-		return p.whole(leastFirst, math.Inf(1)) && min(p.rises, p.falls) == 0 && p.rises+p.falls >= fewestRises && p.most-p.least <= 1.5*float64(p.rises+p.falls)
-	}
-	// Values that are not added up may rise as a serial does, so there it takes its heading too.
-	numbersRows := func(p *profile) bool {
-		return r.time != nil && (isSerial(p) && p.isReference() || p.called("id") && p.ordered())
-	}
 	if r.Query.Options.Aggregate == options.Sum {
 		r.setAside(func(p *profile) bool {
-			return isSerial(p) || p.isReference() && !r.isLabel(p) && (r.Route != options.Batch || r.options.Series != "") || p.namesThings() && r.options.Series != ""
+			return p.isSerial() || p.isReference() && !r.isLabel(p) && (r.Route != options.Batch || r.options.Series != "") || p.namesThings() && r.options.Series != ""
 		})
-		numbersRows = func(p *profile) bool {
-			return isSerial(p) && len(r.keys) > 0 || p.isReference() && len(lex.Words(p.name)) > 1
-		}
 	}
-	if last := r.freeOf(lex.NumberCell); len(last) == 1 && numbersRows(last[0]) {
+	if last := r.freeOf(lex.NumberCell); len(last) == 1 && r.numbersRows(last[0]) {
 		return fault.At(fault.Ambiguous, last[0].place(r.body.next), "Column %s numbers the rows, and no other holds values. Set aggregate=count with a step to count the rows, or value_column to use it all the same.", fault.Quote(last[0].name))
 	}
 	return nil

@@ -72,9 +72,9 @@ type departure struct {
 	level              law.Mean // that the same points show
 	pending            law.Mean // the same for the points that may be back to normal
 	back               float64  // the evidence that it is over, as a log-likelihood ratio
-	// stage is where it last deepened, or else its first point, and before is what it had been until then.
-	stage  int
-	before Incident
+	// stage is where it last deepened, or else its first point, and earlier is what it had been until then.
+	stage   int
+	earlier Incident
 }
 
 // Verdict is what a point is.
@@ -261,7 +261,8 @@ func (d *Detector) extend(f *filter.Filter, p *law.Point) {
 	d.note(f, open.First, open.side, p)
 	own := f.Scale.Remove(p.Y, p.Weight, p.Profile)
 	if d.deepens(f, p, own.Value()) {
-		open.before, _ = d.Ongoing()
+		open.earlier, _ = d.Ongoing()
+		open.earlier.Ongoing = false
 		open.stage, open.level, open.pending = now, law.Mean{}, law.Mean{}
 	}
 	open.Last = now
@@ -331,9 +332,8 @@ func (d *Detector) Shift(f *filter.Filter, e *Event, before, after float64) {
 		d.shifted = largeShift{before, d.open.side, f.Next() + returnsWithin*f.Span}
 	}
 	one := d.open.Incident
-	if before := d.open.before; d.open.stage > one.First {
-		before.Ongoing = false
-		d.past, one.First = append(d.past, before), d.open.stage
+	if d.open.stage > one.First {
+		d.past, one.First = append(d.past, d.open.earlier), d.open.stage
 	}
 	one.Kind, one.Last, one.Observed, one.Expected = Lasting, one.First, d.inward(after), d.inward(before)
 	d.state, d.past, d.open = quiet, append(d.past, one), departure{}

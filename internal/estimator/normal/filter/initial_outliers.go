@@ -186,8 +186,11 @@ func (p *Initial) findStretches() {
 // largeStretch is the difference between the roots of two means that doubles or halves a usual one. A shift of less makes as many odd stretches as an incident does.
 func (p *Initial) largeStretch(roots []float64, width int) float64 {
 	const share = 0.3
+	if width == 1 {
+		return math.Inf(1)
+	}
 	known := slices.DeleteFunc(slices.Clone(roots), math.IsNaN)
-	if width == 1 || len(known) == 0 {
+	if len(known) == 0 {
 		return math.Inf(1)
 	} else if p.Scale == law.Real {
 		return 0
