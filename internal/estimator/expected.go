@@ -5,13 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"ratecurve/internal/estimator/law"
 	"ratecurve/internal/estimator/normal"
 	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/transform"
+	"ratecurve/internal/vec"
 )
 
 // UsualShare is the share of the values that lie in the normal range, unless the caller gives a confidence level.
@@ -90,7 +89,7 @@ func (p *pipeline) modelled() (totals, weights []float64) {
 
 // strongPeriod is the model's shortest period, if its profile is strong. Otherwise it is 0.
 func (f *followed) strongPeriod() float64 {
-	if s := &f.spec; len(s.Periods) > 0 && s.Periods[0] <= float64(s.Span) && s.Scale != law.Real && floats.Max(f.Profile) > strongFactor {
+	if s := &f.spec; len(s.Periods) > 0 && s.Periods[0] <= float64(s.Span) && s.Scale != law.Real && vec.Most(f.Profile) > strongFactor {
 		return s.Periods[0]
 	}
 	return 0

@@ -38,7 +38,7 @@ func (m *model) straighten(trend banded) {
 func (m *model) fitGrowth(dst, near []float64) {
 	const parts = 16
 	var x, y, weights [parts]float64
-	bins, logarithms := transform.EvenBins(len(dst), parts), floats.Min(near) > 0
+	bins, logarithms := transform.EvenBins(len(dst), parts), vec.Least(near) > 0
 	for k := range parts {
 		from, to := bins.Start(k), bins.Start(k+1)
 		mean, weight := floats.Sum(near[from:to])/float64(to-from), floats.Sum(m.weights[from:to])
@@ -70,7 +70,7 @@ func (m *model) fitGrowth(dst, near []float64) {
 		dst[i] = terms[0] + terms[1]*first + terms[2]*((float64(i)-shifts[1])*first-ratios[1])
 	}
 	if logarithms {
-		vec.Clamp(dst, dst, 1, 0, math.Inf(-1), math.Log(headroom*floats.Max(near))) // a bend runs away beyond the last value
+		vec.Clamp(dst, dst, 1, 0, math.Inf(-1), math.Log(headroom*vec.Most(near))) // a bend runs away beyond the last value
 		vec.Exp(dst, dst)
 	}
 	vec.Clamp(dst, dst, 1, 0, m.low, m.high)

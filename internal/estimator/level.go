@@ -54,7 +54,7 @@ func (p *pipeline) leaveOut(m *model) bool {
 			clear(kept[max(one.First-beside, 0):min(one.Last+1+beside, len(kept))])
 		}
 	}
-	if floats.Min(kept) == 1 || floats.Dot(kept, m.weights) == 0 {
+	if vec.Least(kept) == 1 || floats.Dot(kept, m.weights) == 0 {
 		return false
 	}
 	vec.Mul(m.totals, m.totals, kept)
@@ -70,7 +70,7 @@ func (m *model) discounted(factor []float64) *model {
 	out.totals, out.weights = m.arena.Take(len(factor)), m.arena.Take(len(factor))
 	vec.Div(out.totals, m.totals, factor)
 	vec.Div(out.weights, m.weights, factor)
-	out.total, out.weight, out.even = floats.Sum(out.totals), floats.Sum(out.weights), m.even && floats.Max(factor) == 1
+	out.total, out.weight, out.even = floats.Sum(out.totals), floats.Sum(out.weights), m.even && vec.Most(factor) == 1
 	return &out
 }
 

@@ -39,7 +39,7 @@ func newSeasonal(ctx context.Context, s layer, family transform.Family, o Option
 		c.flipped, d.Totals = true, arena.Take(n)
 		vec.Mix(d.Totals, 1, s.Weights, -1, s.Totals)
 	}
-	if d.Scale != cycle.Offsets && floats.Max(d.Totals) == 0 {
+	if d.Scale != cycle.Offsets && vec.Most(d.Totals) == 0 {
 		arena.Release(mark)
 		return nil
 	}
@@ -142,7 +142,7 @@ func (c *seasonal) remove() {
 
 // dropFaintPhases makes gaps of the phases that say nothing of the level.
 func (c *seasonal) dropFaintPhases() {
-	if floats.Min(c.Profile) >= faintest {
+	if vec.Least(c.Profile) >= faintest {
 		return
 	}
 	// Beside one vast value the whole profile may be faint.

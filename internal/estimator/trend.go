@@ -89,7 +89,7 @@ func (p *pipeline) placeIncidents(trend banded) {
 
 // limitRise lets a rise add no more than it brought, at any point and in all. In a cycle's trough the level has it many times over.
 func limitRise(added, brought []float64) {
-	vec.Clamp(added, added, 1, 0, math.Inf(-1), max(floats.Max(brought), 0))
+	vec.Clamp(added, added, 1, 0, math.Inf(-1), max(vec.Most(brought), 0))
 	if sum, most := floats.Sum(added), max(floats.Sum(brought), 0); sum > most {
 		floats.Scale(most/sum, added)
 	}
@@ -130,7 +130,7 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 		smooth(factor, trend.mean)
 		vec.Affine(factor, factor, 1, least)
 		vec.Div(factor, wanted, factor)
-		if floats.Min(factor) > 1-tolerance && floats.Max(factor) < 1+tolerance {
+		if vec.Least(factor) > 1-tolerance && vec.Most(factor) < 1+tolerance {
 			return
 		}
 		// An excess is taken off in proportion. A shortfall is added evenly, as the trend may be near zero there.

@@ -83,3 +83,6 @@ func minAVX2(dst, a, b []float64)
 //
 //go:noescape
 func firstBeyondAVX2(x, bound []float64, scale, shift float64) int
+
+//go:noescape
+func extremesAVX2(x []float64) (least, most float64)

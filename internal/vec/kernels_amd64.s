@@ -8,46 +8,71 @@
 	MOVQ dst_len+8(FP), CX;  \
 	XORQ AX, AX
 
-#define STORE_AND_REPEAT(label) \
-	VMOVUPD Y0, (DI)(AX*8); \
-	ADDQ    $4, AX;         \
-	CMPQ    AX, CX;         \
-	JLT     label;          \
-	VZEROUPPER;             \
+#define STORE(OP, at) \
+	OP(at); \
+	VMOVUPD Y0, at(DI)(AX*8)
+
+// EACH stores what OP leaves in Y0, for the vector at each offset in bytes: four at a time, and then the rest.
+#define EACH(OP) \
+	LEAQ  -16(CX), R9; \
+	JMP   fours;       \
+four:                  \
+	STORE(OP, 0);      \
+	STORE(OP, 32);     \
+	STORE(OP, 64);     \
+	STORE(OP, 96);     \
+	ADDQ  $16, AX;     \
+fours:                 \
+	CMPQ  AX, R9;      \
+	JLE   four;        \
+	JMP   ones;        \
+one:                   \
+	STORE(OP, 0);      \
+	ADDQ  $4, AX;      \
+ones:                  \
+	CMPQ  AX, CX;      \
+	JLT   one;         \
+	VZEROUPPER;        \
 	RET
+
+#define MUL(at) \
+	VMOVUPD at(SI)(AX*8), Y0; \
+	VMULPD  at(DX)(AX*8), Y0, Y0
 
 // func mulAVX2(dst, a, b []float64)
 TEXT ·mulAVX2(SB), NOSPLIT, $0-72
 	START
 	MOVQ a_base+24(FP), SI
 	MOVQ b_base+48(FP), DX
+	EACH(MUL)
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VMULPD  (DX)(AX*8), Y0, Y0
-	STORE_AND_REPEAT(loop)
+#define DIV(at) \
+	VMOVUPD at(SI)(AX*8), Y0; \
+	VDIVPD  at(DX)(AX*8), Y0, Y0
 
 // func divAVX2(dst, a, b []float64)
 TEXT ·divAVX2(SB), NOSPLIT, $0-72
 	START
 	MOVQ a_base+24(FP), SI
 	MOVQ b_base+48(FP), DX
+	EACH(DIV)
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VDIVPD  (DX)(AX*8), Y0, Y0
-	STORE_AND_REPEAT(loop)
+#define MAX(at) \
+	VMOVUPD at(SI)(AX*8), Y0; \
+	VMAXPD  at(DX)(AX*8), Y0, Y0
 
 // func maxAVX2(dst, a, b []float64)
 TEXT ·maxAVX2(SB), NOSPLIT, $0-72
 	START
 	MOVQ a_base+24(FP), SI
 	MOVQ b_base+48(FP), DX
+	EACH(MAX)
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VMAXPD  (DX)(AX*8), Y0, Y0
-	STORE_AND_REPEAT(loop)
+#define QUADRATIC(at) \
+	VMOVUPD     at(SI)(AX*8), Y1; \
+	VMOVAPD     Y3, Y0; \
+	VFMADD231PD Y1, Y4, Y0; \
+	VFMADD213PD Y2, Y1, Y0
 
 // func quadraticAVX2(dst, src []float64, a0, a1, a2 float64)
 TEXT ·quadraticAVX2(SB), NOSPLIT, $0-72
@@ -56,41 +81,39 @@ TEXT ·quadraticAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSD a0+48(FP), Y2
 	VBROADCASTSD a1+56(FP), Y3
 	VBROADCASTSD a2+64(FP), Y4
+	EACH(QUADRATIC)
 
-loop:
-	VMOVUPD     (SI)(AX*8), Y1
-	VMOVAPD     Y3, Y0
-	VFMADD231PD Y1, Y4, Y0
-	VFMADD213PD Y2, Y1, Y0
-	STORE_AND_REPEAT(loop)
+#define FILL(at)
 
 // func fillAVX2(dst []float64, x float64)
 TEXT ·fillAVX2(SB), NOSPLIT, $0-32
 	START
 	VBROADCASTSD x+24(FP), Y0
+	EACH(FILL)
 
-loop:
-	STORE_AND_REPEAT(loop)
+#define REVERSE(at) \
+	SUBQ    $32, SI; \
+	VPERMPD $0x1B, (SI), Y0
 
 // func reverseAVX2(dst, src []float64)
 TEXT ·reverseAVX2(SB), NOSPLIT, $0-48
 	START
 	MOVQ src_base+24(FP), SI
 	LEAQ (SI)(CX*8), SI
+	EACH(REVERSE)
 
-loop:
-	SUBQ    $32, SI
-	VPERMPD $0x1B, (SI), Y0
-	STORE_AND_REPEAT(loop)
+#define SQRT(at) \
+	VSQRTPD at(SI)(AX*8), Y0
 
 // func sqrtAVX2(dst, src []float64)
 TEXT ·sqrtAVX2(SB), NOSPLIT, $0-48
 	START
 	MOVQ src_base+24(FP), SI
+	EACH(SQRT)
 
-loop:
-	VSQRTPD (SI)(AX*8), Y0
-	STORE_AND_REPEAT(loop)
+#define MIX(at) \
+	VMULPD      at(SI)(AX*8), Y1, Y0; \
+	VFMADD231PD at(DX)(AX*8), Y2, Y0
 
 // func mixAVX2(dst, a, b []float64, p, q float64)
 TEXT ·mixAVX2(SB), NOSPLIT, $0-88
@@ -99,11 +122,13 @@ TEXT ·mixAVX2(SB), NOSPLIT, $0-88
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSD p+72(FP), Y1
 	VBROADCASTSD q+80(FP), Y2
+	EACH(MIX)
 
-loop:
-	VMULPD      (SI)(AX*8), Y1, Y0
-	VFMADD231PD (DX)(AX*8), Y2, Y0
-	STORE_AND_REPEAT(loop)
+#define CLAMP(at) \
+	VMOVUPD     at(SI)(AX*8), Y0; \
+	VFMADD213PD Y2, Y1, Y0; \
+	VMAXPD      Y0, Y3, Y0; \
+	VMINPD      Y0, Y4, Y0
 
 // func clampAVX2(dst, src []float64, scale, shift, low, high float64)
 // The operand order lets NaN through, as Go's min and max do.
@@ -114,13 +139,7 @@ TEXT ·clampAVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD shift+56(FP), Y2
 	VBROADCASTSD low+64(FP), Y3
 	VBROADCASTSD high+72(FP), Y4
-
-loop:
-	VMOVUPD     (SI)(AX*8), Y0
-	VFMADD213PD Y2, Y1, Y0
-	VMAXPD      Y0, Y3, Y0
-	VMINPD      Y0, Y4, Y0
-	STORE_AND_REPEAT(loop)
+	EACH(CLAMP)
 
 // SWAP exchanges the pointers to the two halves if the flag in R8 is set.
 #define SWAP \
@@ -179,6 +198,17 @@ loop:
 	VZEROUPPER
 	RET
 
+#define ENERGY(at) \
+	VMOVUPD     at(SI)(AX*8), Y0; \
+	VMOVUPD     at(DX)(AX*8), Y1; \
+	VMOVUPD     at(BX)(AX*8), Y2; \
+	VMULPD      Y0, Y2, Y3; \
+	VMULPD      Y3, Y0, Y0; \
+	VMULPD      Y1, Y2, Y3; \
+	VMULPD      Y3, Y1, Y1; \
+	VMULPD      Y4, Y0, Y0; \
+	VFMADD231PD Y1, Y5, Y0
+
 // func energyAVX2(dst, a, b, w []float64, p, q float64)
 TEXT ·energyAVX2(SB), NOSPLIT, $0-112
 	START
@@ -187,29 +217,18 @@ TEXT ·energyAVX2(SB), NOSPLIT, $0-112
 	MOVQ         w_base+72(FP), BX
 	VBROADCASTSD p+96(FP), Y4
 	VBROADCASTSD q+104(FP), Y5
+	EACH(ENERGY)
 
-loop:
-	VMOVUPD     (SI)(AX*8), Y0
-	VMOVUPD     (DX)(AX*8), Y1
-	VMOVUPD     (BX)(AX*8), Y2
-	VMULPD      Y0, Y2, Y3
-	VMULPD      Y3, Y0, Y0
-	VMULPD      Y1, Y2, Y3
-	VMULPD      Y3, Y1, Y1
-	VMULPD      Y4, Y0, Y0
-	VFMADD231PD Y1, Y5, Y0
-	STORE_AND_REPEAT(loop)
+#define MIN(at) \
+	VMOVUPD at(SI)(AX*8), Y0; \
+	VMINPD  at(DX)(AX*8), Y0, Y0
 
 // func minAVX2(dst, a, b []float64)
 TEXT ·minAVX2(SB), NOSPLIT, $0-72
 	START
 	MOVQ a_base+24(FP), SI
 	MOVQ b_base+48(FP), DX
-
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VMINPD  (DX)(AX*8), Y0, Y0
-	STORE_AND_REPEAT(loop)
+	EACH(MIN)
 
 // func firstBeyondAVX2(x, bound []float64, scale, shift float64) int
 TEXT ·firstBeyondAVX2(SB), NOSPLIT, $0-72
@@ -234,5 +253,38 @@ loop:
 
 done:
 	MOVQ AX, ret+64(FP)
+	VZEROUPPER
+	RET
+
+// func extremesAVX2(x []float64) (least, most float64)
+// The operand order passes over NaN.
+TEXT ·extremesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x_base+0(FP), SI
+	MOVQ         x_len+8(FP), CX
+	MOVQ         $0x7ff0000000000000, AX // infinity
+	VMOVQ        AX, X1
+	VBROADCASTSD X1, Y1
+	VXORPD       Y2, Y2, Y2
+	VSUBPD       Y1, Y2, Y2
+	XORQ         AX, AX
+
+loop:
+	VMOVUPD (SI)(AX*8), Y0
+	VMINPD  Y1, Y0, Y1
+	VMAXPD  Y2, Y0, Y2
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     loop
+
+	VEXTRACTF128 $1, Y1, X0
+	VMINPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMINSD       X0, X1, X1
+	VMOVSD       X1, least+24(FP)
+	VEXTRACTF128 $1, Y2, X0
+	VMAXPD       X0, X2, X2
+	VUNPCKHPD    X2, X2, X0
+	VMAXSD       X0, X2, X2
+	VMOVSD       X2, most+32(FP)
 	VZEROUPPER
 	RET

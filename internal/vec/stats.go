@@ -223,7 +223,11 @@ func Busiest(totals, weights []float64, length int) int {
 // Extremes passes over NaN. With nothing else, least is above most.
 func Extremes(x []float64) (least, most float64) {
 	least, most = math.Inf(1), math.Inf(-1)
-	for _, v := range x {
+	n := bulk(len(x))
+	if n > 0 {
+		least, most = extremesAVX2(x[:n])
+	}
+	for _, v := range x[n:] {
 		if v < least {
 			least = v
 		}
@@ -232,4 +236,16 @@ func Extremes(x []float64) (least, most float64) {
 		}
 	}
 	return least, most
+}
+
+// Least is the first of the Extremes.
+func Least(x []float64) float64 {
+	least, _ := Extremes(x)
+	return least
+}
+
+// Most is the second.
+func Most(x []float64) float64 {
+	_, most := Extremes(x)
+	return most
 }

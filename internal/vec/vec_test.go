@@ -194,3 +194,17 @@ func TestArenaReusesWhatIsReleasedAndNothingElse(t *testing.T) {
 		t.Errorf("%d bytes, then %d; kept %v", size, arena.Bytes(), kept)
 	}
 }
+
+func TestExtremesFindsBothAtAnyPlace(t *testing.T) {
+	twins(t, func(t *testing.T) {
+		for n := 3; n < 14; n++ {
+			for at := range n {
+				x := slices.Repeat([]float64{3}, n)
+				x[at], x[(at+1)%n], x[(at+2)%n] = -1, 7, math.NaN()
+				if Least(x) != -1 || Most(x) != 7 {
+					t.Errorf("%v: %g and %g", x, Least(x), Most(x))
+				}
+			}
+		}
+	})
+}

@@ -106,14 +106,17 @@ func (f *fitter) matched(dst, means, weights []float64, points float64) []float6
 // weigh turns the difference of the weights into their imbalance, drops the steps
 // beside empty bins, and returns the precision of the others.
 func (f *fitter) weigh(p halves, weights []float64, width float64) []float64 {
+	const oneSided = 1e-12 // 1 − imbalance², where one bin is empty
 	precision := f.arena.Take(len(weights))
 	f.ratio(p.imbalance, p.imbalance, weights)
 	tiles(len(weights), func(from, to int) {
 		balance := precision[from:to]
 		vec.Quadratic(balance, p.imbalance[from:], 1, 0, -1)
-		for i, b := range balance {
-			if b < 1e-12 {
-				p.step[from+i], balance[i] = 0, 0
+		if vec.Least(balance) < oneSided {
+			for i, b := range balance {
+				if b < oneSided {
+					p.step[from+i], balance[i] = 0, 0
+				}
 			}
 		}
 		vec.Mul(balance, balance, weights[from:])

@@ -65,7 +65,7 @@ func (c *Cycle) evenScores(score, information []float64, period float64) bool {
 	vec.Abs(z, score)
 	vec.Div(z, z, root) // NaN in gaps
 	vec.LocalQuantile(z, z, max(int(cycles*period), points), quantile, c.arena)
-	vec.Clamp(z, z, 1/atQuantile, 0, max(math.Sqrt(c.Unit), leastShare*floats.Max(z), least), math.MaxFloat64) // the local standard deviation
+	vec.Clamp(z, z, 1/atQuantile, 0, max(math.Sqrt(c.Unit), leastShare*vec.Most(z), least), math.MaxFloat64) // the local standard deviation
 	vec.Div(score, score, z)
 	vec.Div(root, root, z)
 	vec.Mul(information, root, root)

@@ -23,7 +23,7 @@ func (c *Cycle) dropRipple(period float64) {
 	defer c.arena.Release(c.arena.Mark())
 	z, increments, ones := c.arena.Copy(c.Level), c.arena.Take(n), c.arena.Take(n)
 	if c.Scale != Offsets {
-		vec.Clamp(z, z, 1, 0, faintest*floats.Max(z)+vec.Tiny, math.MaxFloat64)
+		vec.Clamp(z, z, 1, 0, faintest*vec.Most(z)+vec.Tiny, math.MaxFloat64)
 		vec.Log(z, z)
 	}
 	vec.Mix(increments[1:], 1, z[1:], -1, z)
