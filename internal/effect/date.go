@@ -19,28 +19,34 @@ type Date struct {
 // Tally adds up the points of a day. The zero value is empty.
 type Tally struct {
 	observed, squares, points float64
-	// For each base: the sums of its means and its sizes, and those for a regression of the values on it.
-	base, size, products, baseSquares [Bases]float64
+	bases                     [Bases]baseSums
 }
 
 // Add takes a value beside its mean and its size on each base. The size is what a change is a share of: the mean itself, where parts multiply.
-func (t *Tally) Add(y, weight float64, base, size [Bases]float64) {
-	t.observed += weight * y
-	t.squares += weight * y * y
+func (t *Tally) Add(y, weight float64, base, size *[Bases]float64) {
+	total := weight * y
+	t.observed += total
+	t.squares += total * y
 	t.points++
-	for b, mean := range base {
-		t.base[b] += weight * mean
-		t.size[b] += weight * size[b]
-		t.products[b] += weight * y * mean
-		t.baseSquares[b] += weight * mean * mean
-	}
+	t.bases[Own].add(total, weight, base[Own], size[Own])
+	t.bases[Rest].add(total, weight, base[Rest], size[Rest])
+}
+
+// baseSums are those of a base's means and sizes, and those for a regression of the values on it.
+type baseSums struct{ mean, size, products, squares float64 }
+
+func (s *baseSums) add(total, weight, mean, size float64) {
+	s.mean += weight * mean
+	s.size += weight * size
+	s.products += total * mean
+	s.squares += weight * mean * mean
 }
 
 // Size is the day's without an effect.
-func (t *Tally) Size() float64 { return t.size[Own] }
+func (t *Tally) Size() float64 { return t.bases[Own].size }
 
 // Change is the total less the expected one, as a share of the size.
-func (t *Tally) Change() float64 { return (t.observed - t.base[Own]) / t.size[Own] }
+func (t *Tally) Change() float64 { return (t.observed - t.bases[Own].mean) / t.bases[Own].size }
 
 // Date is the day, given the variance of its change. It is of no use if that is as large as the day.
 func (t *Tally) Date(noise float64) (d Date, useful bool) {
@@ -49,14 +55,14 @@ func (t *Tally) Date(noise float64) (d Date, useful bool) {
 		// A day's hours are worth so many independent values for its shape, at most.
 		independent = 8
 	)
-	size := t.size[Own]
+	size := t.bases[Own].size
 	d = Date{
 		change: float32(t.Change()), noise: float32(max(noise, leastNoise)),
-		toRest: float32((t.base[Rest] - t.base[Own]) / size), restSize: float32(t.size[Rest] / size),
+		toRest: float32((t.bases[Rest].mean - t.bases[Own].mean) / size), restSize: float32(t.bases[Rest].size / size),
 	}
 	if t.points > 2 && t.squares > 0 {
 		residual := func(b int) float64 {
-			return t.squares*(1+leastNoise) - t.products[b]*t.products[b]/(t.baseSquares[b]+math.SmallestNonzeroFloat64)
+			return t.squares*(1+leastNoise) - t.bases[b].products*t.bases[b].products/(t.bases[b].squares+math.SmallestNonzeroFloat64)
 		}
 		d.shape = float32(min(t.points-1, independent) / 2 * math.Log(residual(Own)/residual(Rest)))
 	}

@@ -46,7 +46,7 @@ func (e *Effect) credence() float64 { return e.chance[Own] + e.chance[Rest] }
 
 // Ledger has the dates of each occasion. The zero value is empty.
 type Ledger struct {
-	index   map[calendar.Occasion]int16
+	index   [calendar.Kinds]map[string]int16 // each name's entry, from 1
 	entries []entry
 	toRest  float64 // the change from the last working day to a day of rest
 }
@@ -64,7 +64,10 @@ const mostDates = 12
 
 // Clone returns a ledger that goes on by itself.
 func (l *Ledger) Clone() Ledger {
-	c := Ledger{maps.Clone(l.index), slices.Clone(l.entries), l.toRest}
+	c := Ledger{entries: slices.Clone(l.entries), toRest: l.toRest}
+	for kind, names := range l.index {
+		c.index[kind] = maps.Clone(names)
+	}
 	for k := range c.entries { // a list of dates is only appended to, so the two share it until the clone does that
 		c.entries[k].dates = slices.Clip(c.entries[k].dates)
 	}
@@ -83,21 +86,13 @@ func (l *Ledger) Bytes() int {
 
 // Add enters a day under each of its occasions, or under its name alone if it has one. A day that is known already is passed over.
 func (l *Ledger) Add(day *calendar.Day, d Date) {
-	if l.index == nil {
-		l.index = map[calendar.Occasion]int16{}
-	}
 	if d.toRest != 0 {
 		l.toRest = float64(d.toRest)
 	}
 	occasions := occasionsOf(day)
 	d.number, d.occasions = day.Number, [calendar.MostOccasions]int16{}
 	for k, occasion := range occasions {
-		d.occasions[k] = l.index[occasion]
-		if d.occasions[k] == 0 && len(l.entries) < math.MaxInt16 {
-			l.entries = append(l.entries, entry{Occasion: occasion})
-			d.occasions[k] = int16(len(l.entries))
-			l.index[occasion] = d.occasions[k]
-		}
+		d.occasions[k] = l.enter(occasion)
 	}
 	for _, id := range d.occasions {
 		if id == 0 {
@@ -111,6 +106,22 @@ func (l *Ledger) Add(day *calendar.Day, d Date) {
 		}
 	}
 }
+
+// enter finds an occasion's entry, or makes one. It is 0 if the ledger is full.
+func (l *Ledger) enter(occasion calendar.Occasion) int16 {
+	if id := l.find(occasion); id > 0 || len(l.entries) == math.MaxInt16 {
+		return id
+	}
+	if l.index[occasion.Kind] == nil {
+		l.index[occasion.Kind] = map[string]int16{}
+	}
+	l.entries = append(l.entries, entry{Occasion: occasion, dates: make([]Date, 0, priors[occasion.Kind].fewest)})
+	id := int16(len(l.entries))
+	l.index[occasion.Kind][occasion.Name] = id
+	return id
+}
+
+func (l *Ledger) find(occasion calendar.Occasion) int16 { return l.index[occasion.Kind][occasion.Name] }
 
 func occasionsOf(day *calendar.Day) []calendar.Occasion {
 	if day.Occasions[0].Named() {
@@ -134,29 +145,41 @@ func (e *entry) fitted() *fit {
 func (l *Ledger) On(day *calendar.Day) (best Effect) {
 	const negligible = 0.05 // chance
 	for _, occasion := range occasionsOf(day) {
-		if e := l.of(occasion); occasion.Named() || e.credence() > max(best.credence(), negligible) {
-			best = e
+		e := &entry{Occasion: occasion}
+		if id := l.find(occasion); id > 0 {
+			e = &l.entries[id-1]
+		}
+		if occasion.Named() {
+			return l.of(e)
+		}
+		if !e.mayHaveEffect() {
+			continue
+		}
+		if own := l.of(e); own.credence() > max(best.credence(), negligible) {
+			best = own
 		}
 	}
 	return best
 }
 
-func (l *Ledger) of(occasion calendar.Occasion) Effect {
-	if id := l.index[occasion]; id > 0 {
-		return l.ofEntry(&l.entries[id-1])
+// mayHaveEffect is false for most days of the month and of the year, which spares them the rest.
+func (e *entry) mayHaveEffect() bool {
+	const negligibleOdds = 0.01
+	prior := &priors[e.Kind]
+	if prior.pooled {
+		return true
 	}
-	return l.ofEntry(&entry{Occasion: occasion})
+	return len(e.dates) >= prior.fewest && !e.fitted().isHopeless() && e.fit.odds(*prior) >= negligibleOdds
 }
 
-func (l *Ledger) ofEntry(e *entry) Effect {
-	const negligibleOdds = 0.01
-	f, prior := *e.fitted(), priors[e.Kind]
-	switch {
-	case prior.pooled:
-		prior = l.pool(e)
-	case f.isHopeless() || f.odds(prior) < negligibleOdds:
+func (l *Ledger) of(e *entry) Effect {
+	if !e.mayHaveEffect() {
 		return Effect{Occasion: e.Occasion}
-	case !e.Named():
+	}
+	f, prior := *e.fitted(), priors[e.Kind]
+	if prior.pooled {
+		prior = l.pool(e)
+	} else if !e.Named() {
 		f = fitDates(l.unexplained(e), &prior)
 	}
 	effect := f.effect(prior, l.toRest)
@@ -220,7 +243,7 @@ type Summary struct {
 func (l *Ledger) Summaries() []Summary {
 	all := []Summary{}
 	for k := range l.entries {
-		dates, e := l.entries[k].dates, l.ofEntry(&l.entries[k])
+		dates, e := l.entries[k].dates, l.of(&l.entries[k])
 		if !e.Named() && e.credence() < 0.5 {
 			continue
 		}
@@ -238,7 +261,7 @@ func (l *Ledger) Summaries() []Summary {
 func (l *Ledger) Recurs(day *calendar.Day, today Date) bool {
 	const farOut = 3 // standard deviations
 	return slices.ContainsFunc(day.Occasions[:], func(occasion calendar.Occasion) bool {
-		id := l.index[occasion]
+		id := l.find(occasion)
 		if occasion.Kind != calendar.DayOfYear || id == 0 || l.entries[id-1].count != 1 {
 			return false
 		}

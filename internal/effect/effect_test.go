@@ -24,7 +24,7 @@ var weekday, sunday = [Bases]float64{1000, 400}, [Bases]float64{400, 400}
 
 func (b *book) enter(y float64, base [Bases]float64, occasions ...calendar.Occasion) {
 	var tally Tally
-	tally.Add(y, 1, base, base)
+	tally.Add(y, 1, &base, &base)
 	date, _ := tally.Date(0.03 * 0.03)
 	day := dayOf(occasions...)
 	b.number++

@@ -3,8 +3,6 @@ package forecast
 import (
 	"context"
 	"math"
-
-	"ratecurve/internal/vec"
 )
 
 // Backtest is how the same forecast did from earlier times.
@@ -21,9 +19,10 @@ type Backtest struct {
 // past, but for the scale and the weekly profile against which past holidays were measured. The naive forecast repeats a cycle of the given length.
 func PredictAndTest(ctx context.Context, s Series, r Request, steps int, cycle float64) (*Result, Backtest, error) {
 	const origins, fewest = 3, 8
-	n, arena := len(s.Totals), new(vec.Arena)
+	n, arena := len(s.Totals), borrowArena()
+	defer returnArena(arena)
 	whole := newJob(s, r, scaleOf(&s, arena), arena)
-	a := whole.newAlmanac()
+	a := whole.newAlmanac(arena)
 	t := trial{Backtest: Backtest{Steps: min(steps, n/3)}, cycle: cycle}
 	for k := origins - 1; k >= 0 && t.Steps > 0; k-- {
 		origin, past := n-t.Steps-k*max(t.Steps, n/20), s

@@ -12,7 +12,8 @@ import (
 // baseline is what the days would be without their occasions: a running median of the ordinary ones, times a profile.
 type baseline struct {
 	*job
-	days    []span // those that have begun
+	days    []span    // those that have begun
+	totals  []float64 // on the members' scale
 	levels  []float64
 	profile []float64
 	seen    []float64 // each phase's weight among the ordinary days
@@ -23,16 +24,15 @@ func (b *baseline) phase(day *span, point int) int {
 	return (point + day.Ahead) % len(b.profile)
 }
 
-// bases are a point's means under a level: on its own day, and on a day of rest.
-func (b *baseline) bases(day *span, point int, level float64) [effect.Bases]float64 {
-	own, rest := b.phase(day, point), b.phase(day, point+day.ToRest)
+// bases are the profile at a phase, and at that of the same time on a day of rest if that has been seen.
+func (b *baseline) bases(own, rest int) [effect.Bases]float64 {
 	if b.seen[rest] == 0 {
 		rest = own
 	}
-	return [...]float64{level * b.profile[own], level * b.profile[rest]}
+	return [...]float64{b.profile[own], b.profile[rest]}
 }
 
-func (j *job) newBaseline(days []span) *baseline {
+func (j *job) newBaseline(days []span, arena *vec.Arena) *baseline {
 	const week, fewestMonths = 7, 1.0 / 28
 	begun, _ := slices.BinarySearchFunc(days, j.n, func(d span, n int) int { return d.from - n })
 	cells := 1.0
@@ -46,6 +46,8 @@ func (j *job) newBaseline(days []span) *baseline {
 	}
 	b := &baseline{job: j, days: days[:begun], levels: slices.Repeat([]float64{1}, begun)}
 	b.profile, b.seen = make([]float64, int(cells+0.5)), make([]float64, int(cells+0.5))
+	b.totals = arena.Take(j.n)
+	vec.Mix(b.totals, j.scale.sign, j.Series.Totals, j.scale.offset, j.Series.Weights)
 	for range 2 {
 		b.fitProfile()
 		b.fitLevels()
@@ -57,29 +59,35 @@ func isOrdinary(day *span) bool {
 	return day.Occasions[0].Kind == 0 || day.Occasions[0].Kind > calendar.Eve
 }
 
-// each visits the observed points of a day.
-func (b *baseline) each(day *span, visit func(t, phase int, weight float64)) {
-	phase := b.phase(day, day.from)
-	for t := day.from; t < min(day.End, b.n); t++ {
-		if w := b.Series.Weights[t]; w > 0 {
-			visit(t, phase, w)
-		}
-		if phase++; phase == len(b.profile) {
-			phase = 0
-		}
+// points gives the weights and the totals of a day, or of as much as has passed.
+func (b *baseline) points(day *span) (weights, totals []float64) {
+	end := min(day.End, b.n)
+	return b.Series.Weights[day.from:end], b.totals[day.from:end]
+}
+
+// next is the phase after one.
+func (b *baseline) next(phase int) int {
+	if phase+1 == len(b.profile) {
+		return 0
 	}
+	return phase + 1
 }
 
 // fitProfile is Σ total / Σ weight × level at each phase, scaled to a mean of 1.
 func (b *baseline) fitProfile() {
 	clear(b.profile)
 	clear(b.seen)
-	for k := range b.days {
-		if level := b.levels[k]; isOrdinary(&b.days[k]) {
-			b.each(&b.days[k], func(t, phase int, w float64) {
-				b.profile[phase] += w * b.values[t]
-				b.seen[phase] += w * level
-			})
+	for k, level := range b.levels {
+		day := &b.days[k]
+		if !isOrdinary(day) {
+			continue
+		}
+		weights, totals := b.points(day)
+		phase := b.phase(day, day.from)
+		for i, w := range weights {
+			b.profile[phase] += totals[i]
+			b.seen[phase] += w * level
+			phase = b.next(phase)
 		}
 	}
 	var sum, count float64
@@ -101,23 +109,27 @@ func (b *baseline) fitProfile() {
 // fitLevels passes over anything shorter than the days from Christmas to New Year, and follows a longer season to the day.
 func (b *baseline) fitLevels() {
 	const reach, reachInMonths, faint = 10, 3, 0.2
-	var own []float64
-	places := make([]int, len(b.days))
+	own, places := make([]float64, 0, len(b.days)), make([]int, len(b.days))
 	for k := range b.days {
-		var total, exposure, weight float64
 		places[k] = len(own)
-		if isOrdinary(&b.days[k]) {
-			b.each(&b.days[k], func(t, phase int, w float64) {
-				total += w * b.values[t]
-				exposure += w * b.profile[phase]
-				weight += w
-			})
+		day := &b.days[k]
+		if !isOrdinary(day) {
+			continue
+		}
+		weights, totals := b.points(day)
+		phase := b.phase(day, day.from)
+		var total, exposure, weight float64
+		for i, w := range weights {
+			total += totals[i]
+			exposure += w * b.profile[phase]
+			weight += w
+			phase = b.next(phase)
 		}
 		if exposure > faint*weight {
 			own = append(own, total/exposure)
 		}
 	}
-	if own == nil {
+	if len(own) == 0 {
 		clear(b.levels)
 		return
 	}
@@ -132,33 +144,43 @@ func (b *baseline) fitLevels() {
 	}
 }
 
-// dates has what each day showed, or nil if that is of no use. The noise of a day is that of the ordinary ones, and at least that of counting.
-func (b *baseline) dates() []*effect.Date {
+// dates has what each day showed, or the zero value if that is of no use. The noise of a day is that of the ordinary ones, and at least that of counting.
+func (b *baseline) dates() []effect.Date {
 	const share, deviations = 0.85, 1.44 // so many of a normal law's values lie within so many standard deviations
 	tallies := make([]effect.Tally, len(b.days))
-	var misses, sizes []float64
+	misses, sizes := make([]float64, 0, len(b.days)), make([]float64, 0, len(b.days))
 	for k := range b.days {
 		day, tally := &b.days[k], &tallies[k]
-		b.each(day, func(t, phase int, w float64) {
-			if b.seen[phase] > 0 {
-				base := b.bases(day, t, b.levels[k])
-				tally.Add(b.values[t], w, base, base)
-			}
-		})
+		*tally = b.tally(day, b.levels[k])
 		if isOrdinary(day) && tally.Size() > 0 {
 			misses, sizes = append(misses, math.Abs(tally.Change())), append(sizes, tally.Size())
 		}
 	}
-	dates := make([]*effect.Date, len(b.days))
-	if misses == nil {
+	dates := make([]effect.Date, len(b.days))
+	if len(misses) == 0 {
 		return dates
 	}
 	usual, size := math.Pow(vec.Quantile(misses, share)/deviations, 2), vec.Median(sizes)
 	for k := range tallies {
 		own := tallies[k].Size()
 		if date, useful := tallies[k].Date(max(usual*max(size/own, 1), b.Unit/own)); useful {
-			dates[k] = &date
+			dates[k] = date
 		}
 	}
 	return dates
+}
+
+// tally adds up a day's points beside their means under a level.
+func (b *baseline) tally(day *span, level float64) (sums effect.Tally) {
+	weights, _ := b.points(day)
+	own, rest := b.phase(day, day.from), b.phase(day, day.from+day.ToRest)
+	for i, w := range weights {
+		if w > 0 && b.seen[own] > 0 {
+			base := b.bases(own, rest)
+			means := [...]float64{level * base[effect.Own], level * base[effect.Rest]}
+			sums.Add(b.values[day.from+i], w, &means, &means)
+		}
+		own, rest = b.next(own), b.next(rest)
+	}
+	return sums
 }

@@ -28,15 +28,15 @@ func (e *effects) at(step int) (factor, doubt float64) {
 type almanac struct {
 	days     []span
 	baseline *baseline // nil if no day has an occasion
-	dates    []*effect.Date
+	dates    []effect.Date
 	ledger   effect.Ledger
 	entered  int // days
 }
 
-func (j *job) newAlmanac() *almanac {
+func (j *job) newAlmanac(arena *vec.Arena) *almanac {
 	a := &almanac{days: daysOf(j.Series, j.Steps)}
 	if slices.ContainsFunc(a.days, func(d span) bool { return d.Occasions[0].Kind != 0 }) {
-		a.baseline = j.newBaseline(a.days)
+		a.baseline = j.newBaseline(a.days, arena)
 		a.dates = a.baseline.dates()
 	}
 	return a
@@ -45,8 +45,8 @@ func (j *job) newAlmanac() *almanac {
 // enter adds to the ledger the days whose values all lie before a point.
 func (a *almanac) enter(point int) {
 	for ; a.entered < len(a.dates) && min(a.days[a.entered].End, a.baseline.n) <= point; a.entered++ {
-		if date := a.dates[a.entered]; date != nil {
-			a.ledger.Add(&a.days[a.entered].Day, *date)
+		if date := a.dates[a.entered]; date != (effect.Date{}) {
+			a.ledger.Add(&a.days[a.entered].Day, date)
 		}
 	}
 }
@@ -95,7 +95,7 @@ func (j *job) apply(e *effects, b *baseline, day *span, on *effect.Effect) {
 		faintest, vaguest = 0.1, 0.1
 	)
 	for t := day.from; t < min(day.End, j.n+j.Steps); t++ {
-		base := b.bases(day, t, 1)
+		base := b.bases(b.phase(day, t), b.phase(day, t+day.ToRest))
 		factor := max(1+(on.Apply(base, base)-base[effect.Own])/max(base[effect.Own], quietest), 0)
 		switch step := t - j.n; {
 		case step >= 0:

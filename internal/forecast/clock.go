@@ -15,7 +15,11 @@ type span struct {
 
 // daysOf lists the days of a series and of so many steps more. It is nil without dates.
 func daysOf(s Series, steps int) (days []span) {
-	for point := 0; s.Days != nil && point < len(s.Totals)+steps; point = days[len(days)-1].End {
+	if s.Days == nil {
+		return nil
+	}
+	days = make([]span, 0, int(float64(len(s.Totals)+steps)/max(s.Day, 1))+2)
+	for point := 0; point < len(s.Totals)+steps; point = days[len(days)-1].End {
 		days = append(days, span{s.Days.Day(point), point})
 	}
 	return days

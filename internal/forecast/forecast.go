@@ -65,15 +65,19 @@ type Result struct {
 
 // Predict makes a forecast. Its time and memory are linear in the history and in the lead.
 func Predict(ctx context.Context, s Series, r Request) (*Result, error) {
-	arena := new(vec.Arena)
+	arena := borrowArena()
+	defer returnArena(arena)
 	j := newJob(s, r, scaleOf(&s, arena), arena)
-	return j.answer(ctx, j.newAlmanac(), arena)
+	return j.answer(ctx, j.newAlmanac(arena), arena)
 }
+
+// fixedBytes is the memory that a forecast may take however short it is.
+const fixedBytes = 4 << 20
 
 // Bytes bounds the memory of a forecast of so many steps from n points, with its backtest.
 func Bytes(n, steps int, dated bool, day float64) int64 {
-	const fixed, perPoint, perStep, perDay = 4 << 20, 240, 320, 640
-	bytes := fixed + perPoint*int64(n) + perStep*int64(steps)
+	const perPoint, perStep, perDay = 240, 320, 640
+	bytes := fixedBytes + perPoint*int64(n) + perStep*int64(steps)
 	if dated {
 		bytes += perDay * int64(float64(n+steps)/max(day, 1))
 	}

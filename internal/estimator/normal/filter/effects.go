@@ -117,7 +117,7 @@ func (f *Filter) tally(p *law.Point) {
 		return
 	}
 	own, rest := f.Scale.Apply(f.level.value, e.profiles[effect.Own]), f.Scale.Apply(f.level.value, e.profiles[effect.Rest])
-	e.tally.Add(p.Y, p.Weight, [...]float64{own, rest}, [...]float64{f.effectSize(own), f.effectSize(rest)})
+	e.tally.Add(p.Y, p.Weight, &[...]float64{own, rest}, &[...]float64{f.effectSize(own), f.effectSize(rest)})
 	e.variance += p.Weight * p.Weight * p.Variance.At
 }
 
