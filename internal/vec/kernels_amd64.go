@@ -86,3 +86,6 @@ func firstBeyondAVX2(x, bound []float64, scale, shift float64) int
 
 //go:noescape
 func extremesAVX2(x []float64) (least, most float64)
+
+//go:noescape
+func absAVX2(dst, src []float64)

@@ -111,6 +111,17 @@ TEXT ·sqrtAVX2(SB), NOSPLIT, $0-48
 	MOVQ src_base+24(FP), SI
 	EACH(SQRT)
 
+#define ABS(at) \
+	VANDPD at(SI)(AX*8), Y1, Y0
+
+// func absAVX2(dst, src []float64)
+TEXT ·absAVX2(SB), NOSPLIT, $0-48
+	START
+	MOVQ     src_base+24(FP), SI
+	VPCMPEQD Y1, Y1, Y1
+	VPSRLQ   $1, Y1, Y1 // all bits but the sign
+	EACH(ABS)
+
 #define MIX(at) \
 	VMULPD      at(SI)(AX*8), Y1, Y0; \
 	VFMADD231PD at(DX)(AX*8), Y2, Y0

@@ -28,3 +28,4 @@ func fillAVX2([]float64, float64)                                        {}
 func minAVX2(_, _, _ []float64)                                          {}
 func firstBeyondAVX2(_, _ []float64, _, _ float64) int                   { return 0 }
 func extremesAVX2([]float64) (_, _ float64)                              { return 0, 0 }
+func absAVX2(_, _ []float64)                                             {}

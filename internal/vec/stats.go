@@ -50,13 +50,6 @@ func Cumulate(sums, x []float64) {
 	}
 }
 
-// Abs sets dst[i] = |src[i]|.
-func Abs(dst, src []float64) {
-	for i, x := range src[:len(dst)] {
-		dst[i] = math.Abs(x)
-	}
-}
-
 // Quantile returns the element that has the share p of the others below it. It reorders x.
 func Quantile(x []float64, p float64) float64 {
 	for k := int(p*float64(len(x)-1) + 0.5); ; {

@@ -105,6 +105,18 @@ func Sqrt(dst, src []float64) {
 	}
 }
 
+// Abs sets dst[i] = |src[i]|.
+func Abs(dst, src []float64) {
+	src = src[:len(dst)]
+	n := bulk(len(dst))
+	if n > 0 {
+		absAVX2(dst[:n], src)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = math.Abs(src[i])
+	}
+}
+
 // Mix sets dst[i] = p×a[i] + q×b[i].
 func Mix(dst []float64, p float64, a []float64, q float64, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]

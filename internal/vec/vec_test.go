@@ -55,6 +55,7 @@ func TestKernelsFollowTheirFormulas(t *testing.T) {
 		"Mul in place":       {func(d []float64) { Mul(d, d, d) }, func(i int) float64 { return old[i] * old[i] }},
 		"Div":                {func(d []float64) { Div(d, a, b) }, func(i int) float64 { return a[i] / b[i] }},
 		"Sqrt":               {func(d []float64) { Sqrt(d, a) }, func(i int) float64 { return math.Sqrt(a[i]) }},
+		"Abs":                {func(d []float64) { Affine(d, a, 1, -1); Abs(d, d) }, func(i int) float64 { return math.Abs(a[i] - 1) }},
 		"Mix":                {func(d []float64) { Mix(d, 2, a, -3, b) }, func(i int) float64 { return 2*a[i] - 3*b[i] }},
 		"Affine":             {func(d []float64) { Affine(d, a, -2, 1) }, func(i int) float64 { return 1 - 2*a[i] }},
 		"Clamp":              {func(d []float64) { Clamp(d, a, 2, -1, 0, 2) }, func(i int) float64 { return min(max(2*a[i]-1, 0), 2) }},

@@ -58,12 +58,11 @@ func (b *backtest) add(p *Pool, o *origin, s Stretch, weight float64) {
 	if math.IsNaN(observed) {
 		return
 	}
-	scale := weight / spread
-	for k, y := range f {
-		miss := scale * (y - observed)
-		b.bias[k] += miss
-		b.absolute[k] += math.Abs(miss)
-	}
+	misses := f[:]
+	vec.Affine(misses, misses, 1, -observed)
+	vec.Mix(b.bias[:], 1, b.bias[:], weight/spread, misses)
+	vec.Abs(misses, misses)
+	vec.Mix(b.absolute[:], 1, b.absolute[:], weight/spread, misses)
 	b.observed += weight * observed
 	b.weight += weight
 }

@@ -1,6 +1,7 @@
 package members
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -151,20 +152,30 @@ func trailingMedian(x []float64, count, stride int) float64 {
 
 // addLevels adds each levelled member's forecast at a lead, under the given seasonal factors.
 func (o *origin) addLevels(out *Forecasts, lead float64, factors *[profiles]float64) {
-	for k := range smoothers {
-		s := &smoothers[k]
-		level := o.level[k] + o.slope[k]*lead
-		if s.trend == geometric {
-			level = grown(o.level[k], o.slope[k]*lead)
-		}
-		if level > 0 {
-			out[k] += level * factors[s.profile]
-		}
+	var levels [levelled]float64
+	vec.Mix(levels[:], 1, o.level[:], lead, o.slope[:])
+	for _, k := range geometrics {
+		levels[k] = grown(o.level[k], o.slope[k]*lead)
 	}
-	for k := len(smoothers); k < levelled; k++ {
-		out[k] += max(o.level[k]+o.slope[k]*lead, 0) * factors[steady]
+	vec.Clamp(levels[:], levels[:], 1, 0, 0, math.MaxFloat64)
+	for k := range levels {
+		out[k] += levels[k] * factors[profileOf[k]]
 	}
 }
+
+// profileOf has each levelled member's, and geometrics lists those with that trend.
+var profileOf, geometrics = func() (all [levelled]profile, some []int) {
+	for k := range all {
+		all[k] = steady
+	}
+	for k, s := range smoothers {
+		all[k] = s.profile
+		if s.trend == geometric {
+			some = append(some, k)
+		}
+	}
+	return all, some
+}()
 
 // grown is about level × exp(change/level). A rise turns straight once it has doubled the level a few times.
 func grown(level, change float64) float64 {
