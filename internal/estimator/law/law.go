@@ -156,7 +156,8 @@ func (l *Law) Range(m *Moments, below, above float64) (lower, upper float64) {
 	}
 	lower, upper = limit(-below), limit(above)
 	if m.count > 0 {
-		lower, upper = m.count*math.Floor(lower/m.count+0.5), m.count*math.Floor(upper/m.count+0.5)
+		events := 1 / m.count
+		lower, upper = m.count*math.Floor(lower*events+0.5), m.count*math.Floor(upper*events+0.5)
 	}
 	return Clamp(lower, l.Low, m.Mean), Clamp(upper, m.Mean, l.High)
 }

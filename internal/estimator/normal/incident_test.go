@@ -304,10 +304,10 @@ func TestTheRangeWidensAfterMissesAndThenNarrowsAgain(t *testing.T) {
 	c := newConformal(2.576)
 	c.learn(12, 5, 10)
 	c.learn(12, 5, 10)
-	within(t, "the upper factor", c.factor[1], 2, 2.6)
-	within(t, "the lower one", c.factor[0], 1, 1)
+	within(t, "the upper factor", c.above.factor, 2, 2.6)
+	within(t, "the lower one", c.below.factor, 1, 1)
 	for range 200 {
 		c.learn(7, 5, 10)
 	}
-	within(t, "the upper factor later", c.factor[1], 1, 1)
+	within(t, "the upper factor later", c.above.factor, 1, 1)
 }

@@ -75,11 +75,11 @@ func (s *scan) at(point int) float64 { return float64(s.scores[point%len(s.score
 // add takes a residual. It returns the width that stands furthest out beside its threshold, if any is beyond it.
 func (s *scan) add(point int, z float64) (furthest *width) {
 	s.record(point, z)
-	most := 1.0
-	for k := range s.count {
-		w := &s.widths[k]
+	most, widths := 1.0, s.widths[:s.count]
+	for k := range widths {
+		w := &widths[k]
 		w.average += w.gain * (z - w.average)
-		if math.Abs(w.average) > most*w.limit {
+		if limit := most * w.limit; w.average > limit || w.average < -limit {
 			furthest, most = w, math.Abs(w.average)/w.limit
 		}
 	}
@@ -111,16 +111,17 @@ func (s *scan) learn(z float64) {
 	if limit := law.FarOut * s.widths[0].sd; math.Abs(z) > limit {
 		z = math.Copysign(limit, z)
 	}
-	for k := range s.count {
-		w := &s.widths[k]
+	widths := s.widths[:s.count]
+	for k := range widths {
+		w := &widths[k]
 		w.clipped += w.gain * (z - w.clipped)
 		w.squares += w.clipped * w.clipped
 	}
 	if s.learnt++; s.learnt%pointsPerRevision != 0 {
 		return
 	}
-	for k := range s.count {
-		w := &s.widths[k]
+	for k := range widths {
+		w := &widths[k]
 		square := law.AtMost(w.squares/pointsPerRevision, law.FarOut*law.FarOut*w.variance)
 		limit := w.limit
 		// A departure under way must not raise its own limit.
@@ -131,7 +132,7 @@ func (s *scan) learn(z float64) {
 }
 
 func (w *width) setVariance(variance float64) {
-	w.variance, w.squares = max(variance, w.least), 0
+	w.variance, w.squares = law.AtLeast(variance, w.least), 0
 	w.sd = math.Sqrt(w.variance)
 	w.limit = w.threshold * w.sd * (1 + driftMargin*(1-w.least/w.variance))
 }

@@ -95,10 +95,8 @@ func (f *Filter) withEffect(plain float64) float64 {
 	e := &f.calendar
 	e.profiles = [...]float64{plain, plain}
 	if first := e.day.Occasions[0].Kind; first > calendar.OwnDate && first < calendar.DayOfYear && e.day.ToRest != 0 {
-		f.profile.locate(f.now, e.day.Ahead+e.day.ToRest)
-		e.profiles[effect.Rest] = f.profile.predict(f.Scale)
-		f.profile.locate(f.now, e.day.Ahead)
-		f.profile.predict(f.Scale)
+		e.profiles[effect.Rest] = f.profile.predict(f.Scale, f.now, e.day.Ahead+e.day.ToRest)
+		f.profile.predict(f.Scale, f.now, e.day.Ahead) // the tables learn where they last predicted
 	}
 	if e.today.Kind == 0 {
 		return plain

@@ -51,6 +51,7 @@ type Filter struct {
 	recent     law.Mean // the level over about the last cycle, with whatever happened in it
 	profile    profile
 	noise      noise
+	noisePhase int // of the point that was predicted last
 	calendar   effects
 	// initial is the profile of the first points, each from the cycles other than its own.
 	initial []float64
@@ -98,11 +99,11 @@ func (f *Filter) Predict(p *law.Point, weight float64) {
 		f.turnDay()
 	}
 	p.Weight, p.Doubt = cmp.Or(weight, f.weight), f.calendar.doubt
-	f.profile.locate(f.now, f.calendar.day.Ahead)
+	f.noisePhase = f.profile.noisePhase(f.now, f.calendar.day.Ahead)
 	if f.now < len(f.initial) {
 		p.Plain = f.initial[f.now]
 	} else {
-		p.Plain = f.profile.predict(f.Scale)
+		p.Plain = f.profile.predict(f.Scale, f.now, f.calendar.day.Ahead)
 	}
 	p.Profile = f.withEffect(p.Plain)
 	f.Expect(p, f.level.value)

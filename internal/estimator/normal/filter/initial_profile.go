@@ -71,7 +71,7 @@ func (p *Initial) matchTotal(level []float64) {
 func (p *Initial) align(t *table, level []float64) {
 	hours, all := make([]law.Mean, len(t.cells)*coarseCells), law.Mean{}
 	short := float64(len(p.y)) < 3*p.profile.longest // a weekend may then have been taken for an outlier
-	t.shift = 0
+	t.startAt(0)
 	for i, y := range p.y {
 		if t.before = p.initial[i]; p.IsUsual(i) || short && p.weights[i] > 0 {
 			hour, _ := split(t.phase(i, p.ahead[i]), len(hours))
@@ -91,7 +91,8 @@ func (p *Initial) align(t *table, level []float64) {
 			squares += math.Pow(day.Sum-all.Value()*day.Weight, 2) / (day.Weight + vec.Tiny)
 		}
 		if squares > most {
-			most, t.shift = squares, uint64(-later)*(math.MaxUint64/uint64(len(hours)))
+			most = squares
+			t.startAt(uint64(-later) * (math.MaxUint64 / uint64(len(hours))))
 		}
 	}
 }
@@ -161,10 +162,14 @@ func (p *Initial) fold(t *table, level []float64) {
 		case t.weekly && !recent:
 			own = t.likeDays(sums, all)
 		}
+		if t.smooth {
+			own = t.interpolated(own)
+		}
 		t.offer(p.Scale, own, p.initial[i])
 		if estimates[i] = t.estimate; p.IsUsual(i) || borrowed[t.at] && p.weights[i] > 0 {
 			between := p.Scale.Apply(level[i], (t.before+t.estimate)/2)
-			t.compare(p.Scale, p.y[i], level[i], 1/p.varianceOf(between, p.weights[i]).At)
+			before := p.Scale.Apply(level[i], t.before)
+			t.errors.add(p.Scale.Apply(level[i], t.estimate)-before, p.y[i]-before, 1/p.varianceOf(between, p.weights[i]).At)
 		}
 	}
 	t.setShare()

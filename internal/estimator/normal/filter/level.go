@@ -51,7 +51,7 @@ func (l *level) since(point int) []block {
 func (l *level) advance(s law.Scale, point int) {
 	if point >= l.end {
 		if late := len(l.blocks) - 1 - lag; late >= 0 {
-			l.bank.learn(s, l.blocks[late])
+			l.bank.learn(s, &l.blocks[late])
 		}
 		if len(l.blocks) == 2*mostBlocks {
 			l.blocks = append(l.blocks[:0], l.blocks[mostBlocks:]...)
@@ -89,7 +89,7 @@ var kinds = [...]struct {
 // smoothers are one of each kind.
 type smoothers [len(kinds)]smoother
 
-func (all *smoothers) learn(s law.Scale, b block) {
+func (all *smoothers) learn(s law.Scale, b *block) {
 	const mostSlope = 0.5
 	value := b.usual.Value()
 	for k := range all {
@@ -152,7 +152,7 @@ func (b *bank) set(level, slope float64) {
 	}
 }
 
-func (b *bank) learn(s law.Scale, block block) {
+func (b *bank) learn(s law.Scale, block *block) {
 	predicted := &b.ahead[b.turn]
 	if x := block.usual.Value(); block.usual.Weight > 0 && !block.restart && !math.IsNaN(predicted[0]) {
 		precision := block.usual.Weight
@@ -160,16 +160,21 @@ func (b *bank) learn(s law.Scale, block block) {
 			few := b.events / block.usual.Weight
 			precision /= block.level*block.level + few*few + x*x/64 + math.SmallestNonzeroFloat64
 		}
-		for k, y := range predicted {
-			b.errors[k] += (law.AtMost(precision*(x-y)*(x-y), math.MaxFloat32) - b.errors[k]) * (1.0 / errorMemory)
+		for k := range predicted {
+			miss := x - predicted[k]
+			b.errors[k] += (law.AtMost(precision*miss*miss, math.MaxFloat32) - b.errors[k]) * (1.0 / errorMemory)
 		}
 	}
 	b.smoothers.learn(s, block)
 	if block.restart {
 		b.set(b.smoothers[0].level, block.slope)
 	}
-	for k, f := range b.smoothers {
-		predicted[k] = s.Grown(f.level, f.slope, lag+1)
+	for k := range b.smoothers {
+		f := &b.smoothers[k]
+		predicted[k] = f.level
+		if f.slope != 0 {
+			predicted[k] = s.Grown(f.level, f.slope, lag+1)
+		}
 	}
 	b.turn = (b.turn + 1) % (lag + 1)
 }

@@ -23,7 +23,7 @@ const noisePhases = 24
 const phasePrior, phaseMemory = 8, 30
 
 func (f *Filter) varianceOf(expected, weight float64) law.Variance {
-	return f.Law.Variance(expected, weight, f.noise.phases[f.profile.noisePhase].factor)
+	return f.Law.Variance(expected, weight, f.noise.phases[f.noisePhase].factor)
 }
 
 // information is the weight of a value for the factors on a level: its precision, times the level where they multiply.
@@ -48,24 +48,34 @@ func (f *Filter) residual(p *law.Point) float64 {
 	return f.Law.Standardise(p.Y, nearest, f.varianceOf(nearest, p.Weight))
 }
 
-// learnNoise takes a step of stochastic approximation towards the squared residual.
+// learnNoise takes a step of stochastic approximation. With the squared residual and its variance in units of an excess of 1,
+//
+//	excess += gain × told × (square − variance),  where told = min(usual variance / variance, 1)²
+//
+// so that a point with few counts says little.
 func (f *Filter) learnNoise(p *law.Point, y float64) {
 	n := &f.noise
 	counting, shape := f.Law.Terms(law.AtLeast(p.Expected, f.Law.Faintest), p.Weight)
-	precision := 1 / (counting + f.Law.Excess*shape)
-	ratio := (y - p.Expected) * (y - p.Expected) * precision
-	step := 1 / (precision * shape)
-	if counting > 0 { // a point with few counts says little of the excess
+	unit := 1 / shape
+	square := (y - p.Expected) * (y - p.Expected) * unit
+	variance := counting*unit + f.Law.Excess
+	precision, told := 1/variance, 1.0
+	if counting > 0 {
 		usualCounting, usualShape := f.Law.Terms(law.AtLeast(f.level.value, f.Law.Faintest), f.weight)
-		usualStep := usualCounting/usualShape + f.Law.Excess
-		step = min(step, usualStep*usualStep/step)
+		told = min((usualCounting/usualShape+f.Law.Excess)*precision, 1)
 	}
-	f.Law.Excess = law.Clamp(f.Law.Excess+n.gain*step*(ratio-1), n.least, n.most)
-	if phase := &n.phases[f.profile.noisePhase]; f.profile.noiseMemory > 0 {
-		phase.count = law.AtMost(phase.count+1, f.profile.noiseMemory)
-		phase.factor += (min(ratio, law.ClipAt*law.ClipAt*phase.factor) - phase.factor) / (phase.count + phasePrior)
-		phase.factor = law.AtLeast(phase.factor, 1.0/phasePrior)
+	f.Law.Excess = law.Clamp(f.Law.Excess+n.gain*told*told*(square-variance), n.least, n.most)
+	if f.profile.noiseMemory > 0 {
+		n.phases[f.noisePhase].learn(square*precision, f.profile.noiseMemory)
 	}
+}
+
+// learn takes a squared residual over its variance, and remembers so many.
+func (n *phaseNoise) learn(ratio, memory float64) {
+	n.count = law.AtMost(n.count+1, memory)
+	gain := 1 / (n.count + phasePrior)
+	n.factor += gain * (min(ratio, law.ClipAt*law.ClipAt*n.factor) - n.factor)
+	n.factor = law.AtLeast(n.factor, 1.0/phasePrior)
 }
 
 // unclipped gives back what clipping takes off a variance: a tenth for a normal law, and more for the tails of real noise.

@@ -12,11 +12,10 @@ import (
 // chain moves towards that by a share, which is the least-squares coefficient of its past errors.
 // So a few counts get a smooth profile, many get every detail, and a cycle that is not there gets none.
 type profile struct {
-	tables []table
-	// noisePhase is that of the located point, among those of the table noiseTable.
-	noiseTable, noisePhase int
-	noiseMemory            float64 // points of one phase
-	shareGain              float64
+	tables      []table
+	noiseCycle  cycle   // the one that the noise follows
+	noiseMemory float64 // points of one phase
+	shareGain   float64
 	// missed is the values over their predictions, in about the last cycle.
 	missed     law.Mean
 	missedKeep float64
@@ -95,7 +94,7 @@ func newProfile(s *Spec, points int) (p profile) {
 			add(period, coarseCells, longMemory, shorter > 0, true)
 		}
 		if p.noiseMemory == 0 || period <= float64(s.Span) {
-			p.noiseTable, p.noiseMemory = len(p.tables), phaseMemory*max(period/noisePhases, 1)
+			p.noiseCycle, p.noiseMemory = s.newCycle(period), phaseMemory*max(period/noisePhases, 1)
 		}
 		add(period, cells, longMemory, shorter > 0 && !nested, false)
 		shorter = period
@@ -132,46 +131,49 @@ func (p profile) clone() profile {
 	return p
 }
 
-// locate finds a point's cells. The local clock is so many points ahead of it.
-func (p *profile) locate(point, ahead int) {
-	for k := range p.tables {
-		p.tables[k].locate(point, ahead)
-	}
-	if p.tables != nil {
-		p.noisePhase, _ = split(p.tables[p.noiseTable].phase(point, ahead), noisePhases)
-	}
+// noisePhase is that of a point, in the cycle that the noise follows. The local clock is so many points ahead of it.
+func (p *profile) noisePhase(point, ahead int) int {
+	phase, _ := split(p.noiseCycle.phase(point, ahead), noisePhases)
+	return phase
 }
 
 func (t *table) locate(point, ahead int) { t.at, t.place = split(t.phase(point, ahead), len(t.cells)) }
 
-// offer sets the table's estimate from the located cell, and returns the chain after it. A cell that was never seen leaves the chain as it is.
-func (t *table) offer(s law.Scale, own cell, before float64) float64 {
-	t.before, t.estimate = before, before
-	if own.weight == 0 {
-		return before
+// interpolated is the located cell of a smooth table, with the factor on the line to its nearer neighbour.
+func (t *table) interpolated(own cell) cell {
+	side, offset := 1, float64(t.place)*0x1p-64-0.5
+	if offset < 0 {
+		side = len(t.cells) - 1
 	}
-	factor := own.factor
-	if t.smooth {
-		side, offset := 1, float64(t.place)*0x1p-64-0.5
-		if offset < 0 {
-			side = len(t.cells) - 1
-		}
-		if other := t.cells[(t.at+side)%len(t.cells)]; other.weight > 0 {
-			factor += math.Abs(offset) * (other.factor - factor)
-		}
+	if other := t.cells[(t.at+side)%len(t.cells)]; other.weight > 0 {
+		own.factor += math.Abs(offset) * (other.factor - own.factor)
 	}
-	if t.estimate = factor; t.relative {
-		t.estimate = s.Apply(before, factor)
-	}
-	return before + t.share*(t.estimate-before)
+	return own
 }
 
-// predict gives the profile of the located point.
-func (p *profile) predict(s law.Scale) float64 {
-	chain := s.Neutral()
-	for k := range p.tables {
-		t := &p.tables[k]
-		chain = t.offer(s, t.cells[t.at], chain)
+// offer sets the table's estimate from a cell, and returns the chain after it. A cell that was never seen leaves the chain as it is.
+func (t *table) offer(s law.Scale, own cell, before float64) float64 {
+	estimate := own.factor
+	if own.weight == 0 {
+		estimate = before
+	} else if t.relative {
+		estimate = s.Apply(before, estimate)
+	}
+	t.before, t.estimate = before, estimate
+	return before + t.share*(estimate-before)
+}
+
+// predict locates a point, and gives its profile.
+func (p *profile) predict(s law.Scale, point, ahead int) float64 {
+	chain, tables := s.Neutral(), p.tables
+	for k := range tables {
+		t := &tables[k]
+		t.locate(point, ahead)
+		own := t.cells[t.at]
+		if t.smooth {
+			own = t.interpolated(own)
+		}
+		chain = t.offer(s, own, chain)
 	}
 	return chain
 }
@@ -195,11 +197,9 @@ func (r *regression) forget(keep float64) {
 	*r = regression{keep * r.along, keep * r.squares, twice * r.aa, twice * r.ac, twice * r.cc}
 }
 
-// compare adds what a value says of the table's share.
-func (t *table) compare(s law.Scale, y, level, precision float64) {
-	before := s.Apply(level, t.before)
-	move := s.Apply(level, t.estimate) - before
-	r, a, c := &t.errors, precision*move*(y-before), precision*move*move
+// add takes what the table would add to a prediction, and what that missed.
+func (r *regression) add(move, miss, precision float64) {
+	a, c := precision*move*miss, precision*move*move
 	r.along += a
 	r.squares += c
 	r.aa += a * a
@@ -237,24 +237,37 @@ func (p *profile) offset(s law.Scale, y float64, at *law.Point) float64 {
 // learn takes the value of the point that was predicted last, by the whole chain.
 func (p *profile) learn(s law.Scale, y, level, chain, information, precision float64) {
 	const pointsPerShare = 8 // the shares change slowly
-	p.learnt++
-	for k := range p.tables {
-		t := &p.tables[k]
+	tables := p.tables
+	for k := range tables {
+		t := &tables[k]
 		if t.at != t.visited {
 			t.leave()
 		}
-		// What longer cycles add is taken out, or an hour's table would follow the day, which outlasts its memory.
 		level := level
-		if longer := s.Remove(chain, 1, p.tables[t.longer].before); t.longer > 0 && longer.Weight > 0 {
-			level = s.Apply(level, longer.Value())
+		if t.longer > 0 {
+			level = withLonger(s, level, chain, tables[t.longer].before)
 		}
 		t.visit.Add(t.observe(s, y, level, information))
-		t.compare(s, y, level, precision)
-		if p.learnt%pointsPerShare == 0 {
-			t.errors.forget(max(1-pointsPerShare*p.shareGain, 0.5))
-			t.setShare()
-		}
+		before := s.Apply(level, t.before)
+		t.errors.add(s.Apply(level, t.estimate)-before, y-before, precision)
 	}
+	p.learnt++
+	if p.learnt%pointsPerShare != 0 {
+		return
+	}
+	keep := max(1-pointsPerShare*p.shareGain, 0.5)
+	for k := range tables {
+		tables[k].errors.forget(keep)
+		tables[k].setShare()
+	}
+}
+
+// withLonger is a level with what the longer cycles add to the chain. Without that, an hour's table would follow the day, which outlasts its memory.
+func withLonger(s law.Scale, level, chain, before float64) float64 {
+	if longer := s.Remove(chain, 1, before); longer.Weight > 0 {
+		return s.Apply(level, longer.Value())
+	}
+	return level
 }
 
 // leave adds the visit to its cell, and starts one to the located cell.

@@ -56,8 +56,8 @@ func (f *Filter) Reset(first int, level float64, exact bool) float64 {
 		l.current().restart = true
 		return level
 	}
-	for _, b := range learnt {
-		l.bank.learn(f.Scale, b)
+	for k := range learnt {
+		l.bank.learn(f.Scale, &learnt[k])
 	}
 	now, slope := l.bank.combine()
 	l.value = f.Scale.Grown(now, slope, lag+1)
