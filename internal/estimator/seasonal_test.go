@@ -99,7 +99,7 @@ func TestALaunchIsAStepInTheTrend(t *testing.T) {
 }
 
 func TestAChangingCycleDoesNotLeakIntoTheTrend(t *testing.T) {
-	const n = 364
+	const n, draws = 364, 12
 	o := daily
 	o.Incidents = true
 	for name, profile := range map[string]func(i int) float64{
@@ -107,15 +107,23 @@ func TestAChangingCycleDoesNotLeakIntoTheTrend(t *testing.T) {
 		"grows":  func(i int) float64 { return 1 + (workWeek[i%7]-1)*(0.2+float64(i)/n) },
 		"stops":  func(i int) float64 { return 1 + (workWeek[i%7]-1)*float64(1-i/210) },
 	} {
-		f := fit(t, counts(synth.Poisson(synth.Source(25), scaled(tabulate(n, profile), 2000))), o)
-		// A cycle that stops is reported until it has done so twice, and the trend shows what is reported.
-		for _, one := range f.Incidents {
-			within(t, name+": an incident", float64(one.Last), 210, 224)
-			vec.Fill(f.Trend[one.First:one.Last+1], 2000)
+		strays, deviations, echoes := 0.0, make([]float64, draws), make([]float64, draws)
+		for seed := range uint64(draws) {
+			f := fit(t, counts(synth.Poisson(synth.Source(25+seed), scaled(tabulate(n, profile), 2000))), o)
+			// A cycle that stops is reported until it has done so twice, and the trend shows what is reported.
+			for _, one := range f.Incidents {
+				if name != "stops" || one.Last < 210 || one.Last > 224 {
+					strays++
+				}
+				vec.Fill(f.Trend[one.First:one.Last+1], 2000)
+			}
+			// The last weekend is followed by no busy weekdays. Those days do lack events, and the trend shows it.
+			deviations[seed] = stat.StdDev(slices.Concat(f.Trend[:208], f.Trend[210:]), nil) / 2000
+			echoes[seed] = max(echo(f.Trend[:n/3]), echo(f.Trend[2*n/3:]))
 		}
-		// The last weekend is followed by no busy weekdays. Those days do lack events, and the trend shows it.
-		within(t, name+": the trend's deviation", stat.StdDev(slices.Concat(f.Trend[:208], f.Trend[210:]), nil)/2000, 0, 0.015)
-		within(t, name+": its weekly part", max(echo(f.Trend[:n/3]), echo(f.Trend[2*n/3:])), 0, 0.01)
+		within(t, name+": false incidents in a year", strays/draws, 0, 0.25)
+		within(t, name+": the trend's deviation", slices.Max(deviations), 0, 0.015)
+		within(t, name+": its weekly part", slices.Max(echoes), 0, 0.01)
 	}
 }
 

@@ -79,7 +79,11 @@ type fitted struct {
 	Series                                    []fitted
 	Error                                     *render.Problem
 	Warnings                                  []struct{ Code string }
-	Diagnostics                               struct {
+	Incidents                                 []struct {
+		Kind  string
+		First int
+	}
+	Diagnostics struct {
 		Family, Method   string
 		Params           map[string]json.RawMessage
 		N, Missing, Bins int

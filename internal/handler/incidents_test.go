@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"ratecurve/examples"
 	"ratecurve/internal/synth"
 )
 
@@ -83,4 +84,15 @@ func TestIncidentsAreInEveryFormat(t *testing.T) {
 		t.Errorf("red at %v, for a spike two thirds of the way across", shaded)
 	}
 	s.post("/smooth?family=poisson&sensitivity=2", table).refused(t, http.StatusUnprocessableEntity, "not_applicable")
+}
+
+func TestTheLatencySampleShowsItsSlowReleaseAndItsSpike(t *testing.T) {
+	body, _ := examples.Files.ReadFile("latency.csv")
+	var got []string
+	for _, one := range start(t).fit("/smooth?family=gamma&incidents=true", string(body)).Incidents {
+		got = append(got, fmt.Sprint(one.Kind, " ", (one.First+5)/10*10))
+	}
+	if want := []string{"shift 450", "shift 640", "spike 740"}; !slices.Equal(got, want) {
+		t.Errorf("%q, want %q", got, want)
+	}
 }

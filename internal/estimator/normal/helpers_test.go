@@ -80,6 +80,15 @@ func incidentsOf(t *testing.T, spec Spec, s Series, nearest int) (words []string
 	return words
 }
 
+// inDraws words the incidents of so many Poisson draws, all together.
+func inDraws(t *testing.T, draws uint64, spec Spec, means []float64) (words []string) {
+	t.Helper()
+	for seed := range draws {
+		words = append(words, incidentsOf(t, spec, even(synth.Poisson(synth.Source(seed), means)), 1)...)
+	}
+	return words
+}
+
 func within(t *testing.T, what string, got, low, high float64) {
 	t.Helper()
 	if !(got >= low && got <= high) {

@@ -102,8 +102,8 @@ func TestAWeekendNeedNotBeginAtTheClocksMidnight(t *testing.T) {
 			hour := i + 168 - later
 			return math.Exp(-0.9*math.Cos(2*math.Pi*float64(hour-3)/24)) * times(0.5, 5, 7)(hour/24%7)
 		}
-		if got := incidentsOf(t, spec, even(synth.Poisson(synth.Source(1), product(9*24, 300, local))), 1); got != nil {
-			t.Errorf("midnight at hour %d: %q", later, got)
+		if all := inDraws(t, 30, spec, product(9*24, 300, local)); len(all) > 2 {
+			t.Errorf("midnight at hour %d: %q", later, all)
 		}
 	}
 }
@@ -188,4 +188,25 @@ func TestHalfADayOfSlowAnswersIsFoundAmongThreeDays(t *testing.T) {
 		}
 	}
 	within(t, "the share that is found", found/draws, 0.8, 1)
+}
+
+func TestTheReturnFromASmallShiftIsNoDip(t *testing.T) {
+	y := synth.Poisson(synth.Source(1), product(760, 2000, hours, times(1.3, 600, 710)))
+	if got := incidentsOf(t, hourly, even(y), 5); !slices.Equal(got, []string{"shift 600-600", "shift 710-710"}) {
+		t.Errorf("%q", got)
+	}
+}
+
+func TestAJobThatComesEarlyOrLateIsNotTakenForAWeeklyOne(t *testing.T) {
+	const perDay, days, draws = 96, 21, 20
+	spec := specOf(filter.Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Span: 3.5 * perDay, Periods: []float64{perDay, 7 * perDay}, Day: perDay})
+	r, found := synth.Source(1), 0.0
+	for range draws {
+		means := product(days*perDay, 50)
+		for day := range days {
+			means[day*perDay+50+r.IntN(3)] *= 10
+		}
+		found += float64(len(incidentsOf(t, spec, even(synth.Poisson(r, means)), 1)))
+	}
+	within(t, "incidents in three weeks", found/draws, 0, 1.5)
 }

@@ -53,12 +53,12 @@ type Detector struct {
 	since int
 	// alarms are the latest stretches beyond a threshold, reported or not. While the first cycles are judged together, it has their later ones too.
 	alarms  []alarm
-	shifted largeShift
+	shifted lastShift
 	suspect suspicion
 }
 
-// largeShift is one from which the series may return to its former level, until a point.
-type largeShift struct {
+// lastShift is one from which the series may return to its former level, until a point.
+type lastShift struct {
 	former, side float64
 	until        int
 }
@@ -94,7 +94,7 @@ type Event struct {
 	// Opened tells that an incident has been found, which began at First.
 	Opened bool
 	First  int
-	// Shifted tells that it is the new normal, at about Level. If it has Returned from a large shift, that level is exact.
+	// Shifted tells that it is the new normal, at about Level. If it has Returned from a shift, that level is exact.
 	Shifted, Returned bool
 	Level             float64
 }
@@ -160,6 +160,7 @@ func (d *Detector) Judge(e *Event, f *filter.Filter, p *law.Point) {
 			return
 		}
 		e.Opened = true
+		d.scan.withhold()
 	}
 	open := &d.open
 	d.extend(f, p)
@@ -326,10 +327,13 @@ func (d *Detector) goesOn(f *filter.Filter, point int) bool {
 
 // Shift records the open incident's last stage as the step between two levels, once the filter has been reset.
 func (d *Detector) Shift(f *filter.Filter, e *Event, before, after float64) {
-	const returnsWithin = 8 // spans
-	d.shifted.until = 0
-	if !e.Returned && (f.Scale == law.Real && d.open.side < 0 || 2*after < before || after > 1.5*before) {
-		d.shifted = largeShift{before, d.open.side, f.Next() + returnsWithin*f.Span}
+	const longestReturn = 8 // spans, after a large shift
+	spans := 1
+	if f.Scale == law.Real && d.open.side < 0 || 2*after < before || after > 1.5*before {
+		spans = longestReturn
+	}
+	if d.shifted = (lastShift{before, d.open.side, f.Next() + spans*f.Span}); e.Returned {
+		d.shifted.until = 0
 	}
 	one := d.open.Incident
 	if d.open.stage > one.First {

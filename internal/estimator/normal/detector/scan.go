@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"ratecurve/internal/estimator/law"
+	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/vec"
 )
 
@@ -29,6 +30,7 @@ type width struct {
 	least, varianceGain   float64
 	threshold, limit      float64 // on the score, and on the average
 	squares               float64 // of clipped, since the variance was revised
+	calm                  float64 // the variance when no departure was last under way
 }
 
 const mostWidths = 8
@@ -120,14 +122,27 @@ func (s *scan) learn(z float64) {
 	if s.learnt++; s.learnt%pointsPerRevision != 0 {
 		return
 	}
+	calm := true
 	for k := range widths {
 		w := &widths[k]
 		square := law.AtMost(w.squares/pointsPerRevision, law.FarOut*law.FarOut*w.variance)
 		limit := w.limit
 		// A departure under way must not raise its own limit.
 		if w.setVariance(w.variance + pointsPerRevision*w.varianceGain*(square-w.variance)); math.Abs(w.average) > underWay*limit {
-			w.limit = max(limit, w.limit/mostHeld)
+			w.limit, calm = max(limit, w.limit/mostHeld), false
 		}
+	}
+	for k := 0; calm && k < len(widths); k++ {
+		widths[k].calm = widths[k].variance
+	}
+}
+
+// withhold takes back what was learnt from the start of an incident, before it stood out.
+func (s *scan) withhold() {
+	for k := range s.count {
+		w := &s.widths[k]
+		w.clipped = 0
+		w.setVariance(min(w.calm, w.variance))
 	}
 }
 
@@ -156,7 +171,7 @@ func (d *Detector) Measure(counts func(point int) bool, points int) {
 			return
 		}
 		w.setVariance(winsorised(squares, max(vec.Median(squares)/medianOfSquare, w.least)))
-		w.average, w.clipped = 0, 0
+		w.average, w.clipped, w.calm = 0, 0, w.variance
 		limit = law.FarOut * s.widths[0].sd
 	}
 }
@@ -199,12 +214,12 @@ func (s *scan) onset(w *width, point int) (first int, mean float64) {
 // countAlike looks at four cycles from so many back, or at later ones while the first cycles are judged together. It counts
 // those that are known, and those that had a departure of at least half the size at about the same time.
 func (s *scan) countAlike(c *candidate, to int, period float64, back int) (seen, alike int) {
-	const nearest, jitter = 4, 1.0 / 48 // half an hour in a day
+	const nearest = 4
 	from := c.first
 	if float64(to-from) > period {
 		return 0, 0
 	}
-	slack := int(min(jitter*period, 12))
+	slack := filter.Slack(period)
 	for k := 0; k < 2*nearest && seen < nearest; k++ {
 		cycles := -back - k
 		if k >= nearest && back > 1 {

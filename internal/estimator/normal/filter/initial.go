@@ -37,7 +37,10 @@ func (f *Filter) Initialise(spec Spec, totals, weights []float64) (*Initial, []f
 	if f.Scale != law.Real {
 		p.dropCollapses()
 	}
-	p.findStretches()
+	p.findStretches(make([]bool, len(p.y)), 1, farAt)
+	far := slices.Clone(p.outlying) // one of these would carry a whole stretch with it
+	p.findStretches(far, max(p.Span/blocksInSpan, 3)|1, stretchAt)
+	p.findBumps(far)
 	p.findOutliers()
 	residuals := p.foldProfile()
 	if len(p.y) < fewestForNoise {

@@ -100,28 +100,32 @@ func (p *Initial) across(room []float64, x []float64, point int, period float64,
 	return values
 }
 
-// medianProfile gives each point the median of its phase. Each period's breaks a tie in the next.
+// medianAcross is the median of a point's phase in the last of some periods. Each period's breaks a tie in the next, and a given value in the first.
+func (p *Initial) medianAcross(x []float64, point int, periods []float64, median float64) float64 {
+	var room [8]float64
+	for _, period := range periods {
+		values := p.across(room[:], x, point, period, 0, 3)
+		if len(values)%2 == 0 {
+			values = append(values, median)
+		}
+		if len(values) > 1 {
+			median = vec.Median(values)
+		}
+	}
+	return median
+}
+
+// medianProfile gives each point the median of its phase.
 func (p *Initial) medianProfile() []float64 {
-	profile, own := slices.Repeat([]float64{p.Scale.Neutral()}, len(p.y)), make([]float64, len(p.y))
+	profile, own := make([]float64, len(p.y)), make([]float64, len(p.y))
 	for i, y := range p.y {
 		own[i] = p.Scale.Remove(y, 1, p.baseline[i]).Value()
 	}
-	var room [8]float64
-	for _, period := range p.Periods {
-		for i := range profile {
-			values := p.across(room[:], own, i, period, 0, 3)
-			if len(values)%2 == 0 {
-				values = append(values, profile[i])
-			}
-			if len(values) > 1 {
-				profile[i] = vec.Median(values)
-			}
-		}
+	for i := range profile {
+		profile[i] = p.medianAcross(own, i, p.Periods, p.Scale.Neutral())
 	}
 	return profile
 }
-
-func (p *Initial) widest() int { return max(p.Span/2, 5) | 1 }
 
 // stretchMeans sets the mean over a width about each point, without the far ones. Where parts multiply it is the root of that.
 func (p *Initial) stretchMeans(means []float64, far []bool, width int) {
@@ -147,62 +151,30 @@ func (p *Initial) countingNoise(width int) float64 {
 	return math.Sqrt(p.noise.unit/p.weight*p.overlap.SumVariance(float64(width))/float64(width)) / 2
 }
 
-// findStretches marks those whose mean is far from the same stretch's in the nearest cycles. That needs no fit, which they would spoil.
-func (p *Initial) findStretches() {
+// findStretches marks those of a width whose mean is so many deviations from the same stretch's in the nearest cycles. That needs no fit, which they would spoil.
+func (p *Initial) findStretches(far []bool, width int, deviations float64) {
 	n, room := len(p.y), [8]float64{}
 	means, centred := make([]float64, n), make([]float64, n)
-	far, apart := make([]bool, n), make([]float64, n)
-	for _, width := range [...]int{1, max(p.Span/blocksInSpan, 3) | 1, p.widest()} {
-		p.stretchMeans(means, far, width)
-		for i, x := range means {
-			period := float64(max(width, p.Span/2)) // without a cycle, the stretches around it
-			if len(p.Periods) > 0 {
-				period = p.Periods[len(p.Periods)-1]
-			}
-			// Of two that differ, either may be the odd one. Both are left out only if there is no third cycle.
-			values := p.across(room[:], means, i, period, width/2, 0)
-			centred[i], apart[i] = 0, 0
-			if !math.IsNaN(x) {
-				apart[i] = x - vec.Median(values)
-			}
-			if len(values) > 2 || float64(n) < 2.5*period {
-				centred[i] = apart[i]
-			}
-		}
-		limit := float64(stretchAt)
-		if width == 1 {
-			limit = farAt
-		}
-		limit = p.mark(centred, width, limit, p.countingNoise(width), p.largeStretch(means, width))
-		if width > 1 {
-			p.extendMarks(centred, apart, limit)
-		}
-		if width == 1 {
-			copy(far, p.outlying)
+	p.stretchMeans(means, far, width)
+	period := float64(max(width, p.Span/2)) // without a cycle, the stretches around it
+	if len(p.Periods) > 0 {
+		period = p.Periods[len(p.Periods)-1]
+	}
+	for i, x := range means {
+		// Of two that differ, either may be the odd one. Both are left out only if there is no third cycle.
+		values := p.across(room[:], means, i, period, width/2, 0)
+		if !math.IsNaN(x) && (len(values) > 2 || float64(n) < 2.5*period) {
+			centred[i] = x - vec.Median(values)
 		}
 	}
-}
-
-// largeStretch is the difference between the roots of two means that doubles or halves a usual one. A shift of less makes as many odd stretches as an incident does.
-func (p *Initial) largeStretch(roots []float64, width int) float64 {
-	const share = 0.3
-	if width == 1 {
-		return math.Inf(1)
-	}
-	known := slices.DeleteFunc(slices.Clone(roots), math.IsNaN)
-	if len(known) == 0 {
-		return math.Inf(1)
-	} else if p.Scale == law.Real {
-		return 0
-	}
-	return share * vec.Median(known)
+	p.mark(centred, width, deviations, p.countingNoise(width))
 }
 
 // dropCollapses makes gaps of the stretches whose mean is under a quarter of what the same stretch has in the cycles before it, and in one after it
 // if there are any. An outage may be so much of the first points that it is usual by any quantile.
 func (p *Initial) dropCollapses() {
 	const collapse = 0.5 // of a root
-	width, roots := p.widest(), make([]float64, len(p.y))
+	width, roots := max(p.Span/2, 5)|1, make([]float64, len(p.y))
 	p.stretchMeans(roots, p.outlying, width)
 	period := float64(width)
 	if len(p.Periods) > 0 {
@@ -251,15 +223,14 @@ func (p *Initial) findOutliers() {
 		p.runningLevel(profile, main, stiff)
 	}
 	// The furthest of a few values is less far out than that of many.
-	p.mark(p.measureNoise(profile), 1, min(law.FarOut+1.2*math.Log(float64(len(p.y))), outlierAt), 1, math.Inf(1))
+	p.mark(p.measureNoise(profile), 1, min(law.FarOut+1.2*math.Log(float64(len(p.y))), outlierAt), 1)
 	if p.profile.tables != nil { // over a whole cycle, the level cannot be mistaken for the profile
 		p.runningLevel(profile, int(p.profile.longest), 0)
 	}
 }
 
-// mark marks the points at which a mean over some width is so many times its usual size, or a least one. It returns that limit.
-func (p *Initial) mark(means []float64, width int, times, least, large float64) float64 {
-	const medianOfSize = 0.674 // of a standard normal
+// mark marks the points at which a mean over some width is so many times its usual size, or a least one.
+func (p *Initial) mark(means []float64, width int, times, least float64) {
 	sizes := make([]float64, 0, len(means))
 	for _, z := range means {
 		if z != 0 {
@@ -267,33 +238,27 @@ func (p *Initial) mark(means []float64, width int, times, least, large float64) 
 		}
 	}
 	if len(sizes) == 0 {
-		return math.Inf(1)
+		return
 	}
-	// One long incident may be half of the stretches that can be compared. So one that is large need only stand out of the calmest quarter.
-	const share, atShare = 0.25, 0.319
-	calm := max(times*1.5*vec.Quantile(sizes, share)/atShare, large)
-	limit := max(min(times*vec.Median(sizes)/medianOfSize, calm), times*least)
+	limit := times * max(vec.Median(sizes)/medianOfSize, least)
 	for i, z := range means {
-		for j := max(i-width/4, 0); math.Abs(z) > limit && j <= min(i+width/4, len(means)-1); j++ {
-			p.outlying[j] = true
+		if math.Abs(z) > limit && !(width == 1 && p.recurs(means, i, limit)) {
+			p.Exclude(max(i-width/4, 0), min(i+width/4, len(means)-1))
 		}
 	}
-	return limit
 }
 
-// extendMarks carries each mark on for as long as the stretches beside it are at least half as far off, to the same side.
-func (p *Initial) extendMarks(centred, apart []float64, limit float64) {
-	for _, way := range [...]int{1, -1} {
-		side := 0.0
-		for i := (len(apart) - 1) * (1 - way) / 2; i >= 0 && i < len(apart); i += way {
-			switch {
-			case math.Abs(centred[i]) > limit:
-				side = math.Copysign(1, centred[i])
-			case side*apart[i] > limit/2:
-				p.outlying[i] = true
-			default:
-				side = 0
+// recurs reports whether residuals are beyond a limit at about a point's phase in many cycles, as those of a job that comes early or late
+// are. Were the odd ones left out, the rest would make the job seem punctual.
+func (p *Initial) recurs(residuals []float64, point int, limit float64) bool {
+	const many = 5
+	return slices.ContainsFunc(p.Periods, func(period float64) bool {
+		slack, alike := Slack(period), 0
+		for j := math.Mod(float64(point), period) + 0.5; slack > 0 && int(j) < len(residuals); j += period {
+			if low, high := vec.Extremes(residuals[max(int(j)-slack, 0):min(int(j)+slack+1, len(residuals))]); max(-low, high) > limit {
+				alike++
 			}
 		}
-	}
+		return alike >= many
+	})
 }

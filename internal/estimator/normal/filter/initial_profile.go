@@ -22,7 +22,11 @@ func (p *Initial) foldProfile() []float64 {
 	if float64(n) < 2*p.profile.longest {
 		rounds = 5
 	}
-	for range rounds {
+	y := p.y
+	for round := range rounds {
+		if round == rounds-1 {
+			p.y = p.winsorised()
+		}
 		vec.Fill(p.initial, p.Scale.Neutral())
 		before := map[int][]float64{}
 		for k := range tables {
@@ -48,10 +52,22 @@ func (p *Initial) foldProfile() []float64 {
 			}
 			longer[k] = chain
 		}
+		p.y = y
 		p.runningLevel(p.initial, max(p.Span/4, 1), supple)
 	}
 	p.runningLevel(p.initial, max(p.Span/4, 1), stiff)
 	return p.measureNoise(p.initial)
+}
+
+// winsorised has each value no further from its prediction than a later one may teach, and one event.
+func (p *Initial) winsorised() []float64 {
+	clipped := make([]float64, len(p.y))
+	for i, y := range p.y {
+		mu := p.Scale.Apply(p.baseline[i], p.initial[i])
+		reach := law.FarOut*math.Sqrt(p.varianceOf(mu, p.weights[i]).At) + p.noise.unit/p.weights[i]
+		clipped[i] = law.Clamp(y, mu-reach, mu+reach)
+	}
+	return clipped
 }
 
 // matchTotal scales a level to the usual points' total. Medians of rare events are far under their mean, and a table would make up for that with any cycle.
@@ -138,11 +154,11 @@ func (p *Initial) fold(t *table, level []float64) {
 			t.cells[k].weight *= min(1, longMemory/counts[k])
 		}
 	}
-	// A day of the week that has been seen once, or only as an outlier, borrows its height.
-	const friday = 4
+	// A day of the week that has been seen once, or twice and largely as an outlier, borrows its height.
+	const friday, intact = 4, 2.0 / 3
 	borrowed := make([]bool, len(t.cells))
 	for k := 0; k < len(t.cells) && t.days; k++ {
-		if borrowed[k] = all[k].Weight > 0 && counts[k] <= 2 && (counts[k] == 1 || 4*sums[k].Weight < all[k].Weight); borrowed[k] {
+		if borrowed[k] = all[k].Weight > 0 && counts[k] <= 2 && (counts[k] == 1 || sums[k].Weight < intact*all[k].Weight); borrowed[k] {
 			t.cells[k] = cell{likeliest(all, k, k >= friday || p.Calendar == nil), all[k].Weight}
 		}
 	}

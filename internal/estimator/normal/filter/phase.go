@@ -39,3 +39,9 @@ func split(phase uint64, parts int) (part int, place uint64) {
 	whole, place := bits.Mul64(phase, uint64(parts))
 	return int(whole), place
 }
+
+// Slack is how many points early or late something may come, and still be at the same time of a cycle.
+func Slack(period float64) int {
+	const share, most = 1.0 / 48, 12 // half an hour in a day
+	return int(min(share*period, most))
+}
