@@ -160,7 +160,6 @@ func (d *Detector) Judge(e *Event, f *filter.Filter, p *law.Point) {
 			return
 		}
 		e.Opened = true
-		d.scan.withhold()
 	}
 	open := &d.open
 	d.extend(f, p)
@@ -184,9 +183,6 @@ func (d *Detector) Judge(e *Event, f *filter.Filter, p *law.Point) {
 func (d *Detector) look(c *candidate, f *filter.Filter, p *law.Point) (found bool) {
 	now := f.Next()
 	w := d.scan.add(now, p.Z)
-	if w == nil && now < d.shifted.until && d.shifted.side < 0 {
-		w = d.scan.near(d.foreseen(f, p))
-	}
 	deepest := d.falls.add(&f.Law, now, p, f.Level())
 	d.fall = deepest.score
 	if w != nil {
@@ -205,16 +201,6 @@ func (d *Detector) look(c *candidate, f *filter.Filter, p *law.Point) (found boo
 		*c = candidate{deepest.first, -1, deepest.score, d.scan.mean(deepest.first, now+1), (deepest.share - 1) * p.Expected, deepest.share < deepFall}
 	}
 	return fell || w != nil
-}
-
-// foreseen is the residual that a return from a fall to the former level would give, at a point or at a usual one if that is more.
-func (d *Detector) foreseen(f *filter.Filter, p *law.Point) float64 {
-	at := *p
-	if f.Scale != law.Real && p.Profile < 1 {
-		at.Profile = 1
-		f.Expect(&at, f.Level())
-	}
-	return (f.Scale.Apply(d.shifted.former, at.Profile) - at.Expected) / math.Sqrt(at.Variance.At)
 }
 
 // learn measures how far stretches usually stray, from a point that is in no incident.
@@ -328,6 +314,7 @@ func (d *Detector) goesOn(f *filter.Filter, point int) bool {
 // Shift records the open incident's last stage as the step between two levels, once the filter has been reset.
 func (d *Detector) Shift(f *filter.Filter, e *Event, before, after float64) {
 	const longestReturn = 8 // spans, after a large shift
+	d.scan.withhold()
 	spans := 1
 	if f.Scale == law.Real && d.open.side < 0 || 2*after < before || after > 1.5*before {
 		spans = longestReturn

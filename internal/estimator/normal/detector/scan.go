@@ -88,17 +88,6 @@ func (s *scan) add(point int, z float64) (furthest *width) {
 	return furthest
 }
 
-// near returns a width whose average has gone most of the way to a residual that is foreseen, as the return from a shift is. That needs less evidence.
-func (s *scan) near(z float64) *width {
-	const most, evidence = 0.7, 0.7 // of the way, and of the limit
-	for k := range s.count {
-		if w := &s.widths[k]; w.average/z > most && math.Abs(w.average) > evidence*w.limit {
-			return w
-		}
-	}
-	return nil
-}
-
 func (w *width) score() float64 { return w.average / w.sd }
 
 // restart forgets the points before one.
@@ -137,7 +126,7 @@ func (s *scan) learn(z float64) {
 	}
 }
 
-// withhold takes back what was learnt from the start of an incident, before it stood out.
+// withhold takes back what was learnt from the start of a shift, before it stood out.
 func (s *scan) withhold() {
 	for k := range s.count {
 		w := &s.widths[k]

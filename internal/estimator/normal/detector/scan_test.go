@@ -20,7 +20,7 @@ func TestADepartureUnderWayDoesNotRaiseItsOwnLimit(t *testing.T) {
 	}
 }
 
-func TestTheStartOfAnIncidentIsUnlearnt(t *testing.T) {
+func TestTheStartOfAShiftIsUnlearnt(t *testing.T) {
 	d := Detector{Rules: Rules{Sensitivity: 1}, overlap: window.Independent}
 	s := d.newScan(84, 600)
 	feed := func(z float64, points int) {

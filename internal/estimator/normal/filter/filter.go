@@ -175,7 +175,7 @@ func (f *Filter) Learn(p *law.Point, lesson Lesson) {
 		block.usual.Add(f.Scale.Remove(clip(shown, law.FarOut), p.Weight, p.Profile))
 	}
 	if f.now >= len(f.initial) && f.profile.tables != nil {
-		level := f.Scale.Apply(f.level.value, f.profile.offset(f.Scale, clipped, p))
+		level := f.level.value
 		f.profile.learn(f.Scale, clipped, level, p.Plain, f.information(level, p.Weight), 1/p.Variance.At)
 	}
 }

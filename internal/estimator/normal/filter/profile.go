@@ -16,11 +16,8 @@ type profile struct {
 	noiseCycle  cycle   // the one that the noise follows
 	noiseMemory float64 // points of one phase
 	shareGain   float64
-	// missed is the values over their predictions, in about the last cycle.
-	missed     law.Mean
-	missedKeep float64
-	longest    float64 // period
-	learnt     int     // points
+	longest     float64 // period
+	learnt      int     // points
 }
 
 // table has a factor for each part of a cycle.
@@ -111,7 +108,6 @@ func newProfile(s *Spec, points int) (p profile) {
 			add(period, int(period+0.5), shortMemory, period < p.longest, false)
 		}
 	}
-	p.missedKeep = 1 - 1/max(2*shorter, 1)
 	p.shareGain = 1 / max(shareMemory*shorter, 8*float64(s.Span))
 	return p
 }
@@ -222,16 +218,6 @@ func (t *table) setShare() {
 		return
 	}
 	t.share = law.Clamp(b-doubted*(r.aa-2*b*r.ac+b*b*r.cc)/(r.along*r.squares), 0, 1)
-}
-
-// offset is what the level has lately missed at every phase. The tables must not take that in, or growth would pass into them.
-func (p *profile) offset(s law.Scale, y float64, at *law.Point) float64 {
-	p.missed.Forget(p.missedKeep)
-	p.missed.Add(s.Remove(y, at.Weight, at.Expected))
-	if !(p.missed.Weight > 0) {
-		return s.Neutral()
-	}
-	return p.missed.Value()
 }
 
 // learn takes the value of the point that was predicted last, by the whole chain.
