@@ -36,7 +36,7 @@ func (c *conformal) learn(y, lower, upper float64) {
 }
 
 func (c *conformal) adjust(m *margin, missed bool) {
-	const keep, most = 0.98, 3
+	const keep, most = 0.99, 3
 	x := keep*m.log - c.gain*c.tail
 	if missed {
 		x += c.gain

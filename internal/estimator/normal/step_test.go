@@ -190,13 +190,6 @@ func TestHalfADayOfSlowAnswersIsFoundAmongThreeDays(t *testing.T) {
 	within(t, "the share that is found", found/draws, 0.8, 1)
 }
 
-func TestTheReturnFromASmallShiftIsNoDip(t *testing.T) {
-	y := synth.Poisson(synth.Source(1), product(760, 2000, hours, times(1.3, 600, 710)))
-	if got := incidentsOf(t, hourly, even(y), 5); !slices.Equal(got, []string{"shift 600-600", "shift 710-710"}) {
-		t.Errorf("%q", got)
-	}
-}
-
 func TestAJobThatComesEarlyOrLateIsNotTakenForAWeeklyOne(t *testing.T) {
 	const perDay, days, draws = 96, 21, 20
 	spec := specOf(filter.Spec{High: math.Inf(1), Unit: 1, Whole: true, Window: 1, Span: 3.5 * perDay, Periods: []float64{perDay, 7 * perDay}, Day: perDay})

@@ -49,18 +49,12 @@ type Detector struct {
 	state   state
 	past    []Incident
 	open    departure
-	// since is where the open incident began, or the first of those that led up to it with hardly a pause.
-	since int
+	// rises and dips are the latest runs on each side.
+	rises, dips run
 	// alarms are the latest stretches beyond a threshold, reported or not. While the first cycles are judged together, it has their later ones too.
 	alarms  []alarm
 	shifted lastShift
 	suspect suspicion
-}
-
-// lastShift is one from which the series may return to its former level, until a point.
-type lastShift struct {
-	former, side float64
-	until        int
 }
 
 // departure is an incident under way.
@@ -115,8 +109,8 @@ func New(f *filter.Filter, rules Rules, residuals []float64, remembered int) Det
 
 // Rewind goes back to point 0, with what has been measured.
 func (d *Detector) Rewind() {
-	d.state, d.past, d.open, d.since, d.shifted.until, d.suspect.until = quiet, nil, departure{}, 0, 0, 0
-	d.passed, d.tail = nil, tail{}
+	d.state, d.past, d.open, d.shifted.until, d.suspect.until = quiet, nil, departure{}, 0, 0
+	d.passed, d.tail, d.rises, d.dips = nil, tail{}, run{}, run{}
 	d.restart(0)
 }
 
@@ -172,9 +166,9 @@ func (d *Detector) Judge(e *Event, f *filter.Filter, p *law.Point) {
 	}
 	e.Verdict, e.First, e.Level = Unusual, open.stage, open.level.Value()
 	switch {
-	case now < d.shifted.until && open.side == -d.shifted.side && math.Abs(e.Level-d.shifted.former) < math.Abs(e.Level-f.Level()) && (open.side > 0 || 2*e.Level > d.shifted.former && now-open.First >= f.Delay()):
+	case d.returns(f, e.Level):
 		e.Shifted, e.Returned, e.Level = true, true, d.shifted.former
-	case d.state == departed && now-d.since+1 >= d.ShortestShift && now-open.stage >= min(f.Delay()-f.BlockSize(), d.ShortestShift-1):
+	case d.state == departed && d.run().points() >= d.ShortestShift && now-open.stage >= min(f.Delay()-f.BlockSize(), d.ShortestShift-1):
 		e.Shifted = true
 	}
 }
@@ -228,9 +222,7 @@ func (d *Detector) raise(f *filter.Filter, p *law.Point, c *candidate) Verdict {
 		return Frequent
 	}
 	d.open = departure{Incident: d.incidentOf(f, c), side: c.side, stage: c.first}
-	if !d.goesOn(f, c.first) {
-		d.since = c.first
-	}
+	d.run().begin(c.first, f.Delay())
 	return Unusual
 }
 
@@ -252,7 +244,7 @@ func (d *Detector) extend(f *filter.Filter, p *law.Point) {
 		open.earlier.Ongoing = false
 		open.stage, open.level, open.pending = now, law.Mean{}, law.Mean{}
 	}
-	open.Last = now
+	open.Last, d.run().end = now, now+1
 	open.observed.Add(law.Mean{Sum: p.Weight * p.Y, Weight: p.Weight})
 	open.expected.Add(law.Mean{Sum: p.Weight * p.Expected, Weight: p.Weight})
 	open.pending.Add(own)
@@ -274,6 +266,8 @@ func (d *Detector) deepens(f *filter.Filter, p *law.Point, level float64) bool {
 func (d *Detector) isOver(f *filter.Filter, p *law.Point) bool {
 	const (
 		leastEvidence, mostOfPoint = 2, 6 // log-likelihood ratios
+		// A false end then has a chance in proportion to length^−growth at each point. Above 1, the sum of those is bounded.
+		growth = 1.5
 		// A departure was seen because it was far off, so it may go on at less than its size so far: by a share, or by ClipAt deviations if that is more.
 		leastRegression, mostRegression = 0.25, 0.5
 	)
@@ -290,43 +284,14 @@ func (d *Detector) isOver(f *filter.Filter, p *law.Point) bool {
 		evidence = (f.Law.Deviance(p.Y, on.Expected, on.Variance) - f.Law.Deviance(p.Y, p.Expected, p.Variance)) / (2 * sd * sd)
 	}
 	open.back = max(open.back+min(evidence/d.overlap.Inflation(), mostOfPoint), 0)
-	return open.back > leastEvidence+math.Log(float64(now-open.First))
+	return open.back > leastEvidence+growth*math.Log(float64(now-open.First))
 }
 
 // close ends the open incident. The test takes its time, so the end is put back to just after the evidence for it began.
 func (d *Detector) close(f *filter.Filter) {
 	one, _ := d.Ongoing()
 	one.Ongoing, one.Last = false, min(one.Last, d.open.far+max(f.BlockSize()/4, 1))
-	d.tail = d.tailOf(f)
+	d.tail, d.run().end = d.tailOf(f), one.Last+1
 	d.state, d.past, d.open = quiet, append(d.past, one), departure{}
 	d.restart(f.Next())
-}
-
-// goesOn reports whether a point follows the last spike or dip after a pause of less than half its length, and less than the level takes to learn.
-func (d *Detector) goesOn(f *filter.Filter, point int) bool {
-	if len(d.past) == 0 || d.past[len(d.past)-1].Kind == Lasting {
-		return false
-	}
-	last := d.past[len(d.past)-1]
-	return point-last.Last-1 <= min((last.Last-d.since+1)/2, f.Delay())
-}
-
-// Shift records the open incident's last stage as the step between two levels, once the filter has been reset.
-func (d *Detector) Shift(f *filter.Filter, e *Event, before, after float64) {
-	const longestReturn = 8 // spans, after a large shift
-	d.scan.withhold()
-	spans := 1
-	if f.Scale == law.Real && d.open.side < 0 || 2*after < before || after > 1.5*before {
-		spans = longestReturn
-	}
-	if d.shifted = (lastShift{before, d.open.side, f.Next() + spans*f.Span}); e.Returned {
-		d.shifted.until = 0
-	}
-	one := d.open.Incident
-	if d.open.stage > one.First {
-		d.past, one.First = append(d.past, d.open.earlier), d.open.stage
-	}
-	one.Kind, one.Last, one.Observed, one.Expected = Lasting, one.First, d.inward(after), d.inward(before)
-	d.state, d.past, d.open = quiet, append(d.past, one), departure{}
-	d.restart(f.Next() + 1)
 }

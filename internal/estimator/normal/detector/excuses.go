@@ -1,7 +1,6 @@
 package detector
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -92,33 +91,6 @@ func week(f *filter.Filter) float64 {
 		return 7 * f.Day
 	}
 	return 2 * float64(f.Span)
-}
-
-// isHabit reports whether the nearest cycles had the departure too, and so did those of a week ago, or else the first.
-func (d *Detector) isHabit(f *filter.Filter, p *law.Point, c *candidate) bool {
-	end := f.Next() + 1
-	recurs := func(period float64) bool {
-		ago := max(cmp.Or(7*f.Day, week(f)), d.sinceLongIncident(f, period))
-		back := int(min(math.Ceil(ago/period), math.Floor(float64(c.first)/period)-1))
-		seen, alike := d.scan.countAlike(c, end, period, 1)
-		_, earlier := d.scan.countAlike(c, end, period, max(back, 1))
-		return (alike >= 2 || alike == 1 && seen == 1) && earlier > 0
-	}
-	// What has lifted the whole of the last cycle is no matter of the profile.
-	whole := (f.Recent()-f.Level())/(f.Scale.Remove(p.Y, 1, p.Profile).Value()-f.Level()) > 0.5
-	return !whole && slices.ContainsFunc(f.Periods, recurs) || f.RecursYearly(d.Inflation(max(f.Day, 1)))
-}
-
-// sinceLongIncident is the points since the start of the latest incident that is recent and lasted for a whole cycle, or 0. It looks like a habit at every phase.
-func (d *Detector) sinceLongIncident(f *filter.Filter, period float64) float64 {
-	for _, one := range slices.Backward(d.past) {
-		if float64(f.Next()-one.Last) > week(f) {
-			break
-		} else if float64(one.Last-one.First) >= period {
-			return float64(f.Next()-one.First) + period
-		}
-	}
-	return 0
 }
 
 // alarm is a stretch beyond a threshold, reported or not.

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"ratecurve/internal/estimator/law"
-	"ratecurve/internal/estimator/normal/filter"
 	"ratecurve/internal/vec"
 )
 
@@ -198,54 +197,6 @@ func (s *scan) onset(w *width, point int) (first int, mean float64) {
 		}
 	}
 	return first, mean
-}
-
-// countAlike looks at four cycles from so many back, or at later ones while the first cycles are judged together. It counts
-// those that are known, and those that had a departure of at least half the size at about the same time.
-func (s *scan) countAlike(c *candidate, to int, period float64, back int) (seen, alike int) {
-	const nearest = 4
-	from := c.first
-	if float64(to-from) > period {
-		return 0, 0
-	}
-	slack := filter.Slack(period)
-	for k := 0; k < 2*nearest && seen < nearest; k++ {
-		cycles := -back - k
-		if k >= nearest && back > 1 {
-			break
-		} else if k >= nearest {
-			cycles = k + 1 - nearest
-		}
-		lag := int(math.Round(float64(cycles) * period))
-		if !s.known(from+lag, to+lag) {
-			continue
-		}
-		seen++
-		if s.hasLike(from+lag, to-from, slack, c) {
-			alike++
-		}
-	}
-	return seen, alike
-}
-
-// hasLike slides a stretch of some length over those that begin within a slack of a point.
-func (s *scan) hasLike(from, length, slack int, c *candidate) bool {
-	const evident = 2.5 // standard deviations: half of a faint departure comes by chance
-	sum, least := 0.0, evident*math.Sqrt(float64(length)*s.inflation(float64(length)))
-	for i := from - slack; i < from+length+slack; i++ {
-		if s.known(i, i+1) {
-			sum += s.at(i)
-		}
-		if left := i - length; left >= from-slack && s.known(left, left+1) {
-			sum -= s.at(left)
-		}
-		// What comes early or late leaves residuals of both signs.
-		like := sum / c.residual / float64(length)
-		if math.Abs(sum) > least && (like > 0.9 || !c.fall && (like > 0.5 || like < -0.5 && length <= slack)) {
-			return true
-		}
-	}
-	return false
 }
 
 // mean is that of the residuals from one point up to another.
