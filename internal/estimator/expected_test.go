@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"ratecurve/internal/estimator/normal/detector"
 	"ratecurve/internal/synth"
@@ -239,4 +240,18 @@ func TestWanderLeavesMeasurementsEnoughWeightToBeFitted(t *testing.T) {
 	p, factor := pipeline{arena: arena, level: level, fine: banded{mean: y}}, make([]float64, n)
 	p.measureWander(factor)
 	within(t, "the most that a weight of 1 is divided by", floats.Max(factor), 10, 25)
+}
+
+func TestBurstsDoNotRaiseTheTrendOfAQuietStretchBesideThem(t *testing.T) {
+	const n, quietFrom, quietTo = 4200, 2100, 2800
+	r := synth.Source(3)
+	y := synth.Poisson(r, tabulate(n, func(i int) float64 {
+		if (i < quietFrom || i >= quietTo) && r.IntN(40) == 0 {
+			return 1500
+		}
+		return 20
+	}))
+	f := fit(t, counts(y), Options{Trend: true})
+	within(t, "after the bursts, whose mean is 57", stat.Mean(f.Trend[quietFrom+60:quietFrom+160], nil), 17, 26)
+	within(t, "before the next", stat.Mean(f.Trend[quietTo-160:quietTo-60], nil), 17, 23)
 }

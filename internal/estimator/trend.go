@@ -101,6 +101,7 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 	const (
 		parts, fewestCycles, fewestPoints = 14, 2, 12
 		tolerance                         = 0.05
+		nearer                            = 4 // times narrower than the stretches are the places of a shortfall
 		rounds                            = 3 // one leaves the bends of what was missing
 	)
 	if p.data.law.Low != 0 {
@@ -122,23 +123,28 @@ func (p *pipeline) keepLocalTotals(trend banded) {
 			wanted[i] = p.curve.mean[i]
 		}
 	}
-	smooth(wanted, wanted)
+	near := p.arena.Take(n)
+	vec.Box(near, wanted, period, p.arena)
+	vec.Box(wanted, near, width, p.arena)
 	// Where next to nothing happens, a ratio says nothing.
 	least := tolerance*floats.Sum(wanted)/float64(n) + vec.Tiny
 	vec.Affine(wanted, wanted, 1, least)
-	for range rounds {
+	for round := range rounds {
 		smooth(factor, trend.mean)
 		vec.Affine(factor, factor, 1, least)
 		vec.Div(factor, wanted, factor)
 		if vec.Least(factor) > 1-tolerance && vec.Most(factor) < 1+tolerance {
 			return
 		}
-		// An excess is taken off in proportion. A shortfall is added evenly, as the trend may be near zero there.
+		if round == 0 {
+			vec.Box(near, near, max(width/nearer, fewestCycles*period), p.arena)
+		}
+		// An excess is taken off in proportion. A shortfall goes where the curve is high, as the trend may be near zero there.
 		for i, f := range factor {
 			if beyond := f - min(max(f, 1-tolerance), 1+tolerance); beyond < 0 {
 				trend.shift(i, beyond*trend.mean[i])
 			} else {
-				trend.shift(i, beyond*wanted[i]/f)
+				trend.shift(i, beyond*near[i]/f)
 			}
 		}
 	}
