@@ -16,7 +16,7 @@ func TestTheServiceBeatsTheMovingAverageInEachSuite(t *testing.T) {
 	if err := (study{seed: 7, draws: 2}).run(t.Context(), &out); err != nil {
 		t.Fatal(err)
 	}
-	if won := regexp.MustCompile(`\| 9\d% \| \d+% \| Moving average \| 0\.`).FindAllString(out.String(), -1); len(won) != len(suites) {
+	if won := regexp.MustCompile(`\| (9\d|100)% \| [89]\d% \| Moving average \| 0\.`).FindAllString(out.String(), -1); len(won) != len(suites) {
 		t.Error(out.String())
 	}
 	found := regexp.MustCompile(`\| 200 \| (9\d|100)% \| 0\.`).FindAllString(out.String(), -1)
