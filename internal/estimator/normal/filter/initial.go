@@ -53,9 +53,9 @@ func (f *Filter) Initialise(spec Spec, totals, weights []float64) (*Initial, []f
 // IsUsual reports whether a point is neither a gap nor far off.
 func (p *Initial) IsUsual(point int) bool { return p.weights[point] > 0 && !p.outlying[point] }
 
-// Exclude marks the points from one to another as far off.
+// Exclude marks the points from one to another as far off. Either may lie beyond an end.
 func (p *Initial) Exclude(first, last int) {
-	for i := first; i <= last; i++ {
+	for i := max(first, 0); i <= min(last, len(p.outlying)-1); i++ {
 		p.outlying[i] = true
 	}
 }

@@ -8,9 +8,6 @@ import (
 	"ratecurve/internal/vec"
 )
 
-// medianOfSize is that of the size of a standard normal.
-const medianOfSize = 0.674
-
 // edge is a point at which the level moves, by a score in standard deviations.
 type edge struct {
 	at    int
@@ -37,7 +34,7 @@ func (p *Initial) findBumps(far []bool) {
 		}
 		if to := edges[k+back]; to.at-from.at <= longest*width && math.Abs(from.score-to.score) > evident {
 			doubt := width / 8 // of an edge's place
-			p.Exclude(from.at-doubt, min(to.at+doubt, len(p.y)-1))
+			p.Exclude(from.at-doubt, to.at+doubt)
 		}
 	}
 }
@@ -60,23 +57,20 @@ func peaks(scores []float64, width int, least float64) (edges []edge) {
 //	score = (change − its median across cycles) / max(the usual size of that, the noise of counting)
 func (p *Initial) edgeScores(far []bool, width int) []float64 {
 	changes, counting := p.changes(far, width)
-	scores, sizes := make([]float64, len(changes)), make([]float64, 0, len(changes))
+	scores := make([]float64, len(changes))
 	periods := p.Periods
 	for len(periods) > 1 && periods[0] < float64(width) { // a mean over the width has little of these
 		periods = periods[1:]
 	}
 	for i, change := range changes {
-		if math.IsNaN(change) {
-			continue
-		}
-		if scores[i] = change - p.medianAcross(changes, i, periods, 0); scores[i] != 0 {
-			sizes = append(sizes, math.Abs(scores[i]))
+		if !math.IsNaN(change) {
+			scores[i] = change - p.medianAcross(changes, i, periods, 0)
 		}
 	}
-	if len(sizes) == 0 {
+	usual := usualSize(scores)
+	if usual == 0 {
 		return scores
 	}
-	usual := vec.Median(sizes) / medianOfSize
 	// An edge raises the scores for a width on each side. What merely comes early or late raises a few, and is averaged away.
 	vec.Box(scores, scores, float64(width/8|1), vec.ArenaFor(len(scores)+1))
 	for i := range scores {

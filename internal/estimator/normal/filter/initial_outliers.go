@@ -229,21 +229,27 @@ func (p *Initial) findOutliers() {
 	}
 }
 
-// mark marks the points at which a mean over some width is so many times its usual size, or a least one.
-func (p *Initial) mark(means []float64, width int, times, least float64) {
-	sizes := make([]float64, 0, len(means))
-	for _, z := range means {
+// usualSize is a robust standard deviation of the values that are not zero, or 0 if there are none.
+func usualSize(x []float64) float64 {
+	const medianOfSize = 0.674 // of a standard normal
+	sizes := make([]float64, 0, len(x))
+	for _, z := range x {
 		if z != 0 {
 			sizes = append(sizes, math.Abs(z))
 		}
 	}
 	if len(sizes) == 0 {
-		return
+		return 0
 	}
-	limit := times * max(vec.Median(sizes)/medianOfSize, least)
+	return vec.Median(sizes) / medianOfSize
+}
+
+// mark marks the points at which a mean over some width is so many times its usual size, or a least one.
+func (p *Initial) mark(means []float64, width int, times, least float64) {
+	limit := times * max(usualSize(means), least)
 	for i, z := range means {
 		if math.Abs(z) > limit && !(width == 1 && p.recurs(means, i, limit)) {
-			p.Exclude(max(i-width/4, 0), min(i+width/4, len(means)-1))
+			p.Exclude(i-width/4, i+width/4)
 		}
 	}
 }
